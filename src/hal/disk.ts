@@ -1,0 +1,86 @@
+// The disk device: it takes one request, for one sector, at a time, and interrupts when it is done.
+
+import { assert } from "./assert.ts";
+import type { Debug } from "./debug.ts";
+import type { DiskOperation, DiskTiming } from "./disk-timing.ts";
+import { type DiskImage, ImageError } from "./image.ts";
+import type { Interrupts } from "./interrupts.ts";
+
+export interface TraceEntry {
+  readonly tick: number;
+  readonly op: DiskOperation;
+  /** The physical sector. */
+  readonly sector: number;
+  readonly latency: number;
+}
+
+export interface DiskOptions {
+  /** Power fails in place of the write that follows this many. */
+  readonly crashAfter?: number | undefined;
+  /** Called as each request starts. */
+  readonly trace?: ((entry: TraceEntry) => void) | undefined;
+}
+
+export class PowerFailure extends Error {
+  override readonly name = "PowerFailure";
+
+  constructor(writes: number) {
+    super(`simulated power failure after ${writes} disk ${writes === 1 ? "write" : "writes"}`);
+  }
+}
+
+export class Disk {
+  reads = 0;
+  writes = 0;
+  busy = false;
+
+  constructor(
+    readonly image: DiskImage,
+    private readonly timing: DiskTiming,
+    private readonly interrupts: Interrupts,
+    private readonly debug: Debug,
+    private readonly options: DiskOptions,
+  ) {}
+
+  /** What a request would take if it were issued now. */
+  estimate(operation: DiskOperation, sector: number): number {
+    return this.timing.latency(operation, sector, this.interrupts.now);
+  }
+
+  /** Starts a transfer between `buffer` and a sector. A write stores what the buffer holds at this moment. */
+  request(op: DiskOperation, sector: number, buffer: Uint8Array, onDone: () => void): void {
+    assert(!this.busy, "the disk takes one request at a time");
+    this.busy = true;
+    this.interrupts.fault ??= this.transfer(op, sector, buffer);
+    if (this.interrupts.fault) return;
+
+    const tick = this.interrupts.now;
+    const latency = this.estimate(op, sector);
+    this.timing.moveTo(sector, tick);
+    this.options.trace?.({ tick, op, sector, latency });
+    this.debug.disk?.(`tick ${tick}: ${op} sector ${sector}, latency ${latency}`);
+    const handler = (): void => {
+      this.busy = false;
+      onDone();
+    };
+    this.interrupts.schedule({ device: "disk", handler }, latency);
+  }
+
+  /** Returns a fault and does not throw it: a throw would unwind the running thread through its `finally` blocks. */
+  private transfer(op: DiskOperation, sector: number, buffer: Uint8Array): Error | undefined {
+    if (op === "read") {
+      buffer.set(this.image.sector(sector));
+      this.reads++;
+      return undefined;
+    }
+    if (this.writes === this.options.crashAfter) return new PowerFailure(this.writes);
+    try {
+      this.image.writeSector(sector, buffer);
+    } catch (error) {
+      if (error instanceof ImageError) return error;
+      throw error;
+    }
+    this.writes++;
+    return undefined;
+  }
+}

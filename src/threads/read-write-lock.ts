@@ -1,0 +1,64 @@
+import type { Scheduler } from "./scheduler.ts";
+import type { Op, Resource, Thread } from "./thread.ts";
+
+export type LockMode = "shared" | "exclusive";
+
+/** Many readers or one writer, admitted strictly in order of arrival, so that neither side starves the other. */
+export class ReadWriteLock implements Resource {
+  private readonly owners: Thread[] = [];
+  private ownedAs: LockMode = "shared";
+  private readonly waiting: { readonly thread: Thread; readonly mode: LockMode }[] = [];
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    readonly name: string,
+  ) {}
+
+  holders(): readonly Thread[] {
+    return this.owners;
+  }
+
+  /** Runs `body` with the lock held, and releases it however `body` ends. */
+  *hold<T>(mode: LockMode, body: Op<T>): Op<T> {
+    yield* this.acquire(mode);
+    try {
+      return yield* body;
+    } finally {
+      yield* this.release();
+    }
+  }
+
+  private *acquire(mode: LockMode): Op {
+    const wereEnabled = this.scheduler.interrupts.disable();
+    const thread = this.scheduler.current;
+    this.scheduler.debug.locks?.(`${thread.name}: acquire ${this.name}, ${mode}`);
+    if (this.waiting.length === 0 && this.admits(mode)) {
+      this.grant(thread, mode);
+    } else {
+      this.waiting.push({ thread, mode });
+      yield* this.scheduler.sleep(this);
+    }
+    yield* this.scheduler.restoreInterrupts(wereEnabled);
+  }
+
+  private release(): Op {
+    const wereEnabled = this.scheduler.interrupts.disable();
+    this.scheduler.debug.locks?.(`${this.scheduler.current.name}: release ${this.name}`);
+    this.owners.splice(this.owners.indexOf(this.scheduler.current), 1);
+    for (let next = this.waiting[0]; next && this.admits(next.mode); next = this.waiting[0]) {
+      this.waiting.shift();
+      this.grant(next.thread, next.mode);
+      this.scheduler.wake(next.thread);
+    }
+    return this.scheduler.restoreInterrupts(wereEnabled);
+  }
+
+  private admits(mode: LockMode): boolean {
+    return this.owners.length === 0 || (mode === "shared" && this.ownedAs === "shared");
+  }
+
+  private grant(thread: Thread, mode: LockMode): void {
+    this.owners.push(thread);
+    this.ownedAs = mode;
+  }
+}

@@ -1,0 +1,173 @@
+// Threads on one CPU, run round robin by one synchronous loop, so that a seed replays a run exactly.
+//
+// A thread gives up the CPU with a bare `yield`, always with interrupts off, and only in this file. When the
+// machine faults, threads are abandoned where they stand: unwinding them would run their `finally` blocks.
+
+import { assert } from "../hal/assert.ts";
+import type { Debug } from "../hal/debug.ts";
+import type { Interrupts } from "../hal/interrupts.ts";
+import { Deadlock, type Op, type Outcome, type Resource, Thread } from "./thread.ts";
+
+/** Lets a higher layer keep state per thread. */
+export interface ThreadObserver {
+  forked(child: Thread, parent: Thread): void;
+  /** Runs on a forked thread as its last act. */
+  exiting(thread: Thread): Op;
+}
+
+export class Scheduler {
+  readonly observers: ThreadObserver[] = [];
+  private running: Thread | undefined;
+  private readonly ready: Thread[] = [];
+  private readonly alive = new Set<Thread>();
+  /** Threads that ended with an error which nobody has been given yet. */
+  private readonly unreported = new Set<Thread>();
+
+  constructor(
+    readonly interrupts: Interrupts,
+    readonly debug: Debug,
+  ) {}
+
+  get current(): Thread {
+    assert(this.running, "a blocking call is made from a thread");
+    return this.running;
+  }
+
+  /** Runs `body` as a thread, until every thread has finished, and returns its result. */
+  run<T>(body: Op<T>): T {
+    const main = this.spawn("main", body);
+    this.runUntil(Number.POSITIVE_INFINITY);
+    return this.resultOf(main);
+  }
+
+  /**
+   * Runs threads until all have finished, and returns true; or until the first thread switch at or after `tick`,
+   * and returns false. An error that no `join` has received is thrown here.
+   */
+  runUntil(tick: number): boolean {
+    assert(!this.running, "the scheduler is not started from inside a thread");
+    for (;;) {
+      if (this.interrupts.fault) throw this.interrupts.fault;
+      if (this.alive.size === 0) break;
+      if (this.interrupts.now >= tick) return false;
+      const next = this.ready.shift();
+      if (next) this.resume(next);
+      else if (!this.interrupts.idle()) break;
+    }
+    const [failed] = this.unreported;
+    this.unreported.clear();
+    if (failed) this.resultOf(failed);
+    if (this.alive.size > 0) throw new Deadlock(this.alive);
+    return true;
+  }
+
+  /** Starts a thread that has no parent. For the host and for interrupt handlers. */
+  spawn<T>(name: string, body: Op<T>): Thread<T> {
+    const thread: Thread<T> = new Thread(
+      name,
+      this.recordOutcome(body, (outcome) => {
+        thread.outcome = outcome;
+      }),
+    );
+    this.debug.threads?.(`tick ${this.interrupts.now}: start ${name}`);
+    this.alive.add(thread);
+    this.ready.push(thread);
+    return thread;
+  }
+
+  *fork<T>(name: string, body: Op<T>): Op<Thread<T>> {
+    const wereEnabled = this.interrupts.disable();
+    const child = this.spawn(name, this.notifyingExit(body));
+    for (const observer of this.observers) observer.forked(child, this.current);
+    yield* this.restoreInterrupts(wereEnabled);
+    return child;
+  }
+
+  /** Waits for a thread to finish, and returns its result or throws its error. */
+  *join<T>(thread: Thread<T>): Op<T> {
+    const wereEnabled = this.interrupts.disable();
+    if (!thread.outcome) {
+      thread.joiners.push(this.current);
+      yield* this.sleep({ name: `the end of ${thread.name}`, holders: () => [] });
+    }
+    yield* this.restoreInterrupts(wereEnabled);
+    return this.resultOf(thread);
+  }
+
+  /** Lets the other ready threads run first. */
+  *yield(): Op {
+    const wereEnabled = this.interrupts.disable();
+    this.ready.push(this.current);
+    yield;
+    yield* this.restoreInterrupts(wereEnabled);
+  }
+
+  /** Ends a critical section. Turning interrupts back on takes time, and is where preemption happens. */
+  *restoreInterrupts(wereEnabled: boolean): Op {
+    if (!wereEnabled) return;
+    const { interrupts } = this;
+    interrupts.enable();
+    while (interrupts.preemptionWanted || interrupts.fault) {
+      interrupts.preemptionWanted = false;
+      interrupts.disable();
+      this.ready.push(this.current);
+      yield;
+      interrupts.enable();
+    }
+  }
+
+  /** An empty critical section: it costs what a lock operation costs, and may lose the CPU. */
+  preemptionPoint(): Op {
+    return this.restoreInterrupts(this.interrupts.disable());
+  }
+
+  /** Blocks the running thread until somebody calls `wake` on it. */
+  *sleep(resource: Resource): Op {
+    assert(!this.interrupts.enabled, "a thread goes to sleep with interrupts off");
+    this.debug.threads?.(`tick ${this.interrupts.now}: ${this.current.name} waits for ${resource.name}`);
+    this.current.waitingFor = resource;
+    yield;
+  }
+
+  wake(thread: Thread): void {
+    assert(thread.waitingFor, "only a sleeping thread is woken");
+    thread.waitingFor = undefined;
+    this.ready.push(thread);
+  }
+
+  resultOf<T>(thread: Thread<T>): T {
+    assert(thread.outcome, "the thread has finished");
+    this.unreported.delete(thread);
+    if (thread.outcome.ok) return thread.outcome.value;
+    throw thread.outcome.error;
+  }
+
+  private resume(thread: Thread): void {
+    this.debug.threads?.(`tick ${this.interrupts.now}: switch to ${thread.name}`);
+    this.interrupts.disable();
+    this.running = thread;
+    const { done } = thread.body.next();
+    this.running = undefined;
+    if (!done) return;
+    this.alive.delete(thread);
+    if (!thread.outcome?.ok) this.unreported.add(thread);
+    for (const joiner of thread.joiners) this.wake(joiner);
+  }
+
+  private *recordOutcome<T>(body: Op<T>, record: (outcome: Outcome<T>) => void): Op {
+    try {
+      yield* this.restoreInterrupts(true);
+      record({ ok: true, value: yield* body });
+    } catch (error) {
+      record({ ok: false, error });
+    }
+  }
+
+  private *notifyingExit<T>(body: Op<T>): Op<T> {
+    try {
+      return yield* body;
+    } finally {
+      for (const observer of this.observers) yield* observer.exiting(this.current);
+    }
+  }
+}
