@@ -102,6 +102,14 @@ export class Scheduler {
     yield* this.restoreInterrupts(wereEnabled);
   }
 
+  /** Returns to the scheduler's loop at no cost and keeps the CPU, so that `runUntil` can stop a busy thread. */
+  *pause(): Op {
+    const wereEnabled = this.interrupts.enabled;
+    this.ready.unshift(this.current);
+    yield;
+    this.interrupts.enabled = wereEnabled;
+  }
+
   /** Ends a critical section. Turning interrupts back on takes time, and is where preemption happens. */
   *restoreInterrupts(wereEnabled: boolean): Op {
     if (!wereEnabled) return;

@@ -1,0 +1,102 @@
+// A file's blocks as a list of extents, in file order. The list starts in the header and goes on in a chain of index
+// sectors; both are called nodes here. An extent that starts at NO_BLOCK is a hole, and so is all beyond the list.
+
+import { SECTOR_SIZE } from "../hal/disk-timing.ts";
+import { PAYLOAD_SIZE, type Sector } from "../storage/checksum.ts";
+import type { Op } from "../threads/thread.ts";
+import { BODY_SIZE, BODY_START, type Extent, FIELD, MAX_FILE_SIZE, NO_BLOCK } from "./layout.ts";
+import type { Transaction } from "./transaction.ts";
+import type { Volume } from "./volume.ts";
+
+const EXTENT_SIZE = 4;
+export const EXTENTS_PER_NODE = BODY_SIZE / EXTENT_SIZE;
+const MAX_FILE_BLOCKS = MAX_FILE_SIZE / SECTOR_SIZE;
+
+export function isHole({ start }: Extent): boolean {
+  return start === NO_BLOCK;
+}
+
+/** The part of an extent that lies `skip` blocks into it, up to `most` blocks long. */
+export function partOf(extent: Extent, skip: number, most: number): Extent {
+  return { start: isHole(extent) ? NO_BLOCK : extent.start + skip, length: Math.min(extent.length - skip, most) };
+}
+
+function extentAt({ view }: Sector, slot: number): Extent {
+  const offset = BODY_START + slot * EXTENT_SIZE;
+  return { start: view.getUint16(offset, true), length: view.getUint16(offset + 2, true) };
+}
+
+function extentCount(node: Sector): number {
+  return Math.min(FIELD.count.get(node), EXTENTS_PER_NODE);
+}
+
+export function decodeExtents(node: Sector): Extent[] {
+  return Array.from({ length: extentCount(node) }, (_, slot) => extentAt(node, slot));
+}
+
+export function encodeExtents(node: Sector, extents: readonly Extent[], next: number): void {
+  FIELD.count.set(node, extents.length);
+  FIELD.next.set(node, next);
+  node.bytes.fill(0, BODY_START, PAYLOAD_SIZE);
+  extents.forEach(({ start, length }, slot) => {
+    node.view.setUint16(BODY_START + slot * EXTENT_SIZE, start, true);
+    node.view.setUint16(BODY_START + slot * EXTENT_SIZE + 2, length, true);
+  });
+}
+
+/** A node of the list, and the index in the file of the first block that it describes. */
+export interface NodePosition {
+  readonly block: number;
+  readonly kind: "file" | "index";
+  readonly firstIndex: number;
+}
+
+/** What the list says about one block of the file. */
+export interface Mapping {
+  /** The run or hole that goes on from that block. */
+  readonly run: Extent;
+  /** The node that describes it; beyond the list, the last node. */
+  readonly node: NodePosition;
+}
+
+/** Follows the chain from `from`, which is not past the block at `index`. */
+export function* findMapping(volume: Volume, from: NodePosition, index: number): Op<Mapping> {
+  for (let node = from; ; ) {
+    const sector = yield* volume.read(node.block, node.kind);
+    let reached = node.firstIndex;
+    for (let slot = 0; slot < extentCount(sector); slot++) {
+      const extent = extentAt(sector, slot);
+      if (index < reached + extent.length) {
+        if (!isHole(extent)) volume.checkExtent(extent);
+        return { run: partOf(extent, index - reached, extent.length), node };
+      }
+      reached += extent.length;
+    }
+    const next = FIELD.next.get(sector);
+    if (next === NO_BLOCK) return { run: { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index }, node };
+    if (reached === node.firstIndex) throw volume.damage(node.block, "it describes no blocks, yet the list goes on");
+    node = { block: next, kind: "index", firstIndex: reached };
+  }
+}
+
+/** Visits a node's extents, holding none of the others meanwhile. Returns the next node. */
+export function* visitNode(
+  volume: Volume,
+  { block, kind }: Omit<NodePosition, "firstIndex">,
+  visit: (extent: Extent) => Op,
+): Op<number> {
+  for (let slot = 0; ; slot++) {
+    const sector = yield* volume.read(block, kind);
+    if (slot >= extentCount(sector)) return FIELD.next.get(sector);
+    yield* visit(extentAt(sector, slot));
+  }
+}
+
+/** Frees the index sectors from `first` up to, but not including, `end`, and visits the extents that they held. */
+export function* freeChain(transaction: Transaction, first: number, end: number, visit: (extent: Extent) => Op): Op {
+  for (let block = first; block !== end; ) {
+    const next = yield* visitNode(transaction.volume, { block, kind: "index" }, visit);
+    yield* transaction.freeBlock(block);
+    block = next;
+  }
+}

@@ -1,0 +1,112 @@
+// FileHeader: a file's length, and which blocks hold its bytes.
+//
+// The header lives in the cache, not in this object, so an open file takes none of the 64 sectors. Callers hold the
+// file's lock: shared to look, exclusive to change.
+
+import { sectorsFor } from "../hal/disk-timing.ts";
+import type { Op } from "../threads/thread.ts";
+import {
+  decodeExtents,
+  encodeExtents,
+  findMapping,
+  freeChain,
+  isHole,
+  type Mapping,
+  type NodePosition,
+  partOf,
+  visitNode,
+} from "./extent-list.ts";
+import { type Extent, FIELD, NO_BLOCK } from "./layout.ts";
+import { type BlockRange, Remapping } from "./remapping.ts";
+import type { Transaction } from "./transaction.ts";
+import type { Volume } from "./volume.ts";
+
+export class FileHeader {
+  /** The most existing blocks that changing a file's blocks and length logs: one node, and the header. */
+  static readonly SLOTS_TO_CHANGE = 2;
+
+  private readonly headerNode: NodePosition;
+  /** Where the last lookup ended, so that going through a fragmented file does not restart its chain each time. */
+  private recentNode: NodePosition;
+
+  constructor(
+    readonly volume: Volume,
+    readonly block: number,
+  ) {
+    this.headerNode = { block, kind: "file", firstIndex: 0 };
+    this.recentNode = this.headerNode;
+  }
+
+  *length(): Op<number> {
+    return FIELD.size.get(yield* this.volume.read(this.block, "file"));
+  }
+
+  setLength(transaction: Transaction, length: number): Op {
+    return transaction.update(this.block, "file", (header) => FIELD.size.set(header, length));
+  }
+
+  /** The consecutive blocks, or the hole, that start at the file's block number `index`. */
+  *runAt(index: number): Op<Extent> {
+    return (yield* this.mappingOf(index)).run;
+  }
+
+  /** How many blocks of the range are not holes. */
+  *countBlocks({ first, end }: BlockRange): Op<number> {
+    let count = 0;
+    for (let index = first; index < end; ) {
+      const run = partOf(yield* this.runAt(index), 0, end - index);
+      if (!isHole(run)) count += run.length;
+      index += run.length;
+    }
+    return count;
+  }
+
+  /** Gives blocks to the holes in `filled`, and new ones to all of `renewed`. The caller must write each new block. */
+  *allocate(transaction: Transaction, filled: BlockRange, renewed: BlockRange): Op {
+    const { node } = yield* this.mappingOf(filled.first);
+    yield* new Remapping(transaction, node, filled, renewed).run();
+    this.recentNode = node;
+  }
+
+  /** Frees the blocks beyond a new, smaller length. It allocates nothing, so it works on a full disk. */
+  *shrink(transaction: Transaction, length: number): Op {
+    const kept = sectorsFor(length);
+    const { node } = yield* this.mappingOf(Math.max(kept - 1, 0));
+    let toKeep = kept - node.firstIndex;
+    const freeUnkept = function* (extent: Extent): Op {
+      const keptHere = Math.min(toKeep, extent.length);
+      toKeep -= keptHere;
+      if (keptHere < extent.length && !isHole(extent)) yield* transaction.free(partOf(extent, keptHere, extent.length));
+    };
+    yield* freeChain(transaction, yield* visitNode(this.volume, node, freeUnkept), NO_BLOCK, freeUnkept);
+    yield* transaction.update(node.block, node.kind, (sector) => {
+      encodeExtents(sector, firstBlocksOf(decodeExtents(sector), kept - node.firstIndex), NO_BLOCK);
+    });
+    yield* this.setLength(transaction, length);
+  }
+
+  /** Frees the whole file, header included. It logs nothing but the free map. */
+  *deallocate(transaction: Transaction): Op {
+    const free = function* (extent: Extent): Op {
+      if (!isHole(extent)) yield* transaction.free(extent);
+    };
+    yield* freeChain(transaction, yield* visitNode(this.volume, this.headerNode, free), NO_BLOCK, free);
+    yield* transaction.freeBlock(this.block);
+  }
+
+  private *mappingOf(index: number): Op<Mapping> {
+    const from = index >= this.recentNode.firstIndex ? this.recentNode : this.headerNode;
+    const mapping = yield* findMapping(this.volume, from, index);
+    this.recentNode = mapping.node;
+    return mapping;
+  }
+}
+
+function firstBlocksOf(extents: readonly Extent[], count: number): Extent[] {
+  let left = count;
+  return extents.flatMap((extent) => {
+    const part = partOf(extent, 0, left);
+    left -= part.length;
+    return part.length > 0 ? [part] : [];
+  });
+}

@@ -1,0 +1,228 @@
+// FileSystem: the calls that take a path. Each is atomic, to other threads and across a crash, and one that fails
+// changes nothing. Errors are FsErrors with UNIX's codes.
+//
+// Lock order:
+//   1. the tree's shape
+//   2. directories, in block order; or one file, which is never locked together with anything above
+//   3. the transaction gate
+//   4. the orphan list
+//   5. room in the cache
+
+import { FsError } from "../storage/errors.ts";
+import { type LockMode, ReadWriteLock } from "../threads/read-write-lock.ts";
+import type { Op } from "../threads/thread.ts";
+import { Creator, type NewFile } from "./create.ts";
+import { type ActiveFile, FileTable } from "./file-table.ts";
+import { checkFileSize } from "./file-writer.ts";
+import { FIELD, type FileType, ROOT_BLOCK } from "./layout.ts";
+import { checkByteCount, OpenFile } from "./open-file.ts";
+import { parsePath } from "./path.ts";
+import { PathWalk, StartAgain } from "./path-walk.ts";
+import { Remover } from "./remove.ts";
+import { ancestryOf, Renamer } from "./rename.ts";
+import type { Volume } from "./volume.ts";
+import { WorkingDirectories } from "./working-directories.ts";
+
+export interface DirectoryEntry {
+  readonly name: string;
+  readonly type: FileType;
+}
+
+export interface FileStatus {
+  readonly type: FileType;
+  /** A file's length in bytes, or how many entries a directory has. */
+  readonly size: number;
+  /** The physical sector of its header. No two files share one. */
+  readonly sector: number;
+}
+
+export interface DiskUsage {
+  readonly totalSectors: number;
+  readonly freeSectors: number;
+}
+
+export class FileSystem {
+  private readonly table: FileTable;
+  private readonly workingDirectories: WorkingDirectories;
+  private readonly creator: Creator;
+  private readonly remover: Remover;
+  private readonly renamer: Renamer;
+  /** Keeps directories where they are. Most calls never take it: see `walking`. */
+  private readonly shapeLock: ReadWriteLock;
+
+  /** @internal */
+  constructor(private readonly volume: Volume) {
+    this.table = new FileTable(volume);
+    this.workingDirectories = new WorkingDirectories(volume.scheduler, this.table);
+    this.creator = new Creator(volume, this.table);
+    this.remover = new Remover(volume, this.table);
+    this.renamer = new Renamer(volume, this.table);
+    this.shapeLock = new ReadWriteLock(volume.scheduler, "the shape of the tree");
+  }
+
+  /** @internal Finishes what the last shutdown left undone. */
+  *recover(): Op {
+    if (yield* this.volume.journal.recover()) yield* this.table.orphans.reclaimAll();
+    else this.volume.gate.refusal = 'the disk has no log and was not shut down cleanly; run "nachos fsck --repair"';
+  }
+
+  /** @internal Frees the nameless files that are still open, and leaves the disk clean. */
+  *unmount(): Op {
+    if (!this.volume.gate.refusal) yield* this.table.orphans.reclaimAll();
+    yield* this.volume.sync();
+  }
+
+  /** Makes a file, which must not exist. It reads as `initialSize` zeros, which take no space. */
+  create(path: string, initialSize: number = 0): Op {
+    return this.make("create", path, { type: "file", length: initialSize });
+  }
+
+  /** Makes a file with its contents in one step. It takes the place of any file of that name, unless `exclusive`. */
+  writeFile(path: string, contents: Uint8Array, { exclusive = false }: { readonly exclusive?: boolean } = {}): Op {
+    return this.make("writeFile", path, { type: "file", contents, replaces: !exclusive });
+  }
+
+  mkdir(path: string): Op {
+    return this.make("mkdir", path, { type: "directory" });
+  }
+
+  open(path: string): Op<OpenFile> {
+    const { table } = this;
+    return this.walking("open", path, function* (walk: PathWalk): Op<OpenFile> {
+      return new OpenFile(table, table.retain(yield* walk.inspect(parsePath(path), expecting("file"))), path);
+    });
+  }
+
+  /** Opens a new file that has no name. It is gone once it is closed, or after a crash, and its data is not logged. */
+  *openTemporary(): Op<OpenFile> {
+    return new OpenFile(this.table, yield* this.creator.createTemporary(), undefined);
+  }
+
+  /** Opens a file, reads all of it in one call, and closes it. */
+  *readFile(path: string): Op<Uint8Array> {
+    const file = yield* this.open(path);
+    try {
+      return yield* file.read(Number.MAX_SAFE_INTEGER);
+    } finally {
+      yield* file.close();
+    }
+  }
+
+  /** Removes a file's name at once. The file itself lasts until its last handle is closed. */
+  remove(path: string): Op {
+    return this.walking("remove", path, (walk) => this.remover.removeFile(walk, parsePath(path)));
+  }
+
+  rmdir(path: string): Op {
+    return this.walking("rmdir", path, (walk) => this.remover.removeDirectory(walk, parsePath(path)), "shared");
+  }
+
+  /** Moves a file or directory. It takes the place of a file, or of an empty directory, of the same type at `to`. */
+  rename(from: string, to: string): Op {
+    const move = (walk: PathWalk): Op => this.renamer.rename(walk, parsePath(from), parsePath(to));
+    return this.walking("rename", `${from} -> ${to}`, move);
+  }
+
+  /** Changes the calling thread's working directory. */
+  chdir(path: string): Op {
+    const { table, workingDirectories } = this;
+    return this.walking("chdir", path, function* (walk: PathWalk): Op {
+      yield* workingDirectories.change(table.retain(yield* walk.inspect(parsePath(path), expecting("directory"))));
+    });
+  }
+
+  /** The absolute path of the calling thread's working directory. */
+  cwd(): Op<string> {
+    return this.walking("cwd", ".", () => this.pathOf(this.workingDirectories.current), "exclusive");
+  }
+
+  /** A directory's entries, without `.` and `..`, in the order of their names' bytes. */
+  list(path: string = "."): Op<DirectoryEntry[]> {
+    return this.walking("list", path, (walk) => walk.inspect(parsePath(path), entriesOf));
+  }
+
+  stat(path: string): Op<FileStatus> {
+    return this.walking("stat", path, (walk) => walk.inspect(parsePath(path), (file) => this.statusOf(file)));
+  }
+
+  *usage(): Op<DiskUsage> {
+    yield* this.volume.scheduler.preemptionPoint();
+    return { totalSectors: this.volume.layout.totalBlocks, freeSectors: yield* this.volume.freeMap.countFree() };
+  }
+
+  /** Returns once every call that finished before it is on the disk. */
+  sync(): Op {
+    return this.volume.sync();
+  }
+
+  private make(call: string, path: string, file: NewFile): Op {
+    return this.walking(call, path, (walk) => {
+      const size = file.contents?.length ?? file.length ?? 0;
+      checkByteCount("size", size);
+      checkFileSize(size);
+      return this.creator.create(walk, parsePath(path), file);
+    });
+  }
+
+  /**
+   * Runs a call on a walk of its own. If a directory moves under the walk, the call runs again with the tree's shape
+   * locked, so it cannot starve. An error counts only if the walk that met it still stands.
+   */
+  private *walking<T>(call: string, path: string, body: (walk: PathWalk) => Op<T>, shape?: LockMode): Op<T> {
+    const { scheduler } = this.volume;
+    scheduler.debug.files?.(`tick ${scheduler.interrupts.now}: ${scheduler.current.name}: ${call} ${path}`);
+    yield* scheduler.preemptionPoint();
+    for (let mode = shape; ; mode = "exclusive") {
+      const walk = new PathWalk(this.table, this.workingDirectories, mode === "exclusive");
+      try {
+        return yield* mode ? this.shapeLock.hold(mode, body(walk)) : body(walk);
+      } catch (error) {
+        if (error instanceof StartAgain) continue;
+        if (!(error instanceof FsError)) throw error;
+        if (!walk.isSpoiled || error.code === "EIO") throw error.about(path);
+      } finally {
+        yield* walk.end();
+      }
+    }
+  }
+
+  private *statusOf({ type, block }: ActiveFile): Op<FileStatus> {
+    return { type, size: FIELD.size.get(yield* this.volume.read(block, type)), sector: this.volume.sectorOf(block) };
+  }
+
+  private *pathOf(directory: ActiveFile): Op<string> {
+    if (directory.state !== "named") throw new FsError("ENOENT", "the working directory has been removed");
+    const ancestry = yield* ancestryOf(this.volume, directory.block);
+    const names: string[] = [];
+    for (const [level, block] of ancestry.entries()) {
+      names.unshift(yield* this.nameIn(ancestry[level + 1] ?? ROOT_BLOCK, block));
+    }
+    return `/${names.join("/")}`;
+  }
+
+  private *nameIn(parentBlock: number, block: number): Op<string> {
+    const parent = this.table.retain({ type: "directory", block: parentBlock });
+    try {
+      const entries = yield* parent.lock.hold("shared", parent.directory.list());
+      const entry = entries.find((candidate) => candidate.block === block);
+      if (!entry) throw this.volume.damage(block, "the directory is not in its parent");
+      return entry.name;
+    } finally {
+      yield* this.table.release(parent);
+    }
+  }
+}
+
+function expecting(type: FileType): (found: ActiveFile) => Op<ActiveFile> {
+  return function* (found: ActiveFile): Op<ActiveFile> {
+    if (found.type !== type) throw new FsError(type === "file" ? "EISDIR" : "ENOTDIR");
+    // Reading the header reports damage now, and not at the first use.
+    yield* type === "file" ? found.header.length() : found.directory.entryCount();
+    return found;
+  };
+}
+
+function* entriesOf(found: ActiveFile): Op<DirectoryEntry[]> {
+  if (found.type !== "directory") throw new FsError("ENOTDIR");
+  return (yield* found.directory.list()).map(({ name, type }) => ({ name, type }));
+}

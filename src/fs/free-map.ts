@@ -1,0 +1,146 @@
+// The free map: a bit for each block of the data area, set if the block is in use.
+//
+// Once a sector of the map has changed there are two versions of it: the latest in the log, and the committed one at
+// home. Comparing them answers both questions that a crash raises:
+//   - a block may be allocated only if it is free in both, or a crash would give its old owner the new one's data;
+//   - a block that is free in the committed version is fresh: no crash can make it visible, so it needs no logging.
+//
+// There is no lock. Finding a run and marking it is one atomic step.
+
+import { type Sector, seal } from "../storage/checksum.ts";
+import { FsError } from "../storage/errors.ts";
+import type { Frame } from "../storage/frame.ts";
+import type { Op } from "../threads/thread.ts";
+import { BLOCKS_PER_MAP_SECTOR, type Extent, FREE_MAP_START } from "./layout.ts";
+import type { BlockRequest, PlacementPolicy } from "./placement-policy.ts";
+import type { Volume } from "./volume.ts";
+
+/** The disk is full until the next commit, which will release blocks that have been freed. */
+export class FullUntilCommit extends FsError {
+  constructor() {
+    super("ENOSPC");
+  }
+}
+
+/** The blocks from `first` up to, but not including, `end` have their bits in `mapBlock`. */
+interface Region {
+  readonly mapBlock: number;
+  readonly first: number;
+  readonly end: number;
+}
+
+export class FreeMap {
+  private frontier = 0;
+
+  constructor(
+    private readonly volume: Volume,
+    private readonly placement: PlacementPolicy,
+  ) {}
+
+  /** Allocates at least one block, and at most as many as are wanted. */
+  *allocate(request: BlockRequest): Op<Extent> {
+    const { dataStart, totalBlocks, mapSectors } = this.volume.layout;
+    const searchFrom = this.placement.searchFrom(request);
+    let from = searchFrom >= dataStart && searchFrom < totalBlocks ? searchFrom : dataStart;
+    let commitWouldHelp = false;
+    for (let searched = 0; searched < mapSectors; searched++) {
+      const region = this.regionOf(from);
+      const { latest, committed } = yield* this.bothVersions(region);
+      const isFree = (block: number): boolean => !isUsed(latest, region, block) && !isUsed(committed, region, block);
+      const run = this.placement.choose(freeRuns(region, from, isFree), request, this.frontier);
+      if (run) {
+        const taken = { start: run.start, length: Math.min(run.length, request.wanted) };
+        this.mark(latest, region, taken, true);
+        this.frontier = taken.start + taken.length;
+        return taken;
+      }
+      commitWouldHelp ||= countFreeIn(latest, region) > 0;
+      from = region.end < totalBlocks ? region.end : dataStart;
+    }
+    throw commitWouldHelp ? new FullUntilCommit() : new FsError("ENOSPC");
+  }
+
+  *free({ start, length }: Extent): Op {
+    const end = start + length;
+    this.volume.checkExtent({ start, length });
+    for (let block = start; block < end; ) {
+      const region = this.regionOf(block);
+      const part = { start: block, length: Math.min(end, region.end) - block };
+      this.mark(yield* this.volume.read(region.mapBlock, "free map"), region, part, false);
+      for (; block < part.start + part.length; block++) this.volume.journal.forget(block);
+    }
+  }
+
+  /** Whether the block was allocated since the last commit. */
+  *isFresh(block: number): Op<boolean> {
+    if (block < this.volume.layout.dataStart) return false;
+    const region = this.regionOf(block);
+    if (!this.volume.isLogged(region.mapBlock)) return false;
+    return !isUsed(yield* this.volume.cache.fetch(() => region.mapBlock), region, block);
+  }
+
+  *countFree(): Op<number> {
+    const { dataStart, totalBlocks } = this.volume.layout;
+    let count = 0;
+    for (let block = dataStart; block < totalBlocks; block += BLOCKS_PER_MAP_SECTOR) {
+      const region = this.regionOf(block);
+      count += countFreeIn(yield* this.volume.read(region.mapBlock, "free map"), region);
+    }
+    return count;
+  }
+
+  private *bothVersions({ mapBlock }: Region): Op<{ latest: Frame; committed: Frame }> {
+    const { cache } = this.volume;
+    const latest = yield* this.volume.read(mapBlock, "free map");
+    if (!this.volume.isLogged(mapBlock)) return { latest, committed: latest };
+    const committed = yield* cache.pinning(
+      latest,
+      cache.fetch(() => mapBlock),
+    );
+    return { latest, committed };
+  }
+
+  private mark(latest: Frame, region: Region, { start, length }: Extent, used: boolean): void {
+    for (let block = start; block < start + length; block++) {
+      if (isUsed(latest, region, block) === used) throw this.volume.damage(block, "it is in use but marked free");
+    }
+    if (!this.volume.isLogged(region.mapBlock)) this.volume.journal.protect(latest, "edit-and-compare");
+    for (let bit = start - region.first; bit < start + length - region.first; bit++) {
+      latest.view.setUint8(bit >> 3, latest.view.getUint8(bit >> 3) ^ (1 << (bit & 7)));
+    }
+    seal(latest, region.mapBlock);
+    latest.dirty = true;
+  }
+
+  private regionOf(block: number): Region {
+    const { dataStart, totalBlocks } = this.volume.layout;
+    const index = Math.floor((block - dataStart) / BLOCKS_PER_MAP_SECTOR);
+    const first = dataStart + index * BLOCKS_PER_MAP_SECTOR;
+    return { mapBlock: FREE_MAP_START + index, first, end: Math.min(first + BLOCKS_PER_MAP_SECTOR, totalBlocks) };
+  }
+}
+
+function isUsed({ view }: Sector, region: Region, block: number): boolean {
+  const bit = block - region.first;
+  return (view.getUint8(bit >> 3) & (1 << (bit & 7))) !== 0;
+}
+
+function countFreeIn(sector: Sector, region: Region): number {
+  let count = 0;
+  for (let block = region.first; block < region.end; block++) if (!isUsed(sector, region, block)) count++;
+  return count;
+}
+
+/** The region's free runs from `from` upwards, then those below it. */
+function* freeRuns({ first, end }: Region, from: number, isFree: (block: number) => boolean): Iterable<Extent> {
+  yield* runsBetween(from, end, isFree);
+  yield* runsBetween(first, from, isFree);
+}
+
+function* runsBetween(first: number, end: number, isFree: (block: number) => boolean): Iterable<Extent> {
+  for (let block = first; block < end; block++) {
+    const start = block;
+    while (block < end && isFree(block)) block++;
+    if (block > start) yield { start, length: block - start };
+  }
+}

@@ -1,0 +1,70 @@
+// Names, and the keys that directories sort them by.
+//
+// A name can be twice as long as a sector, but a tree needs several keys in each node. So a short name is its own key;
+// a long one is keyed by its start and its hash, and is kept whole in a chain of sectors of its own.
+
+import type { Op } from "../threads/thread.ts";
+import { BODY_SIZE, BODY_START, FIELD, NO_BLOCK } from "./layout.ts";
+import type { Transaction } from "./transaction.ts";
+import type { Volume } from "./volume.ts";
+
+export const MAX_NAME_BYTES = 255;
+
+const LONGEST_SHORT_NAME = 30;
+const PREFIX_BYTES = 14;
+const HASH_BYTES = 16;
+export const MAX_KEY_LENGTH = PREFIX_BYTES + 1 + HASH_BYTES;
+const MAX_NAME_BLOCKS = Math.ceil(MAX_NAME_BYTES / BODY_SIZE);
+
+/** The key has one character for each byte. No name holds a NUL, so the two sorts of key never meet. */
+export function keyOf(name: string): string {
+  const bytes = Buffer.from(name);
+  if (bytes.length <= LONGEST_SHORT_NAME) return bytes.toString("latin1");
+  const hash = new Bun.CryptoHasher("sha256").update(bytes).digest();
+  return `${bytes.toString("latin1", 0, PREFIX_BYTES)}\0${hash.toString("latin1", 0, HASH_BYTES)}`;
+}
+
+export function isLongKey(key: string): boolean {
+  return key.includes("\0");
+}
+
+export function nameOfShortKey(key: string): string {
+  return Buffer.from(key, "latin1").toString();
+}
+
+/** How many sectors of its own a name takes. */
+export function blocksForName(name: string): number {
+  const length = Buffer.byteLength(name);
+  return length <= LONGEST_SHORT_NAME ? 0 : Math.ceil(length / BODY_SIZE);
+}
+
+export function* writeLongName(transaction: Transaction, name: string, blocks: readonly number[]): Op {
+  const bytes = Buffer.from(name);
+  for (const [index, block] of blocks.entries()) {
+    const part = bytes.subarray(index * BODY_SIZE, (index + 1) * BODY_SIZE);
+    yield* transaction.initialise(block, "long name", (sector) => {
+      FIELD.count.set(sector, part.length);
+      FIELD.next.set(sector, blocks[index + 1] ?? NO_BLOCK);
+      sector.bytes.set(part, BODY_START);
+    });
+  }
+}
+
+export function* readLongName(volume: Volume, first: number): Op<string> {
+  const parts: Uint8Array[] = [];
+  for (let block = first; block !== NO_BLOCK; ) {
+    if (parts.length === MAX_NAME_BLOCKS) throw volume.damage(first, "a long name does not end");
+    const sector = yield* volume.read(block, "long name");
+    parts.push(sector.bytes.slice(BODY_START, BODY_START + FIELD.count.get(sector)));
+    block = FIELD.next.get(sector);
+  }
+  return Buffer.concat(parts).toString();
+}
+
+export function* freeLongName(transaction: Transaction, first: number): Op {
+  for (let block = first; block !== NO_BLOCK; ) {
+    const next = FIELD.next.get(yield* transaction.volume.read(block, "long name"));
+    yield* transaction.freeBlock(block);
+    block = next;
+  }
+}

@@ -1,0 +1,88 @@
+// Rename, by the rules of UNIX. Moving a file locks only its two directories. Moving or replacing a directory also
+// needs the tree's shape locked, so that no other move can turn the check against cycles into a lie.
+
+import { FsError } from "../storage/errors.ts";
+import type { Op } from "../threads/thread.ts";
+import { Directory } from "./directory.ts";
+import { type ActiveFile, FileTable } from "./file-table.ts";
+import { ROOT_BLOCK } from "./layout.ts";
+import { isEntryName, type Path } from "./path.ts";
+import { type Entry, type PathWalk, StartAgain } from "./path-walk.ts";
+import type { Transaction } from "./transaction.ts";
+import type { Volume } from "./volume.ts";
+
+interface Move {
+  readonly from: Entry;
+  readonly to: Entry;
+  readonly source: ActiveFile;
+  readonly replaced: ActiveFile | undefined;
+}
+
+/** The headers of a directory and of those above it, up to but not including the root's. */
+export function* ancestryOf(volume: Volume, directory: number): Op<number[]> {
+  const ancestry: number[] = [];
+  for (let block = directory; block !== ROOT_BLOCK; block = yield* new Directory(volume, block).parent()) {
+    if (ancestry.push(block) > volume.layout.totalBlocks) throw volume.damage(block, "the directory is inside itself");
+  }
+  return ancestry;
+}
+
+export class Renamer {
+  constructor(
+    private readonly volume: Volume,
+    private readonly table: FileTable,
+  ) {}
+
+  *rename(walk: PathWalk, fromPath: Path, toPath: Path): Op {
+    const from = yield* walk.toEntry(fromPath);
+    const to = yield* walk.toEntry(toPath);
+    if (!isEntryName(from.name) || !isEntryName(to.name)) {
+      throw new FsError("EBUSY", 'the root, "." and ".." cannot be moved or replaced');
+    }
+    yield* walk.lockEntries([from, to], ([source, replaced]) => {
+      if (!source) throw new FsError("ENOENT");
+      if (source.type === "file" && (fromPath.mustBeDirectory || toPath.mustBeDirectory)) throw new FsError("ENOTDIR");
+      return this.renameLocked(walk, { from, to, source, replaced });
+    });
+  }
+
+  private *renameLocked(walk: PathWalk, move: Move): Op {
+    const { to, source, replaced } = move;
+    if (source === replaced) return walk.confirm();
+    if (source.type === "directory" || replaced?.type === "directory") {
+      if (!walk.hasShapeLocked) throw new StartAgain();
+      yield* this.checkDirectories(move);
+    }
+    const slots =
+      (yield* to.parent.directory.slotsToSet(to.name)) +
+      Directory.SLOTS_TO_REMOVE +
+      (source.type === "directory" ? 1 : 0) +
+      (replaced ? FileTable.SLOTS_TO_DROP : 0);
+    yield* this.volume.transact(slots, (transaction) => {
+      walk.confirm();
+      return this.apply(transaction, move);
+    });
+  }
+
+  private *checkDirectories({ from, to, source, replaced }: Move): Op {
+    if ((yield* ancestryOf(this.volume, to.parent.block)).includes(source.block)) {
+      throw new FsError("EINVAL", "a directory cannot be moved into itself");
+    }
+    if (!replaced) return;
+    if ((yield* ancestryOf(this.volume, from.parent.block)).includes(replaced.block)) throw new FsError("ENOTEMPTY");
+    if (replaced.type !== source.type) throw new FsError(replaced.type === "file" ? "ENOTDIR" : "EISDIR");
+    if ((yield* replaced.directory.entryCount()) > 0) throw new FsError("ENOTEMPTY");
+  }
+
+  private *apply(transaction: Transaction, { from, to, source, replaced }: Move): Op {
+    // The only step that can run out of space comes first.
+    yield* to.parent.directory.set(transaction, to.name, source);
+    if (source.type === "directory") {
+      source.moves++;
+      if (replaced) replaced.moves++;
+      yield* source.directory.setParent(transaction, to.parent.block);
+    }
+    yield* from.parent.directory.remove(transaction, from.name);
+    if (replaced) yield* this.table.dropName(transaction, replaced);
+  }
+}

@@ -1,0 +1,41 @@
+// The superblock says how the disk was formatted. It never changes afterwards.
+
+import { ImageError } from "../hal/image.ts";
+import { isSealed, type Sector } from "../storage/checksum.ts";
+import { damageAt } from "../storage/errors.ts";
+import { type Layout, layoutOf, SUPERBLOCK, uint8At, uint16At } from "./layout.ts";
+
+export const FORMAT_VERSION = 1;
+
+const MAGIC = new TextEncoder().encode("NACHOSFS");
+const VERSION = uint16At(8);
+const TRACKS = uint16At(10);
+const HAS_LOG = uint8At(12);
+const IS_SKEWED = uint8At(13);
+
+export function encodeSuperblock(sector: Sector, layout: Layout): void {
+  sector.bytes.set(MAGIC);
+  VERSION.set(sector, FORMAT_VERSION);
+  TRACKS.set(sector, layout.tracks);
+  HAS_LOG.set(sector, Number(layout.log));
+  IS_SKEWED.set(sector, Number(layout.skew));
+}
+
+export function hasSuperblockMagic({ bytes }: Sector): boolean {
+  return MAGIC.every((byte, index) => bytes[index] === byte);
+}
+
+export function decodeSuperblock(sector: Sector, imageTracks: number): Layout {
+  if (!hasSuperblockMagic(sector) || !isSealed(sector, SUPERBLOCK)) {
+    throw damageAt(SUPERBLOCK, "the superblock fails its checksum");
+  }
+  if (VERSION.get(sector) !== FORMAT_VERSION) {
+    throw new ImageError(`the disk has format version ${VERSION.get(sector)}; use a newer nachos`);
+  }
+  const tracks = TRACKS.get(sector);
+  if (tracks !== imageTracks) {
+    const problem = imageTracks < tracks ? "is truncated" : "is too long";
+    throw new ImageError(`the image ${problem}: it has ${imageTracks} tracks, but was formatted with ${tracks}`);
+  }
+  return layoutOf(tracks, { log: HAS_LOG.get(sector) !== 0, skew: IS_SKEWED.get(sector) !== 0 });
+}

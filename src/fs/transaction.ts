@@ -1,0 +1,100 @@
+// The right to change the disk. Each change goes one of two ways: a block that the committed state depends on goes
+// through the journal, and any other straight to its home.
+
+import { assert } from "../hal/assert.ts";
+import { type Sector, seal } from "../storage/checksum.ts";
+import type { Frame } from "../storage/frame.ts";
+import type { Change } from "../storage/journal.ts";
+import type { Op } from "../threads/thread.ts";
+import { type Extent, FIELD, KIND_BYTE, type Kind } from "./layout.ts";
+import type { BlockRequest } from "./placement-policy.ts";
+import type { Volume } from "./volume.ts";
+
+type TaggedKind = keyof typeof KIND_BYTE;
+
+export class Transaction {
+  hasChanges = false;
+
+  constructor(
+    readonly volume: Volume,
+    private slotsLeft: number,
+  ) {}
+
+  /** Changes a metadata block. */
+  *update(block: number, kind: Kind, change: (sector: Sector) => void): Op {
+    const needsProtection = yield* this.needsProtection(block);
+    const frame = yield* this.volume.read(block, kind);
+    this.prepare(frame, block, needsProtection, "edit");
+    change(frame);
+    seal(frame, block);
+  }
+
+  /** Fills a metadata block that this transaction has allocated. */
+  *initialise(block: number, kind: TaggedKind, fill: (sector: Sector) => void): Op {
+    const frame = yield* this.volume.cache.blank(block);
+    this.prepare(frame, block, false, "replace");
+    FIELD.kind.set(frame, KIND_BYTE[kind]);
+    fill(frame);
+    seal(frame, block);
+    frame.structural = kind !== "file";
+  }
+
+  /** A data block, for the caller to change before its next `yield*`. With "replace" it comes as zeros. */
+  *dataFrame(block: number, change: "edit" | "replace", isTemporary: boolean): Op<Frame> {
+    const { volume } = this;
+    const needsProtection = !isTemporary && (yield* this.needsProtection(block));
+    const frame = yield* change === "edit" ? volume.readData(block) : volume.cache.blank(volume.journal.locate(block));
+    this.prepare(frame, block, needsProtection, change);
+    return frame;
+  }
+
+  *allocate(request: BlockRequest): Op<Extent> {
+    const extent = yield* this.volume.freeMap.allocate(request);
+    this.hasChanges = true;
+    return extent;
+  }
+
+  /** Allocates a metadata block at or after `goal`. */
+  *allocateBlock(goal: number): Op<number> {
+    return (yield* this.allocate({ goal, wanted: 1, precedingBlocks: 0 })).start;
+  }
+
+  /** Allocates `count` metadata blocks, or none. */
+  *allocateBlocks(count: number, goal: number): Op<number[]> {
+    const blocks: number[] = [];
+    try {
+      while (blocks.length < count) blocks.push(yield* this.allocateBlock(goal));
+    } catch (error) {
+      for (const block of blocks) yield* this.freeBlock(block);
+      throw error;
+    }
+    return blocks;
+  }
+
+  free(extent: Extent): Op {
+    this.hasChanges = true;
+    return this.volume.freeMap.free(extent);
+  }
+
+  freeBlock(block: number): Op {
+    return this.free({ start: block, length: 1 });
+  }
+
+  private *needsProtection(block: number): Op<boolean> {
+    const { volume } = this;
+    // A block that is dirty at home has been found not to need it since the last commit, which cleaned them all.
+    if (volume.isLogged(block) || volume.cache.peek(block)?.dirty || !volume.layout.log) return false;
+    return !(yield* volume.freeMap.isFresh(block));
+  }
+
+  private prepare(frame: Frame, block: number, needsProtection: boolean, change: Change): void {
+    // Another transaction may have logged the block while this one waited for it.
+    if (needsProtection && !this.volume.isLogged(block)) {
+      this.slotsLeft--;
+      assert(this.slotsLeft >= 0, "a transaction logs no more blocks than it reserved");
+      this.volume.journal.protect(frame, change);
+    }
+    frame.dirty = true;
+    this.hasChanges = true;
+  }
+}

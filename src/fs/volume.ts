@@ -1,0 +1,121 @@
+// A mounted disk as numbered blocks. Reading is done here; changing takes a Transaction, from `transact`.
+//
+// A frame is good until the caller's next `yield*`.
+
+import type { BlockCache } from "../storage/block-cache.ts";
+import { isSealed } from "../storage/checksum.ts";
+import { damageAt, FsError, hasCode } from "../storage/errors.ts";
+import type { Frame } from "../storage/frame.ts";
+import type { Journal } from "../storage/journal.ts";
+import { Log } from "../storage/log.ts";
+import { NoLog } from "../storage/no-log.ts";
+import type { SynchDisk } from "../storage/synch-disk.ts";
+import { type DurabilityOptions, TransactionGate } from "../storage/transaction-gate.ts";
+import type { Scheduler } from "../threads/scheduler.ts";
+import type { Op } from "../threads/thread.ts";
+import { FreeMap, FullUntilCommit } from "./free-map.ts";
+import { type Extent, FIELD, KIND_BYTE, type Kind, type Layout } from "./layout.ts";
+import type { PlacementPolicy } from "./placement-policy.ts";
+import { Transaction } from "./transaction.ts";
+
+export interface VolumeOptions extends DurabilityOptions {
+  readonly readAhead: boolean;
+  readonly placement: PlacementPolicy;
+}
+
+export class Volume {
+  readonly journal: Journal;
+  readonly freeMap: FreeMap;
+  readonly gate: TransactionGate;
+  /** The error that stopped an update halfway, so that nothing since the last commit can be kept. */
+  private abortedBy: FsError | undefined;
+
+  constructor(
+    readonly scheduler: Scheduler,
+    private readonly disk: SynchDisk,
+    readonly cache: BlockCache,
+    readonly layout: Layout,
+    readonly options: VolumeOptions,
+  ) {
+    const { logStart: start, logSlots: slots, mapSectors: setAside, totalBlocks: diskBlocks } = layout;
+    disk.skewed = layout.skew;
+    this.journal = layout.log ? new Log(cache, disk, { start, slots, setAside, diskBlocks }) : new NoLog(cache);
+    this.freeMap = new FreeMap(this, options.placement);
+    // Without a log there are no commits to group.
+    const groupCommit = options.groupCommit || !layout.log;
+    this.gate = new TransactionGate(scheduler, cache, this.journal, { ...options, groupCommit });
+  }
+
+  /** A metadata block, checked. */
+  *read(block: number, kind: Kind): Op<Frame> {
+    const frame = yield* this.readData(block);
+    if (!frame.verified && !isSealed(frame, block)) throw this.damage(block, `${describe(kind)} fails its checksum`);
+    if (kind !== "free map" && FIELD.kind.get(frame) !== KIND_BYTE[kind]) {
+      throw this.damage(block, `it does not hold ${describe(kind)}`);
+    }
+    frame.verified = true;
+    frame.structural ||= kind !== "file";
+    return frame;
+  }
+
+  readData(block: number): Op<Frame> {
+    if (block >= this.layout.totalBlocks) throw this.damage(block, "it is pointed to, but lies outside the disk");
+    return this.cache.fetch(() => this.journal.locate(block));
+  }
+
+  isLogged(block: number): boolean {
+    return this.journal.locate(block) !== block;
+  }
+
+  checkExtent({ start, length }: Extent): void {
+    if (start < this.layout.dataStart || start + length > this.layout.totalBlocks) {
+      throw this.damage(start, "a file claims it, but it lies outside the data area");
+    }
+  }
+
+  sectorOf(block: number): number {
+    return this.disk.sectorOf(block);
+  }
+
+  damage(block: number, problem: string): FsError {
+    return damageAt(this.sectorOf(block), problem);
+  }
+
+  /**
+   * Runs `update` so that a crash keeps all of it or none. It may change `slots` existing blocks, and any number of
+   * new ones. If it runs out of space it must undo what it did; it is run again when a commit would make room.
+   */
+  *transact<T>(slots: number, update: (transaction: Transaction) => Op<T>): Op<T> {
+    if (slots > this.journal.capacity) throw new FsError("ENOSPC", "the change is too large for the log");
+    for (;;) {
+      try {
+        return yield* this.gate.run(slots, this.abortingIfTorn(new Transaction(this, slots), update));
+      } catch (error) {
+        if (!(error instanceof FullUntilCommit)) throw error;
+      }
+      yield* this.gate.commit();
+    }
+  }
+
+  *sync(): Op {
+    yield* this.gate.commit();
+    if (this.abortedBy) throw new FsError("EIO", `changes since the last sync are lost: ${this.abortedBy.reason}`);
+  }
+
+  private *abortingIfTorn<T>(transaction: Transaction, update: (transaction: Transaction) => Op<T>): Op<T> {
+    try {
+      return yield* update(transaction);
+    } catch (error) {
+      if (transaction.hasChanges && !hasCode(error, "ENOSPC")) {
+        this.abortedBy ??= error instanceof FsError ? error : new FsError("EIO", String(error));
+        this.gate.refusal ??= `changes are refused: ${this.abortedBy.reason}`;
+      }
+      throw error;
+    }
+  }
+}
+
+function describe(kind: Kind): string {
+  if (kind === "file" || kind === "directory") return `a ${kind} header`;
+  return kind === "index" ? "an index sector" : `a ${kind} sector`;
+}

@@ -1,0 +1,15 @@
+// The library. Everything exported here is kept working in every later release; members marked @internal are not
+// part of it.
+
+export type { DirectoryEntry, DiskUsage, FileStatus, FileSystem } from "./fs/file-system.ts";
+export type { OpenFile } from "./fs/open-file.ts";
+export { PowerFailure, type TraceEntry } from "./hal/disk.ts";
+export { DiskImage, ImageError } from "./hal/image.ts";
+export { boot, type Kernel } from "./kernel/kernel.ts";
+export type { BootOptions } from "./kernel/options.ts";
+export { formatStatistics, type Statistics } from "./kernel/statistics.ts";
+export type { DiskPolicy, WaitingRequest } from "./storage/disk-policy.ts";
+export { type ErrorCode, FsError } from "./storage/errors.ts";
+export type { CachedBlock, CacheState, EvictionPolicy } from "./storage/eviction-policy.ts";
+export type { Condition, Lock, Semaphore } from "./threads/synch.ts";
+export { Deadlock, type Op, type Thread } from "./threads/thread.ts";

@@ -1,0 +1,113 @@
+// Kernel: one machine with its layers built on it, from boot to halt.
+
+import { FileSystem } from "../fs/file-system.ts";
+import { fetchLayout, format } from "../fs/mount.ts";
+import { contiguous, lowestFree } from "../fs/placement-policy.ts";
+import { Volume } from "../fs/volume.ts";
+import type { DiskImage } from "../hal/image.ts";
+import { Machine } from "../hal/machine.ts";
+import { BlockCache } from "../storage/block-cache.ts";
+import { firstComeFirstServed, shortestPositioningTime } from "../storage/disk-policy.ts";
+import { leastRecentlyUsed, scanResistant } from "../storage/eviction-policy.ts";
+import { SynchDisk } from "../storage/synch-disk.ts";
+import { Scheduler } from "../threads/scheduler.ts";
+import { Condition, Lock, Semaphore } from "../threads/synch.ts";
+import type { Op, Thread } from "../threads/thread.ts";
+import { type BootOptions, optimisationsOf } from "./options.ts";
+import type { Statistics } from "./statistics.ts";
+
+/** Starts a machine on an image, and mounts it, with recovery if it needs any, or formats it. */
+export function boot(image: DiskImage, options: BootOptions = {}): Kernel {
+  return new Kernel(image, options);
+}
+
+export class Kernel {
+  readonly fileSystem: FileSystem;
+  /** @internal */
+  readonly machine: Machine;
+  /** @internal */
+  readonly scheduler: Scheduler;
+  /** @internal */
+  readonly volume: Volume;
+  private readonly disk: SynchDisk;
+  private hasHalted = false;
+
+  /** @internal */
+  constructor(image: DiskImage, options: BootOptions) {
+    const switches = optimisationsOf(options);
+    const diskPolicy = options.diskPolicy ?? (switches.scheduling ? shortestPositioningTime : firstComeFirstServed);
+    const evictionPolicy = options.evictionPolicy ?? (switches.scanResistance ? scanResistant : leastRecentlyUsed);
+    const placement = switches.placement ? contiguous : lowestFree;
+
+    this.machine = new Machine(image, options);
+    this.scheduler = new Scheduler(this.machine.interrupts, this.machine.debug);
+    this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, diskPolicy);
+    const cache = new BlockCache(this.scheduler, this.disk, switches.cache, evictionPolicy);
+    const { log = true, skew = true } = typeof options.format === "object" ? options.format : {};
+    const layout = this.run(
+      options.format ? format(cache, image.tracks, { log, skew }) : fetchLayout(cache, image.tracks),
+    );
+    this.volume = new Volume(this.scheduler, this.disk, cache, layout, { ...switches, placement });
+    this.fileSystem = new FileSystem(this.volume);
+    if (!options.format) this.run(this.fileSystem.recover());
+  }
+
+  /**
+   * Runs `body` as a thread, until it and every thread it forked have finished. Returns its result, or throws its
+   * error, an error that no `join` received, a Deadlock or a PowerFailure.
+   */
+  run<T>(body: Op<T>): T {
+    if (this.hasHalted) throw new Error("the machine has halted");
+    return this.scheduler.run(body);
+  }
+
+  /** Starts a thread, which inherits the caller's working directory. */
+  fork<T>(name: string, body: Op<T>): Op<Thread<T>> {
+    return this.scheduler.fork(name, body);
+  }
+
+  /** Waits for a thread to finish, and returns its result or throws its error. */
+  join<T>(thread: Thread<T>): Op<T> {
+    return this.scheduler.join(thread);
+  }
+
+  /** Lets the other ready threads run first. */
+  yield(): Op {
+    return this.scheduler.yield();
+  }
+
+  semaphore(name: string, value: number): Semaphore {
+    return new Semaphore(this.scheduler, name, value);
+  }
+
+  lock(name: string): Lock {
+    return new Lock(this.scheduler, name);
+  }
+
+  condition(name: string, lock: Lock): Condition {
+    return new Condition(this.scheduler, name, lock);
+  }
+
+  /** Puts everything on the disk and stops the machine. Returns the final statistics. */
+  halt(): Statistics {
+    if (this.hasHalted) return this.statistics();
+    this.run(this.fileSystem.unmount());
+    this.hasHalted = true;
+    this.machine.disk.image.flush();
+    return this.statistics();
+  }
+
+  statistics(): Statistics {
+    const { interrupts, disk, counters } = this.machine;
+    const { cache, journal } = this.volume;
+    const { now: total, idleTicks: idle, systemTicks: system, userTicks: user } = interrupts;
+    return {
+      ticks: { total, idle, system, user },
+      disk: { reads: disk.reads, writes: disk.writes, longestWait: this.disk.longestWait },
+      console: { reads: counters.consoleReads, writes: counters.consoleWrites },
+      pageFaults: counters.pageFaults,
+      cache: { hits: cache.hits, misses: cache.misses, peak: cache.peakHeld, capacity: cache.capacity },
+      log: { commits: journal.commits, sectors: journal.blocksLogged },
+    };
+  }
+}

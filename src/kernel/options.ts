@@ -1,0 +1,67 @@
+import type { FormatOptions } from "../fs/layout.ts";
+import type { MachineOptions } from "../hal/machine.ts";
+import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../storage/block-cache.ts";
+import type { DiskPolicy } from "../storage/disk-policy.ts";
+import type { EvictionPolicy } from "../storage/eviction-policy.ts";
+
+/** The switches that can change from boot to boot. Skew is the one more, and is chosen when formatting. */
+export interface Optimisations {
+  /** How many sectors the kernel may hold in memory. */
+  readonly cache: number;
+  /** Off, a call writes its dirty blocks before it returns. */
+  readonly writeBehind: boolean;
+  /** Off, every call is a commit of its own. */
+  readonly groupCommit: boolean;
+  readonly readAhead: boolean;
+  /** Off, the disk serves requests in order of arrival. */
+  readonly scheduling: boolean;
+  /** Off, a file gets the lowest free blocks. */
+  readonly placement: boolean;
+  /** Off, the cache evicts the least recently used block. */
+  readonly scanResistance: boolean;
+}
+
+export const ALL_OPTIMISATIONS: Optimisations = {
+  cache: MAX_CACHE_SECTORS,
+  writeBehind: true,
+  groupCommit: true,
+  readAhead: true,
+  scheduling: true,
+  placement: true,
+  scanResistance: true,
+};
+
+export const NO_OPTIMISATIONS: Optimisations = {
+  cache: MIN_CACHE_SECTORS,
+  writeBehind: false,
+  groupCommit: false,
+  readAhead: false,
+  scheduling: false,
+  placement: false,
+  scanResistance: false,
+};
+
+export interface BootOptions extends MachineOptions, Partial<Optimisations> {
+  /** Makes a new, empty file system in place of mounting the old one. The log and skew are on unless turned off. */
+  readonly format?: boolean | Partial<FormatOptions> | undefined;
+  /** Takes the place of the built-in policy that `scheduling` selects. */
+  readonly diskPolicy?: DiskPolicy | undefined;
+  /** Takes the place of the built-in policy that `scanResistance` selects. */
+  readonly evictionPolicy?: EvictionPolicy | undefined;
+}
+
+export function optimisationsOf(options: Partial<Optimisations>): Optimisations {
+  const cache = options.cache ?? MAX_CACHE_SECTORS;
+  if (!Number.isInteger(cache) || cache < MIN_CACHE_SECTORS || cache > MAX_CACHE_SECTORS) {
+    throw new RangeError(`the cache holds from ${MIN_CACHE_SECTORS} to ${MAX_CACHE_SECTORS} sectors, not ${cache}`);
+  }
+  return {
+    cache,
+    writeBehind: options.writeBehind ?? true,
+    groupCommit: options.groupCommit ?? true,
+    readAhead: options.readAhead ?? true,
+    scheduling: options.scheduling ?? true,
+    placement: options.placement ?? true,
+    scanResistance: options.scanResistance ?? true,
+  };
+}

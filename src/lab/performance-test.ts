@@ -1,0 +1,60 @@
+// Nachos' performance test, `-t`, in any size.
+
+import type { FileSystem } from "../fs/file-system.ts";
+import { FsError } from "../storage/errors.ts";
+import type { Op } from "../threads/thread.ts";
+
+const FILE_NAME = "TestFile";
+
+export interface SequentialTest {
+  readonly contents: Uint8Array;
+  readonly chunkSize: number;
+}
+
+export function classicTest(): SequentialTest {
+  return { contents: new TextEncoder().encode("1234567890".repeat(5000)), chunkSize: 10 };
+}
+
+/** Writes a file in chunks, reads it back and verifies it, and removes it. `announce` gets a line for each pass. */
+export function* performanceTest(
+  fileSystem: FileSystem,
+  { contents, chunkSize }: SequentialTest,
+  announce: (line: string) => void = () => {},
+): Op {
+  const sizes = `${contents.length} byte file, in ${chunkSize} byte chunks`;
+  announce(`Sequential write of ${sizes}`);
+  yield* fileSystem.create(FILE_NAME);
+  try {
+    yield* writeInChunks(fileSystem, FILE_NAME, { contents, chunkSize });
+    announce(`Sequential read of ${sizes}`);
+    yield* verifyInChunks(fileSystem, FILE_NAME, { contents, chunkSize });
+  } finally {
+    yield* fileSystem.remove(FILE_NAME);
+  }
+}
+
+export function* writeInChunks(fileSystem: FileSystem, path: string, { contents, chunkSize }: SequentialTest): Op {
+  const file = yield* fileSystem.open(path);
+  try {
+    for (let at = 0; at < contents.length; at += chunkSize) yield* file.write(contents.subarray(at, at + chunkSize));
+  } finally {
+    yield* file.close();
+  }
+}
+
+export function* verifyInChunks(fileSystem: FileSystem, path: string, { contents, chunkSize }: SequentialTest): Op {
+  const file = yield* fileSystem.open(path);
+  try {
+    for (let at = 0; at < contents.length; at += chunkSize) {
+      verify(path, yield* file.read(chunkSize), contents.subarray(at, at + chunkSize));
+    }
+  } finally {
+    yield* file.close();
+  }
+}
+
+export function verify(path: string, actual: Uint8Array, expected: Uint8Array): void {
+  if (Buffer.compare(actual, expected) !== 0) {
+    throw new FsError("EIO", "what was read is not what was written").about(path);
+  }
+}

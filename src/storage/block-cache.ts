@@ -1,0 +1,259 @@
+// The block cache. Everything the kernel holds of the disk's contents is one of its frames, or is paid for by
+// borrowing one, so this file alone enforces the memory limit.
+//
+// A frame handed out is good until the caller's next `yield*`; after that, ask again. Threads therefore hold no
+// frames while they wait, and any number of them can share a small cache without deadlock. The exceptions, `pinning`
+// and `borrowing`, are for transactions, whose number the gate limits.
+
+import { assert } from "../hal/assert.ts";
+import type { Scheduler } from "../threads/scheduler.ts";
+import { Lock } from "../threads/synch.ts";
+import type { Op } from "../threads/thread.ts";
+import { WaitQueue } from "../threads/wait-queue.ts";
+import type { EvictionPolicy } from "./eviction-policy.ts";
+import { Frame } from "./frame.ts";
+import type { DiskRequest, SynchDisk } from "./synch-disk.ts";
+import { type DirtyFrames, WriteBehind } from "./write-behind.ts";
+
+export const MAX_CACHE_SECTORS = 64;
+export const MIN_CACHE_SECTORS = 8;
+
+export class BlockCache implements DirtyFrames {
+  /** Lookups that found their block ready, and lookups that waited for the disk. */
+  hits = 0;
+  misses = 0;
+  peakHeld = 0;
+  writesUnderWay = 0;
+
+  private readonly frames = new Map<number, Frame>();
+  /** Sectors of memory in use: frames, discarded frames that are still busy, and loans. */
+  private held = 0;
+  private uses = 0;
+  private readonly writeBehind: WriteBehind;
+  /** Held by the one thread that is waiting for room, so that room goes to threads in order of arrival. */
+  private readonly nextInLine: Lock;
+  private readonly frameSettled: WaitQueue;
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    private readonly disk: SynchDisk,
+    readonly capacity: number,
+    private readonly policy: EvictionPolicy,
+  ) {
+    this.writeBehind = new WriteBehind(this, disk);
+    this.nextInLine = new Lock(scheduler, "cache room");
+    this.frameSettled = new WaitQueue(scheduler, "a cache frame");
+  }
+
+  /** The block's frame if it is ready. Not counted as a use. */
+  peek(block: number): Frame | undefined {
+    const frame = this.frames.get(block);
+    return frame?.isLoading ? undefined : frame;
+  }
+
+  /** The frame of the block that `locate` names, asked again after every wait because the log moves blocks. */
+  *fetch(locate: () => number): Op<Frame> {
+    let frame = this.peek(locate());
+    if (frame) this.hits++;
+    else this.misses++;
+    while (!frame) {
+      yield* this.load(locate());
+      frame = this.peek(locate());
+    }
+    return this.touch(frame);
+  }
+
+  /** A frame of zeros for a block whose old contents do not matter. Nobody else may be using the block. */
+  *blank(block: number): Op<Frame> {
+    this.discard(block);
+    yield* this.waitForRoom();
+    this.discard(block);
+    return this.touch(this.addFrame(block));
+  }
+
+  /**
+   * Starts reading a block that will probably be wanted, and returns false if there is no frame to spare. Only an
+   * urgent guess is worth writing dirty blocks for.
+   */
+  prefetch(block: number, isUrgent: boolean): boolean {
+    if (this.frames.has(block)) return true;
+    const mayEvict = (victim: Frame): boolean => !victim.speculative && (isUrgent || !victim.dirty);
+    if (!this.nextInLine.isFree || !this.takeRoom(mayEvict)) return false;
+    this.startReading(block).speculative = true;
+    return true;
+  }
+
+  /** Says that a sequential reader or writer has gone past the block. */
+  markSpent(frame: Frame, by: "reader" | "writer"): void {
+    frame.spent = true;
+    if (by === "writer") this.writeBehind.writerMovedOn();
+  }
+
+  /** Forgets a block, unwritten even if it is dirty. */
+  discard(block: number): void {
+    const frame = this.frames.get(block);
+    if (!frame) return;
+    this.frames.delete(block);
+    this.withdrawWrite(frame);
+    this.settle(frame);
+  }
+
+  /** Makes the frame stand for another block. With `leaveCopy` the old block stays cached too, if there is room. */
+  move(frame: Frame, block: number, leaveCopy: boolean = false): void {
+    const oldBlock = frame.block;
+    this.discard(block);
+    this.withdrawWrite(frame);
+    this.frames.delete(oldBlock);
+    this.frames.set(block, frame);
+    frame.block = block;
+    if (leaveCopy && this.takeRoom((victim) => victim !== frame && !victim.dirty)) {
+      this.touch(this.addFrame(oldBlock)).bytes.set(frame.bytes);
+    }
+  }
+
+  /** Returns once no block is dirty. */
+  *flush(): Op {
+    for (;;) {
+      this.startWriting(this.unwritten());
+      if (this.writesUnderWay === 0) return;
+      yield* this.frameSettled.wait();
+    }
+  }
+
+  /** Keeps a frame cached while `body` runs. */
+  *pinning<T>(frame: Frame, body: Op<T>): Op<T> {
+    frame.pins++;
+    try {
+      return yield* body;
+    } finally {
+      frame.pins--;
+      this.settle(frame);
+    }
+  }
+
+  /** Shrinks the cache while `body` runs, to pay for decoded sectors that it keeps across suspensions. */
+  *borrowing<T>(sectors: number, body: Op<T>): Op<T> {
+    for (let taken = 0; taken < sectors; taken++) yield* this.waitForRoom();
+    try {
+      return yield* body;
+    } finally {
+      this.returnRoom(sectors);
+    }
+  }
+
+  unwritten(): Frame[] {
+    const frames = [...this.frames.values()].filter((frame) => frame.dirty && !frame.request);
+    return frames.sort((a, b) => a.lastUse - b.lastUse);
+  }
+
+  startWriting(frames: readonly Frame[]): void {
+    this.writesUnderWay += frames.length;
+    this.disk.submit(frames.map((frame) => this.writeRequestFor(frame)));
+  }
+
+  private writeRequestFor(frame: Frame): DiskRequest {
+    frame.request = {
+      op: "write",
+      block: frame.block,
+      buffer: frame.bytes,
+      onStart: (): void => {
+        frame.dirty = false;
+      },
+      onDone: (): void => {
+        frame.request = undefined;
+        this.writesUnderWay--;
+        this.settle(frame);
+        this.writeBehind.continueStream();
+      },
+    };
+    return frame.request;
+  }
+
+  private withdrawWrite(frame: Frame): void {
+    if (frame.request?.op !== "write" || !this.disk.withdraw(frame.request)) return;
+    frame.request = undefined;
+    this.writesUnderWay--;
+    this.frameSettled.wakeAll();
+  }
+
+  private *load(block: number): Op {
+    if (!this.frames.has(block)) {
+      yield* this.waitForRoom();
+      if (this.frames.has(block)) this.returnRoom(1);
+      else this.startReading(block);
+    }
+    const frame = this.frames.get(block);
+    if (!frame?.isLoading) return;
+    frame.readers ??= new WaitQueue(this.scheduler, `the read of block ${block}`);
+    yield* this.pinning(frame, frame.readers.wait());
+  }
+
+  private startReading(block: number): Frame {
+    const frame = this.touch(this.addFrame(block));
+    frame.request = {
+      op: "read",
+      block,
+      buffer: frame.bytes,
+      onDone: (): void => {
+        frame.request = undefined;
+        frame.readers?.wakeAll();
+        this.settle(frame);
+      },
+    };
+    this.writeBehind.readQueued();
+    this.disk.submit([frame.request]);
+    return frame;
+  }
+
+  private addFrame(block: number): Frame {
+    const frame = new Frame(block);
+    this.frames.set(block, frame);
+    assert(this.frames.size <= this.held && this.held <= this.capacity, "the cache stays within its limit");
+    return frame;
+  }
+
+  private touch(frame: Frame): Frame {
+    frame.lastUse = ++this.uses;
+    frame.lastUseTick = this.scheduler.interrupts.now;
+    frame.spent = false;
+    frame.speculative = false;
+    return frame;
+  }
+
+  /** Called when a frame may have become idle: it can be evicted now, or given back if it was discarded. */
+  private settle(frame: Frame): void {
+    if (frame.isIdle && this.frames.get(frame.block) !== frame) this.returnRoom(1);
+    else this.frameSettled.wakeAll();
+  }
+
+  private returnRoom(sectors: number): void {
+    this.held -= sectors;
+    this.frameSettled.wakeAll();
+  }
+
+  private *waitForRoom(): Op {
+    if (this.nextInLine.isFree && this.takeRoom()) return;
+    yield* this.nextInLine.acquire();
+    while (!this.takeRoom()) yield* this.frameSettled.wait();
+    yield* this.nextInLine.release();
+  }
+
+  /** Gets the caller one sector of memory if that takes no waiting. */
+  private takeRoom(mayEvict: (victim: Frame) => boolean = () => true): boolean {
+    if (this.held < this.capacity) {
+      this.peakHeld = Math.max(this.peakHeld, ++this.held);
+      return true;
+    }
+    const candidates = [...this.frames.values()].filter((frame) => frame.isIdle);
+    if (candidates.length === 0) return false;
+    const victim = candidates[this.policy(candidates, { capacity: this.capacity, now: this.scheduler.interrupts.now })];
+    assert(victim, "the eviction policy returns an index into the candidates");
+    if (!mayEvict(victim)) return false;
+    if (victim.dirty) {
+      this.writeBehind.makeRoom(victim);
+      return false;
+    }
+    this.frames.delete(victim.block);
+    return true;
+  }
+}

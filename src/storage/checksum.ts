@@ -1,0 +1,24 @@
+// A metadata sector ends in a CRC-32 of the rest, XORed with its block number so that a sector in the wrong place
+// fails the check too.
+
+import { SECTOR_SIZE } from "../hal/disk-timing.ts";
+
+export const PAYLOAD_SIZE = SECTOR_SIZE - 4;
+
+/** One sector's contents, as bytes and as numbers. */
+export interface Sector {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
+
+export function seal(sector: Sector, block: number): void {
+  sector.view.setUint32(PAYLOAD_SIZE, checksumOf(sector, block), true);
+}
+
+export function isSealed(sector: Sector, block: number): boolean {
+  return sector.view.getUint32(PAYLOAD_SIZE, true) === checksumOf(sector, block);
+}
+
+function checksumOf({ bytes }: Sector, block: number): number {
+  return (Bun.hash.crc32(bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
+}

@@ -1,0 +1,39 @@
+import { SECTOR_SIZE } from "../hal/disk-timing.ts";
+import type { WaitQueue } from "../threads/wait-queue.ts";
+import type { Sector } from "./checksum.ts";
+import type { CachedBlock } from "./eviction-policy.ts";
+import type { DiskRequest } from "./synch-disk.ts";
+
+/** One sector's worth of the cache. */
+export class Frame implements Sector, CachedBlock {
+  readonly bytes = new Uint8Array(SECTOR_SIZE);
+  readonly view = new DataView(this.bytes.buffer);
+
+  dirty = false;
+  structural = false;
+  spent = false;
+  lastUse = 0;
+  lastUseTick = 0;
+  /** Its checksum has been checked since it was read. */
+  verified = false;
+  /** Read ahead, and not used yet. */
+  speculative = false;
+
+  /** The transfer that is queued or under way. */
+  request: DiskRequest | undefined;
+  /** Threads that need the frame to outlive a suspension. */
+  pins = 0;
+  /** Threads waiting for its read. */
+  readers: WaitQueue | undefined;
+
+  constructor(public block: number) {}
+
+  get isLoading(): boolean {
+    return this.request?.op === "read";
+  }
+
+  /** Only an idle frame's memory may be given to another block. */
+  get isIdle(): boolean {
+    return this.request === undefined && this.pins === 0;
+  }
+}

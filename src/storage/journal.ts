@@ -1,0 +1,35 @@
+import type { Op } from "../threads/thread.ts";
+import type { Frame } from "./frame.ts";
+
+/** How a block that is about to change stands to its committed contents. */
+export type Change =
+  /** The frame holds them. */
+  | "edit"
+  /** The frame holds them, and the caller will go on reading them from the block's home. */
+  | "edit-and-compare"
+  /** The frame was blanked without reading them. */
+  | "replace";
+
+/** What stands between a crash and the file system: the Log, or NoLog's mark that the disk is unclean. */
+export interface Journal {
+  /** The most blocks that one call may log, the free map aside. */
+  readonly capacity: number;
+  /** How many more blocks it can take before a commit. */
+  readonly room: number;
+  /** Whether blocks may change; if not, call `open`. */
+  readonly isOpen: boolean;
+  readonly commits: number;
+  readonly blocksLogged: number;
+
+  /** Deals with the last shutdown, at mount. Returns whether the disk is now known to be consistent. */
+  recover(): Op<boolean>;
+  open(): Op;
+  /** Where the block's latest contents are. */
+  locate(block: number): number;
+  /** Called before the first change to a block that the committed state depends on. */
+  protect(frame: Frame, change: Change): void;
+  /** Called when a block is freed: its latest contents need never reach the disk. */
+  forget(block: number): void;
+  /** Makes every change so far durable. No transaction may be running. */
+  commit(): Op;
+}
