@@ -1,0 +1,66 @@
+# Needs make, and either npm or Bun. The first target that needs them installs the pinned tools in node_modules.
+
+PREFIX ?= /usr/local
+
+BUN := node_modules/.bin/bun
+TOOLS := node_modules/.installed
+NACHOS := dist/nachos
+
+# Directories are listed too, so that removing a file also rebuilds.
+SOURCES := $(shell find src) $(wildcard programs/*.noff programs/*/*.noff)
+
+# Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in.
+COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --minify --keep-names --bytecode --format=esm
+
+.PHONY: help build demo test test-browser lint bench soak programs release install clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
+
+build: $(NACHOS) ## Compile dist/nachos
+
+demo: $(NACHOS) ## Take a short tour on a scratch disk
+	@$(NACHOS) demo
+
+test: $(NACHOS) ## Run the tests; JUNIT=FILE also writes JUnit XML
+	$(BUN) test --parallel --no-isolate --only-failures --timeout=60000 --path-ignore-patterns='test/browser/**' $(junit)
+
+test-browser: $(NACHOS) ## Test the HTML report in Chromium; takes JUNIT too
+	$(BUN) test --timeout=60000 ./test/browser $(junit)
+
+junit = $(if $(JUNIT),--reporter=junit --reporter-outfile="$(JUNIT)")
+
+lint: $(TOOLS) ## Check style, types, the order of the layers, and for a forgotten yield*
+	$(BUN) node_modules/.bin/biome check --error-on-warnings
+	$(BUN) node_modules/.bin/tsc
+	$(BUN) scripts/lint.ts
+
+bench: $(NACHOS) ## Run every benchmark, with the results in results/
+	$(NACHOS) bench --out results
+	$(BUN) scripts/cpu-speed.ts
+	$(BUN) scripts/host-time.ts $(NACHOS)
+
+soak: $(NACHOS) ## Try 100,000 crash points and 100,000 thread schedules
+	$(NACHOS) crashtest --points 100000
+	$(NACHOS) stress --runs 100000
+
+programs: $(TOOLS) ## Rebuild the MIPS programs (needs gcc-mipsel-linux-gnu)
+	$(MAKE) -C programs BUN="$(CURDIR)/$(BUN)"
+
+release: $(TOOLS) ## Build the archives for Linux, macOS and Windows in dist/release
+	$(BUN) scripts/release.ts $(COMPILE_FLAGS)
+
+install: $(NACHOS) ## Copy the binary to PREFIX/bin (/usr/local by default), under DESTDIR
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 $(NACHOS) "$(DESTDIR)$(PREFIX)/bin/nachos"
+
+clean: ## Remove what was built and measured, but not the installed tools
+	rm -rf dist results
+
+$(TOOLS): package.json bun.lock
+	sh scripts/setup.sh
+	@touch $@
+
+# Built under another name and moved, so that nobody ever runs half a binary.
+$(NACHOS): $(SOURCES) $(TOOLS) Makefile
+	$(BUN) build $(COMPILE_FLAGS) src/cli/main.ts --outfile $@-$$$$ && mv $@-$$$$ $@
