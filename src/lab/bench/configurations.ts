@@ -1,0 +1,50 @@
+// The settings that the benchmarks compare.
+
+import type { FormatOptions } from "../../fs/layout.ts";
+import { ALL_OPTIMISATIONS, NO_OPTIMISATIONS, type Optimisations } from "../../kernel/options.ts";
+
+export type Settings = Optimisations & FormatOptions;
+
+export interface Configuration {
+  readonly name: string;
+  readonly settings: Settings;
+}
+
+const ALL: Settings = { ...ALL_OPTIMISATIONS, skew: true, log: true };
+const NONE: Settings = { ...NO_OPTIMISATIONS, skew: false, log: true };
+
+/** In the order in which they are added. */
+const SWITCHES: readonly (readonly [name: string, key: keyof Settings])[] = [
+  ["cache", "cache"],
+  ["group-commit", "groupCommit"],
+  ["write-behind", "writeBehind"],
+  ["scheduling", "scheduling"],
+  ["read-ahead", "readAhead"],
+  ["skew", "skew"],
+  ["placement", "placement"],
+  ["scan-resistance", "scanResistance"],
+];
+
+function withSwitchesFrom(base: Settings, source: Settings, switches: typeof SWITCHES): Settings {
+  return switches.reduce((settings, [, key]) => ({ ...settings, [key]: source[key] }), base);
+}
+
+export const ALL_ON: Configuration = { name: "all", settings: ALL };
+export const ALL_OFF: Configuration = { name: "none", settings: NONE };
+
+/** `plus-X` has X and those before it; adding the last one gives `all`. `no-X` has everything else. */
+export const CONFIGURATIONS: readonly Configuration[] = [
+  { name: "none-no-log", settings: { ...NONE, log: false } },
+  ALL_OFF,
+  ...SWITCHES.slice(0, -1).map(([name], index) => ({
+    name: `plus-${name}`,
+    settings: withSwitchesFrom(NONE, ALL, SWITCHES.slice(0, index + 1)),
+  })),
+  ALL_ON,
+  ...SWITCHES.map((entry) => ({ name: `no-${entry[0]}`, settings: withSwitchesFrom(ALL, NONE, [entry]) })),
+  { name: "no-log", settings: { ...ALL, log: false } },
+];
+
+export function withCache(sectors: number): Configuration {
+  return { name: `cache-${sectors}`, settings: { ...ALL, cache: sectors } };
+}
