@@ -1,0 +1,180 @@
+// Nachos' own flags: any number in one call, run in order on one boot.
+
+import { formatStatistics } from "../kernel/statistics.ts";
+import { classicTest, performanceTest } from "../lab/performance-test.ts";
+import { optionNamed, takesValue } from "./arguments.ts";
+import type { Context, Outcome } from "./command.ts";
+import { dumpDisk } from "./commands/dump.ts";
+import { formatAsNachosDoes } from "./commands/format.ts";
+import { copyIn } from "./copy-in.ts";
+import { EXIT, type ExitCode, isRecoverable, messagesOf, UsageError } from "./errors.ts";
+import { readHostFile } from "./host-files.ts";
+import { DEBUG_LETTERS, type FORMAT_OPTIONS, type Option, SEED, type ValuesOf, validated } from "./options.ts";
+import type { Access } from "./session.ts";
+import { VERSION_LINE } from "./version.ts";
+
+interface ClassicFlag {
+  /** The flag, then its operands. One in brackets may be left out. */
+  readonly usage: string;
+  readonly help: string;
+  /** What it needs of the disk, if anything. */
+  readonly access?: Access;
+  /** For a flag that is another spelling of an option. */
+  asOption?(operand?: string): string;
+  run?(context: Context, ...operands: string[]): Outcome;
+}
+
+export interface GivenFlag {
+  readonly flag: ClassicFlag;
+  readonly operands: readonly string[];
+}
+
+const FORMAT: ClassicFlag = { usage: "-f", help: "Format the disk, before anything else", access: "write" };
+
+export const CLASSIC_FLAGS: readonly ClassicFlag[] = [
+  FORMAT,
+  {
+    usage: "-cp HOST PATH",
+    help: "Copy a host file in; PATH must not exist",
+    access: "write",
+    run: async ({ session }, host, path) => copyIn(session, await readHostFile(host), path, { exclusive: true }),
+  },
+  {
+    usage: "-p PATH",
+    help: "Print a file",
+    access: "read",
+    run: ({ session, output }, path) => output.write(session.read((fileSystem) => fileSystem.readFile(path))),
+  },
+  {
+    usage: "-r PATH",
+    help: "Remove a file",
+    access: "write",
+    run: ({ session }, path) => session.change((fileSystem) => fileSystem.remove(path)),
+  },
+  {
+    usage: "-l",
+    help: "List the working directory",
+    access: "read",
+    run: ({ session, output }) => output.lines(session.read((fileSystem) => fileSystem.list()).map(({ name }) => name)),
+  },
+  { usage: "-D", help: "Dump the whole file system", access: "read", run: dumpDisk },
+  {
+    usage: "-mkdir PATH",
+    help: "Make a directory",
+    access: "write",
+    run: ({ session }, path) => session.change((fileSystem) => fileSystem.mkdir(path)),
+  },
+  {
+    usage: "-cd PATH",
+    help: "Change the working directory",
+    access: "read",
+    run: ({ session }, path) => session.read((fileSystem) => fileSystem.chdir(path)),
+  },
+  {
+    usage: "-pwd",
+    help: "Print the working directory",
+    access: "read",
+    run: ({ session, output }) => output.line(session.read((fileSystem) => fileSystem.cwd())),
+  },
+  { usage: "-t", help: "Run the performance test", access: "write", run: runPerformanceTest },
+  { usage: "-rs SEED", help: "The same as --seed", asOption: (seed) => `--seed=${validated("-rs", SEED, seed)}` },
+  {
+    usage: "-d [FLAGS]",
+    help: "Debug: t threads, s locks, i interrupts, d disk, f files, m CPU, a address spaces, + all",
+    asOption: (letters = "+") => `--debug=${validated("-d", DEBUG_LETTERS, letters)}`,
+  },
+  { usage: "-z", help: "Print the version", run: ({ output }) => output.line(VERSION_LINE) },
+];
+
+const REFUSED_FLAGS: ReadonlyMap<string, string> = new Map([
+  ["-c", "console test"],
+  ["-s", "single-step mode"],
+  ["-n", "network reliability"],
+  ["-m", "network machine id"],
+  ["-o", "network test"],
+]);
+
+/** Separates the flags from the words that belong to `options`, which may stand anywhere among them. */
+export function parseClassicFlags(
+  words: readonly string[],
+  options: readonly Option[],
+): { flags: GivenFlag[]; optionWords: string[] } {
+  const flags: GivenFlag[] = [];
+  const optionWords: string[] = [];
+  const rest = [...words];
+  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    const option = optionNamed(word, options);
+    if (option) {
+      optionWords.push(word, ...rest.splice(0, takesValue(option) && !word.includes("=") ? 1 : 0));
+      continue;
+    }
+    const flag = flagNamed(word);
+    if (!flag) throw refusalOf(word);
+    const operands = takeOperands(flag, rest, options);
+    if (flag.asOption) optionWords.push(flag.asOption(...operands));
+    else flags.push({ flag, operands });
+  }
+  return { flags, optionWords };
+}
+
+function flagNamed(word: string): ClassicFlag | undefined {
+  return CLASSIC_FLAGS.find(({ usage }) => usage.split(" ")[0] === word);
+}
+
+function refusalOf(word: string): UsageError {
+  const feature = REFUSED_FLAGS.get(word);
+  if (feature) return new UsageError(`${word} (Nachos' ${feature}) is not supported; see "nachos --help"`);
+  if (word.startsWith("-")) return new UsageError(`unknown flag ${word}; see "nachos --help"`);
+  return new UsageError(`"${word}" belongs to no flag, and commands do not mix with flags; see "nachos --help"`);
+}
+
+/** An operand may start with a dash. But if it is itself a flag, the real operand was probably forgotten. */
+function takeOperands({ usage }: ClassicFlag, rest: string[], options: readonly Option[]): string[] {
+  const [name, ...slots] = usage.split(" ");
+  return slots.flatMap((slot) => {
+    const [next] = rest;
+    if (slot.startsWith("[")) return rest.splice(0, next?.startsWith("-") ? 0 : 1);
+    if (next !== undefined && !flagNamed(next) && !optionNamed(next, options)) return rest.splice(0, 1);
+    const hint = next === undefined || slot === "SEED" ? "" : ` (for a file named ${next}, write ./${next})`;
+    throw new UsageError(`${name}: ${slot} is missing; usage: ${usage}${hint}`);
+  });
+}
+
+export async function runClassicFlags(
+  context: Context,
+  flags: readonly GivenFlag[],
+  format: ValuesOf<typeof FORMAT_OPTIONS>,
+): Promise<ExitCode> {
+  const { session, output, settings } = context;
+  const needs = (access: Access): boolean => flags.some(({ flag }) => flag.access === access);
+  if (flags.length === 0 && settings.seed === undefined && settings.debug === undefined) {
+    throw new UsageError('nothing to do; see "nachos --help"');
+  }
+  if (flags.some(({ flag }) => flag === FORMAT)) formatAsNachosDoes(session, format);
+  else if (format.tracks !== undefined || !format.log || !format.skew) {
+    throw new UsageError("--tracks, --no-log and --no-skew are chosen when formatting; add -f");
+  } else if (needs("write")) session.mount("write");
+  else if (needs("read") || flags.length === 0) session.mount("read");
+
+  let exitCode: ExitCode = EXIT.done;
+  for (const { flag, operands } of flags) {
+    try {
+      exitCode = (await flag.run?.(context, ...operands)) || exitCode;
+    } catch (error) {
+      if (!isRecoverable(error)) throw error;
+      for (const message of messagesOf(error, session.diskPath)) output.error(message);
+      exitCode = EXIT.failed;
+    }
+    if (exitCode === EXIT.interrupted) break;
+  }
+  const statistics = session.halt();
+  if (statistics) output.write(`Machine halting!\n\n${formatStatistics(statistics)}\n`);
+  return exitCode;
+}
+
+function runPerformanceTest({ session, output }: Context): void {
+  const kernel = session.mount("write");
+  output.write(`Starting file system performance test:\n${formatStatistics(kernel.statistics())}\n`);
+  kernel.run(performanceTest(kernel.fileSystem, classicTest(), (line) => output.line(line)));
+  output.write(`${formatStatistics(kernel.statistics())}\n`);
+}

@@ -1,0 +1,87 @@
+// One run of nachos, from its words to its exit code.
+
+import { optionNamed, parseArguments, takesValue, valuesOf } from "./arguments.ts";
+import { CLASSIC_FLAGS, parseClassicFlags, runClassicFlags } from "./classic-flags.ts";
+import { type Context, commandNamed, type Outcome } from "./command.ts";
+import { COMMANDS } from "./command-table.ts";
+import { EXIT, type ExitCode, exitCodeOf, messagesOf } from "./errors.ts";
+import { commandHelp, generalHelp } from "./help.ts";
+import type { Host } from "./host.ts";
+import { COMMON_OPTIONS, FORMAT_OPTIONS, HELP_OPTION, type Settings, VERSION_OPTION } from "./options.ts";
+import { Output } from "./output.ts";
+import { Session } from "./session.ts";
+import { VERSION_LINE } from "./version.ts";
+
+const DEFAULT_DISK = "DISK";
+const SHARED_OPTIONS = [...Object.values(COMMON_OPTIONS), HELP_OPTION, VERSION_OPTION];
+const CLASSIC_OPTIONS = [...Object.values(FORMAT_OPTIONS), ...SHARED_OPTIONS];
+
+/** What the words ask for. Working it out touches nothing. */
+type Request = { readonly print: readonly string[] } | { readonly settings: Settings; run(context: Context): Outcome };
+
+export async function runCommandLine(words: readonly string[], host: Host): Promise<ExitCode> {
+  const output = new Output(host.stdout, host.stderr);
+  let diskPath = host.env.NACHOS_DISK || DEFAULT_DISK;
+  let exitCode: ExitCode = EXIT.done;
+
+  /** A step that fails is reported, and the later ones still run. The gravest exit code wins. */
+  async function attempt(step: () => Outcome): Promise<void> {
+    let code: ExitCode;
+    try {
+      code = (await step()) ?? EXIT.done;
+    } catch (error) {
+      for (const message of messagesOf(error, diskPath)) output.error(message);
+      code = exitCodeOf(error);
+    }
+    if (code > exitCode) exitCode = code;
+  }
+
+  await attempt(async (): Promise<void> => {
+    const request = interpret(words);
+    if ("print" in request) return output.lines(request.print);
+    const { settings } = request;
+    diskPath = settings.disk ?? diskPath;
+    const session = new Session(diskPath, settings, output);
+    await attempt(() => request.run({ stdin: host.stdin, output, settings, session }));
+    await attempt(() => void session.halt());
+    session.close();
+  });
+  output.endProgress();
+  return exitCode;
+}
+
+function interpret(words: readonly string[]): Request {
+  if (words.length === 0) return { print: generalHelp(COMMANDS, CLASSIC_FLAGS) };
+  const position = positionOfCommand(words);
+  if (position === undefined) return interpretClassic(words);
+  const [name = "", topic] = words.slice(position);
+  if (name === "help" && (topic === undefined || topic.startsWith("-")))
+    return { print: generalHelp(COMMANDS, CLASSIC_FLAGS) };
+  if (name === "help") return interpret([topic ?? "", "--help"]);
+
+  const command = commandNamed(name, COMMANDS, "nachos --help");
+  const parsed = parseArguments(words.toSpliced(position, 1), [...command.options, ...SHARED_OPTIONS]);
+  if (parsed.given.get(HELP_OPTION)) return { print: commandHelp(command, "nachos ") };
+  if (parsed.given.get(VERSION_OPTION)) return { print: [VERSION_LINE] };
+  return { settings: valuesOf(COMMON_OPTIONS, parsed), run: (context) => command.run(context, parsed) };
+}
+
+function interpretClassic(words: readonly string[]): Request {
+  const { flags, optionWords } = parseClassicFlags(words, CLASSIC_OPTIONS);
+  const parsed = parseArguments(optionWords, CLASSIC_OPTIONS);
+  if (parsed.given.get(HELP_OPTION)) return { print: generalHelp(COMMANDS, CLASSIC_FLAGS) };
+  if (parsed.given.get(VERSION_OPTION)) return { print: [VERSION_LINE] };
+  const format = valuesOf(FORMAT_OPTIONS, parsed);
+  return { settings: valuesOf(COMMON_OPTIONS, parsed), run: (context) => runClassicFlags(context, flags, format) };
+}
+
+/** Options may come before a command's name. Undefined if the first other word is a classic flag. */
+function positionOfCommand(words: readonly string[]): number | undefined {
+  for (let position = 0; position < words.length; position++) {
+    const word = words[position] ?? "";
+    if (!word.startsWith("--")) return word.startsWith("-") ? undefined : position;
+    const option = optionNamed(word, CLASSIC_OPTIONS);
+    if (option && takesValue(option) && !word.includes("=")) position++;
+  }
+  return undefined;
+}

@@ -1,0 +1,18 @@
+// Every command, in the order that the help lists them.
+
+import type { Command } from "./command.ts";
+import { df } from "./commands/df.ts";
+import { cat, mkdir, mv, rmdir, touch, truncate } from "./commands/files.ts";
+import { format } from "./commands/format.ts";
+import { get } from "./commands/get.ts";
+import { ls, stat, tree } from "./commands/listing.ts";
+import { put } from "./commands/put.ts";
+import { rm } from "./commands/rm.ts";
+
+/** These work on a mounted disk, so the shell has them too. */
+const FILE_COMMANDS: readonly Command[] = [put, get, cat, ls, tree, stat, touch, mkdir, rm, rmdir, mv, truncate, df];
+
+/** These work on scratch disks. One with much to load does it in its `run`, with import(), to keep start-up quick. */
+const LAB_COMMANDS: readonly Command[] = [];
+
+export const COMMANDS: readonly Command[] = [format, ...FILE_COMMANDS, ...LAB_COMMANDS];

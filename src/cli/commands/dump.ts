@@ -1,0 +1,2 @@
+import type { Context } from "../command.ts";
+export function dumpDisk(_context: Context): void {}

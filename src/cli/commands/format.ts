@@ -1,0 +1,55 @@
+import { checkImage } from "../../fs/check/checker.ts";
+import { isClassicImage, readClassic } from "../../fs/classic.ts";
+import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
+import { SECTORS_PER_TRACK, STANDARD_TRACKS } from "../../hal/disk-timing.ts";
+import type { ImageFile } from "../../hal/file-image.ts";
+import { DiskImage, ImageError, offsetOfSector } from "../../hal/image.ts";
+import { defineCommand } from "../command.ts";
+import { FORMAT_OPTIONS, flag, type ValuesOf } from "../options.ts";
+import type { Session } from "../session.ts";
+
+export const format = defineCommand({
+  usage: "format",
+  summary: "Make an empty file system, creating the image if needed",
+  examples: ["format", "format --disk big.disk --tracks 320", "format --no-log --force"],
+  options: { ...FORMAT_OPTIONS, force: flag("--force", "Overwrite whatever the file holds") },
+  run({ session, options: { tracks = STANDARD_TRACKS, log, skew, force } }): void {
+    const file = session.lock("create");
+    const loss = force ? undefined : lossFromOverwriting(file);
+    if (loss) throw new ImageError(`${loss}; add --force to overwrite it`);
+    session.format(tracks, { log, skew });
+  },
+});
+
+/** `-f` overwrites any Nachos image without asking, and keeps its size. */
+export function formatAsNachosDoes(session: Session, { tracks, log, skew }: ValuesOf<typeof FORMAT_OPTIONS>): void {
+  const file = session.lock("create");
+  if (file.size > 0 && !file.hasImageMagic) {
+    throw new ImageError('not a Nachos disk image; to overwrite it, use "nachos format --force"');
+  }
+  session.format(tracks ?? tracksOf(file), { log, skew });
+}
+
+function tracksOf({ size }: ImageFile): number {
+  for (let tracks = MIN_TRACKS; tracks <= MAX_TRACKS; tracks++) {
+    if (size === offsetOfSector(tracks * SECTORS_PER_TRACK)) return tracks;
+  }
+  return STANDARD_TRACKS;
+}
+
+/** Why the file is worth keeping, if it may be. */
+function lossFromOverwriting(file: ImageFile): string | undefined {
+  if (file.size === 0) return undefined;
+  if (!file.hasImageMagic) return "not a Nachos disk image";
+  try {
+    const image = new DiskImage(file.read());
+    if (Buffer.compare(image.bytes, DiskImage.blank(image.tracks).bytes) === 0) return undefined;
+    if (isClassicImage(image)) return readClassic(image).files.length > 0 ? "the classic disk holds files" : undefined;
+    const { problems, sectors } = checkImage(image);
+    if (sectors.some(({ path = "/" }) => path !== "/")) return "the disk holds files";
+    if (problems.length === 0) return undefined;
+  } catch (error) {
+    if (!(error instanceof ImageError)) throw error;
+  }
+  return "the disk is damaged, and may hold files";
+}
