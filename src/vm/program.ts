@@ -1,0 +1,32 @@
+import { assert } from "../hal/assert.ts";
+import type { Terminal } from "../hal/console.ts";
+import type { Op } from "../threads/thread.ts";
+import type { Ending } from "./process.ts";
+import { ProcessTable, type ProgramHost } from "./process-table.ts";
+
+/** How the first process ended. */
+export type ProgramResult = Ending;
+
+/**
+ * Runs a NOFF file until it and every process it started have ended, or `signal` ends them. Throws an FsError if the
+ * file cannot be loaded. The run has all of main memory, so a machine makes one at a time.
+ */
+export function* runProgram(
+  host: ProgramHost,
+  path: string,
+  terminal: Terminal,
+  signal?: AbortSignal,
+): Op<ProgramResult> {
+  const table = new ProcessTable(host, terminal);
+  const interrupt = (): void => table.endAll({ kind: "interrupted" });
+  if (signal?.aborted) interrupt();
+  signal?.addEventListener("abort", interrupt);
+  try {
+    const first = yield* table.start(path);
+    yield* table.waitForAll();
+    assert(first.ending, "the first process has ended with the others");
+    return first.ending;
+  } finally {
+    signal?.removeEventListener("abort", interrupt);
+  }
+}
