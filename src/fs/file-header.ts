@@ -41,6 +41,12 @@ export class FileHeader {
     return FIELD.size.get(yield* this.volume.read(this.block, "file"));
   }
 
+  /** Brings the header into the cache, for a call that has just found it by name. Returns the file's length. */
+  fetchFrom(): Op<number> {
+    this.volume.headerReadAhead.reached(this.block);
+    return this.length();
+  }
+
   setLength(transaction: Transaction, length: number): Op {
     return transaction.update(this.block, "file", (header) => FIELD.size.set(header, length));
   }

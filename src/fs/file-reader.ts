@@ -7,6 +7,7 @@ import type { FileHeader } from "./file-header.ts";
 
 /** A reader that jumped somewhere counts as sequential again after this many blocks in order. */
 const BLOCKS_TO_TRUST = 4;
+const FIRST_WINDOW = 4;
 /** The window stops growing at this share of the cache, so that several readers fit. */
 const WINDOW_SHARE = 1 / 5;
 
@@ -43,7 +44,7 @@ export class FileReader {
       if (!isHole(run)) {
         const frame = yield* volume.readData(run.start);
         result.set(frame.bytes.subarray(offset, offset + length), at - position);
-        if (isScan && offset + length === SECTOR_SIZE) volume.cache.markSpent(frame, "reader");
+        if (isScan && offset + length === SECTOR_SIZE) frame.spent = true;
       }
       at += length;
     }
@@ -54,7 +55,8 @@ export class FileReader {
   private *readAhead(index: number, limit: number): Op {
     const { cache, journal, options } = this.header.volume;
     if (!options.readAhead) return;
-    const window = Math.min(sectorsFor(this.seriesEnd - this.seriesStart), Math.floor(cache.capacity * WINDOW_SHARE));
+    const grown = Math.max(FIRST_WINDOW, sectorsFor(this.seriesEnd - this.seriesStart));
+    const window = Math.min(grown, Math.floor(cache.capacity * WINDOW_SHARE));
     for (let next = Math.max(this.prefetchedTo, index); next <= index + window && next < limit; next++) {
       const run = yield* this.header.runAt(next);
       if (!isHole(run) && !cache.prefetch(journal.locate(run.start), next <= index + 1)) return;

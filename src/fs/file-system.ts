@@ -14,7 +14,7 @@ import type { Op } from "../threads/thread.ts";
 import { Creator, type NewFile } from "./create.ts";
 import { type ActiveFile, FileTable } from "./file-table.ts";
 import { checkFileSize } from "./file-writer.ts";
-import { FIELD, type FileType, ROOT_BLOCK } from "./layout.ts";
+import { type FileType, ROOT_BLOCK } from "./layout.ts";
 import { checkByteCount, OpenFile } from "./open-file.ts";
 import { parsePath } from "./path.ts";
 import { PathWalk, StartAgain } from "./path-walk.ts";
@@ -186,8 +186,8 @@ export class FileSystem {
     }
   }
 
-  private *statusOf({ type, block }: ActiveFile): Op<FileStatus> {
-    return { type, size: FIELD.size.get(yield* this.volume.read(block, type)), sector: this.volume.sectorOf(block) };
+  private *statusOf(file: ActiveFile): Op<FileStatus> {
+    return { type: file.type, size: yield* file.fetchSize(), sector: this.volume.sectorOf(file.block) };
   }
 
   private *pathOf(directory: ActiveFile): Op<string> {
@@ -217,7 +217,7 @@ function expecting(type: FileType): (found: ActiveFile) => Op<ActiveFile> {
   return function* (found: ActiveFile): Op<ActiveFile> {
     if (found.type !== type) throw new FsError(type === "file" ? "EISDIR" : "ENOTDIR");
     // Reading the header reports damage now, and not at the first use.
-    yield* type === "file" ? found.header.length() : found.directory.entryCount();
+    yield* found.fetchSize();
     return found;
   };
 }

@@ -31,6 +31,11 @@ export class ActiveFile implements Target {
     this.header = new FileHeader(volume, block);
     this.directory = new Directory(volume, block);
   }
+
+  /** A file's bytes, or a directory's entries. */
+  fetchSize(): Op<number> {
+    return this.type === "file" ? this.header.fetchFrom() : this.directory.entryCount();
+  }
 }
 
 export class FileTable {

@@ -70,6 +70,11 @@ export class FileWriter {
     );
   }
 
+  /** What is still dirty may yet be read or removed, so there is no hurry to write it. */
+  finish(): void {
+    if (this.seriesEnd > 0) this.header.volume.cache.writeBehind.writerFinished();
+  }
+
   private *shrink(transaction: Transaction, length: number): Op {
     yield* this.header.shrink(transaction, length);
     const last = yield* this.header.runAt(Math.floor(length / SECTOR_SIZE));
@@ -131,7 +136,7 @@ export class FileWriter {
       frame.bytes.set(data.subarray(from - position, to - position), from % SECTOR_SIZE);
 
       const isStreaming = options.writeBehind && to - this.seriesStart >= BLOCKS_TO_TRUST * SECTOR_SIZE;
-      if (isStreaming && to % SECTOR_SIZE === 0 && frame.block === block) cache.markSpent(frame, "writer");
+      if (isStreaming && to % SECTOR_SIZE === 0 && frame.block === block) cache.writeBehind.writerPassed(frame);
     }
     if (end > (yield* header.length())) yield* header.setLength(transaction, end);
   }

@@ -31,6 +31,8 @@ interface Region {
 
 export class FreeMap {
   private frontier = 0;
+  /** Of the logged sectors, those in which a block has been freed. In the others, free now means free in both. */
+  private readonly sectorsWithFrees = new Set<number>();
 
   constructor(
     private readonly volume: Volume,
@@ -76,7 +78,7 @@ export class FreeMap {
     if (block < this.volume.layout.dataStart) return false;
     const region = this.regionOf(block);
     if (!this.volume.isLogged(region.mapBlock)) return false;
-    return !isUsed(yield* this.volume.cache.fetch(() => region.mapBlock), region, block);
+    return !isUsed(yield* this.committedVersion(region), region, block);
   }
 
   *countFree(): Op<number> {
@@ -89,22 +91,31 @@ export class FreeMap {
     return count;
   }
 
-  private *bothVersions({ mapBlock }: Region): Op<{ latest: Frame; committed: Frame }> {
-    const { cache } = this.volume;
-    const latest = yield* this.volume.read(mapBlock, "free map");
-    if (!this.volume.isLogged(mapBlock)) return { latest, committed: latest };
-    const committed = yield* cache.pinning(
+  private *bothVersions(region: Region): Op<{ latest: Frame; committed: Frame }> {
+    const { volume } = this;
+    const latest = yield* volume.read(region.mapBlock, "free map");
+    const mayDiffer = volume.isLogged(region.mapBlock) && this.sectorsWithFrees.has(region.mapBlock);
+    return {
       latest,
-      cache.fetch(() => mapBlock),
-    );
-    return { latest, committed };
+      committed: mayDiffer ? yield* volume.cache.pinning(latest, this.committedVersion(region)) : latest,
+    };
+  }
+
+  private *committedVersion({ mapBlock }: Region): Op<Frame> {
+    const frame = yield* this.volume.cache.fetch(() => mapBlock);
+    frame.structural = true;
+    return frame;
   }
 
   private mark(latest: Frame, region: Region, { start, length }: Extent, used: boolean): void {
     for (let block = start; block < start + length; block++) {
       if (isUsed(latest, region, block) === used) throw this.volume.damage(block, "it is in use but marked free");
     }
-    if (!this.volume.isLogged(region.mapBlock)) this.volume.journal.protect(latest, "edit-and-compare");
+    if (!this.volume.isLogged(region.mapBlock)) {
+      this.volume.journal.protect(latest, "edit-and-compare");
+      this.sectorsWithFrees.delete(region.mapBlock);
+    }
+    if (!used) this.sectorsWithFrees.add(region.mapBlock);
     for (let bit = start - region.first; bit < start + length - region.first; bit++) {
       latest.view.setUint8(bit >> 3, latest.view.getUint8(bit >> 3) ^ (1 << (bit & 7)));
     }

@@ -114,6 +114,7 @@ export class OpenFile {
 
   private *release(): Op {
     this.isClosed = true;
+    this.writer.finish();
     yield* this.table.release(this.file);
   }
 }

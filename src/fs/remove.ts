@@ -34,7 +34,7 @@ export class Remover {
     if (file.type === "directory") throw new FsError("EISDIR");
     if (path.mustBeDirectory) throw new FsError("ENOTDIR");
     // Read first, so that a damaged header stops the call before it has changed anything.
-    yield* file.header.length();
+    yield* file.header.fetchFrom();
     yield* this.unlink(walk, entry, file);
   }
 

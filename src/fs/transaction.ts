@@ -14,6 +14,8 @@ type TaggedKind = keyof typeof KIND_BYTE;
 
 export class Transaction {
   hasChanges = false;
+  /** Known to be fresh without asking the committed free map, which would take a frame. */
+  private lastAllocated: Extent = { start: 0, length: 0 };
 
   constructor(
     readonly volume: Volume,
@@ -49,9 +51,9 @@ export class Transaction {
   }
 
   *allocate(request: BlockRequest): Op<Extent> {
-    const extent = yield* this.volume.freeMap.allocate(request);
+    this.lastAllocated = yield* this.volume.freeMap.allocate(request);
     this.hasChanges = true;
-    return extent;
+    return this.lastAllocated;
   }
 
   /** Allocates a metadata block at or after `goal`. */
@@ -81,7 +83,8 @@ export class Transaction {
   }
 
   private *needsProtection(block: number): Op<boolean> {
-    const { volume } = this;
+    const { volume, lastAllocated } = this;
+    if (block >= lastAllocated.start && block < lastAllocated.start + lastAllocated.length) return false;
     // A block that is dirty at home has been found not to need it since the last commit, which cleaned them all.
     if (volume.isLogged(block) || volume.cache.peek(block)?.dirty || !volume.layout.log) return false;
     return !(yield* volume.freeMap.isFresh(block));

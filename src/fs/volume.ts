@@ -14,6 +14,7 @@ import { type DurabilityOptions, TransactionGate } from "../storage/transaction-
 import type { Scheduler } from "../threads/scheduler.ts";
 import type { Op } from "../threads/thread.ts";
 import { FreeMap, FullUntilCommit } from "./free-map.ts";
+import { HeaderReadAhead } from "./header-read-ahead.ts";
 import { type Extent, FIELD, KIND_BYTE, type Kind, type Layout } from "./layout.ts";
 import type { PlacementPolicy } from "./placement-policy.ts";
 import { Transaction } from "./transaction.ts";
@@ -27,6 +28,7 @@ export class Volume {
   readonly journal: Journal;
   readonly freeMap: FreeMap;
   readonly gate: TransactionGate;
+  readonly headerReadAhead = new HeaderReadAhead(this);
   /** The error that stopped an update halfway, so that nothing since the last commit can be kept. */
   private abortedBy: FsError | undefined;
 

@@ -12,7 +12,7 @@ import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import type { EvictionPolicy } from "./eviction-policy.ts";
 import { Frame } from "./frame.ts";
-import type { DiskRequest, SynchDisk } from "./synch-disk.ts";
+import { type DiskRequest, OVERDUE_TICKS, type SynchDisk } from "./synch-disk.ts";
 import { type DirtyFrames, WriteBehind } from "./write-behind.ts";
 
 export const MAX_CACHE_SECTORS = 64;
@@ -24,12 +24,12 @@ export class BlockCache implements DirtyFrames {
   misses = 0;
   peakHeld = 0;
   writesUnderWay = 0;
+  readonly writeBehind: WriteBehind;
 
   private readonly frames = new Map<number, Frame>();
   /** Sectors of memory in use: frames, discarded frames that are still busy, and loans. */
   private held = 0;
   private uses = 0;
-  private readonly writeBehind: WriteBehind;
   /** Held by the one thread that is waiting for room, so that room goes to threads in order of arrival. */
   private readonly nextInLine: Lock;
   private readonly frameSettled: WaitQueue;
@@ -77,16 +77,12 @@ export class BlockCache implements DirtyFrames {
    */
   prefetch(block: number, isUrgent: boolean): boolean {
     if (this.frames.has(block)) return true;
-    const mayEvict = (victim: Frame): boolean => !victim.speculative && (isUrgent || !victim.dirty);
+    const isAwaited = (victim: Frame): boolean =>
+      victim.speculative && this.scheduler.interrupts.now - victim.lastUseTick < OVERDUE_TICKS;
+    const mayEvict = (victim: Frame): boolean => !isAwaited(victim) && (isUrgent || !victim.dirty);
     if (!this.nextInLine.isFree || !this.takeRoom(mayEvict)) return false;
     this.startReading(block).speculative = true;
     return true;
-  }
-
-  /** Says that a sequential reader or writer has gone past the block. */
-  markSpent(frame: Frame, by: "reader" | "writer"): void {
-    frame.spent = true;
-    if (by === "writer") this.writeBehind.writerMovedOn();
   }
 
   /** Forgets a block, unwritten even if it is dirty. */
@@ -146,6 +142,11 @@ export class BlockCache implements DirtyFrames {
     return frames.sort((a, b) => a.lastUse - b.lastUse);
   }
 
+  spareFrames(): number {
+    const reusable = [...this.frames.values()].filter((frame) => frame.spent && !frame.dirty && frame.isIdle);
+    return this.capacity - this.held + reusable.length;
+  }
+
   startWriting(frames: readonly Frame[]): void {
     this.writesUnderWay += frames.length;
     this.disk.submit(frames.map((frame) => this.writeRequestFor(frame)));
@@ -200,7 +201,7 @@ export class BlockCache implements DirtyFrames {
         this.settle(frame);
       },
     };
-    this.writeBehind.readQueued();
+    this.writeBehind.stopStream();
     this.disk.submit([frame.request]);
     return frame;
   }

@@ -36,7 +36,7 @@ export function* fetchRecord(cache: BlockCache): Op<CommitRecord> {
   if (!isSealed(frame, COMMIT_RECORD_BLOCK) || frame.view.getUint8(AT.kind) !== KIND) {
     throw damageAt(COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
   }
-  cache.markSpent(frame, "reader");
+  frame.spent = true;
   const slots = Array.from({ length: MAX_LOG_SLOTS }, (_, slot) => ({
     slot,
     home: frame.view.getUint16(AT.slots + slot * BYTES_PER_SLOT, true),

@@ -16,7 +16,7 @@ import { FsError } from "./errors.ts";
 import type { Journal } from "./journal.ts";
 
 /** A commit is asked for this long after the first change that it will hold. */
-export const MAX_DIRTY_AGE_TICKS = 1_000_000;
+export const MAX_DIRTY_AGE_TICKS = 5_000_000;
 
 /** The most sectors that one update pins or borrows at a time. */
 const SECTORS_PER_UPDATE = 3;

@@ -2,11 +2,11 @@
 // there are only two occasions.
 //
 // A stream: while a sequential writer has the disk to itself, the disk follows it block by block, each write started
-// by the last one's interrupt. The first read stops the stream, and what is still dirty stays cached.
+// by the last one's interrupt. A read or a close stops the stream, and what is still dirty stays cached.
 //
 // A batch: when the cache needs a dirty block's frame, the oldest dirty blocks go with it, in one sweep of the head.
 
-import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
+import { SECTORS_PER_TRACK, trackOf } from "../hal/disk-timing.ts";
 import type { Frame } from "./frame.ts";
 import type { SynchDisk } from "./synch-disk.ts";
 
@@ -15,8 +15,13 @@ export interface DirtyFrames {
   readonly writesUnderWay: number;
   /** Dirty frames that are not queued yet, least recently used first. */
   unwritten(): Frame[];
+  /** Frames that are free, or clean and spent. */
+  spareFrames(): number;
   startWriting(frames: readonly Frame[]): void;
 }
+
+/** One for the disk to fill while the reader empties the other. */
+const FRAMES_TO_STREAM = 2;
 
 export class WriteBehind {
   private isStreaming = false;
@@ -27,17 +32,31 @@ export class WriteBehind {
     private readonly disk: SynchDisk,
   ) {}
 
-  writerMovedOn(): void {
+  /** A sequential writer has filled this block, and gone on to the next. */
+  writerPassed(frame: Frame): void {
+    frame.spent = true;
     this.isStreaming = true;
     this.continueStream();
   }
 
-  readQueued(): void {
+  stopStream(): void {
     this.isStreaming = false;
   }
 
+  /** Stops the stream, but not before a reader would find frames to stream through. */
+  writerFinished(): void {
+    if (!this.isStreaming) return;
+    this.stopStream();
+    for (let spare = this.cache.spareFrames() + this.cache.writesUnderWay; spare < FRAMES_TO_STREAM; spare++) {
+      this.streamOneBlock();
+    }
+  }
+
   continueStream(): void {
-    if (!this.isStreaming || !this.disk.isIdle) return;
+    if (this.isStreaming && this.disk.isIdle) this.streamOneBlock();
+  }
+
+  private streamOneBlock(): void {
     const finished = this.cache.unwritten().filter((frame) => frame.spent);
     const next = finished.find((frame) => frame.block - 1 === this.lastStreamed?.block) ?? finished[0];
     if (!next) return;
@@ -47,10 +66,18 @@ export class WriteBehind {
 
   /** Sees to it that a clean frame is on its way. */
   makeRoom(victim: Frame): void {
+    const { writesUnderWay } = this.cache;
+    if (this.lastStreamed?.request || (this.isStreaming && writesUnderWay > 0)) return;
     // The next batch is queued while the last write of this one is under way, so that the disk does not pause.
-    if (this.lastStreamed?.request || this.cache.writesUnderWay > 1) return;
-    const batchSize = Math.min(SECTORS_PER_TRACK, this.cache.capacity / 2);
-    const companions = this.cache.unwritten().filter((frame) => frame !== victim && !frame.structural);
-    this.cache.startWriting([victim, ...companions.slice(0, batchSize - 1)]);
+    if (writesUnderWay <= 1) this.cache.startWriting([victim, ...this.companionsOf(victim)]);
+  }
+
+  /** The oldest dirty blocks, less those on a track that the batch would leave half done: it would cost two turns. */
+  private companionsOf(victim: Frame): Frame[] {
+    const others = this.cache.unwritten().filter((frame) => frame !== victim && !frame.structural);
+    const leftOut = others.splice(Math.min(SECTORS_PER_TRACK, this.cache.capacity / 2) - 1);
+    const unfinished = new Set(leftOut.map(({ block }) => trackOf(block)));
+    unfinished.delete(trackOf(victim.block));
+    return others.filter(({ block }) => !unfinished.has(trackOf(block)));
   }
 }

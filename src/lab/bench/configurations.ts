@@ -26,7 +26,7 @@ const SWITCHES: readonly (readonly [name: string, key: keyof Settings])[] = [
 ];
 
 function withSwitchesFrom(base: Settings, source: Settings, switches: typeof SWITCHES): Settings {
-  return switches.reduce((settings, [, key]) => ({ ...settings, [key]: source[key] }), base);
+  return { ...base, ...Object.fromEntries(switches.map(([, key]) => [key, source[key]])) };
 }
 
 export const ALL_ON: Configuration = { name: "all", settings: ALL };
