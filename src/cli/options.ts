@@ -20,7 +20,7 @@ export type ValuesOf<Table extends OptionTable> = { readonly [Key in keyof Table
 
 /** False unless given; or, if it is spelled "--no-...", true unless given. */
 export function flag(flags: string, help: string): Option<boolean> {
-  return { flags, help, schema: z._default(z.boolean("given without a value"), !flags.startsWith("--no-")) };
+  return { flags, help, schema: z._default(z.boolean("given without a value"), flags.startsWith("--no-")) };
 }
 
 /** Undefined unless given. */
