@@ -44,6 +44,8 @@ export function columns(rows: readonly (readonly string[])[], alignments: string
 }
 
 export class Output {
+  /** The result so far does not end in a newline. */
+  isMidLine = false;
   /** When the progress line was drawn, if one is showing. */
   private progressTime: number | undefined;
 
@@ -56,6 +58,7 @@ export class Output {
   write(data: Uint8Array | string): void {
     this.endProgress();
     this.stdout.write(data);
+    if (data.length > 0) this.isMidLine = data.at(-1) !== (typeof data === "string" ? "\n" : 0x0a);
   }
 
   /** One line of the result. On a terminal, control characters in it are escaped. */

@@ -35,6 +35,10 @@ export class Session {
     private readonly output: Output,
   ) {}
 
+  get isMounted(): boolean {
+    return this.kernel !== undefined;
+  }
+
   /** Boots at the first call, which decides the access. On a disk that cannot be written, each change fails. */
   mount(access: Access): Kernel {
     this.kernel ??= access === "write" ? this.bootToWrite() : this.bootCopy(snapshotOf(this.diskPath));
@@ -60,7 +64,17 @@ export class Session {
   /** Puts every change so far on the simulated disk, and that on the host's. */
   sync(): void {
     this.read((fileSystem) => fileSystem.sync());
+    // If the host fails here, the machine stays stopped, and nothing more is written.
+    this.hasStopped = true;
     this.kernel?.machine.disk.image.flush();
+    this.hasStopped = false;
+  }
+
+  /** The disk as it is now, for those who read it without a kernel. */
+  snapshot(): DiskImage {
+    if (!this.kernel) return snapshotOf(this.diskPath);
+    this.sync();
+    return this.classicImage ?? this.kernel.machine.disk.image;
   }
 
   /** Locks the image's file until the session closes. */

@@ -1,2 +1,0 @@
-import type { Context } from "../command.ts";
-export function dumpDisk(_context: Context): void {}
