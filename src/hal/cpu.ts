@@ -17,6 +17,8 @@ import { loadLeft, loadRight, storeLeft, storeRight } from "./unaligned.ts";
 
 /** A return address put in register 0 is lost. */
 const NO_LINK = 0;
+/** A shift into register 0. Compilers fill delay slots with it, so it is too common to be worth decoding. */
+const NOP = 0;
 
 export interface Burst {
   /** Not counting one that trapped. */
@@ -44,7 +46,8 @@ export class Cpu {
       for (; instructions < limit; instructions++) {
         const word = mmu.loadWord(registers.pc);
         trace?.(`pc ${hex(registers.pc)}: ${hex(word)} ${mnemonicOf(word)}`);
-        if (word >>> 26 === Opcode.SPECIAL) this.executeSpecial(word);
+        if (word === NOP) this.proceed();
+        else if (word >>> 26 === Opcode.SPECIAL) this.executeSpecial(word);
         else this.execute(word);
       }
       return { instructions, trap: undefined };

@@ -32,6 +32,8 @@ export class ProcessTable {
   constructor(
     readonly host: ProgramHost,
     readonly terminal: Terminal,
+    /** Why processes may not change files, if they may not. */
+    readonly refusal: string | undefined,
   ) {
     this.pager = new Pager(host.machine, host.scheduler);
     this.console = new SynchConsole(new Console(host.machine, terminal), host.scheduler);

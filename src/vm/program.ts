@@ -7,17 +7,24 @@ import { ProcessTable, type ProgramHost } from "./process-table.ts";
 /** How the first process ended. */
 export type ProgramResult = Ending;
 
+export interface RunOptions {
+  /** Ends every process. Abort it from a thread, or between two calls of `Scheduler.runUntil`. */
+  readonly signal?: AbortSignal | undefined;
+  /** Why the programs may not change files, if they may not. They can still swap. */
+  readonly refusal?: string | undefined;
+}
+
 /**
- * Runs a NOFF file until it and every process it started have ended, or `signal` ends them. Throws an FsError if the
- * file cannot be loaded. The run has all of main memory, so a machine makes one at a time.
+ * Runs a NOFF file until it and every process it started have ended. Throws an FsError if the file cannot be loaded.
+ * The run has all of main memory, so a machine makes one at a time.
  */
 export function* runProgram(
   host: ProgramHost,
   path: string,
   terminal: Terminal,
-  signal?: AbortSignal,
+  { signal, refusal }: RunOptions = {},
 ): Op<ProgramResult> {
-  const table = new ProcessTable(host, terminal);
+  const table = new ProcessTable(host, terminal, refusal);
   const interrupt = (): void => table.endAll({ kind: "interrupted" });
   if (signal?.aborted) interrupt();
   signal?.addEventListener("abort", interrupt);

@@ -65,8 +65,7 @@ export class SystemCalls {
       case "Join":
         return yield* this.join(first);
       case "Create":
-        yield* this.fileSystem.create(yield* this.pathAt(first));
-        return DONE;
+        return yield* this.create(yield* this.pathAt(first));
       case "Open":
         return yield* this.open(yield* this.pathAt(first));
       case "Read":
@@ -97,6 +96,12 @@ export class SystemCalls {
     return ending?.kind === "exited" ? ending.status : FAILED;
   }
 
+  private *create(path: string): Op<number> {
+    this.checkMayChangeFiles();
+    yield* this.fileSystem.create(path);
+    return DONE;
+  }
+
   private *open(path: string): Op<number> {
     const { files } = this.process;
     const file = yield* this.fileSystem.open(path);
@@ -122,9 +127,13 @@ export class SystemCalls {
   private *write(buffer: number, size: number, id: number): Op<number> {
     if (size < 0) return FAILED;
     const bytes = yield* this.process.memory.read(buffer, size);
-    if (id === CONSOLE_OUTPUT) yield* this.table.console.write(bytes, this.process);
-    else yield* this.file(id).write(bytes);
-    return size;
+    if (id === CONSOLE_OUTPUT) {
+      yield* this.table.console.write(bytes, this.process);
+      return size;
+    }
+    const file = this.file(id);
+    this.checkMayChangeFiles();
+    return yield* file.write(bytes);
   }
 
   private *close(id: number): Op<number> {
@@ -138,6 +147,10 @@ export class SystemCalls {
     this.process.memory.checkPointer(address, 1);
     const globalPointer = this.registers.get(REGISTER.globalPointer);
     return (yield* this.process.startThread({ address, globalPointer })) ? DONE : FAILED;
+  }
+
+  private checkMayChangeFiles(): void {
+    if (this.table.refusal) throw new FsError("EROFS", this.table.refusal);
   }
 
   private argument(index: number): number {
