@@ -51,31 +51,39 @@ export interface NodePosition {
   readonly firstIndex: number;
 }
 
-/** What the list says about one block of the file. */
-export interface Mapping {
-  /** The run or hole that goes on from that block. */
-  readonly run: Extent;
-  /** The node that describes it; beyond the list, the last node. */
-  readonly node: NodePosition;
-}
+/** Finds blocks in the list. It goes on from the node where it last stopped, so a scan follows the chain only once. */
+export class ExtentCursor {
+  /** The node that described the last block asked for; beyond the list, the last node. */
+  node: NodePosition;
 
-/** Follows the chain from `from`, which is not past the block at `index`. */
-export function* findMapping(volume: Volume, from: NodePosition, index: number): Op<Mapping> {
-  for (let node = from; ; ) {
-    const sector = yield* volume.read(node.block, node.kind);
-    let reached = node.firstIndex;
-    for (let slot = 0; slot < extentCount(sector); slot++) {
-      const extent = extentAt(sector, slot);
-      if (index < reached + extent.length) {
-        if (!isHole(extent)) volume.checkExtent(extent);
-        return { run: partOf(extent, index - reached, extent.length), node };
+  constructor(
+    private readonly volume: Volume,
+    /** No block before this node's is asked for. */
+    private readonly firstNode: NodePosition,
+  ) {
+    this.node = firstNode;
+  }
+
+  /** The consecutive blocks, or the hole, that start at the file's block number `index`. */
+  *runAt(index: number): Op<Extent> {
+    const { volume } = this;
+    for (let node = index >= this.node.firstIndex ? this.node : this.firstNode; ; ) {
+      const sector = volume.cached(node.block, node.kind) ?? (yield* volume.read(node.block, node.kind));
+      this.node = node;
+      let reached = node.firstIndex;
+      for (let slot = 0; slot < extentCount(sector); slot++) {
+        const extent = extentAt(sector, slot);
+        if (index < reached + extent.length) {
+          if (!isHole(extent)) volume.checkExtent(extent);
+          return partOf(extent, index - reached, extent.length);
+        }
+        reached += extent.length;
       }
-      reached += extent.length;
+      const next = FIELD.next.get(sector);
+      if (next === NO_BLOCK) return { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index };
+      if (reached === node.firstIndex) throw volume.damage(node.block, "it describes no blocks, yet the list goes on");
+      node = { block: next, kind: "index", firstIndex: reached };
     }
-    const next = FIELD.next.get(sector);
-    if (next === NO_BLOCK) return { run: { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index }, node };
-    if (reached === node.firstIndex) throw volume.damage(node.block, "it describes no blocks, yet the list goes on");
-    node = { block: next, kind: "index", firstIndex: reached };
   }
 }
 

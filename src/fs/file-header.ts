@@ -7,11 +7,10 @@ import { sectorsFor } from "../hal/disk-timing.ts";
 import type { Op } from "../threads/thread.ts";
 import {
   decodeExtents,
+  ExtentCursor,
   encodeExtents,
-  findMapping,
   freeChain,
   isHole,
-  type Mapping,
   type NodePosition,
   partOf,
   visitNode,
@@ -21,24 +20,30 @@ import { type BlockRange, Remapping } from "./remapping.ts";
 import type { Transaction } from "./transaction.ts";
 import type { Volume } from "./volume.ts";
 
+export interface RangeSurvey {
+  /** How many of the range's blocks the file does not have. */
+  readonly holes: number;
+  readonly startsInHole: boolean;
+  readonly endsInHole: boolean;
+}
+
 export class FileHeader {
   /** The most existing blocks that changing a file's blocks and length logs: one node, and the header. */
   static readonly SLOTS_TO_CHANGE = 2;
 
   private readonly headerNode: NodePosition;
-  /** Where the last lookup ended, so that going through a fragmented file does not restart its chain each time. */
-  private recentNode: NodePosition;
+  private readonly cursor: ExtentCursor;
 
   constructor(
     readonly volume: Volume,
     readonly block: number,
   ) {
     this.headerNode = { block, kind: "file", firstIndex: 0 };
-    this.recentNode = this.headerNode;
+    this.cursor = new ExtentCursor(volume, this.headerNode);
   }
 
   *length(): Op<number> {
-    return FIELD.size.get(yield* this.volume.read(this.block, "file"));
+    return FIELD.size.get(this.volume.cached(this.block, "file") ?? (yield* this.volume.read(this.block, "file")));
   }
 
   /** Brings the header into the cache, for a call that has just found it by name. Returns the file's length. */
@@ -52,32 +57,31 @@ export class FileHeader {
   }
 
   /** The consecutive blocks, or the hole, that start at the file's block number `index`. */
-  *runAt(index: number): Op<Extent> {
-    return (yield* this.mappingOf(index)).run;
+  runAt(index: number): Op<Extent> {
+    return this.cursor.runAt(index);
   }
 
-  /** How many blocks of the range are not holes. */
-  *countBlocks({ first, end }: BlockRange): Op<number> {
-    let count = 0;
+  *survey({ first, end }: BlockRange): Op<RangeSurvey> {
+    const survey = { holes: 0, startsInHole: false, endsInHole: false };
     for (let index = first; index < end; ) {
-      const run = partOf(yield* this.runAt(index), 0, end - index);
-      if (!isHole(run)) count += run.length;
+      const run = yield* this.runAt(index);
+      if (isHole(run)) survey.holes += Math.min(run.length, end - index);
+      if (index === first) survey.startsInHole = isHole(run);
+      survey.endsInHole = isHole(run);
       index += run.length;
     }
-    return count;
+    return survey;
   }
 
   /** Gives blocks to the holes in `filled`, and new ones to all of `renewed`. The caller must write each new block. */
   *allocate(transaction: Transaction, filled: BlockRange, renewed: BlockRange): Op {
-    const { node } = yield* this.mappingOf(filled.first);
-    yield* new Remapping(transaction, node, filled, renewed).run();
-    this.recentNode = node;
+    yield* new Remapping(transaction, yield* this.nodeOf(filled.first), filled, renewed).run();
   }
 
   /** Frees the blocks beyond a new, smaller length. It allocates nothing, so it works on a full disk. */
   *shrink(transaction: Transaction, length: number): Op {
     const kept = sectorsFor(length);
-    const { node } = yield* this.mappingOf(Math.max(kept - 1, 0));
+    const node = yield* this.nodeOf(Math.max(kept - 1, 0));
     let toKeep = kept - node.firstIndex;
     const freeUnkept = function* (extent: Extent): Op {
       const keptHere = Math.min(toKeep, extent.length);
@@ -100,11 +104,10 @@ export class FileHeader {
     yield* transaction.freeBlock(this.block);
   }
 
-  private *mappingOf(index: number): Op<Mapping> {
-    const from = index >= this.recentNode.firstIndex ? this.recentNode : this.headerNode;
-    const mapping = yield* findMapping(this.volume, from, index);
-    this.recentNode = mapping.node;
-    return mapping;
+  /** Leaves the cursor on that node, which stays where it is whatever happens to the list after it. */
+  private *nodeOf(index: number): Op<NodePosition> {
+    yield* this.cursor.runAt(index);
+    return this.cursor.node;
   }
 }
 

@@ -42,7 +42,7 @@ export class FileReader {
       if (offset === 0 || at === this.seriesStart) yield* this.readAhead(index, limit);
       const run = yield* this.header.runAt(index);
       if (!isHole(run)) {
-        const frame = yield* volume.readData(run.start);
+        const frame = volume.cachedData(run.start) ?? (yield* volume.readData(run.start));
         result.set(frame.bytes.subarray(offset, offset + length), at - position);
         if (isScan && offset + length === SECTOR_SIZE) frame.spent = true;
       }

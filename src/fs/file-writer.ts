@@ -11,7 +11,7 @@ import { SECTOR_SIZE, sectorsFor } from "../hal/disk-timing.ts";
 import { FsError, hasCode } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
 import { isHole } from "./extent-list.ts";
-import { FileHeader } from "./file-header.ts";
+import { FileHeader, type RangeSurvey } from "./file-header.ts";
 import { MAX_FILE_SIZE } from "./layout.ts";
 import type { BlockRange } from "./remapping.ts";
 import type { Transaction } from "./transaction.ts";
@@ -21,6 +21,16 @@ const SMALL_OVERWRITE = 8;
 /** A writer counts as sequential once it has written this many blocks in order. */
 const BLOCKS_TO_TRUST = 4;
 const NO_BLOCKS: BlockRange = { first: 0, end: 0 };
+
+/** A write, and what it found in the file. That holds for as long as the file is locked. */
+interface PlannedWrite {
+  readonly data: Uint8Array;
+  readonly position: number;
+  readonly end: number;
+  readonly range: BlockRange;
+  readonly survey: RangeSurvey;
+  readonly extendsFile: boolean;
+}
 
 /** What a write does with the blocks that the file already has. */
 type Overwrite = "in place" | "to new blocks" | "later";
@@ -44,20 +54,19 @@ export class FileWriter {
     if (data.length === 0) return;
     checkFileSize(position + data.length);
     const { volume } = this.header;
-    const range = blocksTouched(position, data.length);
-    const existing = yield* this.header.countBlocks(range);
-    const grows = existing < range.end - range.first || position + data.length > (yield* this.header.length());
-    const logged = this.isTemporary ? 0 : existing;
-    const slots = logged + (grows ? FileHeader.SLOTS_TO_CHANGE : 0);
+    const write = yield* this.plan(data, position);
+    const { range, survey, extendsFile } = write;
+    const logged = this.isTemporary ? 0 : range.end - range.first - survey.holes;
+    const slots = logged + (survey.holes > 0 || extendsFile ? FileHeader.SLOTS_TO_CHANGE : 0);
 
-    if (logged > SMALL_OVERWRITE && volume.layout.log && (yield* this.writeToNewBlocks(data, position))) return;
-    if (slots > volume.journal.capacity) return yield* this.writeInPieces(data, position);
-    yield* volume.transact(slots, (transaction) => this.apply(transaction, data, position, "in place"));
+    if (logged > SMALL_OVERWRITE && volume.layout.log && (yield* this.writeToNewBlocks(write))) return;
+    if (slots > volume.journal.capacity) return yield* this.writeInPieces(write);
+    yield* volume.transact(slots, (transaction) => this.apply(transaction, write, "in place"));
   }
 
   /** Gives a file that this transaction created its contents. */
   *fill(transaction: Transaction, data: Uint8Array): Op {
-    if (data.length > 0) yield* this.apply(transaction, data, 0, "in place");
+    if (data.length > 0) yield* this.apply(transaction, yield* this.plan(data, 0), "in place");
   }
 
   *truncate(length: number): Op {
@@ -83,12 +92,18 @@ export class FileWriter {
     frame.bytes.fill(0, length % SECTOR_SIZE);
   }
 
+  private *plan(data: Uint8Array, position: number): Op<PlannedWrite> {
+    const end = position + data.length;
+    const range = { first: Math.floor(position / SECTOR_SIZE), end: sectorsFor(end) };
+    const survey = yield* this.header.survey(range);
+    return { data, position, end, range, survey, extendsFile: end > (yield* this.header.length()) };
+  }
+
   /** Returns false if there is no room. Only a partly written block at either end is logged. */
-  private *writeToNewBlocks(data: Uint8Array, position: number): Op<boolean> {
+  private *writeToNewBlocks(write: PlannedWrite): Op<boolean> {
     try {
-      yield* this.header.volume.transact(FileHeader.SLOTS_TO_CHANGE + 2, (transaction) =>
-        this.apply(transaction, data, position, "to new blocks"),
-      );
+      const slots = FileHeader.SLOTS_TO_CHANGE + 2;
+      yield* this.header.volume.transact(slots, (transaction) => this.apply(transaction, write, "to new blocks"));
       return true;
     } catch (error) {
       if (hasCode(error, "ENOSPC")) return false;
@@ -97,30 +112,25 @@ export class FileWriter {
   }
 
   /** The one write that a crash can cut short. What needs space goes first, so that a full disk changes nothing. */
-  private *writeInPieces(data: Uint8Array, position: number): Op {
+  private *writeInPieces(write: PlannedWrite): Op {
     const { volume } = this.header;
-    yield* volume.transact(FileHeader.SLOTS_TO_CHANGE, (transaction) =>
-      this.apply(transaction, data, position, "later"),
-    );
+    yield* volume.transact(FileHeader.SLOTS_TO_CHANGE, (transaction) => this.apply(transaction, write, "later"));
     const pieceBlocks = volume.journal.capacity - 1;
-    for (let done = 0; done < data.length; ) {
-      const at = position + done;
-      const piece = data.subarray(done, done + pieceBlocks * SECTOR_SIZE - (at % SECTOR_SIZE));
-      yield* volume.transact(pieceBlocks, (transaction) => this.apply(transaction, piece, at, "in place"));
-      done += piece.length;
+    for (let at = write.position; at < write.end; ) {
+      const end = (Math.floor(at / SECTOR_SIZE) + pieceBlocks) * SECTOR_SIZE;
+      const piece = yield* this.plan(write.data.subarray(at - write.position, end - write.position), at);
+      yield* volume.transact(pieceBlocks, (transaction) => this.apply(transaction, piece, "in place"));
+      at = end;
     }
   }
 
-  private *apply(transaction: Transaction, data: Uint8Array, position: number, overwrite: Overwrite): Op {
+  private *apply(transaction: Transaction, write: PlannedWrite, overwrite: Overwrite): Op {
     const { header } = this;
     const { cache, freeMap, options } = header.volume;
-    const end = position + data.length;
-    const range = blocksTouched(position, data.length);
-    const startsInHole = isHole(yield* header.runAt(range.first));
-    const endsInHole = isHole(yield* header.runAt(range.end - 1));
+    const { data, position, end, range, survey } = write;
     if (overwrite === "to new blocks") {
       yield* header.allocate(transaction, range, { first: sectorsFor(position), end: Math.floor(end / SECTOR_SIZE) });
-    } else if ((yield* header.countBlocks(range)) < range.end - range.first) {
+    } else if (survey.holes > 0) {
       yield* header.allocate(transaction, range, NO_BLOCKS);
     }
 
@@ -131,17 +141,18 @@ export class FileWriter {
       if (overwrite === "later" && !(yield* freeMap.isFresh(block))) continue;
       const from = Math.max(position, index * SECTOR_SIZE);
       const to = Math.min(end, (index + 1) * SECTOR_SIZE);
-      const keepsOldBytes = to - from < SECTOR_SIZE && !(index === range.first ? startsInHole : endsInHole);
-      const frame = yield* transaction.dataFrame(block, keepsOldBytes ? "edit" : "replace", this.isTemporary);
-      frame.bytes.set(data.subarray(from - position, to - position), from % SECTOR_SIZE);
+      // Only the first and the last block can be written in part.
+      const wasHole = index === range.first ? survey.startsInHole : survey.endsInHole;
+      const change = to - from < SECTOR_SIZE && !wasHole ? "edit" : "replace";
+      const frame = yield* transaction.dataFrame(block, change, this.isTemporary);
+      frame.bytes.set(
+        to - from === data.length ? data : data.subarray(from - position, to - position),
+        from % SECTOR_SIZE,
+      );
 
       const isStreaming = options.writeBehind && to - this.seriesStart >= BLOCKS_TO_TRUST * SECTOR_SIZE;
       if (isStreaming && to % SECTOR_SIZE === 0 && frame.block === block) cache.writeBehind.writerPassed(frame);
     }
-    if (end > (yield* header.length())) yield* header.setLength(transaction, end);
+    if (write.extendsFile) yield* header.setLength(transaction, end);
   }
-}
-
-function blocksTouched(position: number, length: number): BlockRange {
-  return { first: Math.floor(position / SECTOR_SIZE), end: sectorsFor(position + length) };
 }

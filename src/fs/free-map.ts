@@ -48,8 +48,7 @@ export class FreeMap {
     for (let searched = 0; searched < mapSectors; searched++) {
       const region = this.regionOf(from);
       const { latest, committed } = yield* this.bothVersions(region);
-      const isFree = (block: number): boolean => !isUsed(latest, region, block) && !isUsed(committed, region, block);
-      const run = this.placement.choose(freeRuns(region, from, isFree), request, this.frontier);
+      const run = this.placement.choose(freeRuns(latest, committed, region, from), request, this.frontier);
       if (run) {
         const taken = { start: run.start, length: Math.min(run.length, request.wanted) };
         this.mark(latest, region, taken, true);
@@ -142,16 +141,18 @@ function countFreeIn(sector: Sector, region: Region): number {
   return count;
 }
 
-/** The region's free runs from `from` upwards, then those below it. */
-function* freeRuns({ first, end }: Region, from: number, isFree: (block: number) => boolean): Iterable<Extent> {
-  yield* runsBetween(from, end, isFree);
-  yield* runsBetween(first, from, isFree);
-}
-
-function* runsBetween(first: number, end: number, isFree: (block: number) => boolean): Iterable<Extent> {
-  for (let block = first; block < end; block++) {
-    const start = block;
-    while (block < end && isFree(block)) block++;
-    if (block > start) yield { start, length: block - start };
+/** The runs that are free in both versions: from `from` upwards, then those below it. */
+function* freeRuns(latest: Sector, committed: Sector, region: Region, from: number): Iterable<Extent> {
+  const usedBits = (bit: number): number => latest.view.getUint8(bit >> 3) | committed.view.getUint8(bit >> 3);
+  const parts = [
+    [from - region.first, region.end - region.first],
+    [0, from - region.first],
+  ] as const;
+  for (const [first, end] of parts) {
+    for (let bit = first; bit < end; bit++) {
+      const start = bit;
+      while (bit < end && (usedBits(bit) & (1 << (bit & 7))) === 0) bit += usedBits(bit) === 0 ? 8 - (bit & 7) : 1;
+      if (bit > start) yield { start: region.first + start, length: Math.min(bit, end) - start };
+    }
   }
 }

@@ -5,7 +5,7 @@
 
 import { hasCode } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
-import { decodeExtents, findMapping, freeChain, isHole, type NodePosition, partOf, visitNode } from "./extent-list.ts";
+import { decodeExtents, ExtentCursor, freeChain, isHole, type NodePosition, partOf, visitNode } from "./extent-list.ts";
 import { ExtentWriter } from "./extent-writer.ts";
 import { type Extent, FIELD, NO_BLOCK } from "./layout.ts";
 import type { Transaction } from "./transaction.ts";
@@ -18,8 +18,7 @@ export interface BlockRange {
 
 export class Remapping {
   private readonly writer: ExtentWriter;
-  /** How far the old list has been read. */
-  private oldNode: NodePosition;
+  private readonly oldList: ExtentCursor;
   private goal: number;
 
   constructor(
@@ -32,7 +31,7 @@ export class Remapping {
     private readonly renewed: BlockRange,
   ) {
     this.writer = new ExtentWriter(transaction, firstNode);
-    this.oldNode = firstNode;
+    this.oldList = new ExtentCursor(transaction.volume, firstNode);
     this.goal = firstNode.block + 1;
   }
 
@@ -75,8 +74,8 @@ export class Remapping {
   /** Returns the node after it. */
   private copyRestOfNode(): Op<number> {
     const { writer } = this;
-    let toSkip = this.filled.end - this.oldNode.firstIndex;
-    return visitNode(this.transaction.volume, this.oldNode, function* (extent: Extent): Op {
+    let toSkip = this.filled.end - this.oldList.node.firstIndex;
+    return visitNode(this.transaction.volume, this.oldList.node, function* (extent: Extent): Op {
       if (toSkip < extent.length) yield* writer.add(partOf(extent, Math.max(toSkip, 0), extent.length));
       toSkip -= extent.length;
     });
@@ -91,7 +90,6 @@ export class Remapping {
 
   /** Frees the renewed blocks, and the nodes that were copied, but for the first. */
   private *freeOldBlocks(firstKeptNode: number): Op {
-    this.oldNode = this.firstNode;
     for (let index = this.renewed.first; index < this.renewed.end; ) {
       const old = yield* this.oldRun(index);
       if (!isHole(old)) yield* this.transaction.free(old);
@@ -102,7 +100,6 @@ export class Remapping {
   }
 
   private giveBackNewBlocks(): Op {
-    this.oldNode = this.firstNode;
     let index = this.firstNode.firstIndex;
     return this.writer.abandon((extent) => {
       index += extent.length;
@@ -121,10 +118,11 @@ export class Remapping {
 
   /** The old run at `index`, cut at the edges of both ranges so that all its blocks share one fate. */
   private *oldRun(index: number): Op<Extent> {
-    const { run, node } = yield* findMapping(this.transaction.volume, this.oldNode, index);
-    this.oldNode = node;
-    const edges = [this.filled.first, this.filled.end, this.renewed.first, this.renewed.end];
-    return partOf(run, 0, Math.min(...edges.filter((edge) => edge > index)) - index);
+    let nextEdge = Number.POSITIVE_INFINITY;
+    for (const edge of [this.filled.first, this.filled.end, this.renewed.first, this.renewed.end]) {
+      if (edge > index) nextEdge = Math.min(nextEdge, edge);
+    }
+    return partOf(yield* this.oldList.runAt(index), 0, nextEdge - index);
   }
 
   private getsNewBlock(index: number, old: Extent): boolean {

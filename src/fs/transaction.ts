@@ -24,8 +24,9 @@ export class Transaction {
 
   /** Changes a metadata block. */
   *update(block: number, kind: Kind, change: (sector: Sector) => void): Op {
-    const needsProtection = yield* this.needsProtection(block);
-    const frame = yield* this.volume.read(block, kind);
+    const { volume } = this;
+    const needsProtection = this.mayNeedProtection(block) && !(yield* volume.freeMap.isFresh(block));
+    const frame = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
     this.prepare(frame, block, needsProtection, "edit");
     change(frame);
     seal(frame, block);
@@ -44,8 +45,11 @@ export class Transaction {
   /** A data block, for the caller to change before its next `yield*`. With "replace" it comes as zeros. */
   *dataFrame(block: number, change: "edit" | "replace", isTemporary: boolean): Op<Frame> {
     const { volume } = this;
-    const needsProtection = !isTemporary && (yield* this.needsProtection(block));
-    const frame = yield* change === "edit" ? volume.readData(block) : volume.cache.blank(volume.journal.locate(block));
+    const needsProtection = !isTemporary && this.mayNeedProtection(block) && !(yield* volume.freeMap.isFresh(block));
+    const frame =
+      change === "edit"
+        ? (volume.cachedData(block) ?? (yield* volume.readData(block)))
+        : yield* volume.cache.blank(volume.journal.locate(block));
     this.prepare(frame, block, needsProtection, change);
     return frame;
   }
@@ -82,12 +86,11 @@ export class Transaction {
     return this.free({ start: block, length: 1 });
   }
 
-  private *needsProtection(block: number): Op<boolean> {
+  private mayNeedProtection(block: number): boolean {
     const { volume, lastAllocated } = this;
     if (block >= lastAllocated.start && block < lastAllocated.start + lastAllocated.length) return false;
     // A block that is dirty at home has been found not to need it since the last commit, which cleaned them all.
-    if (volume.isLogged(block) || volume.cache.peek(block)?.dirty || !volume.layout.log) return false;
-    return !(yield* volume.freeMap.isFresh(block));
+    return volume.layout.log && !volume.isLogged(block) && !volume.cache.peek(block)?.dirty;
   }
 
   private prepare(frame: Frame, block: number, needsProtection: boolean, change: Change): void {

@@ -50,14 +50,17 @@ export class Volume {
 
   /** A metadata block, checked. */
   *read(block: number, kind: Kind): Op<Frame> {
-    const frame = yield* this.readData(block);
-    if (!frame.verified && !isSealed(frame, block)) throw this.damage(block, `${describe(kind)} fails its checksum`);
-    if (kind !== "free map" && FIELD.kind.get(frame) !== KIND_BYTE[kind]) {
-      throw this.damage(block, `it does not hold ${describe(kind)}`);
-    }
-    frame.verified = true;
-    frame.structural ||= kind !== "file";
-    return frame;
+    return this.checked(yield* this.readData(block), block, kind);
+  }
+
+  /** `read` for a block that is cached. The calls made for every few bytes try this first: it needs no generator. */
+  cached(block: number, kind: Kind): Frame | undefined {
+    const frame = this.cachedData(block);
+    return frame && this.checked(frame, block, kind);
+  }
+
+  cachedData(block: number): Frame | undefined {
+    return this.cache.lookUp(this.journal.locate(block));
   }
 
   readData(block: number): Op<Frame> {
@@ -102,6 +105,16 @@ export class Volume {
   *sync(): Op {
     yield* this.gate.commit();
     if (this.abortedBy) throw new FsError("EIO", `changes since the last sync are lost: ${this.abortedBy.reason}`);
+  }
+
+  private checked(frame: Frame, block: number, kind: Kind): Frame {
+    if (!frame.verified && !isSealed(frame, block)) throw this.damage(block, `${describe(kind)} fails its checksum`);
+    if (kind !== "free map" && FIELD.kind.get(frame) !== KIND_BYTE[kind]) {
+      throw this.damage(block, `it does not hold ${describe(kind)}`);
+    }
+    frame.verified = true;
+    frame.structural ||= kind !== "file";
+    return frame;
   }
 
   private *abortingIfTorn<T>(transaction: Transaction, update: (transaction: Transaction) => Op<T>): Op<T> {

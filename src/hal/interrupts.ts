@@ -57,7 +57,7 @@ export class Interrupts {
   enable(): void {
     this.now += ENABLE_TICKS;
     this.systemTicks += ENABLE_TICKS;
-    this.fireDue();
+    if (this.nextDue <= this.now) this.fireDue();
     this.enabled = true;
   }
 

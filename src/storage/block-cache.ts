@@ -29,6 +29,7 @@ export class BlockCache implements DirtyFrames {
   private readonly frames = new Map<number, Frame>();
   /** Sectors of memory in use: frames, discarded frames that are still busy, and loans. */
   private held = 0;
+  private readonly retired: Frame[] = [];
   private uses = 0;
   /** Held by the one thread that is waiting for room, so that room goes to threads in order of arrival. */
   private readonly nextInLine: Lock;
@@ -51,11 +52,19 @@ export class BlockCache implements DirtyFrames {
     return frame?.isLoading ? undefined : frame;
   }
 
+  /** The block's frame if it is ready, counted as a use and a hit. */
+  lookUp(block: number): Frame | undefined {
+    const frame = this.peek(block);
+    if (!frame) return undefined;
+    this.hits++;
+    return this.touch(frame);
+  }
+
   /** The frame of the block that `locate` names, asked again after every wait because the log moves blocks. */
   *fetch(locate: () => number): Op<Frame> {
-    let frame = this.peek(locate());
-    if (frame) this.hits++;
-    else this.misses++;
+    let frame = this.lookUp(locate());
+    if (frame) return frame;
+    this.misses++;
     while (!frame) {
       yield* this.load(locate());
       frame = this.peek(locate());
@@ -138,12 +147,11 @@ export class BlockCache implements DirtyFrames {
   }
 
   unwritten(): Frame[] {
-    const frames = [...this.frames.values()].filter((frame) => frame.dirty && !frame.request);
-    return frames.sort((a, b) => a.lastUse - b.lastUse);
+    return this.framesWhere((frame) => frame.dirty && !frame.request).sort((a, b) => a.lastUse - b.lastUse);
   }
 
   spareFrames(): number {
-    const reusable = [...this.frames.values()].filter((frame) => frame.spent && !frame.dirty && frame.isIdle);
+    const reusable = this.framesWhere((frame) => frame.spent && !frame.dirty && frame.isIdle);
     return this.capacity - this.held + reusable.length;
   }
 
@@ -206,8 +214,14 @@ export class BlockCache implements DirtyFrames {
     return frame;
   }
 
+  private framesWhere(test: (frame: Frame) => boolean): Frame[] {
+    const found: Frame[] = [];
+    for (const frame of this.frames.values()) if (test(frame)) found.push(frame);
+    return found;
+  }
+
   private addFrame(block: number): Frame {
-    const frame = new Frame(block);
+    const frame = new Frame(block, this.retired.pop());
     this.frames.set(block, frame);
     assert(this.frames.size <= this.held && this.held <= this.capacity, "the cache stays within its limit");
     return frame;
@@ -223,8 +237,11 @@ export class BlockCache implements DirtyFrames {
 
   /** Called when a frame may have become idle: it can be evicted now, or given back if it was discarded. */
   private settle(frame: Frame): void {
-    if (frame.isIdle && this.frames.get(frame.block) !== frame) this.returnRoom(1);
-    else this.frameSettled.wakeAll();
+    if (frame.isIdle && this.frames.get(frame.block) !== frame) {
+      this.retired.push(frame);
+      this.held--;
+    }
+    this.frameSettled.wakeAll();
   }
 
   private returnRoom(sectors: number): void {
@@ -245,7 +262,7 @@ export class BlockCache implements DirtyFrames {
       this.peakHeld = Math.max(this.peakHeld, ++this.held);
       return true;
     }
-    const candidates = [...this.frames.values()].filter((frame) => frame.isIdle);
+    const candidates = this.framesWhere((frame) => frame.isIdle);
     if (candidates.length === 0) return false;
     const victim = candidates[this.policy(candidates, { capacity: this.capacity, now: this.scheduler.interrupts.now })];
     assert(victim, "the eviction policy returns an index into the candidates");
@@ -255,6 +272,7 @@ export class BlockCache implements DirtyFrames {
       return false;
     }
     this.frames.delete(victim.block);
+    this.retired.push(victim);
     return true;
   }
 }

@@ -12,7 +12,7 @@ export interface WaitingRequest {
   readonly latency: number;
 }
 
-/** Given the queue, oldest first and never empty, returns the index of the request to start. */
+/** Given the queue, oldest first and at least two long, returns the index of the request to start. */
 export type DiskPolicy = (queue: readonly WaitingRequest[]) => number;
 
 export const firstComeFirstServed: DiskPolicy = (): number => 0;

@@ -20,7 +20,7 @@ export interface CacheState {
 /** Given the blocks that may leave, never none, returns the index of the one that does. */
 export type EvictionPolicy = (candidates: readonly CachedBlock[], cache: CacheState) => number;
 
-export const leastRecentlyUsed: EvictionPolicy = (candidates): number => oldestOfLowestRank(candidates, () => 0);
+export const leastRecentlyUsed: EvictionPolicy = (candidates): number => oldest(candidates, () => true) ?? 0;
 
 const STRUCTURE_SHARE = 3 / 4;
 const STRUCTURE_LIFETIME_TICKS = 1_000_000;
@@ -30,20 +30,21 @@ const STRUCTURE_LIFETIME_TICKS = 1_000_000;
  * while it is recent and leaves room for data.
  */
 export const scanResistant: EvictionPolicy = (candidates, { capacity, now }): number => {
+  const spent = oldest(candidates, (block) => block.spent && !block.dirty);
+  if (spent !== undefined) return spent;
   const keepsStructure = candidates.filter((block) => block.structural).length <= capacity * STRUCTURE_SHARE;
-  return oldestOfLowestRank(candidates, (block) => {
-    if (block.spent && !block.dirty) return 0;
-    return keepsStructure && block.structural && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS ? 2 : 1;
-  });
+  const isKept = (block: CachedBlock): boolean =>
+    keepsStructure && block.structural && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS;
+  return oldest(candidates, (block) => !isKept(block)) ?? leastRecentlyUsed(candidates, { capacity, now });
 };
 
-function oldestOfLowestRank(candidates: readonly CachedBlock[], rankOf: (block: CachedBlock) => number): number {
-  let best = { index: 0, rank: Number.POSITIVE_INFINITY, lastUse: 0 };
+function oldest(candidates: readonly CachedBlock[], qualifies: (block: CachedBlock) => boolean): number | undefined {
+  let found: number | undefined;
+  let lowestUse = Number.POSITIVE_INFINITY;
   candidates.forEach((block, index) => {
-    const rank = rankOf(block);
-    if (rank < best.rank || (rank === best.rank && block.lastUse < best.lastUse)) {
-      best = { index, rank, lastUse: block.lastUse };
-    }
+    if (block.lastUse >= lowestUse || !qualifies(block)) return;
+    found = index;
+    lowestUse = block.lastUse;
   });
-  return best.index;
+  return found;
 }

@@ -6,8 +6,8 @@ import type { DiskRequest } from "./synch-disk.ts";
 
 /** One sector's worth of the cache. */
 export class Frame implements Sector, CachedBlock {
-  readonly bytes = new Uint8Array(SECTOR_SIZE);
-  readonly view = new DataView(this.bytes.buffer);
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
 
   dirty = false;
   structural = false;
@@ -26,7 +26,14 @@ export class Frame implements Sector, CachedBlock {
   /** Threads waiting for its read. */
   readers: WaitQueue | undefined;
 
-  constructor(public block: number) {}
+  /** Starts as zeros, in the memory of a frame that has left the cache if there is one. */
+  constructor(
+    public block: number,
+    retired: Frame | undefined,
+  ) {
+    this.bytes = retired?.bytes.fill(0) ?? new Uint8Array(SECTOR_SIZE);
+    this.view = retired?.view ?? new DataView(this.bytes.buffer);
+  }
 
   get isLoading(): boolean {
     return this.request?.op === "read";

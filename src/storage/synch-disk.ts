@@ -71,6 +71,7 @@ export class SynchDisk {
   }
 
   private choose(): number {
+    if (this.queue.length === 1) return 0;
     const waiting = this.queue.map(({ request: { op, block }, queuedAt }) => {
       const sector = this.sectorOf(block);
       return { op, sector, waited: this.interrupts.now - queuedAt, latency: this.disk.estimate(op, sector) };

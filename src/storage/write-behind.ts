@@ -13,6 +13,7 @@ import type { SynchDisk } from "./synch-disk.ts";
 export interface DirtyFrames {
   readonly capacity: number;
   readonly writesUnderWay: number;
+  peek(block: number): Frame | undefined;
   /** Dirty frames that are not queued yet, least recently used first. */
   unwritten(): Frame[];
   /** Frames that are free, or clean and spent. */
@@ -57,8 +58,9 @@ export class WriteBehind {
   }
 
   private streamOneBlock(): void {
-    const finished = this.cache.unwritten().filter((frame) => frame.spent);
-    const next = finished.find((frame) => frame.block - 1 === this.lastStreamed?.block) ?? finished[0];
+    const following = this.lastStreamed && this.cache.peek(this.lastStreamed.block + 1);
+    const isReady = (frame: Frame): boolean => frame.spent && frame.dirty && !frame.request;
+    const next = following && isReady(following) ? following : this.cache.unwritten().find(isReady);
     if (!next) return;
     this.lastStreamed = next;
     this.cache.startWriting([next]);

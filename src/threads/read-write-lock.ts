@@ -5,7 +5,7 @@ export type LockMode = "shared" | "exclusive";
 
 /** Many readers or one writer, admitted strictly in order of arrival, so that neither side starves the other. */
 export class ReadWriteLock implements Resource {
-  private readonly owners: Thread[] = [];
+  private readonly owners = new Set<Thread>();
   private ownedAs: LockMode = "shared";
   private readonly waiting: { readonly thread: Thread; readonly mode: LockMode }[] = [];
 
@@ -15,7 +15,7 @@ export class ReadWriteLock implements Resource {
   ) {}
 
   holders(): readonly Thread[] {
-    return this.owners;
+    return [...this.owners];
   }
 
   /** Runs `body` with the lock held, and releases it however `body` ends. */
@@ -28,23 +28,25 @@ export class ReadWriteLock implements Resource {
     }
   }
 
-  private *acquire(mode: LockMode): Op {
+  private acquire(mode: LockMode): Op {
     const wereEnabled = this.scheduler.interrupts.disable();
     const thread = this.scheduler.current;
     this.scheduler.debug.locks?.(`${thread.name}: acquire ${this.name}, ${mode}`);
-    if (this.waiting.length === 0 && this.admits(mode)) {
-      this.grant(thread, mode);
-    } else {
-      this.waiting.push({ thread, mode });
-      yield* this.scheduler.sleep(this);
-    }
+    if (this.waiting.length > 0 || !this.admits(mode)) return this.waitInLine(mode, wereEnabled);
+    this.grant(thread, mode);
+    return this.scheduler.restoreInterrupts(wereEnabled);
+  }
+
+  private *waitInLine(mode: LockMode, wereEnabled: boolean): Op {
+    this.waiting.push({ thread: this.scheduler.current, mode });
+    yield* this.scheduler.sleep(this);
     yield* this.scheduler.restoreInterrupts(wereEnabled);
   }
 
   private release(): Op {
     const wereEnabled = this.scheduler.interrupts.disable();
     this.scheduler.debug.locks?.(`${this.scheduler.current.name}: release ${this.name}`);
-    this.owners.splice(this.owners.indexOf(this.scheduler.current), 1);
+    this.owners.delete(this.scheduler.current);
     for (let next = this.waiting[0]; next && this.admits(next.mode); next = this.waiting[0]) {
       this.waiting.shift();
       this.grant(next.thread, next.mode);
@@ -54,11 +56,11 @@ export class ReadWriteLock implements Resource {
   }
 
   private admits(mode: LockMode): boolean {
-    return this.owners.length === 0 || (mode === "shared" && this.ownedAs === "shared");
+    return this.owners.size === 0 || (mode === "shared" && this.ownedAs === "shared");
   }
 
   private grant(thread: Thread, mode: LockMode): void {
-    this.owners.push(thread);
+    this.owners.add(thread);
     this.ownedAs = mode;
   }
 }

@@ -15,6 +15,9 @@ export interface ThreadObserver {
   exiting(thread: Thread): Op;
 }
 
+/** Does nothing, however often it is run. Most critical sections end in it, which spares each a generator. */
+const NOTHING: Op = (function* (): Op {})();
+
 export class Scheduler {
   readonly observers: ThreadObserver[] = [];
   private running: Thread | undefined;
@@ -111,17 +114,10 @@ export class Scheduler {
   }
 
   /** Ends a critical section. Turning interrupts back on takes time, and is where preemption happens. */
-  *restoreInterrupts(wereEnabled: boolean): Op {
-    if (!wereEnabled) return;
-    const { interrupts } = this;
-    interrupts.enable();
-    while (interrupts.preemptionWanted || interrupts.fault) {
-      interrupts.preemptionWanted = false;
-      interrupts.disable();
-      this.ready.push(this.current);
-      yield;
-      interrupts.enable();
-    }
+  restoreInterrupts(wereEnabled: boolean): Op {
+    if (!wereEnabled) return NOTHING;
+    this.interrupts.enable();
+    return this.mustSwitch ? this.switchAway() : NOTHING;
   }
 
   /** An empty critical section: it costs what a lock operation costs, and may lose the CPU. */
@@ -148,6 +144,20 @@ export class Scheduler {
     this.unreported.delete(thread);
     if (thread.outcome.ok) return thread.outcome.value;
     throw thread.outcome.error;
+  }
+
+  private get mustSwitch(): boolean {
+    return this.interrupts.preemptionWanted || this.interrupts.fault !== undefined;
+  }
+
+  private *switchAway(): Op {
+    while (this.mustSwitch) {
+      this.interrupts.preemptionWanted = false;
+      this.interrupts.disable();
+      this.ready.push(this.current);
+      yield;
+      this.interrupts.enable();
+    }
   }
 
   private resume(thread: Thread): void {
