@@ -1,9 +1,9 @@
 // Makes a sound disk out of a damaged or classic one. The result is a new image and the old one is only read, so a
 // failure halfway loses nothing.
 
-import { type Examination, examine } from "../fs/check/checker.ts";
-import { patchedCopy } from "../fs/check/patch.ts";
-import { type Finds, salvage } from "../fs/check/salvage.ts";
+import { examine } from "../fs/check/checker.ts";
+import { copyInPlace } from "../fs/check/copy-in-place.ts";
+import { type Salvage, salvage } from "../fs/check/salvage.ts";
 import type { FoundFile } from "../fs/check/tree-walk.ts";
 import { readClassic } from "../fs/classic.ts";
 import type { FileSystem } from "../fs/file-system.ts";
@@ -33,25 +33,24 @@ export function upgradeImage(image: DiskImage, options: BootOptions = {}): DiskI
 
 /** Returns a disk that checks clean, with all that could be read of this one. */
 export function repairImage(image: DiskImage, options: BootOptions = {}): Repair {
-  const examination = examine(image);
-  const { survey, isTreeSound } = examination;
+  const { survey, isTreeSound } = examine(image);
   const { layout } = survey.disk;
   if (survey.problems.length === 0) return { image: image.clone(), notes: [] };
 
-  const finds = salvage(examination, "lost+found");
-  if (isTreeSound && finds.whole.length === 0 && finds.fragments.length === 0) {
-    const empty = DiskImage.blank(layout.tracks);
-    boot(empty, { ...options, format: layout }).halt();
-    const notes = [...survey.losses, "rebuilt the free map, the commit record and the superblocks; no file has moved"];
-    return { image: patchedCopy(survey, empty), notes };
+  const saved = salvage(image, "lost+found");
+  if (isTreeSound && saved.whole.length === 0 && saved.fragments.length === 0) {
+    const patched = DiskImage.blank(layout.tracks);
+    boot(patched, { ...options, format: layout }).halt();
+    copyInPlace(survey, patched);
+    const note = "rebuilt the free map, the commit record and the superblocks; no file has moved";
+    return { image: patched, notes: [note, ...survey.losses] };
   }
 
   // A rebuilt tree can need a few more sectors than the old one did. No whole file is given up for them.
-  const again = examine(image);
-  let repair = rebuild(examination, finds, layout, options) ?? rebuild(again, salvage(again, "root"), layout, options);
+  let repair = rebuild(saved, layout, options) ?? rebuild(salvage(image, "root"), layout, options);
   for (let roomier = layout; !repair; ) {
     roomier = withMoreRoom(roomier);
-    repair = rebuild(examination, finds, roomier, options);
+    repair = rebuild(saved, roomier, options);
     const change = roomier.log === layout.log ? `has ${roomier.tracks} tracks` : "has no log";
     repair?.notes.push(`the disk now ${change}: the files would not fit otherwise`);
   }
@@ -65,12 +64,12 @@ function withMoreRoom(layout: Layout): Layout {
 }
 
 /** Undefined if the whole files do not fit. */
-function rebuild(examination: Examination, finds: Finds, layout: Layout, options: BootOptions): Repair | undefined {
+function rebuild(saved: Salvage, layout: Layout, options: BootOptions): Repair | undefined {
   const image = DiskImage.blank(layout.tracks);
   // Without placement, files are packed with no gaps between them, so none needs more extents than it had.
   const kernel = boot(image, { ...options, format: layout, placement: false });
   try {
-    const notes = kernel.run(writeAll(kernel.fileSystem, examination, finds));
+    const notes = kernel.run(writeAll(kernel.fileSystem, saved));
     kernel.halt();
     return { image, notes };
   } catch (error) {
@@ -79,8 +78,8 @@ function rebuild(examination: Examination, finds: Finds, layout: Layout, options
   }
 }
 
-function* writeAll(fileSystem: FileSystem, { survey, tree }: Examination, finds: Finds): Op<string[]> {
-  const { home, whole, fragments } = finds;
+function* writeAll(fileSystem: FileSystem, { examination, home, whole, fragments }: Salvage): Op<string[]> {
+  const { survey, tree } = examination;
   const writer = new TreeWriter(survey.disk, fileSystem);
   const notes = ["rebuilt the disk from all that could be read", ...new Set(survey.losses)];
   for (const { position } of whole) notes.push(`${position.path}: saved; no directory led to it`);

@@ -19,7 +19,10 @@ export interface FileContents {
 }
 
 export function checkFile(survey: Survey, header: Tagged, owner: Owner): FileContents {
-  if (header.size > MAX_FILE_SIZE) survey.report("malformed", header.block, "no file can be that long", owner);
+  if (header.size > MAX_FILE_SIZE) {
+    survey.report("malformed", header.block, "no file can be that long", owner);
+    survey.lose(owner, `its length is lost; it is now ${MAX_FILE_SIZE} bytes long`);
+  }
   const contents = checkExtentList(survey, header, Math.min(header.size, MAX_FILE_SIZE), owner);
   // The data of a temporary file is not logged, so after a crash an orphan may hold anything.
   if (owner.path !== undefined) checkLastBlock(survey, contents, owner);

@@ -50,18 +50,16 @@ export function checkSuperblocks(survey: Survey): void {
 
 /** Lays the committed log over the disk, as recovery would install it. Returns whether the disk can be consistent. */
 export function applyCommitRecord(survey: Survey): boolean {
-  const { disk } = survey;
-  const bytes = disk.readMetadata(COMMIT_RECORD_BLOCK);
+  const { layout } = survey.disk;
+  const bytes = survey.disk.readMetadata(COMMIT_RECORD_BLOCK);
   const record = bytes && commitRecordIn(bytes);
-  if (!record) {
-    survey.report("bad checksum", COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
+  if (!record?.slots.every((slot) => isPossible(slot, layout))) {
+    if (bytes) survey.report("malformed", COMMIT_RECORD_BLOCK, "the commit record makes no sense");
+    else survey.report("bad checksum", COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
+    if (layout.log) survey.losses.push("if a commit was waiting in the log, it is lost: the commit record is damaged");
     return false;
   }
-  if (!record.slots.every((slot) => isPossible(slot, disk.layout))) {
-    survey.report("malformed", COMMIT_RECORD_BLOCK, "the commit record lists blocks that cannot be logged");
-    return false;
-  }
-  if (record.unclean && !disk.layout.log) {
+  if (record.unclean && !layout.log) {
     survey.report("unclean", COMMIT_RECORD_BLOCK, "the disk has no log and was not shut down cleanly");
     return false;
   }
@@ -74,18 +72,18 @@ function isPossible({ number, home }: Slot, { logStart, logSlots, dataStart, tot
 
 function applySlots(survey: Survey, slots: readonly Slot[]): boolean {
   const { disk } = survey;
-  const blockOf = (slot: Slot): number => disk.layout.logStart + slot.number;
-  const damaged = slots.filter((slot) => !matchesSlot(disk.read(blockOf(slot)), slot));
-  const installed = slots.filter((slot) => matchesSlot(disk.read(slot.home), slot));
-  for (const slot of damaged) survey.report("bad checksum", blockOf(slot), "a committed log slot fails its checksum");
-
-  if (damaged.length > 0 && installed.length === 0) {
-    // The homes still hold the commit before, whole. That is better than part of this one.
-    survey.losses.push("the last commit before the crash is lost: its log is damaged");
-    return true;
+  const sound = new Map<number, number>();
+  for (const slot of slots) {
+    const block = disk.layout.logStart + slot.number;
+    if (matchesSlot(disk.read(block), slot)) sound.set(slot.home, block);
+    else survey.report("bad checksum", block, "a committed log slot fails its checksum");
   }
-  for (const slot of slots) if (!damaged.includes(slot)) disk.overlay.set(slot.home, blockOf(slot));
-  if (damaged.every((slot) => installed.includes(slot))) return true;
-  survey.losses.push("part of the last commit before the crash is lost: its log is damaged");
-  return false;
+  if (sound.size < slots.length) {
+    survey.losses.push("the last commit before the crash may be lost, or part of it: its log is damaged");
+    // Until installing begins, the homes hold all of the commit before. That is better than part of this one.
+    const hasBegun = [...sound].some(([home, block]) => disk.read(home).equals(disk.read(block)));
+    if (!hasBegun) return false;
+  }
+  for (const [home, block] of sound) disk.overlay.set(home, block);
+  return sound.size === slots.length;
 }

@@ -3,8 +3,9 @@
 // Removing a file leaves its header on the disk, checksum and all. Only the free map tells it from a lost one.
 
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
+import type { DiskImage } from "../../hal/image.ts";
 import { type FileType, KIND_BYTE, MAX_FILE_SIZE, NO_BLOCK, ROOT_BLOCK } from "../layout.ts";
-import type { Examination } from "./checker.ts";
+import { type Examination, examine } from "./checker.ts";
 import { isAllZeros, recordsIn, Tagged } from "./decode.ts";
 import { type Entry, readEntries } from "./directory-check.ts";
 import { checkExtentList, type FileContents } from "./file-check.ts";
@@ -21,17 +22,20 @@ import {
 
 const LOST_AND_FOUND = "lost+found";
 
-export interface Finds {
-  /** Where they go. It is in the tree if it was there before, or if any of `whole` is in it. */
+export interface Salvage {
+  /** Its tree has all that is whole, lost or not. */
+  readonly examination: Examination;
+  /** Where the finds go. It is in the tree if it was there before, or if any of `whole` is in it. */
   readonly home: FoundDirectory;
-  /** Files and directories that lacked only a way to them. They are in the tree. */
+  /** Files and directories that lacked only a way to them. */
   readonly whole: Found[];
   /** Data that lacks a header. It is not in the tree. */
   readonly fragments: FoundFile[];
 }
 
-/** Adds to the examination's tree. `place` is for a disk so full that one more directory does not fit. */
-export function salvage(examination: Examination, place: "lost+found" | "root"): Finds {
+/** The finds can go in the root, for a disk so full that one more directory does not fit. */
+export function salvage(image: DiskImage, place: "lost+found" | "root"): Salvage {
+  const examination = examine(image);
   const { root } = examination.tree;
   const home = place === "root" ? root : lostAndFoundIn(root);
   const known = home.children.size;
@@ -39,7 +43,7 @@ export function salvage(examination: Examination, place: "lost+found" | "root"):
   salvager.adoptUnreachable();
   const whole = [...home.children.values()].slice(known);
   if (home !== root && whole.length > 0) root.children.set(home.position.name, home);
-  return { home, whole, fragments: [...salvager.listEnds(), ...salvager.looseData()] };
+  return { examination, home, whole, fragments: [...salvager.tailsOfBrokenFiles(), ...salvager.looseData()] };
 }
 
 /** If a file has the usual name, the directory gets a number after it. */
@@ -90,7 +94,7 @@ class Salvager {
   }
 
   /** What follows the break in an extent list. It is in order, but nothing says in which file or at what offset. */
-  *listEnds(): Iterable<FoundFile> {
+  *tailsOfBrokenFiles(): Iterable<FoundFile> {
     const { survey } = this.examination;
     for (const node of this.topsFirst([KIND_BYTE.index], ({ next }) => (next === NO_BLOCK ? [] : [next]))) {
       const position = this.positionFor("part", node.block);

@@ -8,7 +8,7 @@ import { checkFile, type FileContents } from "./file-check.ts";
 import { substituteName, validName } from "./safe-name.ts";
 import type { Owner, Pointer, Survey } from "./survey.ts";
 
-/** Where something is in the tree. The name is valid, and the only one of its kind there. */
+/** Where something is in the tree. The name is valid, and nothing else in that directory has it. */
 export interface Position extends Owner {
   readonly name: string;
   readonly path: string;

@@ -7,7 +7,7 @@ import { BLOCKS_PER_MAP_SECTOR, FREE_MAP_START } from "../layout.ts";
 import type { Survey } from "./survey.ts";
 
 /** Fills a newly formatted image of the same layout with the blocks that the walk met, and a free map of them. */
-export function patchedCopy({ disk, claims }: Survey, image: DiskImage): DiskImage {
+export function copyInPlace({ disk, claims }: Survey, image: DiskImage): void {
   const { dataStart, mapSectors } = disk.layout;
   for (const [block, claim] of claims.entries()) if (claim) image.writeSector(disk.sectorOf(block), disk.read(block));
 
@@ -21,5 +21,4 @@ export function patchedCopy({ disk, claims }: Survey, image: DiskImage): DiskIma
     seal({ bytes, view }, FREE_MAP_START + index);
     image.writeSector(disk.sectorOf(FREE_MAP_START + index), bytes);
   }
-  return image;
 }

@@ -1,0 +1,121 @@
+// Every sector of a populated disk in turn is zeroed, and has a bit flipped.
+
+import { expect, test } from "bun:test";
+import { checkImage } from "../../src/fs/check/checker.ts";
+import { Random } from "../../src/hal/random.ts";
+import { boot, FsError } from "../../src/index.ts";
+import { randomBytes } from "../support/kernel.ts";
+import {
+  committedSlots,
+  contentsOf,
+  imagesWithCommittedLog,
+  LONG_NAME,
+  latin1,
+  populatedImage,
+  repaired,
+  WIDE_NAMES,
+} from "./check/disks.ts";
+
+const DAMAGE = {
+  zeroing: (bytes) => bytes.fill(0),
+  "flipping a bit in": (bytes, random) => {
+    bytes[random.below(bytes.length)] ^= 1 << random.below(8);
+  },
+};
+
+const DISKS = {
+  "a clean disk": populatedImage(),
+  "a disk with a committed log": imagesWithCommittedLog()[0],
+};
+
+const CHANGES = [
+  (fileSystem) => fileSystem.writeFile("/wide/added", randomBytes(300)),
+  (fileSystem) => fileSystem.remove(`/wide/${WIDE_NAMES[4]}`),
+  (fileSystem) => fileSystem.rename(`/a/b/${LONG_NAME}`, "/a/one"),
+  (fileSystem) => fileSystem.rename("/a/b", "/wide/b"),
+  (fileSystem) => fileSystem.remove("/scattered"),
+  function* (fileSystem) {
+    const file = yield* fileSystem.open("/sparse");
+    yield* file.writeAt(randomBytes(400), 900);
+    yield* file.truncate(1100);
+  },
+];
+
+/** The result, or undefined after an FsError. Any other error fails the test. */
+function attempt(action) {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof FsError) return undefined;
+    throw error;
+  }
+}
+
+const childrenOf = (directory, contents) =>
+  Object.keys(contents).filter((path) => path.slice(0, path.lastIndexOf("/")) === directory);
+
+/** Reads and changes the disk through the kernel. Returns the paths that were read with no error, but wrongly. */
+function misreadPaths(image, original) {
+  const kernel = attempt(() => boot(image.clone()));
+  if (!kernel) return [];
+  const { fileSystem } = kernel;
+  const misread = ["", ...Object.keys(original)].filter((path) => {
+    if (typeof original[path] === "string") {
+      const bytes = attempt(() => kernel.run(fileSystem.readFile(path)));
+      return bytes && latin1(bytes) !== original[path];
+    }
+    const listed = attempt(() => kernel.run(fileSystem.list(`${path}/`)))?.map(({ name }) => `${path}/${name}`);
+    return listed && !Bun.deepEquals(listed, childrenOf(path, original));
+  });
+  for (const change of CHANGES) attempt(() => kernel.run(change(fileSystem)));
+  attempt(() => kernel.halt());
+  return misread;
+}
+
+/** The role and path of each sector, but a committed slot counts as metadata and its outdated home as unused. */
+function usesOf(image) {
+  const uses = [...checkImage(image).sectors];
+  for (const { slot, home } of committedSlots(image)) {
+    uses[slot] = { role: "committed slot" };
+    uses[home] = { role: "free" };
+  }
+  return uses;
+}
+
+/** What a repair must keep at its path, and what it must keep somewhere. */
+function expectFilesKept(contents, original, { role, path }) {
+  const holdsNames = ["directory header", "directory node", "long name"].includes(role);
+  const kept = Object.values(contents);
+  const missing = Object.keys(original).filter((name) => {
+    if (holdsNames && `${name}/`.startsWith(path === "/" ? path : `${path}/`)) return !kept.includes(original[name]);
+    return name !== path && contents[name] !== original[name];
+  });
+  expect(missing).toEqual([]);
+  expect(kept.join()).not.toContain("removed on purpose");
+}
+
+for (const [disk, sound] of Object.entries(DISKS)) {
+  const original = contentsOf(sound);
+  const uses = usesOf(sound);
+  for (const [damaging, damage] of Object.entries(DAMAGE)) {
+    test(`${damaging} any sector of ${disk} is survived, reported and repaired`, () => {
+      for (const [sector, use] of uses.entries()) {
+        const image = sound.clone();
+        damage(image.sector(sector), new Random(sector));
+        if (Buffer.compare(image.bytes, sound.bytes) === 0) continue;
+
+        const reported = checkImage(image).problems.map((problem) => problem.sector);
+        if (use.role === "free" || use.role === "log") expect(reported).toEqual([]);
+        else if (use.role !== "data") expect(reported).toContain(sector);
+        // File data has no checksum.
+        expect(misreadPaths(image, original).filter((path) => use.role !== "data" || path !== use.path)).toEqual([]);
+        if (reported.length === 0) continue;
+
+        const { contents } = repaired(image);
+        // Without a whole log, the disk goes back to the commit before.
+        if (use.role.startsWith("commit")) expect(contents).toEqual(contentsOf(DISKS["a clean disk"]));
+        else expectFilesKept(contents, original, use);
+      }
+    }, 30_000);
+  }
+}
