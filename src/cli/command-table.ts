@@ -1,6 +1,8 @@
 // Every command, in the order that the help lists them.
 
 import type { Command } from "./command.ts";
+import { bench } from "./commands/bench.ts";
+import { crashtest } from "./commands/crashtest.ts";
 import { demo } from "./commands/demo.ts";
 import { df } from "./commands/df.ts";
 import { cat, mkdir, mv, rmdir, touch, truncate } from "./commands/files.ts";
@@ -11,6 +13,7 @@ import { ls, stat, tree } from "./commands/listing.ts";
 import { put } from "./commands/put.ts";
 import { rm } from "./commands/rm.ts";
 import { shellWith } from "./commands/shell.ts";
+import { stress } from "./commands/stress.ts";
 import { upgrade } from "./commands/upgrade.ts";
 
 /** These work on a mounted disk, so the shell has them too. */
@@ -32,7 +35,7 @@ const FILE_COMMANDS: readonly Command[] = [
 ];
 
 /** These work on scratch disks. One with much to load does it in its `run`, with import(), to keep start-up quick. */
-const LAB_COMMANDS: readonly Command[] = [];
+const LAB_COMMANDS: readonly Command[] = [bench, stress, crashtest];
 
 export const COMMANDS: readonly Command[] = [
   format,

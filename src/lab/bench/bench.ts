@@ -8,9 +8,10 @@ import { FsError } from "../../storage/errors.ts";
 import type { Configuration } from "./configurations.ts";
 import { FILE_WORKLOADS } from "./file-workloads.ts";
 import { NAME_WORKLOADS } from "./name-workloads.ts";
+import { PROGRAM_WORKLOADS } from "./program-workloads.ts";
 import type { Workload } from "./workload.ts";
 
-export const WORKLOADS: readonly Workload[] = [...FILE_WORKLOADS, ...NAME_WORKLOADS];
+export const WORKLOADS: readonly Workload[] = [...FILE_WORKLOADS, ...NAME_WORKLOADS, ...PROGRAM_WORKLOADS];
 
 export interface Measurement {
   readonly workload: string;

@@ -45,6 +45,8 @@ export const CONFIGURATIONS: readonly Configuration[] = [
   { name: "no-log", settings: { ...ALL, log: false } },
 ];
 
-export function withCache(sectors: number): Configuration {
-  return { name: `cache-${sectors}`, settings: { ...ALL, cache: sectors } };
+/** Everything on, but for these changes. */
+export function customised(flags: string, changes: Partial<Settings>): Configuration {
+  // No leading dash, which a spreadsheet would take for a formula.
+  return { name: flags.replaceAll("--", ""), settings: { ...ALL, ...changes } };
 }

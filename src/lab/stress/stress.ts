@@ -3,6 +3,7 @@
 
 import { checkImage } from "../../fs/check/checker.ts";
 import { boot } from "../../kernel/kernel.ts";
+import type { BootOptions } from "../../kernel/options.ts";
 import { describeHistory, type History, runScripts } from "../model/history.ts";
 import { isLinearizable } from "../model/linearize.ts";
 import { randomScenario, type ScenarioShape } from "../model/random-scenario.ts";
@@ -17,7 +18,6 @@ export interface StressViolation {
   readonly problem: string;
   /** The fewest calls found that still fail. Empty if the run did not end. */
   readonly history: readonly string[];
-  readonly replay: string;
 }
 
 export interface StressRun {
@@ -30,15 +30,16 @@ interface Verdict {
   readonly problem: string | undefined;
 }
 
-export function stressRun(seed: number): StressRun {
-  const scenario = randomScenario(seed, SHAPE);
+/** `overrides` take the place of the boot options that the seed would choose. */
+export function stressRun(seed: number, overrides: BootOptions = {}): StressRun {
+  const drawn = randomScenario(seed, SHAPE);
+  const scenario = { ...drawn, options: { ...drawn.options, ...overrides } };
   const start = setUp(scenario);
   const verdict = judge(scenario, start);
   const calls = verdict.history.flat().length;
   if (verdict.problem === undefined) return { calls, violation: undefined };
   const { history, problem = verdict.problem } = shrink(scenario, start, verdict);
-  const replay = `nachos stress --seed ${seed} --runs 1`;
-  return { calls, violation: { seed, problem, history: describeHistory(history), replay } };
+  return { calls, violation: { seed, problem, history: describeHistory(history) } };
 }
 
 function judge(scenario: Scenario, start: Start): Verdict {
