@@ -42,8 +42,9 @@ export function writeInto(session: Session, contents: HostContents, path: string
 /** Merges a host directory into `root`. If that fails, the names it has added are removed again. */
 export async function copyTreeIn(session: Session, output: Output, hostRoot: string, root: string): Promise<void> {
   const entries = listHostTree(hostRoot).filter(({ hostPath }) => {
-    if (session.isDisk(hostPath)) output.note(`nachos: ${hostPath}: left out, because it is the disk image itself`);
-    return !session.isDisk(hostPath);
+    const isDisk = session.isDisk(hostPath);
+    if (isDisk) output.note(`nachos: ${hostPath}: left out, because it is the disk image itself`);
+    return !isDisk;
   });
   const pathOf = ({ path }: HostEntry): string => (path === "" ? root : pathIn(root, path));
   const added = new Set<HostEntry>();

@@ -52,10 +52,13 @@ export function exitCodeOf(error: unknown): ExitCode {
 /** A line for each failure. One that names no file is about the disk as a whole. */
 export function messagesOf(error: unknown, diskPath: string): string[] {
   if (error instanceof AggregateError) return error.errors.flatMap((each) => messagesOf(each, diskPath));
-  if (error instanceof ImageError || error instanceof PowerFailure || (error instanceof FsError && !error.path)) {
-    return [`${diskPath}: ${error.message.replace(/^: /, '"": ')}`];
+  const namesNoFile = error instanceof FsError && error.path === undefined;
+  if (namesNoFile || error instanceof ImageError || error instanceof PowerFailure) {
+    return [`${diskPath}: ${error.message}`];
   }
-  if (error instanceof Error && (isRecoverable(error) || isHostError(error))) return [error.message];
+  // An empty path would not show.
+  if (error instanceof Error && (isRecoverable(error) || isHostError(error)))
+    return [error.message.replace(/^:/, '"":')];
   if (error instanceof Deadlock) return error.message.split("\n");
   return [`internal error: ${error}`];
 }

@@ -1,8 +1,9 @@
 // Reading the user's own files, on the host.
 
-import { closeSync, fstatSync, openSync, readdirSync, statSync } from "node:fs";
+import { closeSync, existsSync, fstatSync, openSync, readdirSync, statSync } from "node:fs";
 import { sep } from "node:path";
 import { type FileType, MAX_FILE_SIZE } from "../fs/layout.ts";
+import { realPathOf } from "../hal/file-image.ts";
 import { Failure, onHostFile } from "./errors.ts";
 import { descriptorSource, type Source } from "./host.ts";
 
@@ -51,6 +52,14 @@ export function isHostDirectory(path: string): boolean {
   return onHostFile(path, () => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false);
 }
 
+/** The same for every path to one file, through links of any kind, even if the file is yet to be made. */
+export function identityOf(path: string): string {
+  return onHostFile(path, () => {
+    const status = statSync(path, { bigint: true, throwIfNoEntry: false });
+    return status ? `${status.dev}:${status.ino}` : realPathOf(path);
+  });
+}
+
 /** Unlike path.join it leaves ".." alone, which after a symbolic link is not the directory before it. */
 export function hostPathIn(directory: string, name: string): string {
   return directory.endsWith(sep) ? directory + name : directory + sep + name;
@@ -58,10 +67,12 @@ export function hostPathIn(directory: string, name: string): string {
 
 /** A directory and all it holds, parents first. The disk has no symbolic links, so they are followed. */
 export function listHostTree(hostPath: string, path: string = "", ancestors: readonly string[] = []): HostEntry[] {
-  const status = onHostFile(hostPath, () => statSync(hostPath, { bigint: true }));
-  if (status.isFile()) return [{ hostPath, path, type: "file", size: Number(status.size) }];
+  if (hostPath.includes("\ufffd") && !existsSync(hostPath))
+    throw new Failure(`${hostPath}: the name is not UTF-8; rename it`);
+  const status = onHostFile(hostPath, () => statSync(hostPath));
+  if (status.isFile()) return [{ hostPath, path, type: "file", size: status.size }];
   if (!status.isDirectory()) throw new Failure(`${hostPath}: only files and directories can be copied`);
-  const identity = `${status.dev}:${status.ino}`;
+  const identity = identityOf(hostPath);
   if (ancestors.includes(identity))
     throw new Failure(`${hostPath}: a symbolic link leads back to a directory above it`);
   const children = onHostFile(hostPath, () => readdirSync(hostPath).sort()).flatMap((name) =>

@@ -1,19 +1,19 @@
 // The user's disk, and the one boot that a run of nachos makes on it.
 
-import { statSync } from "node:fs";
 import { isClassicImage } from "../fs/classic.ts";
 import type { FileSystem } from "../fs/file-system.ts";
 import type { FormatOptions } from "../fs/layout.ts";
 import { assert } from "../hal/assert.ts";
 import { debugChannels } from "../hal/debug.ts";
-import { FileImage, ImageFile, ReadOnlyImage, realPathOf, snapshotOf } from "../hal/file-image.ts";
+import { FileImage, ImageFile, ReadOnlyImage, snapshotOf } from "../hal/file-image.ts";
 import type { DiskImage } from "../hal/image.ts";
 import { boot, type Kernel } from "../kernel/kernel.ts";
 import type { BootOptions } from "../kernel/options.ts";
 import { upgradeImage } from "../kernel/rebuild.ts";
 import { formatStatistics, type Statistics } from "../kernel/statistics.ts";
 import type { Op } from "../threads/thread.ts";
-import { Failure, onHostFile, tryEach } from "./errors.ts";
+import { Failure, tryEach } from "./errors.ts";
+import { identityOf } from "./host-files.ts";
 import type { Settings } from "./options.ts";
 import type { Output } from "./output.ts";
 import { TraceFile } from "./trace-file.ts";
@@ -106,11 +106,7 @@ export class Session {
 
   /** Whether a host path leads to the image, by any link. */
   isDisk(hostPath: string): boolean {
-    const identityOf = (path: string): string => {
-      const status = statSync(path, { bigint: true, throwIfNoEntry: false });
-      return status ? `${status.dev}:${status.ino}` : realPathOf(path);
-    };
-    return onHostFile(hostPath, () => identityOf(hostPath) === identityOf(this.diskPath));
+    return identityOf(hostPath) === identityOf(this.diskPath);
   }
 
   /** For anything about to write a host file. */

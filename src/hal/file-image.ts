@@ -73,6 +73,7 @@ export class ImageFile {
 
   /** With "create" the file may be missing, and is not made until `replace`. */
   constructor(path: string, access: "read" | "write" | "create") {
+    if (path.endsWith("/")) throw new ImageError("this names a directory, and an image is a file");
     this.realPath = onHost("open", () => realPathOf(path));
     try {
       this.locked = openLocked(this.realPath, access === "read" ? O_RDONLY : O_RDWR, this.realPath);
@@ -180,7 +181,8 @@ export class ImageFile {
 /** Where a path leads once every symbolic link is followed. The file itself need not exist. */
 export function realPathOf(path: string): string {
   try {
-    return fs.realpathSync(path);
+    // The other realpath drops "link/.." without looking at where the link leads.
+    return fs.realpathSync.native(path);
   } catch (error) {
     if (!isHostError(error, "ENOENT")) throw error;
     const isDanglingLink = fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();

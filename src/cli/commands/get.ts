@@ -8,7 +8,7 @@ import type { Op } from "../../threads/thread.ts";
 import { defineCommand } from "../command.ts";
 import { nameOf } from "../disk-paths.ts";
 import { Failure, onHostFile } from "../errors.ts";
-import { hostPathIn, isHostDirectory } from "../host-files.ts";
+import { hostPathIn, identityOf, isHostDirectory } from "../host-files.ts";
 import { flag } from "../options.ts";
 import type { Session } from "../session.ts";
 import { type Visit, walkTree } from "../tree-walk.ts";
@@ -43,10 +43,15 @@ function getTree(session: Session, root: string, hostRoot: string): void {
   const kernel = session.mount("read");
   /** The host directory for each depth of the walk. */
   const directories = [hostRoot];
+  const written = new Set<string>();
   function* before({ name, type, depth }: Visit): Op {
     const target = safePathIn(directories[depth] ?? hostRoot, name);
-    if (type === "file") return writeFile(session, target, yield* kernel.fileSystem.readFile(name));
-    makeDirectory(target);
+    // On many hosts "README" and "readme" are one file.
+    if (written.has(identityOf(target)))
+      throw new Failure(`${target}: on the host this is a file that was just copied`);
+    if (type === "file") writeFile(session, target, yield* kernel.fileSystem.readFile(name));
+    else makeDirectory(target);
+    written.add(identityOf(target));
     directories[depth + 1] = target;
   }
   makeDirectory(hostRoot);

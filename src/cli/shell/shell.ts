@@ -100,6 +100,5 @@ export class Shell {
 /** A command without options takes its words as they are, so that `write h -1` needs no "--". */
 function argumentsOf(words: readonly string[], { options }: Command): Arguments {
   if (options.length > 0) return parseArguments(words, options);
-  const separator = words.slice(0, -1).indexOf("--");
-  return { operands: words.filter((_, index) => index !== separator), given: new Map() };
+  return { operands: words[0] === "--" ? words.slice(1) : words, given: new Map() };
 }

@@ -1,0 +1,72 @@
+import { afterEach, expect, test } from "bun:test";
+import { spawnBinary } from "../support/binary.ts";
+import { inScratchDirectory, script, succeeds, writeHostTree } from "./support.ts";
+
+inScratchDirectory();
+
+const [UP, CTRL_C, CTRL_D] = ["\x1b[A", "\x03", "\x04"];
+let child: Bun.Subprocess;
+afterEach(() => {
+  child.kill("SIGKILL");
+  child.terminal.close();
+});
+
+/** Starts the shell on a real terminal. Returns a function that types keys and waits for a text to appear. */
+async function openShell() {
+  let screen = "";
+  const data = (_, bytes) => {
+    screen += Buffer.from(bytes).toString();
+  };
+  child = spawnBinary(["shell"], { env: { TERM: "xterm" }, terminal: { cols: 100, rows: 30, data } });
+  async function type(keys, expected) {
+    screen = "";
+    child.terminal.write(keys);
+    const shown = () => Bun.stripANSI(screen).replaceAll("\r", "");
+    for (let tries = 0; tries < 2000 && !shown().includes(expected); tries++) await Bun.sleep(5);
+    expect(shown()).toContain(expected);
+  }
+  await type("", "nachos:/> ");
+  return type;
+}
+
+test("the prompt shows the working directory, an error does not end the shell, and Ctrl-D does", async () => {
+  const type = await openShell();
+  await type("cat nothing\r", "nachos: nothing: no such file or directory (ENOENT)\nnachos:/> ");
+  await type("mkdir d\rcd d\r", "nachos:/d> ");
+  await type("rmdir /d\r", "nachos:(removed)> ");
+  await type(CTRL_D, "\n");
+  expect(await child.exited).toBe(0);
+});
+
+test("Tab completes commands, paths on the disk and paths on the host, and Up recalls a line", async () => {
+  writeHostTree({ "host file": "no newline" });
+  await script("mkdir 'my docs'");
+  const type = await openShell();
+  await type("pu", "pu");
+  await type("\t", "t ");
+  await type("ho", "ho");
+  await type("\t", "st\\ file ");
+  await type("'my", "'my");
+  await type("\t", " docs/");
+  await type("'\r", "\nnachos:/> ");
+  await type("cat my\\ docs/host\\ file\r", "no newline\nnachos:/> ");
+  await type(`${UP}\r`, "no newline\nnachos:/> ");
+});
+
+test("Ctrl-C drops a line or a put, and Ctrl-D ends only the put", async () => {
+  const type = await openShell();
+  await type(`mkdir dropped${CTRL_C}`, "^C\nnachos:/> ");
+  await type("put - dropped\rabc\r", "abc\n");
+  await type(CTRL_C, "interrupted\nnachos:/> ");
+  await type("put - kept\rabc\r", "abc\n");
+  await type(CTRL_D, "nachos:/> ");
+  await type("ls\r", "ls\nkept\nnachos:/> ");
+});
+
+test("all is on the disk whenever the prompt shows", async () => {
+  const type = await openShell();
+  await type("mkdir kept\r", "\nnachos:/> ");
+  child.kill("SIGKILL");
+  await child.exited;
+  expect(await succeeds("ls")).toBe("kept\n");
+});

@@ -1,0 +1,87 @@
+import { expect, test } from "bun:test";
+import { linkSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { version } from "../../package.json";
+import { COMMANDS } from "../../src/cli/command-table.ts";
+import { MemorySink } from "../../src/cli/memory-streams.ts";
+import { SWITCHES } from "../../src/cli/options.ts";
+import { Output } from "../../src/cli/output.ts";
+import { ALL_OPTIMISATIONS } from "../../src/kernel/options.ts";
+import { formattedImage } from "../support/kernel.ts";
+import { diskImage, inScratchDirectory, isRefused, nachos, succeeds } from "./support.ts";
+
+inScratchDirectory();
+
+const traceRows = () => readFileSync("t.csv", "utf8").trimEnd().split("\n");
+
+test("--stats goes to standard error, and --trace has a row for each request that it counts", async () => {
+  writeFileSync("t.csv", "an older and much longer trace\n".repeat(100));
+  const { stdout, stderr } = await nachos("mkdir d --stats --trace t.csv --no-realism");
+  const [, reads, writes] = stderr.match(/^Ticks: .*\nDisk I\/O: reads (\d+), writes (\d+)\n/).map(Number);
+  const [header, ...rows] = traceRows();
+  expect([stdout, header, rows.length]).toEqual(["", "tick,op,sector,latency", reads + writes]);
+  for (const row of rows) expect(row).toMatch(/^\d+,(read|write),\d+,500$/);
+});
+
+test("after a power failure the trace is saved, and nothing more reaches the image", async () => {
+  expect((await nachos("mkdir d --crash-after 2 --trace t.csv")).code).toBe(3);
+  expect(traceRows().filter((row) => row.includes("write"))).toHaveLength(2);
+  const [fresh, crashed] = [formattedImage(), diskImage()];
+  const sectors = Array.from({ length: 1024 }, (_, sector) => sector);
+  expect(sectors.filter((sector) => !Bun.deepEquals(fresh.sector(sector), crashed.sector(sector)))).toHaveLength(2);
+});
+
+test("neither --trace nor get writes over the image, by any link", async () => {
+  await succeeds("touch DISK");
+  symlinkSync("DISK", "soft");
+  linkSync("DISK", "hard");
+  symlinkSync("new", "dangling");
+  const lines = ["ls --trace DISK", "-f --trace soft", "touch a --trace hard", "get DISK", "get DISK soft", "get -r /"];
+  for (const line of [...lines, "format --disk new --trace dangling"])
+    await isRefused(line, 1, "the disk image itself");
+});
+
+test("a trace file that cannot be made stops the run before the disk changes", async () => {
+  await isRefused("mkdir d --trace nowhere/t.csv", 1, "nowhere/t.csv: no such file or directory");
+});
+
+test("every optimisation has a switch, which reaches the kernel", async () => {
+  expect(Object.keys(SWITCHES)).toEqual(Object.keys(ALL_OPTIMISATIONS));
+  expect((await nachos("df --stats --cache 8")).stderr).toContain("of 8 sectors");
+  expect((await nachos("mkdir a b c --stats")).stderr).toContain("commits 1,");
+  expect((await nachos("mkdir d e f --stats --no-group-commit")).stderr).toContain("commits 3,");
+});
+
+test("--help lists every command with examples, and each command has its own", async () => {
+  const help = await succeeds("--help");
+  expect([await succeeds([]), await succeeds("help")]).toEqual([help, help]);
+  expect(help).toContain("Examples:");
+  for (const { name, usage, summary } of COMMANDS) {
+    expect(help).toContain(`  ${usage} `);
+    expect(await succeeds(`${name} --help`)).toStartWith(summary);
+  }
+  expect(await succeeds("--version")).toBe(`nachos ${version}\n`);
+});
+
+test("docs/commands.md names every command and option", async () => {
+  const manual = readFileSync(`${import.meta.dir}/../../docs/commands.md`, "utf8");
+  const options = (await succeeds("--help")).match(/--[a-z-]+/g);
+  for (const word of [...COMMANDS.map(({ name }) => name), ...options]) expect(manual).toContain(`\`${word}`);
+});
+
+test("the demo shows a crash on each side of the commit, and touches no image of the user's", async () => {
+  const before = readFileSync("DISK");
+  const stdout = await succeeds("demo", { env: { NACHOS_DISK: "DISK" } });
+  expect(stdout).toMatch(/power failure.*\n.*\nBuy chips\.\n[\s\S]*power failure.*\n.*\nBuy chips, cheese/);
+  expect([readdirSync("."), readFileSync("DISK").equals(before)]).toEqual([["DISK"], true]);
+});
+
+test("progress shows only on a terminal, and is erased before other output", () => {
+  const shown = (isTerminal) => {
+    const screen = new MemorySink(isTerminal);
+    const output = new Output(screen, screen);
+    output.progress("1 of 2");
+    output.line("done");
+    return screen.bytes.toString();
+  };
+  expect([shown(false), shown(true)]).toEqual(["done\n", "\r\x1b[K1 of 2\r\x1b[Kdone\n"]);
+});
