@@ -7,7 +7,7 @@ TOOLS := node_modules/.installed
 NACHOS := dist/nachos
 
 # Directories are listed too, so that removing a file also rebuilds.
-SOURCES := $(shell find src) $(wildcard programs/*.noff programs/*/*.noff)
+SOURCES := $(shell find src) $(wildcard programs/*.noff)
 
 # Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in.
 COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --minify --keep-names --bytecode --format=esm
