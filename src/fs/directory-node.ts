@@ -8,10 +8,10 @@ import { isLongKey, MAX_KEY_LENGTH } from "./names.ts";
 const RECORD_TYPES = ["child", "file", "directory"] as const;
 /** The key's length, the type and the block. */
 const RECORD_OVERHEAD = 4;
-export const MAX_BRANCH_RECORD_SIZE = RECORD_OVERHEAD + MAX_KEY_LENGTH;
+export const MAX_BRANCH_RECORD_SIZE = RECORD_OVERHEAD + 1 + MAX_KEY_LENGTH;
 
 export interface NodeRecord {
-  /** One character for each byte. In a branch, no key under the child is lower; the first child's is empty. */
+  /** One character for each byte. In a branch, no rank under the child is lower; the first child's is empty. */
   readonly key: string;
   readonly type: FileType | "child";
   /** The entry's header, or the child. */
@@ -24,6 +24,14 @@ export interface DirectoryNode {
   /** Zero for a leaf. */
   readonly height: number;
   readonly records: NodeRecord[];
+}
+
+/**
+ * What keys are ordered by: their length, then their bytes. So `file10` follows `file9`, and numbered files fill the
+ * leaves one after another.
+ */
+export function rankOf(key: string): string {
+  return String.fromCharCode(key.length) + key;
 }
 
 export function childRecord(key: string, block: number): NodeRecord {
@@ -84,7 +92,7 @@ export function encodeNode(sector: Sector, { height, records }: DirectoryNode): 
 export interface Split {
   readonly left: DirectoryNode;
   readonly right: DirectoryNode;
-  /** Above every key on the left, and above none on the right. */
+  /** Above every rank on the left, and above none on the right. */
   readonly separator: string;
 }
 
@@ -103,7 +111,7 @@ export function splitNode({ height, records }: DirectoryNode, inserted: number):
   return {
     left: { height, records: records.slice(0, cut) },
     right: { height, records: records.slice(cut) },
-    separator: height === 0 ? shortestPrefixAbove(below, above) : above,
+    separator: height === 0 ? shortestPrefixAbove(rankOf(below), rankOf(above)) : above,
   };
 }
 

@@ -13,6 +13,7 @@ import {
   fitsInNode,
   MAX_BRANCH_RECORD_SIZE,
   type NodeRecord,
+  rankOf,
   sizeOf,
   splitNode,
 } from "./directory-node.ts";
@@ -46,9 +47,10 @@ export class DirectoryTree {
 
   *find(key: string): Op<Place> {
     const steps: Step[] = [];
+    const rank = rankOf(key);
     for (let block = this.root, above = Number.POSITIVE_INFINITY; ; ) {
       const { height, records } = yield* this.fetchFrom(block, above);
-      const atOrBelow = records.findLastIndex((record) => record.key <= key);
+      const atOrBelow = records.findLastIndex((record) => (height > 0 ? record.key : rankOf(record.key)) <= rank);
       const record = records[atOrBelow];
       const isMissing = height === 0 && record?.key !== key;
       steps.unshift({ block, position: atOrBelow + (isMissing ? 1 : 0), freeBytes: BODY_SIZE - sizeOf(records) });

@@ -134,7 +134,8 @@ export class FileWriter {
       yield* header.allocate(transaction, range, NO_BLOCKS);
     }
 
-    if (position !== this.seriesEnd) this.seriesStart = position;
+    // Only appends add up to a series: what is overwritten a little at a time tends to be overwritten again.
+    if (position !== this.seriesEnd || !write.extendsFile) this.seriesStart = position;
     this.seriesEnd = end;
     for (let index = range.first; index < range.end; index++) {
       const { start: block } = yield* header.runAt(index);

@@ -27,8 +27,9 @@ export interface CommitRecord {
 
 export const CLEAN_RECORD: CommitRecord = { unclean: false, blocks: [] };
 
+/** Taken backwards: forwards, a sector that ends in its own CRC always gives the same value. */
 export function slotChecksum({ bytes }: Sector): number {
-  return Bun.hash.crc32(bytes) & 0xffff;
+  return Bun.hash.crc32(bytes.toReversed()) & 0xffff;
 }
 
 export function* fetchRecord(cache: BlockCache): Op<CommitRecord> {

@@ -49,7 +49,7 @@ export function commitRecordIn(bytes: Buffer): { readonly unclean: boolean; read
 }
 
 export function matchesSlot(bytes: Buffer, { checksum }: Slot): boolean {
-  return (Bun.hash.crc32(bytes) & 0xffff) === checksum;
+  return (Bun.hash.crc32(bytes.toReversed()) & 0xffff) === checksum;
 }
 
 /** A header, index sector, directory node or part of a long name. They start with the same fields. */
@@ -96,7 +96,8 @@ export interface DirectoryRecord {
 }
 
 const RECORD_TYPES = ["child", "file", "directory"] as const;
-const LONGEST_KEY = 31;
+/** A branch's key can be a whole rank, which is one byte longer than a leaf's. */
+const LONGEST_KEY = 32;
 
 /** Stops at the first record that makes no sense, so there may be fewer than the node's count. */
 export function recordsIn({ bytes, count, height }: Tagged): DirectoryRecord[] {

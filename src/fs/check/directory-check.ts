@@ -16,7 +16,7 @@ export interface Entry {
   readonly nameParts: readonly Pointer[];
 }
 
-/** A node whose keys must lie from `low` up to, but not including, `high`. */
+/** A node whose ranks must lie from `low` up to, but not including, `high`. */
 interface Subtree {
   readonly node: Tagged;
   readonly low: string;
@@ -52,10 +52,11 @@ export function readEntries(survey: Survey, top: Tagged, owner: Owner): { entrie
 }
 
 function isInOrder(records: readonly DirectoryRecord[], { node, low, high }: Subtree): boolean {
-  return records.every(({ key }, position) => {
-    const previous = records[position - 1];
-    if (node.height > 0 && !previous) return key === "";
-    return key >= low && (high === undefined || key < high) && (!previous || key > previous.key);
+  const ranks = records.map(({ key }) => (node.height > 0 ? key : String.fromCharCode(key.length) + key));
+  return ranks.every((rank, position) => {
+    const previous = ranks[position - 1];
+    if (node.height > 0 && previous === undefined) return rank === "";
+    return rank >= low && (high === undefined || rank < high) && (previous === undefined || rank > previous);
   });
 }
 

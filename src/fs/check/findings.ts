@@ -65,3 +65,7 @@ export interface CheckReport {
   /** By physical sector. Worked out on first use. */
   readonly sectors: readonly SectorUse[];
 }
+
+export function describeProblem({ path, sector, kind, message }: Problem): string {
+  return `${path === undefined ? "" : `${path}: `}sector ${sector}: ${kind}: ${message}`;
+}

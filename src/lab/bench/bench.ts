@@ -1,6 +1,7 @@
 // Measures one workload under one configuration, on a scratch disk in memory.
 
 import { checkImage } from "../../fs/check/checker.ts";
+import { describeProblem } from "../../fs/check/findings.ts";
 import type { TraceEntry } from "../../hal/disk.ts";
 import { DiskImage } from "../../hal/image.ts";
 import { boot } from "../../kernel/kernel.ts";
@@ -49,7 +50,8 @@ export function measure(
   const verifying = boot(image);
   if (job.verify) verifying.run(job.verify(verifying));
   const [damage] = checkImage(image).problems;
-  if (damage) throw new FsError("EIO", `${workload.name} under ${configuration} left a bad disk: ${damage.message}`);
+  if (damage)
+    throw new FsError("EIO", `${workload.name} under ${configuration} left a bad disk: ${describeProblem(damage)}`);
 
   const { ticks, disk, cache } = statistics;
   const floor = job.floor(statistics);

@@ -2,6 +2,7 @@
 // What is left must pass the checker, hold the state after an allowed prefix of the calls, and take more work.
 
 import { checkImage } from "../../fs/check/checker.ts";
+import { describeProblem } from "../../fs/check/findings.ts";
 import type { FileSystem } from "../../fs/file-system.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { boot } from "../../kernel/kernel.ts";
@@ -62,7 +63,7 @@ function examine(crashed: DiskImage, scenario: Scenario, isAllowed: (tree: strin
   const before = checkImage(crashed);
   // Without a log the mark is expected. What counts is whether the disk really is inconsistent.
   const damage = before.problems.find(({ kind }) => kind !== "unclean");
-  if (damage) return `the disk fails its check: ${damage.message}`;
+  if (damage) return `the disk fails its check: ${describeProblem(damage)}`;
   try {
     const image = crashed.clone();
     const kernel = boot(image, { ...scenario.options, seed: undefined });
@@ -76,7 +77,7 @@ function examine(crashed: DiskImage, scenario: Scenario, isAllowed: (tree: strin
     kernel.run(workOn(kernel.fileSystem));
     kernel.halt();
     const [later] = checkImage(image).problems;
-    return later && `after recovery and more work, the disk fails its check: ${later.message}`;
+    return later && `after recovery and more work, the disk fails its check: ${describeProblem(later)}`;
   } catch (error) {
     return `the kernel stopped: ${error instanceof Error ? error.message : error}`;
   }

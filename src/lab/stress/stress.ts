@@ -2,6 +2,7 @@
 // calls explains every result and what is on the disk afterwards.
 
 import { checkImage } from "../../fs/check/checker.ts";
+import { describeProblem } from "../../fs/check/findings.ts";
 import { boot } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { describeHistory, type History, runScripts } from "../model/history.ts";
@@ -50,7 +51,7 @@ function judge(scenario: Scenario, start: Start): Verdict {
     history = runScripts(kernel, scenario.scripts);
     kernel.halt();
     const [damage] = checkImage(image).problems;
-    if (damage) return { history, problem: `the disk fails its check: ${damage.message}` };
+    if (damage) return { history, problem: `the disk fails its check: ${describeProblem(damage)}` };
     const mayRunOutOfSpace = scenario.freeSectors !== undefined;
     const isExplained = isLinearizable(history, {
       initial: start.model,
