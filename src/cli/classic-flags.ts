@@ -5,6 +5,7 @@ import { classicTest, performanceTest } from "../lab/performance-test.ts";
 import { optionNamed, takesValue } from "./arguments.ts";
 import type { Context, Outcome } from "./command.ts";
 import { formatAsNachosDoes } from "./commands/format.ts";
+import { runUserProgram } from "./commands/run.ts";
 import { copyIn } from "./copy-in.ts";
 import { dumpDisk } from "./dump.ts";
 import { EXIT, type ExitCode, isRecoverable, messagesOf, UsageError } from "./errors.ts";
@@ -77,6 +78,7 @@ export const CLASSIC_FLAGS: readonly ClassicFlag[] = [
     run: ({ session, output }) => output.line(session.read((fileSystem) => fileSystem.cwd())),
   },
   { usage: "-t", help: "Run the performance test", access: "write", run: runPerformanceTest },
+  { usage: "-x PATH", help: "Run a NOFF program", access: "write", run: runUserProgram },
   { usage: "-rs SEED", help: "The same as --seed", asOption: (seed) => `--seed=${validated("-rs", SEED, seed)}` },
   {
     usage: "-d [FLAGS]",

@@ -12,6 +12,7 @@ import { get } from "./commands/get.ts";
 import { ls, stat, tree } from "./commands/listing.ts";
 import { put } from "./commands/put.ts";
 import { rm } from "./commands/rm.ts";
+import { run } from "./commands/run.ts";
 import { shellWith } from "./commands/shell.ts";
 import { stress } from "./commands/stress.ts";
 import { upgrade } from "./commands/upgrade.ts";
@@ -32,6 +33,7 @@ const FILE_COMMANDS: readonly Command[] = [
   truncate,
   df,
   fsck,
+  run,
 ];
 
 /** These work on scratch disks. One with much to load does it in its `run`, with import(), to keep start-up quick. */

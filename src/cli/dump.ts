@@ -1,12 +1,13 @@
 // `-D`: the whole file system, sector by sector and then file by file.
 
 import { checkImage, type SectorRole, type SectorUse } from "../fs/check/checker.ts";
+import { describeProblem } from "../fs/check/findings.ts";
 import { readClassic } from "../fs/classic.ts";
 import { SECTOR_SIZE, SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
 import type { DiskImage } from "../hal/image.ts";
 import type { Op } from "../threads/thread.ts";
 import type { Context } from "./command.ts";
-import { describeDisk, describeProblem, summaryOf } from "./commands/fsck.ts";
+import { describeDisk, summaryOf } from "./commands/fsck.ts";
 import { counted, type Output } from "./output.ts";
 import { type Visit, walkTree } from "./tree-walk.ts";
 

@@ -1,5 +1,6 @@
 import { afterEach, expect, test } from "bun:test";
 import { spawnBinary } from "../support/binary.ts";
+import { DATA, forever, noff, RESULT, sys } from "../support/mips.ts";
 import { inScratchDirectory, script, succeeds, writeHostTree } from "./support.ts";
 
 inScratchDirectory();
@@ -69,4 +70,16 @@ test("all is on the disk whenever the prompt shows", async () => {
   child.kill("SIGKILL");
   await child.exited;
   expect(await succeeds("ls")).toBe("kept\n");
+});
+
+test.each([
+  ["computes", forever()],
+  ["waits for input", sys.Read(DATA, 1, 0)],
+])("a program reads what is typed, and after Ctrl-C while it %s the next line is the shell's", async (_, rest) => {
+  const echo = [sys.Read(DATA, 80, 0), sys.Write(DATA, RESULT, 1)];
+  await succeeds("put - main", { input: noff([echo, rest], { zeroed: 80 }) });
+  const type = await openShell();
+  await type("run main\rhello\r", "hello\nhello\n");
+  await type(CTRL_C, "main: interrupted\nnachos:/> ");
+  await type("ls\r", "ls\nmain\nnachos:/> ");
 });

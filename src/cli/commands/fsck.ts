@@ -1,4 +1,5 @@
-import { type CheckReport, checkImage, type Problem } from "../../fs/check/checker.ts";
+import { type CheckReport, checkImage } from "../../fs/check/checker.ts";
+import { describeProblem } from "../../fs/check/findings.ts";
 import { isClassicImage, readClassic } from "../../fs/classic.ts";
 import { DiskImage, ImageError } from "../../hal/image.ts";
 import { repairImage } from "../../kernel/rebuild.ts";
@@ -49,10 +50,6 @@ function mend(session: Session): { summary: Summary; notes: string[] } {
   if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
   file.replace(image.bytes);
   return { summary, notes };
-}
-
-export function describeProblem({ path, sector, kind, message }: Problem): string {
-  return `${path === undefined ? "" : `${path}: `}sector ${sector}: ${kind}: ${message}`;
 }
 
 export function describeDisk(
