@@ -15,7 +15,7 @@ import { Creator, type NewFile } from "./create.ts";
 import { type ActiveFile, FileTable } from "./file-table.ts";
 import { checkFileSize } from "./file-writer.ts";
 import { type FileType, ROOT_BLOCK } from "./layout.ts";
-import { checkByteCount, OpenFile } from "./open-file.ts";
+import { checkByteCount, checkBytes, OpenFile } from "./open-file.ts";
 import { parsePath } from "./path.ts";
 import { PathWalk, StartAgain } from "./path-walk.ts";
 import { Remover } from "./remove.ts";
@@ -157,6 +157,7 @@ export class FileSystem {
 
   private make(call: string, path: string, file: NewFile): Op {
     return this.walking(call, path, (walk) => {
+      if (file.contents !== undefined) checkBytes(file.contents);
       const size = file.contents?.length ?? file.length ?? 0;
       checkByteCount("size", size);
       checkFileSize(size);

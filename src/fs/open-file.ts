@@ -14,6 +14,11 @@ export function checkByteCount(what: string, value: number): void {
   }
 }
 
+/** Text would be copied as zeros, silently. */
+export function checkBytes(data: Uint8Array): void {
+  if (!(data instanceof Uint8Array)) throw new FsError("EINVAL", "the data must be a Uint8Array");
+}
+
 export class OpenFile {
   private position = 0;
   private isClosed = false;
@@ -32,7 +37,7 @@ export class OpenFile {
 
   /** Reads up to `count` bytes and moves the position past them. Fewer come back only at the end of the file. */
   read(count: number): Op<Uint8Array> {
-    return this.call("shared", this.readFrom(count, undefined));
+    return this.call("shared", this.readFrom(count, "current"));
   }
 
   /** Like `read`, from `position`; the handle's own position does not move. */
@@ -42,7 +47,7 @@ export class OpenFile {
 
   /** Writes all of `data` or none, and moves the position past it. Returns its length. */
   write(data: Uint8Array): Op<number> {
-    return this.call("exclusive", this.writeTo(data, undefined));
+    return this.call("exclusive", this.writeTo(data, "current"));
   }
 
   /** Like `write`, at `position`; the handle's own position does not move. Any gap reads as zeros. */
@@ -81,23 +86,23 @@ export class OpenFile {
     }
   }
 
-  private *readFrom(count: number, position: number | undefined): Op<Uint8Array> {
+  private *readFrom(count: number, position: number | "current"): Op<Uint8Array> {
     checkByteCount("count", count);
     const length = yield* this.file.header.length();
-    const from = position ?? this.position;
+    const from = position === "current" ? this.position : position;
     checkByteCount("position", from);
     const available = Math.max(Math.min(count, length - from), 0);
     // Moved before any waiting, so that threads that share this handle get different bytes.
-    if (position === undefined) this.position += available;
+    if (position === "current") this.position += available;
     return yield* this.reader.read(from, available, length);
   }
 
-  private *writeTo(data: Uint8Array, position: number | undefined): Op<number> {
-    if (!(data instanceof Uint8Array)) throw new FsError("EINVAL", "the data must be a Uint8Array");
-    const at = position ?? this.position;
+  private *writeTo(data: Uint8Array, position: number | "current"): Op<number> {
+    checkBytes(data);
+    const at = position === "current" ? this.position : position;
     checkByteCount("position", at);
     yield* this.writer.write(data, at);
-    if (position === undefined) this.position += data.length;
+    if (position === "current") this.position += data.length;
     return data.length;
   }
 

@@ -72,6 +72,11 @@ export class PathWalk {
     return target && this.visit(target);
   }
 
+  /** What an entry led to a moment ago. */
+  peek(entry: Entry): Op<ActiveFile | undefined> {
+    return entry.parent.lock.hold("shared", this.lookUp(entry));
+  }
+
   /** Runs `use` on what a path leads to, with the lock held that keeps it so: a directory's own, a file's parent's. */
   *inspect<T>(path: Path, use: (found: ActiveFile) => Op<T>): Op<T> {
     const entry = yield* this.toEntry(path);
@@ -104,10 +109,6 @@ export class PathWalk {
     for (const entry of entries) found.push(yield* this.lookUp(entry));
     if (found.some((file) => file?.type === "directory" && !locked.has(file))) throw new StartAgain();
     yield* change(found);
-  }
-
-  private peek(entry: Entry): Op<ActiveFile | undefined> {
-    return entry.parent.lock.hold("shared", this.lookUp(entry));
   }
 
   private *useIfFile<T>(

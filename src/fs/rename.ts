@@ -39,6 +39,8 @@ export class Renamer {
     if (!isEntryName(from.name) || !isEntryName(to.name)) {
       throw new FsError("EBUSY", 'the root, "." and ".." cannot be moved or replaced');
     }
+    // As on Linux, a missing source is reported before anything that is wrong with the new name.
+    if (!(yield* walk.peek(from))) throw new FsError("ENOENT");
     yield* walk.lockEntries([from, to], ([source, replaced]) => {
       if (!source) throw new FsError("ENOENT");
       if (source.type === "file" && (fromPath.mustBeDirectory || toPath.mustBeDirectory)) throw new FsError("ENOTDIR");

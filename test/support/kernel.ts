@@ -1,3 +1,5 @@
+import { expect } from "bun:test";
+import { checkImage } from "../../src/fs/check/checker.ts";
 import { Random } from "../../src/hal/random.ts";
 import { boot, DiskImage, FsError } from "../../src/index.ts";
 
@@ -28,4 +30,41 @@ export function* codeOf(call) {
     if (error instanceof FsError) return error.code;
     throw error;
   }
+}
+
+/** Like `onImage`, on a new disk unless `options.image` is given, and the disk must check clean afterwards. */
+export function onDisk(body, { tracks, log, image = formattedImage({ tracks, log }), ...options } = {}) {
+  const result = onImage(image, body, options);
+  expect(checkImage(image).problems).toEqual([]);
+  return result;
+}
+
+/** Runs `body(index)` on `count` threads at once, and returns their results. */
+export function* inThreads(kernel, count, body) {
+  const threads = [];
+  for (let index = 0; index < count; index++) threads.push(yield* kernel.fork(`thread ${index}`, body(index)));
+  const results = [];
+  for (const thread of threads) results.push(yield* kernel.join(thread));
+  return results;
+}
+
+export function* freeSectors(fileSystem) {
+  return (yield* fileSystem.usage()).freeSectors;
+}
+
+export function* namesIn(fileSystem, path) {
+  return (yield* fileSystem.list(path)).map(({ name }) => name);
+}
+
+/** Creates a file with these contents and opens it. */
+export function* openNew(fileSystem, path, contents = new Uint8Array()) {
+  yield* fileSystem.writeFile(path, contents);
+  return yield* fileSystem.open(path);
+}
+
+/** Appends to a new file until not one sector is free. */
+export function* fillDisk(fileSystem, path = "/filler") {
+  const file = yield* openNew(fileSystem, path);
+  for (const sectors of [256, 16, 1]) while ((yield* codeOf(file.write(new Uint8Array(sectors * 128)))) === "ok");
+  yield* file.close();
 }

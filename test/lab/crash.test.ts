@@ -1,0 +1,88 @@
+import { afterEach, describe, expect, mock, spyOn, test } from "bun:test";
+import { FreeMap } from "../../src/fs/free-map.ts";
+import { OrphanList } from "../../src/fs/orphan-list.ts";
+import { Volume } from "../../src/fs/volume.ts";
+import { boot, PowerFailure } from "../../src/index.ts";
+import { crashPointsOf } from "../../src/lab/crash/crash-test.ts";
+import { RecordingImage } from "../../src/lab/crash/recording-image.ts";
+import { CRASH_WORKLOADS, randomCrashScenario } from "../../src/lab/crash/workloads.ts";
+import { runScripts } from "../../src/lab/model/history.ts";
+import { setUp } from "../../src/lab/model/scenario.ts";
+import { Log } from "../../src/storage/log.ts";
+
+const firstProblem = (scenario) => crashPointsOf(scenario).find(({ problem }) => problem)?.problem;
+
+test.each(Object.keys(CRASH_WORKLOADS))(
+  "%s survives a power failure at every write, and at every write of the recovery",
+  (name) => {
+    const points = [...crashPointsOf(CRASH_WORKLOADS[name]())];
+    expect(points.filter(({ problem }) => problem)).toEqual([]);
+    expect(points.some(({ recoveryWrites }) => recoveryWrites > 0)).toBe(true);
+  },
+  60_000,
+);
+
+test.each([1, 2, 3, 4, 5, 6])(
+  "so does random mix %d",
+  (seed) => {
+    expect(firstProblem({ ...randomCrashScenario(seed), log: true })).toBeUndefined();
+  },
+  60_000,
+);
+
+test("a recorded crash point is the very image that a power failure leaves", () => {
+  const scenario = CRASH_WORKLOADS.threads();
+  const { image: start } = setUp(scenario);
+  const run = (image, crashAfter) => {
+    const kernel = boot(image, { ...scenario.options, crashAfter });
+    runScripts(kernel, scenario.scripts);
+    kernel.halt();
+  };
+  const recording = new RecordingImage(start);
+  run(recording);
+  expect.hasAssertions();
+  for (const [writes, recorded] of recording.crashPoints()) {
+    const crashed = start.clone();
+    expect(() => run(crashed, writes)).toThrow(PowerFailure);
+    expect(Buffer.compare(crashed.bytes, recorded.bytes)).toBe(0);
+  }
+});
+
+describe("the crash tester catches", () => {
+  afterEach(() => mock.restore());
+
+  test("a disk without a log", () => {
+    expect(firstProblem({ ...CRASH_WORKLOADS.create(), log: false })).toContain("fails its check");
+    expect(firstProblem({ ...CRASH_WORKLOADS["small-overwrite"](), log: false })).toContain("no allowed prefix");
+  });
+
+  test("a sync that does nothing", () => {
+    const { sync } = Volume.prototype;
+    spyOn(Volume.prototype, "sync").mockImplementation(function* () {
+      if (this.scheduler.current.name === "main") yield* sync.call(this);
+    });
+    expect(firstProblem(CRASH_WORKLOADS.append())).toContain("no allowed prefix");
+  });
+
+  test("sectors that are reused before the commit that frees them", () => {
+    const { bothVersions } = FreeMap.prototype;
+    spyOn(FreeMap.prototype, "bothVersions").mockImplementation(function* (region) {
+      const { latest } = yield* bothVersions.call(this, region);
+      return { latest, committed: latest };
+    });
+    expect(firstProblem(CRASH_WORKLOADS.truncate())).toBeDefined();
+  });
+
+  test("a recovery that ignores the log", () => {
+    spyOn(Log.prototype, "recover").mockImplementation(function* () {
+      yield* this.open();
+      return true;
+    });
+    expect(firstProblem(CRASH_WORKLOADS.create())).toBeDefined();
+  });
+
+  test("a recovery that leaks what was removed while open", () => {
+    spyOn(OrphanList.prototype, "reclaimAll").mockImplementation(() => []);
+    expect(firstProblem(CRASH_WORKLOADS["remove-while-open"]())).toContain("sectors free");
+  });
+});
