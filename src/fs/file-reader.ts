@@ -2,6 +2,7 @@
 
 import { SECTOR_SIZE, sectorsFor } from "../hal/disk-timing.ts";
 import type { Op } from "../threads/thread.ts";
+import { copyBytes } from "./copy-bytes.ts";
 import { isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
 
@@ -43,7 +44,7 @@ export class FileReader {
       const run = yield* this.header.runAt(index);
       if (!isHole(run)) {
         const frame = volume.cachedData(run.start) ?? (yield* volume.readData(run.start));
-        result.set(frame.bytes.subarray(offset, offset + length), at - position);
+        copyBytes(frame.bytes, offset, result, at - position, length);
         if (isScan && offset + length === SECTOR_SIZE) frame.spent = true;
       }
       at += length;

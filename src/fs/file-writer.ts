@@ -10,6 +10,7 @@
 import { SECTOR_SIZE, sectorsFor } from "../hal/disk-timing.ts";
 import { FsError, hasCode } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
+import { copyBytes } from "./copy-bytes.ts";
 import { isHole } from "./extent-list.ts";
 import { FileHeader, type RangeSurvey } from "./file-header.ts";
 import { MAX_FILE_SIZE } from "./layout.ts";
@@ -146,10 +147,7 @@ export class FileWriter {
       const wasHole = index === range.first ? survey.startsInHole : survey.endsInHole;
       const change = to - from < SECTOR_SIZE && !wasHole ? "edit" : "replace";
       const frame = yield* transaction.dataFrame(block, change, this.isTemporary);
-      frame.bytes.set(
-        to - from === data.length ? data : data.subarray(from - position, to - position),
-        from % SECTOR_SIZE,
-      );
+      copyBytes(data, from - position, frame.bytes, from % SECTOR_SIZE, to - from);
 
       const isStreaming = options.writeBehind && to - this.seriesStart >= BLOCKS_TO_TRUST * SECTOR_SIZE;
       if (isStreaming && to % SECTOR_SIZE === 0 && frame.block === block) cache.writeBehind.writerPassed(frame);

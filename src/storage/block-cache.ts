@@ -216,7 +216,9 @@ export class BlockCache implements DirtyFrames {
 
   private framesWhere(test: (frame: Frame) => boolean): Frame[] {
     const found: Frame[] = [];
-    for (const frame of this.frames.values()) if (test(frame)) found.push(frame);
+    this.frames.forEach((frame) => {
+      if (test(frame)) found.push(frame);
+    });
     return found;
   }
 

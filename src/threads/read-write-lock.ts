@@ -5,7 +5,7 @@ export type LockMode = "shared" | "exclusive";
 
 /** Many readers or one writer, admitted strictly in order of arrival, so that neither side starves the other. */
 export class ReadWriteLock implements Resource {
-  private readonly owners = new Set<Thread>();
+  private readonly owners: Thread[] = [];
   private ownedAs: LockMode = "shared";
   private readonly waiting: { readonly thread: Thread; readonly mode: LockMode }[] = [];
 
@@ -15,7 +15,7 @@ export class ReadWriteLock implements Resource {
   ) {}
 
   holders(): readonly Thread[] {
-    return [...this.owners];
+    return this.owners;
   }
 
   /** Runs `body` with the lock held, and releases it however `body` ends. */
@@ -46,7 +46,8 @@ export class ReadWriteLock implements Resource {
   private release(): Op {
     const wereEnabled = this.scheduler.interrupts.disable();
     this.scheduler.debug.locks?.(`${this.scheduler.current.name}: release ${this.name}`);
-    this.owners.delete(this.scheduler.current);
+    if (this.owners.length === 1) this.owners.pop();
+    else this.owners.splice(this.owners.indexOf(this.scheduler.current), 1);
     for (let next = this.waiting[0]; next && this.admits(next.mode); next = this.waiting[0]) {
       this.waiting.shift();
       this.grant(next.thread, next.mode);
@@ -56,11 +57,11 @@ export class ReadWriteLock implements Resource {
   }
 
   private admits(mode: LockMode): boolean {
-    return this.owners.size === 0 || (mode === "shared" && this.ownedAs === "shared");
+    return this.owners.length === 0 || (mode === "shared" && this.ownedAs === "shared");
   }
 
   private grant(thread: Thread, mode: LockMode): void {
-    this.owners.add(thread);
+    this.owners.push(thread);
     this.ownedAs = mode;
   }
 }
