@@ -11,6 +11,7 @@ import { fsck } from "./commands/fsck.ts";
 import { get } from "./commands/get.ts";
 import { ls, stat, tree } from "./commands/listing.ts";
 import { put } from "./commands/put.ts";
+import { report } from "./commands/report.ts";
 import { rm } from "./commands/rm.ts";
 import { run } from "./commands/run.ts";
 import { shellWith } from "./commands/shell.ts";
@@ -37,7 +38,7 @@ const FILE_COMMANDS: readonly Command[] = [
 ];
 
 /** These work on scratch disks. One with much to load does it in its `run`, with import(), to keep start-up quick. */
-const LAB_COMMANDS: readonly Command[] = [bench, stress, crashtest];
+const LAB_COMMANDS: readonly Command[] = [bench, stress, crashtest, report];
 
 export const COMMANDS: readonly Command[] = [
   format,
