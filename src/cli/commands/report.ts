@@ -17,7 +17,7 @@ const MAX_TRACE_MEGABYTES = 256;
 
 export const report = defineCommand({
   usage: "report [page]",
-  summary: "Picture a disk (a sample, or --disk), the head's path and the benchmarks in HTML",
+  summary: "Picture a disk, the head's path and the benchmarks in an HTML page",
   examples: ["report", "report mine.html --disk DISK", "report --trace trace.csv"],
   options: {
     trace: optional("--trace <file>", "Also show the requests that --trace saved in an earlier run", TEXT),

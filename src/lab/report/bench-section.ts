@@ -65,7 +65,7 @@ function floorChart(contrasts: readonly Contrast[]): BarChart {
     }),
   });
   return {
-    axis: "ticks as a multiple of the floor (log scale)",
+    axis: "ticks ÷ floor, log scale",
     isLogarithmic: true,
     labels: contrasts.map(({ workload }) => workload.name),
     series: [series("off"), series("on")],
