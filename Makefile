@@ -10,7 +10,13 @@ NACHOS := dist/nachos
 SOURCES := $(shell find src) $(wildcard programs/*.noff)
 
 # Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in.
-COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --minify --keep-names --bytecode --format=esm
+COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --minify --keep-names --format=esm
+
+# Machine code spares a short run the JIT's warm-up. It is experimental, so it is used only where it has been tested.
+CODE ?= $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)),--aot,--bytecode)
+
+# Built under another name and moved, so that nobody ever runs half a binary.
+compile = $(BUN) build $(COMPILE_FLAGS) $(CODE) $< --outfile $@-$$$$ && mv $@-$$$$ $@
 
 .PHONY: help build demo test test-browser lint bench soak programs release install clean
 
@@ -33,12 +39,13 @@ junit = $(if $(JUNIT),--reporter=junit --reporter-outfile="$(JUNIT)")
 lint: $(TOOLS) ## Check style, types, the order of the layers, and for a forgotten yield*
 	$(BUN) node_modules/.bin/biome check --error-on-warnings
 	$(BUN) node_modules/.bin/tsc
+	$(BUN) node_modules/.bin/tsc -p src/lab/report/browser
 	$(BUN) scripts/lint.ts
 
-bench: $(NACHOS) ## Run every benchmark, with the results in results/
+bench: $(NACHOS) dist/cpu-speed ## Run every benchmark, with the results in results/
 	$(NACHOS) bench --out results
-	$(BUN) scripts/cpu-speed.ts
 	$(BUN) scripts/host-time.ts $(NACHOS)
+	dist/cpu-speed
 
 soak: $(NACHOS) ## Try 100,000 crash points and 100,000 thread schedules
 	$(NACHOS) crashtest --points 100000
@@ -61,6 +68,9 @@ $(TOOLS): package.json bun.lock
 	sh scripts/setup.sh
 	@touch $@
 
-# Built under another name and moved, so that nobody ever runs half a binary.
-$(NACHOS): $(SOURCES) $(TOOLS) Makefile
-	$(BUN) build $(COMPILE_FLAGS) src/cli/main.ts --outfile $@-$$$$ && mv $@-$$$$ $@
+$(NACHOS): src/cli/main.ts $(SOURCES) $(TOOLS) Makefile
+	$(compile)
+
+# Compiled as the binary is, so that it measures the code that users run.
+dist/cpu-speed: scripts/cpu-speed.ts $(SOURCES) $(TOOLS) Makefile
+	$(compile)
