@@ -2,7 +2,7 @@
 
 import type { FileStatus, FileSystem } from "../fs/file-system.ts";
 import type { OpenFile } from "../fs/open-file.ts";
-import { parsePath } from "../fs/path.ts";
+import { parsePath } from "../fs/paths/path.ts";
 import { hasCode } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
 

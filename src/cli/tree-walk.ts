@@ -5,7 +5,7 @@
 // only from the parent that the directory itself names.
 
 import type { DirectoryEntry, FileSystem } from "../fs/file-system.ts";
-import { isEntryName } from "../fs/path.ts";
+import { isEntryName } from "../fs/paths/path.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { damageAt, FsError } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";

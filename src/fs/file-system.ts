@@ -11,17 +11,17 @@
 import { FsError } from "../storage/errors.ts";
 import { type LockMode, ReadWriteLock } from "../threads/read-write-lock.ts";
 import type { Op } from "../threads/thread.ts";
-import { Creator, type NewFile } from "./create.ts";
+import type { Volume } from "./blocks/volume.ts";
 import { type ActiveFile, FileTable } from "./file-table.ts";
-import { checkFileSize } from "./file-writer.ts";
+import { checkFileSize } from "./files/file-writer.ts";
 import { type FileType, ROOT_BLOCK } from "./layout.ts";
 import { checkByteCount, checkBytes, OpenFile } from "./open-file.ts";
-import { parsePath } from "./path.ts";
-import { PathWalk, StartAgain } from "./path-walk.ts";
-import { Remover } from "./remove.ts";
-import { ancestryOf, Renamer } from "./rename.ts";
-import type { Volume } from "./volume.ts";
-import { WorkingDirectories } from "./working-directories.ts";
+import { Creator, type NewFile } from "./paths/create.ts";
+import { parsePath } from "./paths/path.ts";
+import { PathWalk, StartAgain } from "./paths/path-walk.ts";
+import { Remover } from "./paths/remove.ts";
+import { ancestryOf, Renamer } from "./paths/rename.ts";
+import { WorkingDirectories } from "./paths/working-directories.ts";
 
 export interface DirectoryEntry {
   readonly name: string;

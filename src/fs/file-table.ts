@@ -3,12 +3,12 @@
 
 import { ReadWriteLock } from "../threads/read-write-lock.ts";
 import type { Op } from "../threads/thread.ts";
-import { Directory, type Target } from "./directory.ts";
-import { FileHeader } from "./file-header.ts";
+import type { Transaction } from "./blocks/transaction.ts";
+import type { Volume } from "./blocks/volume.ts";
+import { Directory, type Target } from "./directories/directory.ts";
+import { FileHeader } from "./files/file-header.ts";
 import type { FileType } from "./layout.ts";
 import { deallocate, OrphanList } from "./orphan-list.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
 
 export class ActiveFile implements Target {
   /** Guards a file's bytes and blocks, or a directory's entries and parent. */

@@ -4,9 +4,9 @@
 import { FsError } from "../storage/errors.ts";
 import type { LockMode } from "../threads/read-write-lock.ts";
 import type { Op } from "../threads/thread.ts";
-import { FileReader } from "./file-reader.ts";
 import type { ActiveFile, FileTable } from "./file-table.ts";
-import { FileWriter } from "./file-writer.ts";
+import { FileReader } from "./files/file-reader.ts";
+import { FileWriter } from "./files/file-writer.ts";
 
 export function checkByteCount(what: string, value: number): void {
   if (!Number.isSafeInteger(value) || value < 0) {

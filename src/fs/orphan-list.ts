@@ -3,11 +3,11 @@
 
 import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
-import type { Target } from "./directory.ts";
-import { FileHeader } from "./file-header.ts";
+import type { Transaction } from "./blocks/transaction.ts";
+import type { Volume } from "./blocks/volume.ts";
+import type { Target } from "./directories/directory.ts";
+import { FileHeader } from "./files/file-header.ts";
 import { FIELD, KIND_BYTE, NO_BLOCK, ROOT_BLOCK } from "./layout.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
 
 const LIST_HEAD: Target = { type: "directory", block: ROOT_BLOCK };
 

@@ -1,9 +1,9 @@
 // Kernel: one machine with its layers built on it, from boot to halt.
 
+import { contiguous, lowestFree } from "../fs/blocks/placement-policy.ts";
+import { Volume } from "../fs/blocks/volume.ts";
 import { FileSystem } from "../fs/file-system.ts";
 import { fetchLayout, format } from "../fs/mount.ts";
-import { contiguous, lowestFree } from "../fs/placement-policy.ts";
-import { Volume } from "../fs/volume.ts";
 import type { DiskImage } from "../hal/image.ts";
 import { Machine } from "../hal/machine.ts";
 import { BlockCache } from "../storage/block-cache.ts";

@@ -3,8 +3,8 @@
 import type { Run } from "../fs/check/file-check.ts";
 import type { OfflineDisk } from "../fs/check/offline-disk.ts";
 import type { Found, FoundDirectory, FoundFile } from "../fs/check/tree-walk.ts";
+import { keyOf } from "../fs/directories/names.ts";
 import type { FileSystem } from "../fs/file-system.ts";
-import { keyOf } from "../fs/names.ts";
 import { SECTOR_SIZE } from "../hal/disk-timing.ts";
 import { hasCode } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";

@@ -1,7 +1,7 @@
 // An address space: the program's segments from address 0, then a stack for each thread. It knows where the contents
 // of its pages are kept; the pager decides which of them are in memory.
 
-import { PAGE_SIZE, type PageTableEntry } from "../hal/memory.ts";
+import { PAGE_SIZE, type PageTableEntry } from "../hal/mips/memory.ts";
 import type { Op } from "../threads/thread.ts";
 import { STACK_BYTES } from "./limits.ts";
 import type { Executable } from "./noff.ts";

@@ -7,7 +7,7 @@
 
 import { assert } from "../hal/assert.ts";
 import type { Machine } from "../hal/machine.ts";
-import { FRAME_COUNT, Memory } from "../hal/memory.ts";
+import { FRAME_COUNT, Memory } from "../hal/mips/memory.ts";
 import { FsError } from "../storage/errors.ts";
 import type { Scheduler } from "../threads/scheduler.ts";
 import { Semaphore } from "../threads/synch.ts";

@@ -1,6 +1,6 @@
 // Policy: which page leaves memory.
 
-import type { PageTableEntry } from "../hal/memory.ts";
+import type { PageTableEntry } from "../hal/mips/memory.ts";
 
 /**
  * The clock algorithm. A hand goes round the frames, and takes the first page that has not been used since it last

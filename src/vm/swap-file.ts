@@ -1,7 +1,7 @@
 import type { FileSystem } from "../fs/file-system.ts";
 import type { OpenFile } from "../fs/open-file.ts";
 import { assert } from "../hal/assert.ts";
-import { PAGE_SIZE } from "../hal/memory.ts";
+import { PAGE_SIZE } from "../hal/mips/memory.ts";
 import { FsError } from "../storage/errors.ts";
 import type { Scheduler } from "../threads/scheduler.ts";
 import { Lock } from "../threads/synch.ts";

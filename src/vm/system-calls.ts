@@ -4,8 +4,8 @@
 
 import type { FileSystem } from "../fs/file-system.ts";
 import type { OpenFile } from "../fs/open-file.ts";
-import { hex } from "../hal/cpu.ts";
-import { REGISTER, type Registers } from "../hal/registers.ts";
+import { hex } from "../hal/mips/cpu.ts";
+import { REGISTER, type Registers } from "../hal/mips/registers.ts";
 import { FsError } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
 import { MAX_OPEN_FILES, MAX_PATH_BYTES } from "./limits.ts";

@@ -1,8 +1,8 @@
 // A process's memory as the kernel reaches it: through the page table, faulting pages in as the program would.
 
 import { assert } from "../hal/assert.ts";
-import { hex } from "../hal/cpu.ts";
-import { Mmu, PAGE_SIZE, pageOf } from "../hal/memory.ts";
+import { hex } from "../hal/mips/cpu.ts";
+import { Mmu, PAGE_SIZE, pageOf } from "../hal/mips/memory.ts";
 import type { Op } from "../threads/thread.ts";
 import type { AddressSpace, Page } from "./address-space.ts";
 import { type Pager, ProcessFailure } from "./pager.ts";

@@ -3,9 +3,9 @@
 // As in Nachos, an instruction that traps is charged its tick when the kernel returns to the program. So one that
 // faults costs two ticks in all, and the system call that ends the thread costs none.
 
-import { Cpu, hex } from "../hal/cpu.ts";
-import { REGISTER, Registers } from "../hal/registers.ts";
-import type { Trap } from "../hal/trap.ts";
+import { Cpu, hex } from "../hal/mips/cpu.ts";
+import { REGISTER, Registers } from "../hal/mips/registers.ts";
+import type { Trap } from "../hal/mips/trap.ts";
 import type { Op } from "../threads/thread.ts";
 import { ProcessFailure } from "./pager.ts";
 import type { Process } from "./process.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { linkSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { Directory } from "../../src/fs/directory.ts";
+import { Directory } from "../../src/fs/directories/directory.ts";
 import { codeOf, formattedImage, onImage, text } from "../support/kernel.ts";
 import { hostTree, inScratchDirectory, jsonOf, nachos, script, succeeds, writeHostTree } from "./support.ts";
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { Cpu } from "../../src/hal/cpu.ts";
-import { Memory, Mmu } from "../../src/hal/memory.ts";
-import { Registers } from "../../src/hal/registers.ts";
+import { Cpu } from "../../src/hal/mips/cpu.ts";
+import { Memory, Mmu } from "../../src/hal/mips/memory.ts";
+import { Registers } from "../../src/hal/mips/registers.ts";
 import { op, wordBytes } from "../support/mips.ts";
 
 const [MIN, MAX] = [-(2 ** 31), 2 ** 31 - 1];

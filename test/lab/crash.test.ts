@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, mock, spyOn, test } from "bun:test";
-import { FreeMap } from "../../src/fs/free-map.ts";
+import { FreeMap } from "../../src/fs/blocks/free-map.ts";
+import { Volume } from "../../src/fs/blocks/volume.ts";
 import { OrphanList } from "../../src/fs/orphan-list.ts";
-import { Volume } from "../../src/fs/volume.ts";
 import { boot, PowerFailure } from "../../src/index.ts";
 import { crashPointsOf } from "../../src/lab/crash/crash-test.ts";
 import { RecordingImage } from "../../src/lab/crash/recording-image.ts";

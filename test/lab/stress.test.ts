@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, mock, spyOn, test } from "bun:test";
 import { FileTable } from "../../src/fs/file-table.ts";
-import { PathWalk } from "../../src/fs/path-walk.ts";
+import { PathWalk } from "../../src/fs/paths/path-walk.ts";
 import { isLinearizable } from "../../src/lab/model/linearize.ts";
 import { Model } from "../../src/lab/model/model.ts";
 import { stressRun } from "../../src/lab/stress/stress.ts";

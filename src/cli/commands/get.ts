@@ -2,7 +2,7 @@
 // symbolic link that has it is followed.
 
 import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
-import { isEntryName } from "../../fs/path.ts";
+import { isEntryName } from "../../fs/paths/path.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import { defineCommand } from "../command.ts";

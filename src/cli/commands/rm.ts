@@ -1,5 +1,5 @@
 import type { FileSystem } from "../../fs/file-system.ts";
-import { isEntryName, parsePath } from "../../fs/path.ts";
+import { isEntryName, parsePath } from "../../fs/paths/path.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { FsError, hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";

@@ -1,8 +1,8 @@
 // Names read from a damaged or classic disk need not be valid, or different from each other.
 
 import { isUtf8 } from "node:buffer";
-import { MAX_NAME_BYTES } from "../names.ts";
-import { isEntryName } from "../path.ts";
+import { MAX_NAME_BYTES } from "../directories/names.ts";
+import { isEntryName } from "../paths/path.ts";
 
 /** Even at four bytes each, these leave room for the sector's number. */
 const CHARACTERS_KEPT = 50;

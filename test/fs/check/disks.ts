@@ -2,8 +2,8 @@
 
 import { expect } from "bun:test";
 import { checkImage } from "../../../src/fs/check/checker.ts";
-import { decodeNode, encodeNode } from "../../../src/fs/directory-node.ts";
-import { decodeExtents, encodeExtents } from "../../../src/fs/extent-list.ts";
+import { decodeNode, encodeNode } from "../../../src/fs/directories/directory-node.ts";
+import { decodeExtents, encodeExtents } from "../../../src/fs/files/extent-list.ts";
 import { FIELD, FREE_MAP_START } from "../../../src/fs/layout.ts";
 import { boot, PowerFailure } from "../../../src/index.ts";
 import { repairImage } from "../../../src/kernel/rebuild.ts";

@@ -1,7 +1,7 @@
 // Policy: which free blocks a file gets.
 
-import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
-import type { Extent } from "./layout.ts";
+import { SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
+import type { Extent } from "../layout.ts";
 
 export interface BlockRequest {
   /** The block that would continue the file, or lie next to its directory. */

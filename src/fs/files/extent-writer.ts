@@ -1,7 +1,7 @@
-import type { Op } from "../threads/thread.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import { type Extent, NO_BLOCK } from "../layout.ts";
 import { EXTENTS_PER_NODE, encodeExtents, freeChain, isHole, type NodePosition } from "./extent-list.ts";
-import { type Extent, NO_BLOCK } from "./layout.ts";
-import type { Transaction } from "./transaction.ts";
 
 /**
  * Builds a new stretch of an extent list, out of sight. Its first node waits in memory and the others go to new index

@@ -1,4 +1,4 @@
-import { FsError } from "../storage/errors.ts";
+import { FsError } from "../../storage/errors.ts";
 
 export interface Path {
   readonly isAbsolute: boolean;

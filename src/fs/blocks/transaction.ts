@@ -1,12 +1,12 @@
 // The right to change the disk. Each change goes one of two ways: a block that the committed state depends on goes
 // through the journal, and any other straight to its home.
 
-import { assert } from "../hal/assert.ts";
-import { type Sector, seal } from "../storage/checksum.ts";
-import type { Frame } from "../storage/frame.ts";
-import type { Change } from "../storage/journal.ts";
-import type { Op } from "../threads/thread.ts";
-import { type Extent, FIELD, KIND_BYTE, type Kind } from "./layout.ts";
+import { assert } from "../../hal/assert.ts";
+import { type Sector, seal } from "../../storage/checksum.ts";
+import type { Frame } from "../../storage/frame.ts";
+import type { Change } from "../../storage/journal.ts";
+import type { Op } from "../../threads/thread.ts";
+import { type Extent, FIELD, KIND_BYTE, type Kind } from "../layout.ts";
 import type { BlockRequest } from "./placement-policy.ts";
 import type { Volume } from "./volume.ts";
 

@@ -3,12 +3,12 @@
 // The nodes that describe the range are copied, with the new blocks put in, and the copy is spliced into the list.
 // Until that last step the file is untouched, so a full disk only means giving the new blocks back.
 
-import { hasCode } from "../storage/errors.ts";
-import type { Op } from "../threads/thread.ts";
+import { hasCode } from "../../storage/errors.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import { type Extent, FIELD, NO_BLOCK } from "../layout.ts";
 import { decodeExtents, ExtentCursor, freeChain, isHole, type NodePosition, partOf, visitNode } from "./extent-list.ts";
 import { ExtentWriter } from "./extent-writer.ts";
-import { type Extent, FIELD, NO_BLOCK } from "./layout.ts";
-import type { Transaction } from "./transaction.ts";
 
 /** Blocks of a file, by index: from `first` up to, but not including, `end`. */
 export interface BlockRange {

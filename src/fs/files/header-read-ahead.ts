@@ -1,7 +1,7 @@
 // Reads ahead across files. Files made together lie together, each header followed by its data, so a caller that
 // opens them in the same order is reading the disk sequentially.
 
-import type { Volume } from "./volume.ts";
+import type { Volume } from "../blocks/volume.ts";
 
 /** As a share of the cache. */
 const WINDOW_SHARE = 1 / 5;

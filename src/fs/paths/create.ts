@@ -1,17 +1,17 @@
 // The calls that make a file or a directory.
 
-import { FsError, hasCode } from "../storage/errors.ts";
-import type { Op } from "../threads/thread.ts";
-import type { Target } from "./directory.ts";
-import { FileHeader } from "./file-header.ts";
-import { type ActiveFile, FileTable } from "./file-table.ts";
-import { FileWriter } from "./file-writer.ts";
-import { FIELD, type FileType, NO_BLOCK, ROOT_BLOCK } from "./layout.ts";
-import { deallocate, OrphanList } from "./orphan-list.ts";
+import { FsError, hasCode } from "../../storage/errors.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import type { Volume } from "../blocks/volume.ts";
+import type { Target } from "../directories/directory.ts";
+import { type ActiveFile, FileTable } from "../file-table.ts";
+import { FileHeader } from "../files/file-header.ts";
+import { FileWriter } from "../files/file-writer.ts";
+import { FIELD, type FileType, NO_BLOCK, ROOT_BLOCK } from "../layout.ts";
+import { deallocate, OrphanList } from "../orphan-list.ts";
 import { isEntryName, type Path } from "./path.ts";
 import type { Entry, PathWalk } from "./path-walk.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
 
 export interface NewFile {
   readonly type: FileType;

@@ -3,10 +3,10 @@
 // A name can be twice as long as a sector, but a tree needs several keys in each node. So a short name is its own key;
 // a long one is keyed by its start and its hash, and is kept whole in a chain of sectors of its own.
 
-import type { Op } from "../threads/thread.ts";
-import { BODY_SIZE, BODY_START, FIELD, NO_BLOCK } from "./layout.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import type { Volume } from "../blocks/volume.ts";
+import { BODY_SIZE, BODY_START, FIELD, NO_BLOCK } from "../layout.ts";
 
 export const MAX_NAME_BYTES = 255;
 

@@ -3,8 +3,11 @@
 // The header lives in the cache, not in this object, so an open file takes none of the 64 sectors. Callers hold the
 // file's lock: shared to look, exclusive to change.
 
-import { sectorsFor } from "../hal/disk-timing.ts";
-import type { Op } from "../threads/thread.ts";
+import { sectorsFor } from "../../hal/disk-timing.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import type { Volume } from "../blocks/volume.ts";
+import { type Extent, FIELD, NO_BLOCK } from "../layout.ts";
 import {
   decodeExtents,
   ExtentCursor,
@@ -15,10 +18,7 @@ import {
   partOf,
   visitNode,
 } from "./extent-list.ts";
-import { type Extent, FIELD, NO_BLOCK } from "./layout.ts";
 import { type BlockRange, Remapping } from "./remapping.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
 
 export interface RangeSurvey {
   /** How many of the range's blocks the file does not have. */

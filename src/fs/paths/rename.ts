@@ -1,15 +1,15 @@
 // Rename, by the rules of UNIX. Moving a file locks only its two directories. Moving or replacing a directory also
 // needs the tree's shape locked, so that no other move can turn the check against cycles into a lie.
 
-import { FsError } from "../storage/errors.ts";
-import type { Op } from "../threads/thread.ts";
-import { Directory } from "./directory.ts";
-import { type ActiveFile, FileTable } from "./file-table.ts";
-import { ROOT_BLOCK } from "./layout.ts";
+import { FsError } from "../../storage/errors.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import type { Volume } from "../blocks/volume.ts";
+import { Directory } from "../directories/directory.ts";
+import { type ActiveFile, FileTable } from "../file-table.ts";
+import { ROOT_BLOCK } from "../layout.ts";
 import { isEntryName, type Path } from "./path.ts";
 import { type Entry, type PathWalk, StartAgain } from "./path-walk.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
 
 interface Move {
   readonly from: Entry;

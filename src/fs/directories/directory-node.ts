@@ -1,8 +1,8 @@
 // One sector of a directory's tree: records in key order. A leaf's records are entries; a branch's point to children.
 
-import { assert } from "../hal/assert.ts";
-import { PAYLOAD_SIZE, type Sector } from "../storage/checksum.ts";
-import { BODY_SIZE, BODY_START, FIELD, type FileType, NO_BLOCK } from "./layout.ts";
+import { assert } from "../../hal/assert.ts";
+import { PAYLOAD_SIZE, type Sector } from "../../storage/checksum.ts";
+import { BODY_SIZE, BODY_START, FIELD, type FileType, NO_BLOCK } from "../layout.ts";
 import { isLongKey, MAX_KEY_LENGTH } from "./names.ts";
 
 const RECORD_TYPES = ["child", "file", "directory"] as const;

@@ -2,20 +2,20 @@
 //
 // A frame is good until the caller's next `yield*`.
 
-import type { BlockCache } from "../storage/block-cache.ts";
-import { isSealed } from "../storage/checksum.ts";
-import { damageAt, FsError, hasCode } from "../storage/errors.ts";
-import type { Frame } from "../storage/frame.ts";
-import type { Journal } from "../storage/journal.ts";
-import { Log } from "../storage/log.ts";
-import { NoLog } from "../storage/no-log.ts";
-import type { SynchDisk } from "../storage/synch-disk.ts";
-import { type DurabilityOptions, TransactionGate } from "../storage/transaction-gate.ts";
-import type { Scheduler } from "../threads/scheduler.ts";
-import type { Op } from "../threads/thread.ts";
+import type { BlockCache } from "../../storage/block-cache.ts";
+import { isSealed } from "../../storage/checksum.ts";
+import { damageAt, FsError, hasCode } from "../../storage/errors.ts";
+import type { Frame } from "../../storage/frame.ts";
+import type { Journal } from "../../storage/journal.ts";
+import { Log } from "../../storage/log.ts";
+import { NoLog } from "../../storage/no-log.ts";
+import type { SynchDisk } from "../../storage/synch-disk.ts";
+import { type DurabilityOptions, TransactionGate } from "../../storage/transaction-gate.ts";
+import type { Scheduler } from "../../threads/scheduler.ts";
+import type { Op } from "../../threads/thread.ts";
+import { HeaderReadAhead } from "../files/header-read-ahead.ts";
+import { type Extent, FIELD, KIND_BYTE, type Kind, type Layout } from "../layout.ts";
 import { FreeMap, FullUntilCommit } from "./free-map.ts";
-import { HeaderReadAhead } from "./header-read-ahead.ts";
-import { type Extent, FIELD, KIND_BYTE, type Kind, type Layout } from "./layout.ts";
 import type { PlacementPolicy } from "./placement-policy.ts";
 import { Transaction } from "./transaction.ts";
 

@@ -1,13 +1,13 @@
 // Directory: names, and the headers they lead to. Callers hold its lock: shared to look, exclusive to change.
 
-import { assert } from "../hal/assert.ts";
-import type { Op } from "../threads/thread.ts";
+import { assert } from "../../hal/assert.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import type { Volume } from "../blocks/volume.ts";
+import { FIELD, type FileType, NO_BLOCK } from "../layout.ts";
 import { type NodeRecord, sizeOf } from "./directory-node.ts";
 import { DirectoryTree, type Place } from "./directory-tree.ts";
-import { FIELD, type FileType, NO_BLOCK } from "./layout.ts";
 import { blocksForName, freeLongName, isLongKey, keyOf, nameOfShortKey, readLongName, writeLongName } from "./names.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
 
 /** What a name leads to. */
 export interface Target {

@@ -3,8 +3,11 @@
 //
 // Callers hold the directory's lock: shared to look, exclusive to change.
 
-import { assert } from "../hal/assert.ts";
-import type { Op } from "../threads/thread.ts";
+import { assert } from "../../hal/assert.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import type { Volume } from "../blocks/volume.ts";
+import { BODY_SIZE } from "../layout.ts";
 import {
   childRecord,
   type DirectoryNode,
@@ -17,9 +20,6 @@ import {
   sizeOf,
   splitNode,
 } from "./directory-node.ts";
-import { BODY_SIZE } from "./layout.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
 
 /** A change keeps at most two decoded nodes across a suspension. */
 const NODES_HELD = 2;

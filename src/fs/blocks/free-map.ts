@@ -7,11 +7,11 @@
 //
 // There is no lock. Finding a run and marking it is one atomic step.
 
-import { type Sector, seal } from "../storage/checksum.ts";
-import { FsError } from "../storage/errors.ts";
-import type { Frame } from "../storage/frame.ts";
-import type { Op } from "../threads/thread.ts";
-import { BLOCKS_PER_MAP_SECTOR, type Extent, FREE_MAP_START } from "./layout.ts";
+import { type Sector, seal } from "../../storage/checksum.ts";
+import { FsError } from "../../storage/errors.ts";
+import type { Frame } from "../../storage/frame.ts";
+import type { Op } from "../../threads/thread.ts";
+import { BLOCKS_PER_MAP_SECTOR, type Extent, FREE_MAP_START } from "../layout.ts";
 import type { BlockRequest, PlacementPolicy } from "./placement-policy.ts";
 import type { Volume } from "./volume.ts";
 

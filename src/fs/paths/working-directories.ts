@@ -1,7 +1,7 @@
-import { assert } from "../hal/assert.ts";
-import type { Scheduler, ThreadObserver } from "../threads/scheduler.ts";
-import type { Op, Thread } from "../threads/thread.ts";
-import type { ActiveFile, FileTable } from "./file-table.ts";
+import { assert } from "../../hal/assert.ts";
+import type { Scheduler, ThreadObserver } from "../../threads/scheduler.ts";
+import type { Op, Thread } from "../../threads/thread.ts";
+import type { ActiveFile, FileTable } from "../file-table.ts";
 import { ROOT } from "./path-walk.ts";
 
 /**

@@ -1,12 +1,12 @@
 // A file's blocks as a list of extents, in file order. The list starts in the header and goes on in a chain of index
 // sectors; both are called nodes here. An extent that starts at NO_BLOCK is a hole, and so is all beyond the list.
 
-import { SECTOR_SIZE } from "../hal/disk-timing.ts";
-import { PAYLOAD_SIZE, type Sector } from "../storage/checksum.ts";
-import type { Op } from "../threads/thread.ts";
-import { BODY_SIZE, BODY_START, type Extent, FIELD, MAX_FILE_SIZE, NO_BLOCK } from "./layout.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
+import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
+import { PAYLOAD_SIZE, type Sector } from "../../storage/checksum.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import type { Volume } from "../blocks/volume.ts";
+import { BODY_SIZE, BODY_START, type Extent, FIELD, MAX_FILE_SIZE, NO_BLOCK } from "../layout.ts";
 
 const EXTENT_SIZE = 4;
 export const EXTENTS_PER_NODE = BODY_SIZE / EXTENT_SIZE;

@@ -7,15 +7,15 @@
 //
 // Invariant: the bytes of a file's last block that lie beyond its length are zero.
 
-import { SECTOR_SIZE, sectorsFor } from "../hal/disk-timing.ts";
-import { FsError, hasCode } from "../storage/errors.ts";
-import type { Op } from "../threads/thread.ts";
+import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
+import { FsError, hasCode } from "../../storage/errors.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import { MAX_FILE_SIZE } from "../layout.ts";
 import { copyBytes } from "./copy-bytes.ts";
 import { isHole } from "./extent-list.ts";
 import { FileHeader, type RangeSurvey } from "./file-header.ts";
-import { MAX_FILE_SIZE } from "./layout.ts";
 import type { BlockRange } from "./remapping.ts";
-import type { Transaction } from "./transaction.ts";
 
 /** The most blocks in an overwrite that goes through the log by choice. */
 const SMALL_OVERWRITE = 8;

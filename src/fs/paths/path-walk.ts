@@ -4,12 +4,12 @@
 // directory it has passed may be moved or removed behind it. So a call `confirm`s its walk at the moment it takes
 // effect, with its last directory locked, and starts again if the path no longer leads there.
 
-import { FsError } from "../storage/errors.ts";
-import type { Op } from "../threads/thread.ts";
-import type { Target } from "./directory.ts";
-import type { ActiveFile, FileTable } from "./file-table.ts";
-import { ROOT_BLOCK } from "./layout.ts";
-import { MAX_NAME_BYTES } from "./names.ts";
+import { FsError } from "../../storage/errors.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Target } from "../directories/directory.ts";
+import { MAX_NAME_BYTES } from "../directories/names.ts";
+import type { ActiveFile, FileTable } from "../file-table.ts";
+import { ROOT_BLOCK } from "../layout.ts";
 import { isEntryName, type Path } from "./path.ts";
 
 export const ROOT: Target = { type: "directory", block: ROOT_BLOCK };

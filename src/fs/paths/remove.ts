@@ -1,13 +1,13 @@
 // The calls that take a name away. Neither allocates, so both work on a full disk.
 
-import { FsError } from "../storage/errors.ts";
-import type { Op } from "../threads/thread.ts";
-import { Directory } from "./directory.ts";
-import { type ActiveFile, FileTable } from "./file-table.ts";
+import { FsError } from "../../storage/errors.ts";
+import type { Op } from "../../threads/thread.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import type { Volume } from "../blocks/volume.ts";
+import { Directory } from "../directories/directory.ts";
+import { type ActiveFile, FileTable } from "../file-table.ts";
 import type { Path } from "./path.ts";
 import type { Entry, PathWalk } from "./path-walk.ts";
-import type { Transaction } from "./transaction.ts";
-import type { Volume } from "./volume.ts";
 
 export class Remover {
   constructor(

@@ -1,7 +1,7 @@
 // Reads one open file, and reads ahead of a caller that goes through it in order.
 
-import { SECTOR_SIZE, sectorsFor } from "../hal/disk-timing.ts";
-import type { Op } from "../threads/thread.ts";
+import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
+import type { Op } from "../../threads/thread.ts";
 import { copyBytes } from "./copy-bytes.ts";
 import { isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";

@@ -8,7 +8,7 @@
 // Each instruction reads its operands and memory first, and then ends in one of `compute`, `load`, `branch`, `jump`
 // and `proceed`. So one that traps has changed nothing, and can be run again.
 
-import type { Debug } from "./debug.ts";
+import type { Debug } from "../debug.ts";
 import type { Mmu } from "./memory.ts";
 import { mnemonicOf, Opcode, RegisterBranch, Special } from "./opcodes.ts";
 import { INSTRUCTION_SIZE, REGISTER, type Registers } from "./registers.ts";
