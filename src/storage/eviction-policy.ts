@@ -22,7 +22,7 @@ export type EvictionPolicy = (candidates: readonly CachedBlock[], cache: CacheSt
 
 export const leastRecentlyUsed: EvictionPolicy = (candidates): number => oldest(candidates, () => true) ?? 0;
 
-const STRUCTURE_SHARE = 3 / 4;
+const STRUCTURE_SHARE = 7 / 8;
 const STRUCTURE_LIFETIME_TICKS = 1_000_000;
 
 /**

@@ -76,7 +76,10 @@ export class WriteBehind {
 
   /** The oldest dirty blocks, less those on a track that the batch would leave half done: it would cost two turns. */
   private companionsOf(victim: Frame): Frame[] {
-    const others = this.cache.unwritten().filter((frame) => frame !== victim && !frame.structural);
+    // Structure is likely to change again, so it goes along only when it has to leave too.
+    const others = this.cache
+      .unwritten()
+      .filter((frame) => frame !== victim && (victim.structural || !frame.structural));
     const leftOut = others.splice(Math.min(SECTORS_PER_TRACK, this.cache.capacity / 2) - 1);
     const unfinished = new Set(leftOut.map(({ block }) => trackOf(block)));
     unfinished.delete(trackOf(victim.block));

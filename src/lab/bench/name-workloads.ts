@@ -26,40 +26,46 @@ function smallFilesJob(seed: number): Job {
   };
 }
 
-/** Each file's length is its number, which shows that a lookup found the right header. */
-function directoryJob(seed: number, count: number, measured: "create" | "lookup" | "shuffled lookup"): Job {
-  const numbers = Array.from({ length: count }, (_, index) => index);
+type DirectoryTask = "create" | "look up" | "look up shuffled";
+
+/** Each file's length is its place in `names`, which shows that a lookup found the right header. */
+function directoryJob(seed: number, names: readonly string[], task: DirectoryTask): Job {
+  const files = names.map((name, size) => ({ path: `many/${name}`, size }));
   function* create({ fileSystem }: Kernel): Op {
     yield* fileSystem.mkdir("many");
-    for (const number of numbers) yield* fileSystem.create(`many/file${number}`, number);
+    for (const { path, size } of files) yield* fileSystem.create(path, size);
   }
   function* lookUp({ fileSystem }: Kernel): Op {
-    for (const number of measured === "shuffled lookup" ? new Random(seed).shuffled(numbers) : numbers) {
-      const path = `many/file${number}`;
-      verify(path, new Uint8Array((yield* fileSystem.stat(path)).size), new Uint8Array(number));
+    for (const { path, size } of task === "look up shuffled" ? new Random(seed).shuffled(files) : files) {
+      verify(path, new Uint8Array((yield* fileSystem.stat(path)).size), new Uint8Array(size));
     }
   }
-  const floor = (): number => transferTicks(count);
-  return measured === "create" ? { run: create, verify: lookUp, floor } : { prepare: create, run: lookUp, floor };
+  const floor = (): number => transferTicks(files.length);
+  return task === "create" ? { run: create, verify: lookUp, floor } : { prepare: create, run: lookUp, floor };
+}
+
+function directoryWorkloads(count: number): Workload[] {
+  const numbered = (): string[] => Array.from({ length: count }, (_, index) => `file${index}`);
+  const random = (seed: number): string[] => {
+    const generator = new Random(seed);
+    return Array.from({ length: count }, () => generator.bytes(4).toHex());
+  };
+  const variants = [
+    ["create", "create", numbered, `create ${count} numbered files in one directory`],
+    ["lookup", "look up", numbered, `stat ${count} numbered files, in the order they were made`],
+    ["shuffled", "look up shuffled", numbered, `stat ${count} numbered files, in random order`],
+    ["hex-create", "create", random, `create ${count} files with random names`],
+    ["hex-lookup", "look up", random, `stat ${count} files with random names, in the order they were made`],
+  ] as const;
+  return variants.map(([name, task, names, description]) => ({
+    name: `${name}-${count}`,
+    description,
+    job: (seed) => directoryJob(seed, names(seed), task),
+  }));
 }
 
 export const NAME_WORKLOADS: readonly Workload[] = [
   { name: "small-files", description: "create, read and remove 100 files of 50 to 500 bytes", job: smallFilesJob },
-  ...[50, 500].flatMap((count): Workload[] => [
-    {
-      name: `create-${count}`,
-      description: `create ${count} files in one directory`,
-      job: (seed) => directoryJob(seed, count, "create"),
-    },
-    {
-      name: `lookup-${count}`,
-      description: `stat each of ${count} files, in the order they were made`,
-      job: (seed) => directoryJob(seed, count, "lookup"),
-    },
-    {
-      name: `shuffled-${count}`,
-      description: `stat each of ${count} files, in random order`,
-      job: (seed) => directoryJob(seed, count, "shuffled lookup"),
-    },
-  ]),
+  ...directoryWorkloads(50),
+  ...directoryWorkloads(500),
 ];
