@@ -98,7 +98,7 @@ export class FileSystem {
     return new OpenFile(this.table, yield* this.creator.createTemporary(), undefined);
   }
 
-  /** Opens a file, reads all of it in one call, and closes it. */
+  /** Three calls, not one: opens a file, reads all of it, and closes it. */
   *readFile(path: string): Op<Uint8Array> {
     const file = yield* this.open(path);
     try {
@@ -204,10 +204,7 @@ export class FileSystem {
   private *nameIn(parentBlock: number, block: number): Op<string> {
     const parent = this.table.retain({ type: "directory", block: parentBlock });
     try {
-      const entries = yield* parent.lock.hold("shared", parent.directory.list());
-      const entry = entries.find((candidate) => candidate.block === block);
-      if (!entry) throw this.volume.damage(block, "the directory is not in its parent");
-      return entry.name;
+      return yield* parent.lock.hold("shared", parent.directory.nameOf(block));
     } finally {
       yield* this.table.release(parent);
     }

@@ -65,6 +65,13 @@ export class FileTable {
     if (file.state === "orphan" && !this.volume.gate.refusal) yield* this.orphans.reclaim(file);
   }
 
+  /** Reads what `dropName` will need, so that damage stops a call before it has changed anything. */
+  *prepareToDrop(file: ActiveFile): Op {
+    yield* file.fetchSize();
+    // If others have it open its list may be changing, and it is not freed yet.
+    if (file.type === "file" && file.references === 1) yield* file.header.checkList();
+  }
+
   /** The file has no name now. Frees it at once if the caller's reference is the only one. */
   dropName(transaction: Transaction, file: ActiveFile): Op {
     if (file.references > 1) return this.makeOrphan(transaction, file);

@@ -94,7 +94,12 @@ export class OpenFile {
     const available = Math.max(Math.min(count, length - from), 0);
     // Moved before any waiting, so that threads that share this handle get different bytes.
     if (position === "current") this.position += available;
-    return yield* this.reader.read(from, available, length);
+    try {
+      return yield* this.reader.read(from, available, length);
+    } catch (error) {
+      if (position === "current") this.position = Math.min(this.position, from);
+      throw error;
+    }
   }
 
   private *writeTo(data: Uint8Array, position: number | "current"): Op<number> {

@@ -91,8 +91,10 @@ export class Kernel {
   /** Puts everything on the disk and stops the machine. Returns the final statistics. */
   halt(): Statistics {
     if (this.hasHalted) return this.statistics();
-    this.run(this.fileSystem.unmount());
+    this.scheduler.checkOutsideThreads();
+    // Even if unmounting fails, nothing may run afterwards: it frees files that are still open.
     this.hasHalted = true;
+    this.scheduler.run(this.fileSystem.unmount());
     this.machine.disk.image.flush();
     return this.statistics();
   }

@@ -1,9 +1,9 @@
 // The block cache. Everything the kernel holds of the disk's contents is one of its frames, or is paid for by
 // borrowing one, so this file alone enforces the memory limit.
 //
-// A frame handed out is good until the caller's next `yield*`; after that, ask again. Threads therefore hold no
-// frames while they wait, and any number of them can share a small cache without deadlock. The exceptions, `pinning`
-// and `borrowing`, are for transactions, whose number the gate limits.
+// A frame handed out is good until the caller's next `yield*`; after that, ask again. A thread therefore holds no
+// frame while it waits for another, and any number of them can share a small cache without deadlock. The exceptions,
+// `pinning` and `borrowing`, are for transactions, whose number the gate limits.
 
 import { assert } from "../hal/assert.ts";
 import type { Scheduler } from "../threads/scheduler.ts";
@@ -116,12 +116,14 @@ export class BlockCache implements DirtyFrames {
     }
   }
 
-  /** Returns once no block is dirty. */
+  /** Returns once the changes made so far are on the disk, however many more other threads make meanwhile. */
   *flush(): Op {
-    for (;;) {
+    // The second pass is for a block that had changed again while its write was under way.
+    for (let pass = 0; pass < 2; pass++) {
       this.startWriting(this.unwritten());
-      if (this.writesUnderWay === 0) return;
-      yield* this.frameSettled.wait();
+      const writing = this.framesWhere((frame) => frame.request?.op === "write");
+      const requests = writing.map((frame) => frame.request);
+      while (writing.some((frame, index) => frame.request === requests[index])) yield* this.frameSettled.wait();
     }
   }
 
@@ -253,9 +255,11 @@ export class BlockCache implements DirtyFrames {
 
   private *waitForRoom(): Op {
     if (this.nextInLine.isFree && this.takeRoom()) return;
-    yield* this.nextInLine.acquire();
+    yield* this.nextInLine.hold(this.waitAtHeadOfLine());
+  }
+
+  private *waitAtHeadOfLine(): Op {
     while (!this.takeRoom()) yield* this.frameSettled.wait();
-    yield* this.nextInLine.release();
   }
 
   /** Gets the caller one sector of memory if that takes no waiting. */

@@ -59,8 +59,10 @@ export class SynchDisk {
 
   private startNext(): void {
     if (this.disk.busy || this.queue.length === 0) return;
-    const [next] = this.queue.splice(this.choose(), 1);
+    const position = this.choose();
+    const next = this.queue[position];
     assert(next, "the disk policy returns an index into the queue");
+    this.queue.splice(position, 1);
     const { request, queuedAt } = next;
     this.longestWait = Math.max(this.longestWait, this.interrupts.now - queuedAt);
     request.onStart?.();

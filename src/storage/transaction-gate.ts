@@ -102,7 +102,7 @@ export class TransactionGate {
 
   private setAgeAlarm(): void {
     const handler = (): void => {
-      this.scheduler.spawn("flusher", this.commit());
+      this.scheduler.spawn("flusher", this.commit(), true);
     };
     this.ageAlarm = { device: "flush alarm", isTimer: true, handler };
     this.scheduler.interrupts.schedule(this.ageAlarm, MAX_DIRTY_AGE_TICKS);

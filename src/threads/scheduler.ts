@@ -22,6 +22,8 @@ export class Scheduler {
   readonly observers: ThreadObserver[] = [];
   private running: Thread | undefined;
   private readonly ready: Thread[] = [];
+  /** These run before any other, and the thread that they interrupt goes on afterwards. */
+  private readonly readyAndUrgent: Thread[] = [];
   private readonly alive = new Set<Thread>();
   /** Threads that ended with an error which nobody has been given yet. */
   private readonly unreported = new Set<Thread>();
@@ -38,8 +40,14 @@ export class Scheduler {
 
   /** Runs `body` as a thread, until every thread has finished, and returns its result. */
   run<T>(body: Op<T>): T {
+    this.checkOutsideThreads();
     const main = this.spawn("main", body);
-    this.runUntil(Number.POSITIVE_INFINITY);
+    try {
+      this.runUntil(Number.POSITIVE_INFINITY);
+    } finally {
+      // Deadlocked threads are reported once, and then count only if something wakes them.
+      this.alive.clear();
+    }
     return this.resultOf(main);
   }
 
@@ -48,12 +56,12 @@ export class Scheduler {
    * and returns false. An error that no `join` has received is thrown here.
    */
   runUntil(tick: number): boolean {
-    assert(!this.running, "the scheduler is not started from inside a thread");
+    this.checkOutsideThreads();
     for (;;) {
       if (this.interrupts.fault) throw this.interrupts.fault;
       if (this.alive.size === 0) break;
       if (this.interrupts.now >= tick) return false;
-      const next = this.ready.shift();
+      const next = this.readyAndUrgent.shift() ?? this.ready.shift();
       if (next) this.resume(next);
       else if (!this.interrupts.idle()) break;
     }
@@ -64,21 +72,27 @@ export class Scheduler {
     return true;
   }
 
+  checkOutsideThreads(): void {
+    if (this.running) throw new Error("a thread cannot run or halt its own machine; make blocking calls with yield*");
+  }
+
   /** Starts a thread that has no parent. For the host and for interrupt handlers. */
-  spawn<T>(name: string, body: Op<T>): Thread<T> {
+  spawn<T>(name: string, body: Op<T>, isUrgent: boolean = false): Thread<T> {
+    checkIsOp(body);
     const thread: Thread<T> = new Thread(
       name,
       this.recordOutcome(body, (outcome) => {
         thread.outcome = outcome;
       }),
+      isUrgent,
     );
     this.debug.threads?.(`tick ${this.interrupts.now}: start ${name}`);
-    this.alive.add(thread);
-    this.ready.push(thread);
+    this.makeReady(thread);
     return thread;
   }
 
   *fork<T>(name: string, body: Op<T>): Op<Thread<T>> {
+    checkIsOp(body);
     const wereEnabled = this.interrupts.disable();
     const child = this.spawn(name, this.notifyingExit(body));
     for (const observer of this.observers) observer.forked(child, this.current);
@@ -107,7 +121,7 @@ export class Scheduler {
 
   /** Returns to the scheduler's loop at no cost and keeps the CPU, so that `runUntil` can stop a busy thread. */
   *pause(): Op {
-    const wereEnabled = this.interrupts.enabled;
+    const wereEnabled = this.interrupts.disable();
     this.ready.unshift(this.current);
     yield;
     this.interrupts.enabled = wereEnabled;
@@ -136,7 +150,7 @@ export class Scheduler {
   wake(thread: Thread): void {
     assert(thread.waitingFor, "only a sleeping thread is woken");
     thread.waitingFor = undefined;
-    this.ready.push(thread);
+    this.makeReady(thread);
   }
 
   resultOf<T>(thread: Thread<T>): T {
@@ -146,15 +160,21 @@ export class Scheduler {
     throw thread.outcome.error;
   }
 
+  private makeReady(thread: Thread): void {
+    this.alive.add(thread);
+    (thread.isUrgent ? this.readyAndUrgent : this.ready).push(thread);
+  }
+
   private get mustSwitch(): boolean {
-    return this.interrupts.preemptionWanted || this.interrupts.fault !== undefined;
+    return this.interrupts.preemptionWanted || this.interrupts.fault !== undefined || this.readyAndUrgent.length > 0;
   }
 
   private *switchAway(): Op {
     while (this.mustSwitch) {
-      this.interrupts.preemptionWanted = false;
       this.interrupts.disable();
-      this.ready.push(this.current);
+      if (this.interrupts.preemptionWanted) this.ready.push(this.current);
+      else this.ready.unshift(this.current);
+      this.interrupts.preemptionWanted = false;
       yield;
       this.interrupts.enable();
     }
@@ -164,7 +184,9 @@ export class Scheduler {
     this.debug.threads?.(`tick ${this.interrupts.now}: switch to ${thread.name}`);
     this.interrupts.disable();
     this.running = thread;
-    const { done } = thread.body.next();
+    let { done } = thread.body.next();
+    // With interrupts on, the `yield` was not one of this file's.
+    while (!done && this.interrupts.enabled) ({ done } = thread.body.throw(new TypeError("write yield*, not yield")));
     this.running = undefined;
     if (!done) return;
     this.alive.delete(thread);
@@ -187,5 +209,11 @@ export class Scheduler {
     } finally {
       for (const observer of this.observers) yield* observer.exiting(this.current);
     }
+  }
+}
+
+function checkIsOp(body: Op<unknown>): void {
+  if (typeof body?.[Symbol.iterator] !== "function") {
+    throw new TypeError("a thread runs the result of calling a function*: pass main(), not main, and nothing async");
   }
 }

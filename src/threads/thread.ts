@@ -26,6 +26,8 @@ export class Thread<T = unknown> {
     readonly name: string,
     /** @internal */
     readonly body: Op,
+    /** @internal The kernel's own, and never kept waiting by a thread that does not block. */
+    readonly isUrgent: boolean,
   ) {}
 }
 

@@ -210,3 +210,40 @@ describe("while one thread waits for the disk", () => {
     expect(overlaps(warmUp, createFarAway, (fs) => fs.create("far/other"))).toBe(false);
   });
 });
+
+describe("without preemption, a call is not held up for ever by a thread that keeps", () => {
+  /** How many rounds of `busy` another thread gets through, out of 200, while `call` runs once. */
+  function* roundsDuring(kernel, call, busy) {
+    let rounds = 0;
+    let isDone = false;
+    const [, seen] = yield* inThreads(kernel, 2, function* (index) {
+      for (; index === 0 && !isDone && rounds < 200; rounds++) yield* busy();
+      if (index === 1) yield* call();
+      isDone = true;
+      return rounds;
+    });
+    return seen;
+  }
+
+  test("writing through", () =>
+    onDisk(
+      function* (fs, kernel) {
+        const [mine, theirs] = [yield* fs.openTemporary(), yield* fs.openTemporary()];
+        const write = (file) => () => file.writeAt(filled(1, 1), 0);
+        expect(yield* roundsDuring(kernel, write(mine), write(theirs))).toBeLessThan(10);
+      },
+      { writeBehind: false },
+    ));
+
+  test("freeing sectors", () =>
+    onDisk(function* (fs, kernel) {
+      const file = yield* openNew(fs, "large");
+      function* replace() {
+        yield* fs.writeFile("small", filled(100, 1));
+        yield* kernel.yield();
+      }
+      yield* replace();
+      yield* fs.sync();
+      expect(yield* roundsDuring(kernel, () => codeOf(file.write(filled(200_000, 1))), replace)).toBeLessThan(100);
+    }));
+});

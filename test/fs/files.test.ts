@@ -1,4 +1,5 @@
 import { describe, expect, test } from "bun:test";
+import { checkImage } from "../../src/fs/check/checker.ts";
 import { MAX_FILE_SIZE } from "../../src/fs/layout.ts";
 import {
   codeOf,
@@ -6,6 +7,7 @@ import {
   formattedImage,
   freeSectors,
   onDisk,
+  onImage,
   openNew,
   randomBytes,
   text,
@@ -179,4 +181,54 @@ describe.each([true, false])("on a full disk (log: %p)", (log) => {
       },
       { log },
     ));
+});
+
+describe("a file with many index sectors", () => {
+  const comb = formattedImage({ tracks: 64 });
+  onDisk(
+    function* (fs) {
+      const file = yield* openNew(fs, "comb");
+      for (let tooth = 0; tooth < 1000; tooth++) yield* file.writeAt(randomBytes(128), 256 * tooth);
+    },
+    { image: comb },
+  );
+  const sectorsWithRole = (role) =>
+    checkImage(comb).sectors.flatMap((use, sector) => (use.role === role ? sector : []));
+
+  function withDamage(role) {
+    const image = comb.clone();
+    image.sector(sectorsWithRole(role).at(-1)).fill(0);
+    return image;
+  }
+
+  test("is read with each sector fetched about once", () =>
+    onImage(
+      comb,
+      function* (fs, kernel) {
+        yield* fs.readFile("comb");
+        expect(kernel.statistics().disk.reads).toBeLessThan(1.1 * (1000 + sectorsWithRole("index").length));
+      },
+      { cache: 16 },
+    ));
+
+  test.each(["file header", "index"])(
+    "and a damaged %s is not removed or replaced, and no other work is lost",
+    (role) => {
+      const image = withDamage(role);
+      onImage(image, function* (fs) {
+        yield* fs.writeFile("other", text("kept"));
+        for (const call of [fs.remove("comb"), fs.writeFile("comb", text("new")), fs.rename("other", "comb")]) {
+          expect(yield* codeOf(call)).toBe("EIO");
+        }
+      });
+      expect(onImage(image, (fs) => fs.readFile("other"))).toEqual(text("kept"));
+    },
+  );
+
+  test("keeps its position when a read meets damage", () =>
+    onImage(withDamage("index"), function* (fs) {
+      const file = yield* fs.open("comb");
+      expect(yield* codeOf(file.read(300_000))).toBe("EIO");
+      expect(yield* file.read(128)).toEqual(randomBytes(128));
+    }));
 });

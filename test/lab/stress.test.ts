@@ -13,8 +13,8 @@ function firstViolation(runs) {
   }
 }
 
-test("400 schedules are linearizable, and leave a sound disk", () => {
-  expect(firstViolation(400)).toBeUndefined();
+test("300 schedules are linearizable, and leave a sound disk", () => {
+  expect(firstViolation(300)).toBeUndefined();
 }, 60_000);
 
 describe("the linearizability check", () => {

@@ -31,12 +31,12 @@ describe("the log", () => {
     });
   });
 
-  test("commits by itself once a change has reached the maximum age", () => {
+  test("commits by itself once a change has reached the maximum age, though no thread ever blocks", () => {
     const image = formattedImage();
     onImage(image, function* (fs, kernel) {
       yield* fs.create("f");
       const busyUntil = function* (tick) {
-        while (kernel.machine.interrupts.now < tick) yield* kernel.yield();
+        while (kernel.machine.interrupts.now < tick) yield* kernel.scheduler.preemptionPoint();
       };
       yield* busyUntil(MAX_DIRTY_AGE_TICKS);
       expect(namesAfterCrash(image)).toEqual([]);

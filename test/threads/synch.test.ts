@@ -1,7 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { ReadWriteLock } from "../../src/threads/read-write-lock.ts";
 import { Condition, Lock, Semaphore } from "../../src/threads/synch.ts";
-import { Deadlock } from "../../src/threads/thread.ts";
 import { bareMachine, note, runThreads, SEEDS, work } from "./support.ts";
 
 test("every operation costs 10 ticks, even when nobody contends", () => {
@@ -188,6 +187,5 @@ describe("a deadlock", () => {
       yield* scheduler.join(yield* scheduler.fork("child", new Semaphore(scheduler, "empty", 0).P()));
     }
     expect(() => scheduler.run(main())).toThrow("main waits for the end of child; child waits for semaphore empty");
-    expect(() => scheduler.runUntil(Number.POSITIVE_INFINITY)).toThrow(Deadlock);
   });
 });

@@ -1,5 +1,9 @@
-// The right to change the disk. Each change goes one of two ways: a block that the committed state depends on goes
-// through the journal, and any other straight to its home.
+// The right to change the disk. A block that the committed state depends on must be protected, by moving it to the log
+// before it first changes. Any other goes straight to its home:
+//
+//   allocated since the last commit    nothing committed points to it
+//   data of a temporary file           a crash frees the file
+//   dirty at its home                  it was one of those two when it became dirty, as a commit cleans every block
 
 import { assert } from "../../hal/assert.ts";
 import { type Sector, seal } from "../../storage/checksum.ts";
@@ -86,10 +90,10 @@ export class Transaction {
     return this.free({ start: block, length: 1 });
   }
 
+  /** What can be told without waiting. If true, only the committed free map can say. */
   private mayNeedProtection(block: number): boolean {
     const { volume, lastAllocated } = this;
     if (block >= lastAllocated.start && block < lastAllocated.start + lastAllocated.length) return false;
-    // A block that is dirty at home has been found not to need it since the last commit, which cleaned them all.
     return volume.layout.log && !volume.isLogged(block) && !volume.cache.peek(block)?.dirty;
   }
 

@@ -92,14 +92,14 @@ export class Volume {
    */
   *transact<T>(slots: number, update: (transaction: Transaction) => Op<T>): Op<T> {
     if (slots > this.journal.capacity) throw new FsError("ENOSPC", "the change is too large for the log");
-    for (;;) {
-      try {
-        return yield* this.gate.run(slots, this.abortingIfTorn(new Transaction(this, slots), update));
-      } catch (error) {
-        if (!(error instanceof FullUntilCommit)) throw error;
-      }
-      yield* this.gate.commit();
+    try {
+      return yield* this.gate.run(slots, this.abortingIfTorn(new Transaction(this, slots), update));
+    } catch (error) {
+      if (!(error instanceof FullUntilCommit)) throw error;
     }
+    // Once is enough: if it fails again, the disk really was too full at the moment of this commit.
+    yield* this.gate.commit();
+    return yield* this.gate.run(slots, this.abortingIfTorn(new Transaction(this, slots), update));
   }
 
   *sync(): Op {

@@ -59,15 +59,19 @@ export class DirectoryTree {
     }
   }
 
-  /** The entries' records in key order. They are the caller's result, not a copy that the kernel keeps. */
-  *records(block: number = this.root, above: number = Number.POSITIVE_INFINITY): Op<NodeRecord[]> {
+  /** The entries' records that are wanted, in order. They are the caller's result: the kernel keeps no copy. */
+  *records(
+    isWanted: (record: NodeRecord) => boolean,
+    block: number = this.root,
+    above: number = Number.POSITIVE_INFINITY,
+  ): Op<NodeRecord[]> {
     const found: NodeRecord[] = [];
     for (let position = 0; ; position++) {
       const { height, records } = yield* this.fetchFrom(block, above);
-      if (height === 0) return records;
+      if (height === 0) return records.filter(isWanted);
       const child = records[position];
       if (!child) return found;
-      found.push(...(yield* this.records(child.block, height)));
+      found.push(...(yield* this.records(isWanted, child.block, height)));
     }
   }
 
@@ -118,22 +122,26 @@ export class DirectoryTree {
   }
 
   private *removeUpwards(transaction: Transaction, { steps }: Place): Op {
-    /** Set if the record to drop from the next node up is not the one that was followed. */
-    let mergedAway: number | undefined;
-    for (const [level, { block, position }] of steps.entries()) {
-      const node = yield* this.fetchFrom(block);
-      node.records.splice(mergedAway ?? position, 1);
-      const parent = steps[level + 1];
-      if (parent && node.records.length === 0) {
-        yield* transaction.freeBlock(block);
-        continue;
-      }
-      mergedAway = parent && level === 0 ? yield* this.mergeLeaf(transaction, node, parent) : undefined;
-      if (mergedAway !== undefined) continue;
-      yield* this.writeBack(transaction, block, node);
-      break;
-    }
+    yield* this.dropRecord(transaction, steps);
     yield* this.shortenIfThin(transaction);
+  }
+
+  /** Drops the record at the first step. If that frees a node, the node's own record goes from its parent in turn. */
+  private *dropRecord(transaction: Transaction, [step, parent, ...higher]: readonly Step[]): Op {
+    assert(step, "the root is never freed");
+    const node = yield* this.fetchFrom(step.block);
+    node.records.splice(step.position, 1);
+    if (!parent) return yield* this.writeBack(transaction, step.block, node);
+
+    let freedPosition: number | undefined;
+    if (node.records.length === 0) {
+      yield* transaction.freeBlock(step.block);
+      freedPosition = parent.position;
+    } else if (node.height === 0) {
+      freedPosition = yield* this.mergeLeaf(transaction, node, parent);
+    }
+    if (freedPosition === undefined) yield* this.writeBack(transaction, step.block, node);
+    else yield* this.dropRecord(transaction, [{ ...parent, position: freedPosition }, ...higher]);
   }
 
   /**
@@ -142,7 +150,8 @@ export class DirectoryTree {
    */
   private *mergeLeaf(transaction: Transaction, leaf: DirectoryNode, parent: Step): Op<number | undefined> {
     for (const leftPosition of [parent.position - 1, parent.position]) {
-      const { [leftPosition]: left, [leftPosition + 1]: right } = (yield* this.fetchFrom(parent.block)).records;
+      if (leftPosition < 0) continue;
+      const [left, right] = (yield* this.fetchFrom(parent.block)).records.slice(leftPosition, leftPosition + 2);
       if (!left || !right) continue;
       const records =
         leftPosition === parent.position

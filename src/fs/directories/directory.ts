@@ -37,12 +37,17 @@ export class Directory {
   /** Every entry, in the order of the names' bytes. */
   *list(): Op<(Target & { readonly name: string })[]> {
     const entries: (Target & { readonly name: string })[] = [];
-    for (const record of yield* this.tree.records()) {
-      const { key, nameBlock } = record;
-      const name = isLongKey(key) ? yield* readLongName(this.volume, nameBlock) : nameOfShortKey(key);
-      entries.push({ ...targetOf(record), name });
+    for (const record of yield* this.tree.records(() => true)) {
+      entries.push({ ...targetOf(record), name: yield* this.nameIn(record) });
     }
     return entries.sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
+  }
+
+  /** The name that leads to this header. */
+  *nameOf(header: number): Op<string> {
+    const [record] = yield* this.tree.records(({ block }) => block === header);
+    if (!record) throw this.volume.damage(header, "the directory is not in its parent");
+    return yield* this.nameIn(record);
   }
 
   *entryCount(): Op<number> {
@@ -89,6 +94,10 @@ export class Directory {
     yield* this.tree.insert(transaction, place, { ...record, nameBlock: nameBlocks[0] ?? NO_BLOCK }, spare);
     for (const unused of spare) yield* transaction.freeBlock(unused);
     yield* this.countEntries(transaction, 1);
+  }
+
+  private *nameIn({ key, nameBlock }: NodeRecord): Op<string> {
+    return isLongKey(key) ? yield* readLongName(this.volume, nameBlock) : nameOfShortKey(key);
   }
 
   private countEntries(transaction: Transaction, change: number): Op {

@@ -10,7 +10,7 @@ import { BODY_SIZE, BODY_START, type Extent, FIELD, MAX_FILE_SIZE, NO_BLOCK } fr
 
 const EXTENT_SIZE = 4;
 export const EXTENTS_PER_NODE = BODY_SIZE / EXTENT_SIZE;
-const MAX_FILE_BLOCKS = MAX_FILE_SIZE / SECTOR_SIZE;
+export const MAX_FILE_BLOCKS = MAX_FILE_SIZE / SECTOR_SIZE;
 
 export function isHole({ start }: Extent): boolean {
   return start === NO_BLOCK;
@@ -51,10 +51,14 @@ export interface NodePosition {
   readonly firstIndex: number;
 }
 
-/** Finds blocks in the list. It goes on from the node where it last stopped, so a scan follows the chain only once. */
+/** Enough for several readers of one file, each with its read-ahead running in front of it. */
+const REMEMBERED_NODES = 16;
+
+/** Finds blocks in the list. It remembers where it has been, so that a scan follows the chain only once. */
 export class ExtentCursor {
   /** The node that described the last block asked for; beyond the list, the last node. */
   node: NodePosition;
+  private remembered: NodePosition[] = [];
 
   constructor(
     private readonly volume: Volume,
@@ -64,26 +68,48 @@ export class ExtentCursor {
     this.node = firstNode;
   }
 
+  /** Call it before the list changes from `node` on. */
+  forgetBeyond(node: NodePosition): void {
+    this.remembered = this.remembered.filter(({ firstIndex }) => firstIndex <= node.firstIndex);
+  }
+
   /** The consecutive blocks, or the hole, that start at the file's block number `index`. */
   *runAt(index: number): Op<Extent> {
     const { volume } = this;
-    for (let node = index >= this.node.firstIndex ? this.node : this.firstNode; ; ) {
+    const start = this.nearestBefore(index);
+    for (let node = start; ; ) {
       const sector = volume.cached(node.block, node.kind) ?? (yield* volume.read(node.block, node.kind));
-      this.node = node;
       let reached = node.firstIndex;
       for (let slot = 0; slot < extentCount(sector); slot++) {
         const extent = extentAt(sector, slot);
         if (index < reached + extent.length) {
           if (!isHole(extent)) volume.checkExtent(extent);
+          this.stopAt(node, start);
           return partOf(extent, index - reached, extent.length);
         }
         reached += extent.length;
       }
       const next = FIELD.next.get(sector);
-      if (next === NO_BLOCK) return { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index };
+      if (next === NO_BLOCK) {
+        this.stopAt(node, start);
+        return { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index };
+      }
       if (reached === node.firstIndex) throw volume.damage(node.block, "it describes no blocks, yet the list goes on");
       node = { block: next, kind: "index", firstIndex: reached };
     }
+  }
+
+  private nearestBefore(index: number): NodePosition {
+    let nearest = this.firstNode;
+    for (const node of this.remembered) {
+      if (node.firstIndex <= index && node.firstIndex > nearest.firstIndex) nearest = node;
+    }
+    return nearest;
+  }
+
+  private stopAt(node: NodePosition, start: NodePosition): void {
+    this.node = node;
+    if (node !== start && this.remembered.push(node) > REMEMBERED_NODES) this.remembered.shift();
   }
 }
 

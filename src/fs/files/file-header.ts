@@ -14,6 +14,7 @@ import {
   encodeExtents,
   freeChain,
   isHole,
+  MAX_FILE_BLOCKS,
   type NodePosition,
   partOf,
   visitNode,
@@ -75,13 +76,13 @@ export class FileHeader {
 
   /** Gives blocks to the holes in `filled`, and new ones to all of `renewed`. The caller must write each new block. */
   *allocate(transaction: Transaction, filled: BlockRange, renewed: BlockRange): Op {
-    yield* new Remapping(transaction, yield* this.nodeOf(filled.first), filled, renewed).run();
+    yield* new Remapping(transaction, yield* this.beginChangeAt(filled.first), filled, renewed).run();
   }
 
   /** Frees the blocks beyond a new, smaller length. It allocates nothing, so it works on a full disk. */
   *shrink(transaction: Transaction, length: number): Op {
     const kept = sectorsFor(length);
-    const node = yield* this.nodeOf(Math.max(kept - 1, 0));
+    const node = yield* this.beginChangeAt(Math.max(kept - 1, 0));
     let toKeep = kept - node.firstIndex;
     const freeUnkept = function* (extent: Extent): Op {
       const keptHere = Math.min(toKeep, extent.length);
@@ -95,6 +96,11 @@ export class FileHeader {
     yield* this.setLength(transaction, length);
   }
 
+  /** Reads every index sector, which throws if one is damaged. */
+  *checkList(): Op {
+    yield* this.cursor.runAt(MAX_FILE_BLOCKS - 1);
+  }
+
   /** Frees the whole file, header included. It logs nothing but the free map. */
   *deallocate(transaction: Transaction): Op {
     const free = function* (extent: Extent): Op {
@@ -104,9 +110,10 @@ export class FileHeader {
     yield* transaction.freeBlock(this.block);
   }
 
-  /** Leaves the cursor on that node, which stays where it is whatever happens to the list after it. */
-  private *nodeOf(index: number): Op<NodePosition> {
+  /** The node at which a change to the list begins. It stays where it is, whatever happens to those after it. */
+  private *beginChangeAt(index: number): Op<NodePosition> {
     yield* this.cursor.runAt(index);
+    this.cursor.forgetBeyond(this.cursor.node);
     return this.cursor.node;
   }
 }

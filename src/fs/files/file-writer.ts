@@ -34,7 +34,7 @@ interface PlannedWrite {
 }
 
 /** What a write does with the blocks that the file already has. */
-type Overwrite = "in place" | "to new blocks" | "later";
+type Overwrite = "in place" | "to new blocks" | "not at all";
 
 export function checkFileSize(size: number): void {
   if (size > MAX_FILE_SIZE) throw new FsError("EFBIG", `a file can be at most ${MAX_FILE_SIZE} bytes long`);
@@ -115,7 +115,7 @@ export class FileWriter {
   /** The one write that a crash can cut short. What needs space goes first, so that a full disk changes nothing. */
   private *writeInPieces(write: PlannedWrite): Op {
     const { volume } = this.header;
-    yield* volume.transact(FileHeader.SLOTS_TO_CHANGE, (transaction) => this.apply(transaction, write, "later"));
+    yield* volume.transact(FileHeader.SLOTS_TO_CHANGE, (transaction) => this.apply(transaction, write, "not at all"));
     const pieceBlocks = volume.journal.capacity - 1;
     for (let at = write.position; at < write.end; ) {
       const end = (Math.floor(at / SECTOR_SIZE) + pieceBlocks) * SECTOR_SIZE;
@@ -127,7 +127,7 @@ export class FileWriter {
 
   private *apply(transaction: Transaction, write: PlannedWrite, overwrite: Overwrite): Op {
     const { header } = this;
-    const { cache, freeMap, options } = header.volume;
+    const { cache, freeMap } = header.volume;
     const { data, position, end, range, survey } = write;
     if (overwrite === "to new blocks") {
       yield* header.allocate(transaction, range, { first: sectorsFor(position), end: Math.floor(end / SECTOR_SIZE) });
@@ -135,12 +135,10 @@ export class FileWriter {
       yield* header.allocate(transaction, range, NO_BLOCKS);
     }
 
-    // Only appends add up to a series: what is overwritten a little at a time tends to be overwritten again.
-    if (position !== this.seriesEnd || !write.extendsFile) this.seriesStart = position;
-    this.seriesEnd = end;
+    const streamsFrom = this.extendSeries(write);
     for (let index = range.first; index < range.end; index++) {
       const { start: block } = yield* header.runAt(index);
-      if (overwrite === "later" && !(yield* freeMap.isFresh(block))) continue;
+      if (overwrite === "not at all" && !(yield* freeMap.isFresh(block))) continue;
       const from = Math.max(position, index * SECTOR_SIZE);
       const to = Math.min(end, (index + 1) * SECTOR_SIZE);
       // Only the first and the last block can be written in part.
@@ -148,10 +146,18 @@ export class FileWriter {
       const change = to - from < SECTOR_SIZE && !wasHole ? "edit" : "replace";
       const frame = yield* transaction.dataFrame(block, change, this.isTemporary);
       copyBytes(data, from - position, frame.bytes, from % SECTOR_SIZE, to - from);
-
-      const isStreaming = options.writeBehind && to - this.seriesStart >= BLOCKS_TO_TRUST * SECTOR_SIZE;
-      if (isStreaming && to % SECTOR_SIZE === 0 && frame.block === block) cache.writeBehind.writerPassed(frame);
+      const isFinishedAtHome = to % SECTOR_SIZE === 0 && frame.block === block;
+      if (isFinishedAtHome && to >= streamsFrom) cache.writeBehind.writerPassed(frame);
     }
     if (write.extendsFile) yield* header.setLength(transaction, end);
+  }
+
+  /** Returns the position in the file from which the writer counts as sequential. */
+  private extendSeries({ position, end, extendsFile }: PlannedWrite): number {
+    // Only appends add up to a series: what is overwritten a little at a time tends to be overwritten again.
+    if (position !== this.seriesEnd || !extendsFile) this.seriesStart = position;
+    this.seriesEnd = end;
+    const { writeBehind } = this.header.volume.options;
+    return writeBehind ? this.seriesStart + BLOCKS_TO_TRUST * SECTOR_SIZE : Number.POSITIVE_INFINITY;
   }
 }

@@ -2,6 +2,10 @@
 //
 // The nodes that describe the range are copied, with the new blocks put in, and the copy is spliced into the list.
 // Until that last step the file is untouched, so a full disk only means giving the new blocks back.
+//
+//   before   A [a b] -> B [c  hole] -> C [hole  d] -> D [e]
+//   copy                  [c  new new] -> E [new  d] -> D      the head waits in memory; E is a new sector
+//   after    A [a b] -> B [c  new new] -> E [new  d] -> D      only B is changed, and C is freed
 
 import { hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";

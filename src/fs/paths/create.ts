@@ -43,6 +43,7 @@ export class Creator {
     const old = yield* walk.lookUp(entry);
     if (old && !file.replaces) throw new FsError("EEXIST");
     if (old?.type === "directory") throw new FsError("EISDIR");
+    if (old) yield* this.table.prepareToDrop(old);
     const slots = (yield* entry.parent.directory.slotsToSet(entry.name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
     yield* this.volume.transact(slots, (transaction) => {
       walk.confirm();

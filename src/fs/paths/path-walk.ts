@@ -95,9 +95,8 @@ export class PathWalk {
       const found = yield* this.peek(entry);
       if (found?.type === "directory") locked.add(found);
     }
-    const highestFirst = [...locked].sort((a, b) => b.block - a.block);
-    const body = this.lookUpAgain(entries, locked, change);
-    yield* highestFirst.reduce((inner, directory) => directory.lock.hold("exclusive", inner), body);
+    const inOrder = [...locked].sort((a, b) => a.block - b.block);
+    yield* holdingAll(inOrder, this.lookUpAgain(entries, locked, change));
   }
 
   private *lookUpAgain(
@@ -136,4 +135,8 @@ export class PathWalk {
     else this.visited.set(file, file.moves);
     return file;
   }
+}
+
+function holdingAll([first, ...rest]: readonly ActiveFile[], body: Op): Op {
+  return first ? first.lock.hold("exclusive", holdingAll(rest, body)) : body;
 }

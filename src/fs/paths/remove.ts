@@ -33,8 +33,7 @@ export class Remover {
     if (!file) throw new FsError("ENOENT");
     if (file.type === "directory") throw new FsError("EISDIR");
     if (path.mustBeDirectory) throw new FsError("ENOTDIR");
-    // Read first, so that a damaged header stops the call before it has changed anything.
-    yield* file.header.fetchFrom();
+    yield* this.table.prepareToDrop(file);
     yield* this.unlink(walk, entry, file);
   }
 

@@ -55,6 +55,7 @@ export class Renamer {
       if (!walk.hasShapeLocked) throw new StartAgain();
       yield* this.checkDirectories(move);
     }
+    if (replaced) yield* this.table.prepareToDrop(replaced);
     const slots =
       (yield* to.parent.directory.slotsToSet(to.name)) +
       Directory.SLOTS_TO_REMOVE +
@@ -70,6 +71,8 @@ export class Renamer {
     if ((yield* ancestryOf(this.volume, to.parent.block)).includes(source.block)) {
       throw new FsError("EINVAL", "a directory cannot be moved into itself");
     }
+    // Its header is about to change, so any damage to it must show now.
+    yield* source.fetchSize();
     if (!replaced) return;
     if ((yield* ancestryOf(this.volume, from.parent.block)).includes(replaced.block)) throw new FsError("ENOTEMPTY");
     if (replaced.type !== source.type) throw new FsError(replaced.type === "file" ? "ENOTDIR" : "EISDIR");
