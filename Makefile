@@ -12,8 +12,9 @@ SOURCES := $(shell find src) $(wildcard programs/*.noff)
 # Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in.
 COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --minify --keep-names --format=esm
 
-# Machine code spares a short run the JIT's warm-up. It is experimental, so it is used only where it has been tested.
-CODE ?= $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)),--aot,--bytecode)
+# --aot spares a short run the JIT's warm-up, and --trim drops unused parts of Bun. Both are experimental, so they are
+# used only where they have been tested.
+CODE ?= $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)),--aot --trim,--bytecode)
 
 # Built under another name and moved, so that nobody ever runs half a binary.
 compile = $(BUN) build $(COMPILE_FLAGS) $(CODE) $< --outfile $@-$$$$ && mv $@-$$$$ $@
