@@ -63,7 +63,7 @@ export class UserMemory {
   /** A view of main memory, good until the caller's next `yield*`. */
   private *restOfPage(address: number, isStore: boolean): Op<Uint8Array> {
     if (!this.pageAt(address).valid) yield* this.serveFault(address);
-    const start = this.mmu.translate(address, 1, isStore);
+    const start = this.mmu.locate(address, isStore);
     return this.pager.memory.bytes.subarray(start, start + PAGE_SIZE - (address % PAGE_SIZE));
   }
 

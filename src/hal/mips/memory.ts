@@ -37,43 +37,54 @@ export class Memory {
 /** Memory as one address space sees it. An access that cannot be made throws a Trap. */
 export class Mmu {
   private readonly view: DataView;
+  /** Quicker than the view, and the same on every host that Bun runs on: all are little-endian. */
+  private readonly words: Int32Array;
 
   constructor(
     memory: Memory,
     private readonly pageTable: readonly PageTableEntry[],
   ) {
     this.view = memory.view;
+    this.words = new Int32Array(memory.bytes.buffer);
   }
 
   /** Loads extend the sign. */
   loadByte(address: number): number {
-    return this.view.getInt8(this.translate(address, 1, false));
+    return this.view.getInt8(this.#translate(address | 0, 1, false));
   }
 
   loadHalf(address: number): number {
-    return this.view.getInt16(this.translate(address, 2, false), true);
+    return this.view.getInt16(this.#translate(address | 0, 2, false), true);
   }
 
   loadWord(address: number): number {
-    return this.view.getInt32(this.translate(address, 4, false), true);
+    return this.words[this.#translate(address | 0, 4, false) >> 2] ?? 0;
   }
 
   storeByte(address: number, value: number): void {
-    this.view.setInt8(this.translate(address, 1, true), value);
+    this.view.setInt8(this.#translate(address | 0, 1, true), value);
   }
 
   storeHalf(address: number, value: number): void {
-    this.view.setInt16(this.translate(address, 2, true), value, true);
+    this.view.setInt16(this.#translate(address | 0, 2, true), value, true);
   }
 
   storeWord(address: number, value: number): void {
-    this.view.setInt32(this.translate(address, 4, true), value, true);
+    this.words[this.#translate(address | 0, 4, true) >> 2] = value;
   }
 
-  /** Returns the physical address, and records the access in the page table. */
-  translate(address: number, width: Width, isStore: boolean): number {
+  /** Where a byte is in main memory, for the kernel's own accesses. */
+  locate(address: number, isStore: boolean): number {
+    return this.#translate(address | 0, 1, isStore);
+  }
+
+  /**
+   * Returns the physical address, and records the access in the page table. The `#` here and the callers' `| 0` prove
+   * to the ahead-of-time compiler that the address is a 32-bit integer, which the interpreter's speed depends on.
+   */
+  #translate(address: number, width: Width, isStore: boolean): number {
     if ((address & (width - 1)) !== 0) throw new Trap("unaligned address", address);
-    const entry = this.pageTable[pageOf(address)];
+    const entry = this.pageTable[address >>> PAGE_BITS];
     if (entry === undefined) throw new Trap("address out of range", address);
     if (!entry.valid) throw new Trap("page fault", address);
     if (isStore) {
