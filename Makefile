@@ -9,8 +9,9 @@ NACHOS := dist/nachos
 # Directories are listed too, so that removing a file also rebuilds.
 SOURCES := $(shell find src) $(wildcard programs/*.noff)
 
-# Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in.
-COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --minify --keep-names --format=esm
+# Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in. The small heap
+# of --smol is reused sooner, which spares a short run many page faults.
+COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --compile-exec-argv=--smol --minify --keep-names --format=esm
 
 # --aot spares a short run the JIT's warm-up, and --trim drops unused parts of Bun. Both are experimental, so they are
 # used only where they have been tested.

@@ -73,22 +73,21 @@ export class OpenFile {
     return this.call("exclusive", this.release());
   }
 
-  private call<T>(mode: LockMode, body: Op<T>): Op<T> {
-    return this.file.lock.hold(mode, this.whileOpen(body));
-  }
-
-  private *whileOpen<T>(body: Op<T>): Op<T> {
+  private *call<T>(mode: LockMode, body: Op<T>): Op<T> {
+    yield* this.file.lock.acquire(mode);
     try {
       if (this.isClosed) throw new FsError("EBADF");
       return yield* body;
     } catch (error) {
       throw error instanceof FsError && this.path !== undefined ? error.about(this.path) : error;
+    } finally {
+      yield* this.file.lock.release();
     }
   }
 
   private *readFrom(count: number, position: number | "current"): Op<Uint8Array> {
     checkByteCount("count", count);
-    const length = yield* this.file.header.length();
+    const length = this.file.header.cachedLength() ?? (yield* this.file.header.length());
     const from = position === "current" ? this.position : position;
     checkByteCount("position", from);
     const available = Math.max(Math.min(count, length - from), 0);

@@ -9,6 +9,8 @@ export const PAYLOAD_SIZE = SECTOR_SIZE - 4;
 export interface Sector {
   readonly bytes: Uint8Array;
   readonly view: DataView;
+  /** All but the checksum. Given by those who seal often, to spare making this view each time. */
+  readonly payload?: Uint8Array;
 }
 
 export function seal(sector: Sector, block: number): void {
@@ -19,6 +21,6 @@ export function isSealed(sector: Sector, block: number): boolean {
   return sector.view.getUint32(PAYLOAD_SIZE, true) === checksumOf(sector, block);
 }
 
-function checksumOf({ bytes }: Sector, block: number): number {
-  return (Bun.hash.crc32(bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
+function checksumOf({ bytes, payload }: Sector, block: number): number {
+  return (Bun.hash.crc32(payload ?? bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
 }

@@ -41,10 +41,11 @@ export const scanResistant: EvictionPolicy = (candidates, { capacity, now }): nu
 function oldest(candidates: readonly CachedBlock[], qualifies: (block: CachedBlock) => boolean): number | undefined {
   let found: number | undefined;
   let lowestUse = Number.POSITIVE_INFINITY;
-  candidates.forEach((block, index) => {
-    if (block.lastUse >= lowestUse || !qualifies(block)) return;
+  for (let index = 0; index < candidates.length; index++) {
+    const block = candidates[index];
+    if (!block || block.lastUse >= lowestUse || !qualifies(block)) continue;
     found = index;
     lowestUse = block.lastUse;
-  });
+  }
   return found;
 }

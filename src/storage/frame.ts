@@ -1,6 +1,6 @@
 import { SECTOR_SIZE } from "../hal/disk-timing.ts";
 import type { WaitQueue } from "../threads/wait-queue.ts";
-import type { Sector } from "./checksum.ts";
+import { PAYLOAD_SIZE, type Sector } from "./checksum.ts";
 import type { CachedBlock } from "./eviction-policy.ts";
 import type { DiskRequest } from "./synch-disk.ts";
 
@@ -8,14 +8,15 @@ import type { DiskRequest } from "./synch-disk.ts";
 export class Frame implements Sector, CachedBlock {
   readonly bytes: Uint8Array;
   readonly view: DataView;
+  readonly payload: Uint8Array;
 
   dirty = false;
   structural = false;
   spent = false;
   lastUse = 0;
   lastUseTick = 0;
-  /** Its checksum has been checked since it was read. */
-  verified = false;
+  /** The kind of metadata that it has been checked to hold, since it was read. */
+  checkedAs: string | undefined;
   /** Read ahead, and not used yet. */
   speculative = false;
 
@@ -33,6 +34,7 @@ export class Frame implements Sector, CachedBlock {
   ) {
     this.bytes = retired?.bytes.fill(0) ?? new Uint8Array(SECTOR_SIZE);
     this.view = retired?.view ?? new DataView(this.bytes.buffer);
+    this.payload = retired?.payload ?? this.bytes.subarray(0, PAYLOAD_SIZE);
   }
 
   get isLoading(): boolean {

@@ -53,7 +53,7 @@ export class TransactionGate {
   }
 
   /** Runs an update that logs at most `slots` blocks besides the free map. */
-  *run<T>(slots: number, update: Op<T>): Op<T> {
+  *run<T>(slots: number, update: () => Op<T>): Op<T> {
     assert(slots <= this.journal.capacity, "an update fits in the log");
     if (this.turnstile.isFree && this.journal.isOpen && this.hasRoomFor(slots)) {
       this.admit(slots);
@@ -63,7 +63,7 @@ export class TransactionGate {
     }
     let result: T;
     try {
-      result = yield* update;
+      result = yield* update();
     } finally {
       this.running--;
       this.reservedSlots -= slots;

@@ -28,7 +28,7 @@ export class ReadWriteLock implements Resource {
     }
   }
 
-  private acquire(mode: LockMode): Op {
+  acquire(mode: LockMode): Op {
     const wereEnabled = this.scheduler.interrupts.disable();
     const thread = this.scheduler.current;
     this.scheduler.debug.locks?.(`${thread.name}: acquire ${this.name}, ${mode}`);
@@ -37,13 +37,7 @@ export class ReadWriteLock implements Resource {
     return this.scheduler.restoreInterrupts(wereEnabled);
   }
 
-  private *waitInLine(mode: LockMode, wereEnabled: boolean): Op {
-    this.waiting.push({ thread: this.scheduler.current, mode });
-    yield* this.scheduler.sleep(this);
-    yield* this.scheduler.restoreInterrupts(wereEnabled);
-  }
-
-  private release(): Op {
+  release(): Op {
     const wereEnabled = this.scheduler.interrupts.disable();
     this.scheduler.debug.locks?.(`${this.scheduler.current.name}: release ${this.name}`);
     if (this.owners.length === 1) this.owners.pop();
@@ -54,6 +48,12 @@ export class ReadWriteLock implements Resource {
       this.scheduler.wake(next.thread);
     }
     return this.scheduler.restoreInterrupts(wereEnabled);
+  }
+
+  private *waitInLine(mode: LockMode, wereEnabled: boolean): Op {
+    this.waiting.push({ thread: this.scheduler.current, mode });
+    yield* this.scheduler.sleep(this);
+    yield* this.scheduler.restoreInterrupts(wereEnabled);
   }
 
   private admits(mode: LockMode): boolean {

@@ -43,12 +43,12 @@ describe("the stress tester catches, and shrinks to a few calls,", () => {
   afterEach(() => mock.restore());
 
   function removeLocksOn(type) {
-    const { hold } = ReadWriteLock.prototype;
-    spyOn(ReadWriteLock.prototype, "hold").mockImplementation(function* (mode, body) {
-      if (!this.name.startsWith(`the ${type}`)) return yield* hold.call(this, mode, body);
-      yield* this.scheduler.preemptionPoint();
-      return yield* body;
-    });
+    for (const method of ["acquire", "release"]) {
+      const original = ReadWriteLock.prototype[method];
+      spyOn(ReadWriteLock.prototype, method).mockImplementation(function (mode) {
+        return this.name.startsWith(`the ${type}`) ? this.scheduler.preemptionPoint() : original.call(this, mode);
+      });
+    }
   }
 
   test.each([

@@ -92,14 +92,17 @@ export class Volume {
    */
   *transact<T>(slots: number, update: (transaction: Transaction) => Op<T>): Op<T> {
     if (slots > this.journal.capacity) throw new FsError("ENOSPC", "the change is too large for the log");
-    try {
-      return yield* this.gate.run(slots, this.abortingIfTorn(new Transaction(this, slots), update));
-    } catch (error) {
-      if (!(error instanceof FullUntilCommit)) throw error;
+    for (let hasCommitted = false; ; hasCommitted = true) {
+      const transaction = new Transaction(this, slots);
+      try {
+        return yield* this.gate.run(slots, () => update(transaction));
+      } catch (error) {
+        if (transaction.hasChanges && !hasCode(error, "ENOSPC")) this.abort(error);
+        // One commit is enough: if it fails again, the disk really was too full at the moment of that commit.
+        if (hasCommitted || !(error instanceof FullUntilCommit)) throw error;
+      }
+      yield* this.gate.commit();
     }
-    // Once is enough: if it fails again, the disk really was too full at the moment of this commit.
-    yield* this.gate.commit();
-    return yield* this.gate.run(slots, this.abortingIfTorn(new Transaction(this, slots), update));
   }
 
   *sync(): Op {
@@ -108,25 +111,19 @@ export class Volume {
   }
 
   private checked(frame: Frame, block: number, kind: Kind): Frame {
-    if (!frame.verified && !isSealed(frame, block)) throw this.damage(block, `${describe(kind)} fails its checksum`);
-    if (kind !== "free map" && FIELD.kind.get(frame) !== KIND_BYTE[kind]) {
-      throw this.damage(block, `it does not hold ${describe(kind)}`);
+    if (frame.checkedAs !== kind) {
+      if (!isSealed(frame, block)) throw this.damage(block, `${describe(kind)} fails its checksum`);
+      const isOtherKind = kind !== "free map" && FIELD.kind.get(frame) !== KIND_BYTE[kind];
+      if (isOtherKind) throw this.damage(block, `it does not hold ${describe(kind)}`);
+      frame.checkedAs = kind;
     }
-    frame.verified = true;
     frame.structural ||= kind !== "file";
     return frame;
   }
 
-  private *abortingIfTorn<T>(transaction: Transaction, update: (transaction: Transaction) => Op<T>): Op<T> {
-    try {
-      return yield* update(transaction);
-    } catch (error) {
-      if (transaction.hasChanges && !hasCode(error, "ENOSPC")) {
-        this.abortedBy ??= error instanceof FsError ? error : new FsError("EIO", String(error));
-        this.gate.refusal ??= `changes are refused: ${this.abortedBy.reason}`;
-      }
-      throw error;
-    }
+  private abort(error: unknown): void {
+    this.abortedBy ??= error instanceof FsError ? error : new FsError("EIO", String(error));
+    this.gate.refusal ??= `changes are refused: ${this.abortedBy.reason}`;
   }
 }
 

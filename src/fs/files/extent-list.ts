@@ -21,6 +21,18 @@ export function partOf(extent: Extent, skip: number, most: number): Extent {
   return { start: isHole(extent) ? NO_BLOCK : extent.start + skip, length: Math.min(extent.length - skip, most) };
 }
 
+export function blocksIn(extents: readonly Extent[]): number {
+  return extents.reduce((sum, { length }) => sum + length, 0);
+}
+
+/** Adds `extent` to the last of `extents` if it carries on from it, and returns whether it did. */
+export function mergeIntoLast(extents: Extent[], extent: Extent): boolean {
+  const last = extents.at(-1);
+  if (!last || !(isHole(last) ? isHole(extent) : last.start + last.length === extent.start)) return false;
+  extents[extents.length - 1] = { start: last.start, length: last.length + extent.length };
+  return true;
+}
+
 function extentAt({ view }: Sector, slot: number): Extent {
   const offset = BODY_START + slot * EXTENT_SIZE;
   return { start: view.getUint16(offset, true), length: view.getUint16(offset + 2, true) };
@@ -31,7 +43,9 @@ function extentCount(node: Sector): number {
 }
 
 export function decodeExtents(node: Sector): Extent[] {
-  return Array.from({ length: extentCount(node) }, (_, slot) => extentAt(node, slot));
+  const extents: Extent[] = [];
+  while (extents.length < extentCount(node)) extents.push(extentAt(node, extents.length));
+  return extents;
 }
 
 export function encodeExtents(node: Sector, extents: readonly Extent[], next: number): void {
@@ -75,28 +89,40 @@ export class ExtentCursor {
 
   /** The consecutive blocks, or the hole, that start at the file's block number `index`. */
   *runAt(index: number): Op<Extent> {
-    const { volume } = this;
     const start = this.nearestBefore(index);
     for (let node = start; ; ) {
-      const sector = volume.cached(node.block, node.kind) ?? (yield* volume.read(node.block, node.kind));
-      let reached = node.firstIndex;
-      for (let slot = 0; slot < extentCount(sector); slot++) {
-        const extent = extentAt(sector, slot);
-        if (index < reached + extent.length) {
-          if (!isHole(extent)) volume.checkExtent(extent);
-          this.stopAt(node, start);
-          return partOf(extent, index - reached, extent.length);
-        }
-        reached += extent.length;
+      const sector = yield* this.volume.read(node.block, node.kind);
+      const run = this.runIn(sector, node, index);
+      if (run) {
+        this.node = node;
+        if (node !== start && this.remembered.push(node) > REMEMBERED_NODES) this.remembered.shift();
+        return run;
       }
-      const next = FIELD.next.get(sector);
-      if (next === NO_BLOCK) {
-        this.stopAt(node, start);
-        return { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index };
-      }
-      if (reached === node.firstIndex) throw volume.damage(node.block, "it describes no blocks, yet the list goes on");
-      node = { block: next, kind: "index", firstIndex: reached };
+      const described = blocksIn(decodeExtents(sector));
+      if (described === 0) throw this.volume.damage(node.block, "it describes no blocks, yet the list goes on");
+      node = { block: FIELD.next.get(sector), kind: "index", firstIndex: node.firstIndex + described };
     }
+  }
+
+  /** The same, if it takes no waiting and no walking. It leaves `node` alone. */
+  cachedRunAt(index: number): Extent | undefined {
+    const node = this.nearestBefore(index);
+    const sector = this.volume.cached(node.block, node.kind);
+    return sector && this.runIn(sector, node, index);
+  }
+
+  /** Undefined if a later node describes the block. */
+  private runIn(sector: Sector, { firstIndex }: NodePosition, index: number): Extent | undefined {
+    let skip = index - firstIndex;
+    for (let slot = 0, count = extentCount(sector); slot < count; slot++) {
+      const extent = extentAt(sector, slot);
+      if (skip < extent.length) {
+        if (!isHole(extent)) this.volume.checkExtent(extent);
+        return partOf(extent, skip, extent.length);
+      }
+      skip -= extent.length;
+    }
+    return FIELD.next.get(sector) === NO_BLOCK ? { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index } : undefined;
   }
 
   private nearestBefore(index: number): NodePosition {
@@ -105,11 +131,6 @@ export class ExtentCursor {
       if (node.firstIndex <= index && node.firstIndex > nearest.firstIndex) nearest = node;
     }
     return nearest;
-  }
-
-  private stopAt(node: NodePosition, start: NodePosition): void {
-    this.node = node;
-    if (node !== start && this.remembered.push(node) > REMEMBERED_NODES) this.remembered.shift();
   }
 }
 

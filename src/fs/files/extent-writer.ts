@@ -1,7 +1,7 @@
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import { type Extent, NO_BLOCK } from "../layout.ts";
-import { EXTENTS_PER_NODE, encodeExtents, freeChain, isHole, type NodePosition } from "./extent-list.ts";
+import { EXTENTS_PER_NODE, encodeExtents, freeChain, mergeIntoLast, type NodePosition } from "./extent-list.ts";
 
 /**
  * Builds a new stretch of an extent list, out of sight. Its first node waits in memory and the others go to new index
@@ -29,11 +29,7 @@ export class ExtentWriter {
 
   /** If it fails for lack of an index sector, the extent has not been added. */
   *add(extent: Extent): Op {
-    const last = this.tail.at(-1);
-    if (last && (isHole(last) ? isHole(extent) : last.start + last.length === extent.start)) {
-      this.tail[this.tail.length - 1] = { start: last.start, length: last.length + extent.length };
-      return;
-    }
+    if (mergeIntoLast(this.tail, extent)) return;
     if (this.room === 0) {
       const block = yield* this.transaction.allocateBlock(this.headNode.block);
       yield* this.closeTail(block);

@@ -9,24 +9,20 @@ import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
 import { type Extent, FIELD, NO_BLOCK } from "../layout.ts";
 import {
+  blocksIn,
   decodeExtents,
+  EXTENTS_PER_NODE,
   ExtentCursor,
   encodeExtents,
   freeChain,
   isHole,
   MAX_FILE_BLOCKS,
+  mergeIntoLast,
   type NodePosition,
   partOf,
   visitNode,
 } from "./extent-list.ts";
 import { type BlockRange, Remapping } from "./remapping.ts";
-
-export interface RangeSurvey {
-  /** How many of the range's blocks the file does not have. */
-  readonly holes: number;
-  readonly startsInHole: boolean;
-  readonly endsInHole: boolean;
-}
 
 export class FileHeader {
   /** The most existing blocks that changing a file's blocks and length logs: one node, and the header. */
@@ -44,7 +40,13 @@ export class FileHeader {
   }
 
   *length(): Op<number> {
-    return FIELD.size.get(this.volume.cached(this.block, "file") ?? (yield* this.volume.read(this.block, "file")));
+    return FIELD.size.get(yield* this.volume.read(this.block, "file"));
+  }
+
+  /** The `cached` lookups answer at once or not at all. The calls made for every few bytes try them first. */
+  cachedLength(): number | undefined {
+    const header = this.volume.cached(this.block, "file");
+    return header && FIELD.size.get(header);
   }
 
   /** Brings the header into the cache, for a call that has just found it by name. Returns the file's length. */
@@ -62,16 +64,27 @@ export class FileHeader {
     return this.cursor.runAt(index);
   }
 
-  *survey({ first, end }: BlockRange): Op<RangeSurvey> {
-    const survey = { holes: 0, startsInHole: false, endsInHole: false };
-    for (let index = first; index < end; ) {
-      const run = yield* this.runAt(index);
-      if (isHole(run)) survey.holes += Math.min(run.length, end - index);
-      if (index === first) survey.startsInHole = isHole(run);
-      survey.endsInHole = isHole(run);
-      index += run.length;
-    }
-    return survey;
+  cachedRunAt(index: number): Extent | undefined {
+    return this.cursor.cachedRunAt(index);
+  }
+
+  /**
+   * Gives the file its block number `index`, if that takes no more than one extent at the very end of the list.
+   * Returns false, having changed nothing, if it takes more. This is how most files grow.
+   */
+  *appendBlock(transaction: Transaction, index: number): Op<boolean> {
+    const node = yield* this.beginChangeAt(index);
+    const extents = decodeExtents(yield* this.volume.read(node.block, node.kind));
+    const last = extents.at(-1);
+    if (node.firstIndex + blocksIn(extents) !== index || extents.length === EXTENTS_PER_NODE) return false;
+    const goal = last && !isHole(last) ? last.start + last.length : node.block + 1;
+    const added = yield* transaction.allocate({ goal, wanted: 1, precedingBlocks: index });
+    yield* transaction.update(node.block, node.kind, (sector) => {
+      const grown = decodeExtents(sector);
+      if (!mergeIntoLast(grown, added)) grown.push(added);
+      encodeExtents(sector, grown, NO_BLOCK);
+    });
+    return true;
   }
 
   /** Gives blocks to the holes in `filled`, and new ones to all of `renewed`. The caller must write each new block. */

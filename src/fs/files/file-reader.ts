@@ -41,7 +41,7 @@ export class FileReader {
       const offset = at % SECTOR_SIZE;
       const length = Math.min(SECTOR_SIZE - offset, end - at);
       if (offset === 0 || at === this.seriesStart) yield* this.readAhead(index, limit);
-      const run = yield* this.header.runAt(index);
+      const run = this.header.cachedRunAt(index) ?? (yield* this.header.runAt(index));
       if (!isHole(run)) {
         const frame = volume.cachedData(run.start) ?? (yield* volume.readData(run.start));
         copyBytes(frame.bytes, offset, result, at - position, length);
@@ -59,7 +59,7 @@ export class FileReader {
     const grown = Math.max(FIRST_WINDOW, sectorsFor(this.seriesEnd - this.seriesStart));
     const window = Math.min(grown, Math.floor(cache.capacity * WINDOW_SHARE));
     for (let next = Math.max(this.prefetchedTo, index); next <= index + window && next < limit; next++) {
-      const run = yield* this.header.runAt(next);
+      const run = this.header.cachedRunAt(next) ?? (yield* this.header.runAt(next));
       if (!isHole(run) && !cache.prefetch(journal.locate(run.start), next <= index + 1)) return;
       this.prefetchedTo = next + 1;
     }

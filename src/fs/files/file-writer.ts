@@ -14,7 +14,7 @@ import type { Transaction } from "../blocks/transaction.ts";
 import { MAX_FILE_SIZE } from "../layout.ts";
 import { copyBytes } from "./copy-bytes.ts";
 import { isHole } from "./extent-list.ts";
-import { FileHeader, type RangeSurvey } from "./file-header.ts";
+import { FileHeader } from "./file-header.ts";
 import type { BlockRange } from "./remapping.ts";
 
 /** The most blocks in an overwrite that goes through the log by choice. */
@@ -29,8 +29,11 @@ interface PlannedWrite {
   readonly position: number;
   readonly end: number;
   readonly range: BlockRange;
-  readonly survey: RangeSurvey;
   readonly extendsFile: boolean;
+  /** How many of the range's blocks the file does not have. */
+  readonly holes: number;
+  readonly startsInHole: boolean;
+  readonly endsInHole: boolean;
 }
 
 /** What a write does with the blocks that the file already has. */
@@ -56,9 +59,9 @@ export class FileWriter {
     checkFileSize(position + data.length);
     const { volume } = this.header;
     const write = yield* this.plan(data, position);
-    const { range, survey, extendsFile } = write;
-    const logged = this.isTemporary ? 0 : range.end - range.first - survey.holes;
-    const slots = logged + (survey.holes > 0 || extendsFile ? FileHeader.SLOTS_TO_CHANGE : 0);
+    const { range, holes, extendsFile } = write;
+    const logged = this.isTemporary ? 0 : range.end - range.first - holes;
+    const slots = logged + (holes > 0 || extendsFile ? FileHeader.SLOTS_TO_CHANGE : 0);
 
     if (logged > SMALL_OVERWRITE && volume.layout.log && (yield* this.writeToNewBlocks(write))) return;
     if (slots > volume.journal.capacity) return yield* this.writeInPieces(write);
@@ -94,10 +97,19 @@ export class FileWriter {
   }
 
   private *plan(data: Uint8Array, position: number): Op<PlannedWrite> {
+    const { header } = this;
     const end = position + data.length;
     const range = { first: Math.floor(position / SECTOR_SIZE), end: sectorsFor(end) };
-    const survey = yield* this.header.survey(range);
-    return { data, position, end, range, survey, extendsFile: end > (yield* this.header.length()) };
+    const extendsFile = end > (header.cachedLength() ?? (yield* header.length()));
+    const write = { data, position, end, range, extendsFile, holes: 0, startsInHole: false, endsInHole: false };
+    for (let index = range.first; index < range.end; ) {
+      const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
+      if (isHole(run)) write.holes += Math.min(run.length, range.end - index);
+      if (index === range.first) write.startsInHole = isHole(run);
+      write.endsInHole = isHole(run);
+      index += run.length;
+    }
+    return write;
   }
 
   /** Returns false if there is no room. Only a partly written block at either end is logged. */
@@ -128,21 +140,23 @@ export class FileWriter {
   private *apply(transaction: Transaction, write: PlannedWrite, overwrite: Overwrite): Op {
     const { header } = this;
     const { cache, freeMap } = header.volume;
-    const { data, position, end, range, survey } = write;
+    const { data, position, end, range } = write;
     if (overwrite === "to new blocks") {
       yield* header.allocate(transaction, range, { first: sectorsFor(position), end: Math.floor(end / SECTOR_SIZE) });
-    } else if (survey.holes > 0) {
-      yield* header.allocate(transaction, range, NO_BLOCKS);
+    } else if (write.holes > 0) {
+      const needsOnlyLastBlock = write.holes === 1 && write.endsInHole;
+      const isAppended = needsOnlyLastBlock && (yield* header.appendBlock(transaction, range.end - 1));
+      if (!isAppended) yield* header.allocate(transaction, range, NO_BLOCKS);
     }
 
     const streamsFrom = this.extendSeries(write);
     for (let index = range.first; index < range.end; index++) {
-      const { start: block } = yield* header.runAt(index);
+      const { start: block } = header.cachedRunAt(index) ?? (yield* header.runAt(index));
       if (overwrite === "not at all" && !(yield* freeMap.isFresh(block))) continue;
       const from = Math.max(position, index * SECTOR_SIZE);
       const to = Math.min(end, (index + 1) * SECTOR_SIZE);
       // Only the first and the last block can be written in part.
-      const wasHole = index === range.first ? survey.startsInHole : survey.endsInHole;
+      const wasHole = index === range.first ? write.startsInHole : write.endsInHole;
       const change = to - from < SECTOR_SIZE && !wasHole ? "edit" : "replace";
       const frame = yield* transaction.dataFrame(block, change, this.isTemporary);
       copyBytes(data, from - position, frame.bytes, from % SECTOR_SIZE, to - from);
