@@ -1,0 +1,47 @@
+// Every later release must open these images whole. They are never made again: a new format version adds its own.
+
+import { describe, expect, test } from "bun:test";
+import { readFileSync } from "node:fs";
+import { checkImage } from "../src/fs/check/checker.ts";
+import { DiskImage } from "../src/index.ts";
+import { onDisk, text } from "./support/kernel.ts";
+
+const frozen = (name) => new Uint8Array(readFileSync(new URL(`../disks/${name}`, import.meta.url)));
+const sha256 = (bytes) => new Bun.CryptoHasher("sha256").update(bytes).digest("hex");
+const FILES = new TextDecoder().decode(frozen("v1.sha256")).trimEnd().split("\n").sort();
+
+function* sumsUnder(fs, directory) {
+  const lines = [];
+  for (const { name, type } of yield* fs.list(`/${directory}`)) {
+    const path = directory + name;
+    if (type === "file") lines.push(`${sha256(yield* fs.readFile(path))}  ${path}`);
+    else lines.push(...(yield* sumsUnder(fs, `${path}/`)));
+  }
+  return lines.sort();
+}
+
+describe.each([
+  ["v1.disk", "c09e2ce70ab9ad84"],
+  ["v1-crashed.disk", "2e63013df2a6e468"],
+  ["v1-no-log.disk", "b6b278a8e8a1ceec"],
+])("%s", (name, hash) => {
+  test("is as it was frozen, and checks clean", () => {
+    expect(sha256(frozen(name))).toStartWith(hash);
+    expect(checkImage(new DiskImage(frozen(name))).problems).toEqual([]);
+  });
+
+  test("holds every file, byte for byte", () => {
+    expect(onDisk((fs) => sumsUnder(fs, ""), { image: new DiskImage(frozen(name)) })).toEqual(FILES);
+  });
+
+  test("can be changed", () =>
+    onDisk(
+      function* (fs) {
+        yield* fs.remove("sparse");
+        yield* fs.writeFile("many/entry number 50", text("new"));
+        yield* fs.rename("docs", "many/docs");
+        expect(yield* fs.readFile("many/entry number 50")).toEqual(text("new"));
+      },
+      { image: new DiskImage(frozen(name)) },
+    ));
+});
