@@ -97,12 +97,12 @@ export interface Split {
 }
 
 /**
- * Splits a node that the record at `inserted` has made too large. A leaf is cut just after that record if it is in
- * the upper half, so that names made in order leave full sectors behind them.
+ * Splits a node that the record at `inserted` has made too large: in the middle, unless that record ends a leaf. Then
+ * it starts the new leaf alone, so that names made in order leave full sectors behind them.
  */
 export function splitNode({ height, records }: DirectoryNode, inserted: number): Split {
   const middle = Math.ceil(records.length / 2);
-  let cut = height === 0 ? Math.min(Math.max(middle, inserted + 1), records.length - 1) : middle;
+  let cut = height === 0 && inserted === records.length - 1 ? inserted : middle;
   // Three of the largest records fit in a node, so some cut suits both sides.
   while (!fitsInNode(records.slice(0, cut))) cut--;
   while (!fitsInNode(records.slice(cut))) cut++;
