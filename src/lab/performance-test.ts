@@ -46,15 +46,24 @@ export function* verifyInChunks(fileSystem: FileSystem, path: string, { contents
   const file = yield* fileSystem.open(path);
   try {
     for (let at = 0; at < contents.length; at += chunkSize) {
-      verify(path, yield* file.read(chunkSize), contents.subarray(at, at + chunkSize));
+      verify(path, yield* file.read(chunkSize), contents, at, Math.min(chunkSize, contents.length - at));
     }
   } finally {
     yield* file.close();
   }
 }
 
-export function verify(path: string, actual: Uint8Array, expected: Uint8Array): void {
-  if (Buffer.compare(actual, expected) !== 0) {
+/** Throws unless `actual` is the `length` bytes of `expected` that start at `from`. */
+export function verify(
+  path: string,
+  actual: Uint8Array,
+  expected: Uint8Array,
+  from: number = 0,
+  length: number = expected.length,
+): void {
+  let matching = 0;
+  while (matching < length && actual[matching] === expected[from + matching]) matching++;
+  if (matching < length || actual.length > length) {
     throw new FsError("EIO", "what was read is not what was written").about(path);
   }
 }

@@ -29,6 +29,8 @@ export class BlockCache implements DirtyFrames {
   private readonly frames = new Map<number, Frame>();
   /** Sectors of memory in use: frames, discarded frames that are still busy, and loans. */
   private held = 0;
+  /** The same frames, in a form that is quicker to go through. */
+  private readonly listed: Frame[] = [];
   private readonly retired: Frame[] = [];
   private uses = 0;
   /** Held by the one thread that is waiting for room, so that room goes to threads in order of arrival. */
@@ -98,7 +100,7 @@ export class BlockCache implements DirtyFrames {
   discard(block: number): void {
     const frame = this.frames.get(block);
     if (!frame) return;
-    this.frames.delete(block);
+    this.removeFrame(frame);
     this.withdrawWrite(frame);
     this.settle(frame);
   }
@@ -218,17 +220,21 @@ export class BlockCache implements DirtyFrames {
 
   private framesWhere(test: (frame: Frame) => boolean): Frame[] {
     const found: Frame[] = [];
-    this.frames.forEach((frame) => {
-      if (test(frame)) found.push(frame);
-    });
+    for (const frame of this.listed) if (test(frame)) found.push(frame);
     return found;
   }
 
   private addFrame(block: number): Frame {
     const frame = new Frame(block, this.retired.pop());
     this.frames.set(block, frame);
+    this.listed.push(frame);
     assert(this.frames.size <= this.held && this.held <= this.capacity, "the cache stays within its limit");
     return frame;
+  }
+
+  private removeFrame(frame: Frame): void {
+    this.frames.delete(frame.block);
+    this.listed.splice(this.listed.indexOf(frame), 1);
   }
 
   private touch(frame: Frame): Frame {
@@ -277,7 +283,7 @@ export class BlockCache implements DirtyFrames {
       this.writeBehind.makeRoom(victim);
       return false;
     }
-    this.frames.delete(victim.block);
+    this.removeFrame(victim);
     this.retired.push(victim);
     return true;
   }

@@ -19,7 +19,7 @@ type TaggedKind = keyof typeof KIND_BYTE;
 export class Transaction {
   hasChanges = false;
   /** Known to be fresh without asking the committed free map, which would take a frame. */
-  private lastAllocated: Extent = { start: 0, length: 0 };
+  private lastAllocated: Extent | undefined;
 
   constructor(
     readonly volume: Volume,
@@ -93,7 +93,8 @@ export class Transaction {
   /** What can be told without waiting. If true, only the committed free map can say. */
   private mayNeedProtection(block: number): boolean {
     const { volume, lastAllocated } = this;
-    if (block >= lastAllocated.start && block < lastAllocated.start + lastAllocated.length) return false;
+    if (lastAllocated && block >= lastAllocated.start && block < lastAllocated.start + lastAllocated.length)
+      return false;
     return volume.layout.log && !volume.isLogged(block) && !volume.cache.peek(block)?.dirty;
   }
 
