@@ -13,9 +13,8 @@ SOURCES := $(shell find src) $(wildcard programs/*.noff)
 # of --smol is reused sooner, which spares a short run many page faults.
 COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --compile-exec-argv=--smol --minify --keep-names --format=esm
 
-# --aot spares a short run the JIT's warm-up, and --trim drops unused parts of Bun. Both are experimental, so they are
-# used only where they have been tested.
-CODE ?= $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)),--aot --trim,--bytecode)
+# --trim drops unused parts of Bun. It is experimental, so it is used only where it has been tested.
+CODE ?= --bytecode $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)),--trim)
 
 # Built under another name and moved, so that nobody ever runs half a binary.
 compile = $(BUN) build $(COMPILE_FLAGS) $(CODE) $< --outfile $@-$$$$ && mv $@-$$$$ $@

@@ -1,5 +1,5 @@
 // How many MIPS instructions the interpreter runs in a second of host time, with the kernel, paging and the disk.
-// It fails below the target. Compile it (`bun build --compile`) to measure the code as the binary has it.
+// Compile it (`bun build --compile`) to measure the code as the binary has it.
 
 import { DiskImage } from "../src/hal/image.ts";
 import { boot } from "../src/kernel/kernel.ts";

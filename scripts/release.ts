@@ -41,11 +41,9 @@ async function build({ name, runtime, isTrimmed }: Platform): Promise<string> {
   const isWindows = name.startsWith("windows");
   const extension = isWindows ? ".exe" : "";
   const binary = join(BINARIES, name, `nachos${extension}`);
-  // Bun compiles to machine code only for the platform it runs on, and only Linux x64 has been tested that way.
-  const isMachineCode = name === "linux-x64" && name === `${process.platform}-${process.arch}`;
   const flags = [
     ...process.argv.slice(2),
-    isMachineCode ? "--aot" : "--bytecode",
+    "--bytecode",
     ...(isTrimmed ? ["--trim"] : []),
     `--target=${runtime}`,
     `--compile-executable-path=${join(RUNTIMES, "node_modules/@oven", runtime, `bin/bun${extension}`)}`,

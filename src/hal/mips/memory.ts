@@ -80,7 +80,7 @@ export class Mmu {
 
   /**
    * Returns the physical address, and records the access in the page table. The `#` here and the callers' `| 0` prove
-   * to the ahead-of-time compiler that the address is a 32-bit integer, which the interpreter's speed depends on.
+   * to the ahead-of-time compiler that the address is a 32-bit integer, which the speed of an --aot build depends on.
    */
   #translate(address: number, width: Width, isStore: boolean): number {
     if ((address & (width - 1)) !== 0) throw new Trap("unaligned address", address);
