@@ -40,7 +40,7 @@ junit = $(if $(JUNIT),--reporter=junit --reporter-outfile="$(JUNIT)")
 lint: $(TOOLS) ## Check style, types, the order of the layers, and for a forgotten yield*
 	$(BUN) node_modules/.bin/biome check --error-on-warnings
 	$(BUN) node_modules/.bin/tsc
-	$(BUN) node_modules/.bin/tsc -p src/lab/report/browser
+	$(BUN) node_modules/.bin/tsc -p src/web/report/browser
 	$(BUN) scripts/lint.ts
 
 bench: $(NACHOS) dist/cpu-speed ## Run every benchmark, with the results in results/

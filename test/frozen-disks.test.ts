@@ -2,8 +2,8 @@
 
 import { describe, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
-import { checkImage } from "../src/fs/check/checker.ts";
 import { DiskImage } from "../src/index.ts";
+import { checkImage } from "../src/offline/check/checker.ts";
 import { onDisk, text } from "./support/kernel.ts";
 
 const frozen = (name) => new Uint8Array(readFileSync(new URL(`../disks/${name}`, import.meta.url)));

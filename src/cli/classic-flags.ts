@@ -1,16 +1,23 @@
 // Nachos' own flags: any number in one call, run in order on one boot.
 
+import { readHostFile } from "../host/host-files.ts";
 import { formatStatistics } from "../kernel/statistics.ts";
 import { classicTest, performanceTest } from "../lab/performance-test.ts";
-import { optionNamed, takesValue } from "./arguments.ts";
-import type { Context, Outcome } from "./command.ts";
+import type { Context, Outcome } from "../shell/command.ts";
+import { dumpDisk } from "../shell/commands/dump.ts";
+import { runUserProgram } from "../shell/commands/run.ts";
+import { EXIT, type ExitCode, isRecoverable, messagesOf, UsageError } from "../shell/errors.ts";
+import { optionNamed, takesValue } from "../shell/syntax/arguments.ts";
+import {
+  DEBUG_LETTERS,
+  type FORMAT_OPTIONS,
+  type Option,
+  SEED,
+  type ValuesOf,
+  validated,
+} from "../shell/syntax/options.ts";
 import { formatAsNachosDoes } from "./commands/format.ts";
-import { runUserProgram } from "./commands/run.ts";
-import { copyIn } from "./copy-in.ts";
-import { dumpDisk } from "./dump.ts";
-import { EXIT, type ExitCode, isRecoverable, messagesOf, UsageError } from "./errors.ts";
-import { readHostFile } from "./host-files.ts";
-import { DEBUG_LETTERS, type FORMAT_OPTIONS, type Option, SEED, type ValuesOf, validated } from "./options.ts";
+import { copyIn } from "./copying/copy-in.ts";
 import type { Access } from "./session.ts";
 import { VERSION_LINE } from "./version.ts";
 

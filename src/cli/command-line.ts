@@ -1,14 +1,14 @@
 // One run of nachos, from its words to its exit code.
 
-import { optionNamed, parseArguments, takesValue, valuesOf } from "./arguments.ts";
+import type { Host } from "../host/streams.ts";
+import { type Context, commandNamed, type Outcome } from "../shell/command.ts";
+import { EXIT, type ExitCode, exitCodeOf, messagesOf } from "../shell/errors.ts";
+import { commandHelp, generalHelp } from "../shell/help.ts";
+import { Output } from "../shell/io/output.ts";
+import { optionNamed, parseArguments, takesValue, valuesOf } from "../shell/syntax/arguments.ts";
+import { COMMON_OPTIONS, FORMAT_OPTIONS, HELP_OPTION, type Settings, VERSION_OPTION } from "../shell/syntax/options.ts";
 import { CLASSIC_FLAGS, parseClassicFlags, runClassicFlags } from "./classic-flags.ts";
-import { type Context, commandNamed, type Outcome } from "./command.ts";
 import { COMMANDS } from "./command-table.ts";
-import { EXIT, type ExitCode, exitCodeOf, messagesOf } from "./errors.ts";
-import { commandHelp, generalHelp } from "./help.ts";
-import type { Host } from "./host.ts";
-import { COMMON_OPTIONS, FORMAT_OPTIONS, HELP_OPTION, type Settings, VERSION_OPTION } from "./options.ts";
-import { Output } from "./output.ts";
 import { Session } from "./session.ts";
 import { VERSION_LINE } from "./version.ts";
 

@@ -1,22 +1,22 @@
 // Every command, in the order that the help lists them.
 
-import type { Command } from "./command.ts";
-import { bench } from "./commands/bench.ts";
-import { crashtest } from "./commands/crashtest.ts";
+import type { Command } from "../shell/command.ts";
+import { df } from "../shell/commands/df.ts";
+import { cat, mkdir, mv, rmdir, touch, truncate } from "../shell/commands/files.ts";
+import { fsck } from "../shell/commands/fsck.ts";
+import { ls, stat, tree } from "../shell/commands/listing.ts";
+import { rm } from "../shell/commands/rm.ts";
+import { run } from "../shell/commands/run.ts";
 import { demo } from "./commands/demo.ts";
-import { df } from "./commands/df.ts";
-import { cat, mkdir, mv, rmdir, touch, truncate } from "./commands/files.ts";
 import { format } from "./commands/format.ts";
-import { fsck } from "./commands/fsck.ts";
-import { get } from "./commands/get.ts";
-import { ls, stat, tree } from "./commands/listing.ts";
-import { put } from "./commands/put.ts";
-import { report } from "./commands/report.ts";
-import { rm } from "./commands/rm.ts";
-import { run } from "./commands/run.ts";
 import { shellWith } from "./commands/shell.ts";
-import { stress } from "./commands/stress.ts";
 import { upgrade } from "./commands/upgrade.ts";
+import { get } from "./copying/get.ts";
+import { put } from "./copying/put.ts";
+import { bench } from "./lab/bench.ts";
+import { crashtest } from "./lab/crashtest.ts";
+import { stress } from "./lab/stress.ts";
+import { report } from "./pages/report.ts";
 
 /** These work on a mounted disk, so the shell has them too. */
 const FILE_COMMANDS: readonly Command[] = [

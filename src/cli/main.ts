@@ -1,4 +1,4 @@
+import { processHost } from "../host/streams.ts";
 import { runCommandLine } from "./command-line.ts";
-import { processHost } from "./host.ts";
 
 process.exit(await runCommandLine(process.argv.slice(2), processHost()));

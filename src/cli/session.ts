@@ -1,22 +1,22 @@
 // The user's disk, and the one boot that a run of nachos makes on it.
 
-import { isClassicImage } from "../fs/classic.ts";
 import type { FileSystem } from "../fs/file-system.ts";
 import type { FormatOptions } from "../fs/layout.ts";
 import { assert } from "../hal/assert.ts";
 import { debugChannels } from "../hal/debug.ts";
-import { FileImage, ImageFile, ReadOnlyImage, snapshotOf } from "../hal/file-image.ts";
 import type { DiskImage } from "../hal/image.ts";
+import { FileImage, ImageFile, ReadOnlyImage, snapshotOf } from "../host/file-image.ts";
+import { identityOf } from "../host/host-files.ts";
+import { TraceFile } from "../host/trace-file.ts";
 import { boot, type Kernel } from "../kernel/kernel.ts";
 import type { BootOptions } from "../kernel/options.ts";
-import { upgradeImage } from "../kernel/rebuild.ts";
 import { formatStatistics, type Statistics } from "../kernel/statistics.ts";
+import { isClassicImage } from "../offline/classic.ts";
+import { upgradeImage } from "../offline/rebuild.ts";
+import { Failure, tryEach } from "../shell/errors.ts";
+import type { Output } from "../shell/io/output.ts";
+import type { Settings } from "../shell/syntax/options.ts";
 import type { Op } from "../threads/thread.ts";
-import { Failure, tryEach } from "./errors.ts";
-import { identityOf } from "./host-files.ts";
-import type { Settings } from "./options.ts";
-import type { Output } from "./output.ts";
-import { TraceFile } from "./trace-file.ts";
 
 /** A reader works on a copy in memory, so even recovery leaves the file as it was. */
 export type Access = "read" | "write";

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from "bun:test";
-import { checkImage } from "../../src/fs/check/checker.ts";
 import { measure, WORKLOADS } from "../../src/lab/bench/bench.ts";
 import { ALL_OFF, ALL_ON } from "../../src/lab/bench/configurations.ts";
-import { sampleDisk } from "../../src/lab/report/sample-disk.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
+import { sampleDisk } from "../../src/web/report/sample-disk.ts";
 import { classicImage } from "../support/classic.ts";
 import { formattedImage, onImage, randomBytes } from "../support/kernel.ts";
 import { inChromium } from "./support.ts";

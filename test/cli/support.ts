@@ -3,8 +3,8 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { runCommandLine } from "../../src/cli/command-line.ts";
-import { MemorySink, memorySource } from "../../src/cli/memory-streams.ts";
 import { DiskImage } from "../../src/index.ts";
+import { MemorySink, memorySource } from "../../src/shell/io/memory-streams.ts";
 import { formattedImage } from "../support/kernel.ts";
 
 /** Runs each test of a file in a new current directory, which holds a formatted DISK if `withDisk`. */

@@ -1,10 +1,9 @@
 // Every sector of a populated disk in turn is zeroed, and has a bit flipped.
 
 import { expect, test } from "bun:test";
-import { checkImage } from "../../src/fs/check/checker.ts";
 import { Random } from "../../src/hal/random.ts";
 import { boot, FsError } from "../../src/index.ts";
-import { randomBytes } from "../support/kernel.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
 import {
   committedSlots,
   contentsOf,
@@ -14,7 +13,8 @@ import {
   populatedImage,
   repaired,
   WIDE_NAMES,
-} from "./check/disks.ts";
+} from "../offline/check/disks.ts";
+import { randomBytes } from "../support/kernel.ts";
 
 const DAMAGE = {
   zeroing: (bytes) => bytes.fill(0),

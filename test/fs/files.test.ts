@@ -1,6 +1,6 @@
 import { describe, expect, test } from "bun:test";
-import { checkImage } from "../../src/fs/check/checker.ts";
 import { MAX_FILE_SIZE } from "../../src/fs/layout.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
 import {
   codeOf,
   fillDisk,

@@ -1,10 +1,10 @@
 import { expect, test } from "bun:test";
 import { posix } from "node:path";
 import * as fc from "fast-check";
-import { checkImage } from "../../src/fs/check/checker.ts";
 import { decodeNode, encodeNode, fitsInNode, rankOf, splitNode } from "../../src/fs/directories/directory-node.ts";
 import { keyOf } from "../../src/fs/directories/names.ts";
 import { parsePath } from "../../src/fs/paths/path.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
 import {
   codeOf,
   fillDisk,

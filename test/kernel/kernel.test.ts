@@ -1,6 +1,6 @@
 import { describe, expect, test } from "bun:test";
-import { checkImage } from "../../src/fs/check/checker.ts";
 import { boot, Deadlock } from "../../src/index.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
 import { formattedImage, namesIn, randomBytes } from "../support/kernel.ts";
 
 test("after a deadlock, later runs are judged by themselves, and the machine halts cleanly", () => {

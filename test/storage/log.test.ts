@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
-import { checkImage } from "../../src/fs/check/checker.ts";
 import { boot, PowerFailure } from "../../src/index.ts";
 import { RecordingImage } from "../../src/lab/crash/recording-image.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
 import { seal } from "../../src/storage/checksum.ts";
 import { slotChecksum } from "../../src/storage/commit-record.ts";
 import { MAX_DIRTY_AGE_TICKS } from "../../src/storage/transaction-gate.ts";

@@ -1,7 +1,7 @@
 import { expect } from "bun:test";
-import { checkImage } from "../../src/fs/check/checker.ts";
 import { Random } from "../../src/hal/random.ts";
 import { boot, DiskImage, FsError } from "../../src/index.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
 
 export const text = (string) => new TextEncoder().encode(string);
 export const textOf = (bytes) => new TextDecoder().decode(bytes);

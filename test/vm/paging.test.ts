@@ -1,8 +1,8 @@
 import { describe, expect, test } from "bun:test";
-import { checkImage } from "../../src/fs/check/checker.ts";
 import { ScriptedTerminal } from "../../src/hal/console.ts";
 import { boot, PowerFailure } from "../../src/index.ts";
 import { NO_OPTIMISATIONS } from "../../src/kernel/options.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
 import { runProgram } from "../../src/vm/program.ts";
 import { Clock } from "../../src/vm/replacement-policy.ts";
 import { onImage } from "../support/kernel.ts";

@@ -1,7 +1,7 @@
 import { expect } from "bun:test";
-import { checkImage } from "../../src/fs/check/checker.ts";
 import { ScriptedTerminal } from "../../src/hal/console.ts";
 import { boot } from "../../src/index.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
 import { runProgram } from "../../src/vm/program.ts";
 import { formattedImage, onImage } from "../support/kernel.ts";
 import { DATA, li, noff, op, RESULT, reg, repeat, sys } from "../support/mips.ts";

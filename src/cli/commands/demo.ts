@@ -3,11 +3,11 @@
 import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { defineCommand } from "../command.ts";
-import { EXIT, type ExitCode, Failure, onHostFile } from "../errors.ts";
-import type { Host } from "../host.ts";
-import { MemorySink, memorySource } from "../memory-streams.ts";
-import type { Output } from "../output.ts";
+import type { Host } from "../../host/streams.ts";
+import { defineCommand } from "../../shell/command.ts";
+import { EXIT, type ExitCode, Failure, onHostFile } from "../../shell/errors.ts";
+import { MemorySink, memorySource } from "../../shell/io/memory-streams.ts";
+import type { Output } from "../../shell/io/output.ts";
 
 type RunCommandLine = (words: readonly string[], host: Host) => Promise<ExitCode>;
 

@@ -1,11 +1,11 @@
-import { checkImage } from "../../fs/check/checker.ts";
-import { isClassicImage, readClassic } from "../../fs/classic.ts";
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
 import { SECTORS_PER_TRACK, STANDARD_TRACKS } from "../../hal/disk-timing.ts";
-import type { ImageFile } from "../../hal/file-image.ts";
 import { DiskImage, ImageError, offsetOfSector } from "../../hal/image.ts";
-import { defineCommand } from "../command.ts";
-import { FORMAT_OPTIONS, flag, type ValuesOf } from "../options.ts";
+import type { ImageFile } from "../../host/file-image.ts";
+import { checkImage } from "../../offline/check/checker.ts";
+import { isClassicImage, readClassic } from "../../offline/classic.ts";
+import { defineCommand } from "../../shell/command.ts";
+import { FORMAT_OPTIONS, flag, type ValuesOf } from "../../shell/syntax/options.ts";
 import type { Session } from "../session.ts";
 
 export const format = defineCommand({

@@ -1,8 +1,8 @@
 import { closeSync, openSync } from "node:fs";
-import { type Command, defineCommand } from "../command.ts";
-import { EXIT, type ExitCode, onHostFile, UsageError } from "../errors.ts";
-import { descriptorSource, type Source } from "../host.ts";
-import { Shell } from "../shell/shell.ts";
+import { descriptorSource, type Source } from "../../host/streams.ts";
+import { type Command, defineCommand } from "../../shell/command.ts";
+import { EXIT, type ExitCode, onHostFile, UsageError } from "../../shell/errors.ts";
+import { Shell } from "../../shell/shell.ts";
 
 const TAKEN_BY_THE_SCRIPT: Source = {
   isTerminal: false,
@@ -19,7 +19,7 @@ export function shellWith(fileCommands: readonly Command[]): Command {
       if (script !== "-") return runFile(shell, script);
       if (!context.stdin.isTerminal) return shell.runScript(context.stdin, "standard input", TAKEN_BY_THE_SCRIPT);
       // Loading readline takes longer than most commands do.
-      const { runInteractively } = await import("../shell/interactive.ts");
+      const { runInteractively } = await import("./interactive.ts");
       await runInteractively(shell);
       return EXIT.done;
     },

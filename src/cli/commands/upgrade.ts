@@ -1,8 +1,8 @@
-import { isClassicImage } from "../../fs/classic.ts";
 import { DiskImage, ImageError } from "../../hal/image.ts";
-import { upgradeImage } from "../../kernel/rebuild.ts";
-import { defineCommand } from "../command.ts";
-import { FORMAT_OPTIONS } from "../options.ts";
+import { isClassicImage } from "../../offline/classic.ts";
+import { upgradeImage } from "../../offline/rebuild.ts";
+import { defineCommand } from "../../shell/command.ts";
+import { FORMAT_OPTIONS } from "../../shell/syntax/options.ts";
 
 export const upgrade = defineCommand({
   usage: "upgrade",

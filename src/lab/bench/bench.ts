@@ -1,10 +1,10 @@
 // Measures one workload under one configuration, on a scratch disk in memory.
 
-import { checkImage } from "../../fs/check/checker.ts";
-import { describeProblem } from "../../fs/check/findings.ts";
 import type { TraceEntry } from "../../hal/disk.ts";
 import { DiskImage } from "../../hal/image.ts";
 import { boot } from "../../kernel/kernel.ts";
+import { checkImage } from "../../offline/check/checker.ts";
+import { describeProblem } from "../../offline/check/findings.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Configuration } from "./configurations.ts";
 import { FILE_WORKLOADS } from "./file-workloads.ts";

@@ -1,11 +1,11 @@
 // The crash tester: cuts the power at every disk write of a scenario, and again at every write of each recovery.
 // What is left must pass the checker, hold the state after an allowed prefix of the calls, and take more work.
 
-import { checkImage } from "../../fs/check/checker.ts";
-import { describeProblem } from "../../fs/check/findings.ts";
 import type { FileSystem } from "../../fs/file-system.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { boot } from "../../kernel/kernel.ts";
+import { checkImage } from "../../offline/check/checker.ts";
+import { describeProblem } from "../../offline/check/findings.ts";
 import { hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import { type History, readTree, runScripts } from "../model/history.ts";

@@ -1,10 +1,10 @@
 // The stress tester: runs a seeded scenario under random preemption, and asks whether some one-at-a-time order of its
 // calls explains every result and what is on the disk afterwards.
 
-import { checkImage } from "../../fs/check/checker.ts";
-import { describeProblem } from "../../fs/check/findings.ts";
 import { boot } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
+import { checkImage } from "../../offline/check/checker.ts";
+import { describeProblem } from "../../offline/check/findings.ts";
 import { describeHistory, type History, runScripts } from "../model/history.ts";
 import { isLinearizable } from "../model/linearize.ts";
 import { randomScenario, type ScenarioShape } from "../model/random-scenario.ts";

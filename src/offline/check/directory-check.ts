@@ -1,0 +1,97 @@
+// Reads one directory's tree of records, and the names in it.
+
+import { NO_BLOCK } from "../../fs/layout.ts";
+import { type DirectoryRecord, keyFor, namePartIn, recordsIn, type Tagged } from "./decode.ts";
+import type { Owner, Pointer, Survey } from "./survey.ts";
+
+const MOST_NAME_PARTS = 3;
+
+/** A record of a leaf. */
+export interface Entry {
+  readonly header: Pointer;
+  readonly name: Buffer;
+  /** False if only the start of a long name could be read. */
+  readonly isNameWhole: boolean;
+  /** The sectors of a long name. They are not claimed yet. */
+  readonly nameParts: readonly Pointer[];
+}
+
+/** A node whose ranks must lie from `low` up to, but not including, `high`. */
+interface Subtree {
+  readonly node: Tagged;
+  readonly low: string;
+  readonly high: string | undefined;
+}
+
+/** Every entry that can be read under `top`. `isComplete` is false if damage may hide others. */
+export function readEntries(survey: Survey, top: Tagged, owner: Owner): { entries: Entry[]; isComplete: boolean } {
+  const entries: Entry[] = [];
+  let isComplete = true;
+  // The loop takes in the subtrees that it adds: level by level, so the leaves come in key order.
+  const subtrees: Subtree[] = [{ node: top, low: "", high: undefined }];
+  for (const subtree of subtrees) {
+    const { node, low, high } = subtree;
+    const records = recordsIn(node);
+    if (records.length < node.count || (node.count === 0 && (node !== top || node.height > 0))) {
+      survey.report("malformed", node.block, "its directory records make no sense", owner);
+      isComplete = false;
+    }
+    if (!isInOrder(records, subtree)) survey.report("out of order", node.block, "its keys are out of order", owner);
+
+    for (const [position, record] of records.entries()) {
+      if (record.type !== "child") {
+        entries.push(readEntry(survey, record, { from: node.block, to: record.block, kind: record.type }, owner));
+        continue;
+      }
+      const child = followChild(survey, node, record.block, owner);
+      if (child) subtrees.push({ node: child, low: record.key || low, high: records[position + 1]?.key ?? high });
+      else isComplete = false;
+    }
+  }
+  return { entries, isComplete };
+}
+
+function isInOrder(records: readonly DirectoryRecord[], { node, low, high }: Subtree): boolean {
+  const ranks = records.map(({ key }) => (node.height > 0 ? key : String.fromCharCode(key.length) + key));
+  return ranks.every((rank, position) => {
+    const previous = ranks[position - 1];
+    if (node.height > 0 && previous === undefined) return rank === "";
+    return rank >= low && (high === undefined || rank < high) && (previous === undefined || rank > previous);
+  });
+}
+
+function followChild(survey: Survey, parent: Tagged, block: number, owner: Owner): Tagged | undefined {
+  const pointer: Pointer = { from: parent.block, to: block, kind: "directory node" };
+  const child = survey.inspect(pointer, owner);
+  if (child && child.height !== parent.height - 1) {
+    survey.report("malformed", parent.block, "one of its children is not one level below it", owner);
+    return undefined;
+  }
+  return child && survey.claim(pointer, owner) ? child : undefined;
+}
+
+function readEntry(survey: Survey, { key, nameBlock }: DirectoryRecord, header: Pointer, owner: Owner): Entry {
+  const nameParts: Pointer[] = [];
+  const name =
+    nameBlock === undefined
+      ? Buffer.from(key, "latin1")
+      : readLongName(survey, { from: header.from, to: nameBlock, kind: "long name" }, nameParts, owner);
+  if (name && keyFor(name) === key) return { header, name, isNameWhole: true, nameParts };
+  if (name) survey.report("wrong key", header.from, "the key of an entry does not match its name", owner);
+  return { header, name: Buffer.from(key.replace(/\0.*/s, ""), "latin1"), isNameWhole: false, nameParts: [] };
+}
+
+/** Adds the sectors that it reads to `parts`. */
+function readLongName(survey: Survey, first: Pointer, parts: Pointer[], owner: Owner): Buffer | undefined {
+  const pieces: Buffer[] = [];
+  for (let pointer = first; parts.length < MOST_NAME_PARTS; ) {
+    const part = survey.inspect(pointer, owner);
+    if (!part) return undefined;
+    parts.push(pointer);
+    pieces.push(namePartIn(part));
+    if (part.next === NO_BLOCK) return Buffer.concat(pieces);
+    pointer = { from: part.block, to: part.next, kind: "long name" };
+  }
+  survey.report("malformed", first.to, "the long name does not end", owner);
+  return undefined;
+}

@@ -1,0 +1,144 @@
+// Finds what the root no longer leads to, and hangs it in the tree that the checker built.
+//
+// Removing a file leaves its header on the disk, checksum and all. Only the free map tells it from a lost one.
+
+import { type FileType, KIND_BYTE, MAX_FILE_SIZE, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
+import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
+import type { DiskImage } from "../../hal/image.ts";
+import { type Examination, examine } from "./checker.ts";
+import { isAllZeros, recordsIn, Tagged } from "./decode.ts";
+import { type Entry, readEntries } from "./directory-check.ts";
+import { checkExtentList, type FileContents } from "./file-check.ts";
+import { runsWhere } from "./map-check.ts";
+import { safeName } from "./safe-name.ts";
+import {
+  emptyDirectory,
+  type Found,
+  type FoundDirectory,
+  type FoundFile,
+  type Position,
+  positionIn,
+} from "./tree-walk.ts";
+
+const LOST_AND_FOUND = "lost+found";
+
+export interface Salvage {
+  /** Its tree has all that is whole, lost or not. */
+  readonly examination: Examination;
+  /** Where the finds go. It is in the tree if it was there before, or if any of `whole` is in it. */
+  readonly home: FoundDirectory;
+  /** Files and directories that lacked only a way to them. */
+  readonly whole: Found[];
+  /** Data that lacks a header. It is not in the tree. */
+  readonly fragments: FoundFile[];
+}
+
+/** The finds can go in the root, for a disk so full that one more directory does not fit. */
+export function salvage(image: DiskImage, place: "lost+found" | "root"): Salvage {
+  const examination = examine(image);
+  const { root } = examination.tree;
+  const home = place === "root" ? root : lostAndFoundIn(root);
+  const known = home.children.size;
+  const salvager = new Salvager(examination, home);
+  salvager.adoptUnreachable();
+  const whole = [...home.children.values()].slice(known);
+  if (home !== root && whole.length > 0) root.children.set(home.position.name, home);
+  return { examination, home, whole, fragments: [...salvager.tailsOfBrokenFiles(), ...salvager.looseData()] };
+}
+
+/** If a file has the usual name, the directory gets a number after it. */
+function lostAndFoundIn(root: FoundDirectory): FoundDirectory {
+  for (let number = 1; ; number++) {
+    const name = number === 1 ? LOST_AND_FOUND : `${LOST_AND_FOUND}.${number}`;
+    const found = root.children.get(name) ?? emptyDirectory(positionIn(root, name), ROOT_BLOCK);
+    if (found.type === "directory") return found;
+  }
+}
+
+class Salvager {
+  /** Sound metadata that the walk from the root did not meet, and that is not known to be free. */
+  private readonly strays: Tagged[] = [];
+
+  constructor(
+    private readonly examination: Examination,
+    private readonly home: FoundDirectory,
+  ) {
+    const { survey, marks, isTreeSound } = examination;
+    for (let block = survey.disk.layout.dataStart; block < marks.length; block++) {
+      // If the map is the only thing damaged, whatever the tree does not lead to was removed.
+      const mayBeInUse = marks[block] === "used" || (marks[block] === "unknown" && !isTreeSound);
+      const bytes = mayBeInUse && !survey.claims[block] && survey.disk.readMetadata(block);
+      if (bytes) this.strays.push(new Tagged(block, bytes));
+    }
+  }
+
+  adoptUnreachable(): void {
+    const { survey, tree } = this.examination;
+    const { home } = this;
+    const pointersOf = (node: Tagged): number[] => recordsIn(node).map(({ block }) => block);
+    // Directories first: they give names to the files in them.
+    for (const node of this.topsFirst([KIND_BYTE.directory, KIND_BYTE["directory node"]], pointersOf)) {
+      if (node.kind === KIND_BYTE.directory) {
+        tree.walkEntries(home, [this.entryFor(node, "directory")]);
+      } else {
+        survey.claim({ from: node.block, to: node.block, kind: "directory node" }, home.position);
+        const unmet = readEntries(survey, node, home.position).entries.filter(
+          ({ header }) => !survey.claims[header.to],
+        );
+        tree.walkEntries(home, unmet);
+      }
+    }
+    for (const header of this.topsFirst([KIND_BYTE.file], () => [])) {
+      tree.walkEntries(home, [this.entryFor(header, "file")]);
+    }
+  }
+
+  /** What follows the break in an extent list. It is in order, but nothing says in which file or at what offset. */
+  *tailsOfBrokenFiles(): Iterable<FoundFile> {
+    const { survey } = this.examination;
+    for (const node of this.topsFirst([KIND_BYTE.index], ({ next }) => (next === NO_BLOCK ? [] : [next]))) {
+      const position = this.positionFor("part", node.block);
+      survey.claim({ from: node.block, to: node.block, kind: "index" }, position);
+      const contents = checkExtentList(survey, node, MAX_FILE_SIZE, position);
+      const last = contents.runs.at(-1);
+      if (last) yield { type: "file", position, ...contents, size: (last.index + last.length) * SECTOR_SIZE };
+    }
+  }
+
+  /** Blocks that are marked in use and are no metadata. After half an update, they may never have been written. */
+  looseData(): FoundFile[] {
+    const { survey, marks, isSettled } = this.examination;
+    if (!isSettled) return [];
+    const { disk, claims } = survey;
+    return runsWhere(disk, (block) => marks[block] === "used" && !claims[block] && !disk.readMetadata(block))
+      .filter((run) => !isAllZeros(disk.readExtent(run)))
+      .map((run) => {
+        const size = run.length * SECTOR_SIZE;
+        const contents: FileContents = { size, runs: [{ ...run, index: 0 }], sharesBlocks: false };
+        return { type: "file", position: this.positionFor("data", run.start), ...contents };
+      });
+  }
+
+  /**
+   * The strays of some kinds, each only if it is still unclaimed when its turn comes. Those that no other points to
+   * come first, so the rest come up only if they form a cycle.
+   */
+  private *topsFirst(kinds: readonly number[], pointersOf: (stray: Tagged) => number[]): Iterable<Tagged> {
+    const strays = this.strays.filter(({ kind }) => kinds.includes(kind));
+    const pointedTo = new Set(strays.flatMap(pointersOf));
+    for (const stray of strays.toSorted((a, b) => Number(pointedTo.has(a.block)) - Number(pointedTo.has(b.block)))) {
+      if (!this.examination.survey.claims[stray.block]) yield stray;
+    }
+  }
+
+  private entryFor({ block }: Tagged, type: FileType): Entry {
+    const name = Buffer.from(this.positionFor(type, block).name);
+    return { header: { from: block, to: block, kind: type }, name, isNameWhole: true, nameParts: [] };
+  }
+
+  /** Named for what it is and where it was: `file-38`. */
+  private positionFor(what: string, block: number): Position {
+    const sector = this.examination.survey.disk.sectorOf(block);
+    return positionIn(this.home, safeName(Buffer.from(`${what}-${sector}`), sector, this.home.children));
+  }
+}

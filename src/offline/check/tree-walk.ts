@@ -1,0 +1,149 @@
+// Walks from a directory to everything under it, and builds the tree of what can be read. Directories wait in a list
+// and not on the call stack, because they can nest as deep as the disk has sectors.
+
+import { KIND_BYTE, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
+import type { Tagged } from "./decode.ts";
+import { type Entry, readEntries } from "./directory-check.ts";
+import { checkFile, type FileContents } from "./file-check.ts";
+import { substituteName, validName } from "./safe-name.ts";
+import type { Owner, Pointer, Survey } from "./survey.ts";
+
+/** Where something is in the tree. The name is valid, and nothing else in that directory has it. */
+export interface Position extends Owner {
+  readonly name: string;
+  readonly path: string;
+}
+
+export interface FoundFile extends FileContents {
+  readonly type: "file";
+  readonly position: Position;
+}
+
+export interface FoundDirectory {
+  readonly type: "directory";
+  readonly position: Position;
+  /** Its header. */
+  readonly block: number;
+  readonly children: Map<string, Found>;
+}
+
+export type Found = FoundFile | FoundDirectory;
+
+export function positionIn({ position: parent }: FoundDirectory, name: string): Position {
+  return { name, parent, path: `${parent.parent ? parent.path : ""}/${name}` };
+}
+
+export function emptyDirectory(position: Position, block: number): FoundDirectory {
+  return { type: "directory", position, block, children: new Map() };
+}
+
+export class TreeWalk {
+  readonly root = emptyDirectory({ name: "", path: "/", parent: undefined }, ROOT_BLOCK);
+  directories = 1;
+  /** By header block. */
+  readonly files = new Map<number, FoundFile>();
+  private readonly waiting: { readonly directory: FoundDirectory; readonly header: Tagged }[] = [];
+
+  constructor(private readonly survey: Survey) {}
+
+  /** Walks all that the root leads to: the named files, and then the orphans. */
+  walkFromRoot(): void {
+    const { survey, root } = this;
+    const header = survey.follow({ from: ROOT_BLOCK, to: ROOT_BLOCK, kind: "directory" }, root.position);
+    if (header) {
+      this.enqueue(root, header, ROOT_BLOCK);
+      this.walkWaiting();
+      this.checkOrphans(header);
+    } else {
+      survey.lose(root.position, "its list of names is lost");
+    }
+  }
+
+  /** Adds entries to a directory, and walks all that they lead to. */
+  walkEntries(directory: FoundDirectory, entries: readonly Entry[]): void {
+    for (const entry of entries) this.addEntry(directory, entry);
+    this.walkWaiting();
+  }
+
+  private enqueue(directory: FoundDirectory, header: Tagged, parentBlock: number): void {
+    if (header.parent !== parentBlock) {
+      this.survey.report("wrong parent", header.block, "it names another directory as its parent", directory.position);
+    }
+    this.waiting.push({ directory, header });
+  }
+
+  private walkWaiting(): void {
+    const { survey } = this;
+    for (const { directory, header } of this.waiting) {
+      const { position } = directory;
+      const { entries, isComplete } = readEntries(survey, header, position);
+      if (!isComplete) survey.lose(position, "part of its list of names is lost");
+      else if (entries.length !== header.size) {
+        survey.report("wrong count", header.block, `it counts ${header.size} entries, not ${entries.length}`, position);
+      }
+      for (const entry of entries) this.addEntry(directory, entry);
+    }
+    this.waiting.length = 0;
+  }
+
+  private addEntry(directory: FoundDirectory, entry: Entry): void {
+    const { survey } = this;
+    const position = this.positionOf(entry, directory);
+    for (const part of entry.nameParts) survey.claim(part, position);
+    const { header: pointer } = entry;
+    const found =
+      pointer.kind === "file" ? this.addFile(pointer, position) : this.addDirectory(pointer, position, directory);
+    if (found) directory.children.set(position.name, found);
+    else survey.lose(position, "is lost: its entry leads to no usable header");
+  }
+
+  private positionOf({ header, name, isNameWhole }: Entry, directory: FoundDirectory): Position {
+    const { survey } = this;
+    const { children } = directory;
+    const valid = isNameWhole ? validName(name) : undefined;
+    if (valid !== undefined && !children.has(valid)) return positionIn(directory, valid);
+
+    const position = positionIn(directory, substituteName(name, survey.disk.sectorOf(header.to), children));
+    if (isNameWhole && valid === undefined) {
+      survey.report("invalid name", header.from, "it holds a name that no file may have", directory.position);
+    }
+    survey.lose(position, "has this name because its own was damaged or taken");
+    return position;
+  }
+
+  private addFile(pointer: Pointer, position: Position): FoundFile | undefined {
+    const { survey, files } = this;
+    const header = survey.follow(pointer, position);
+    if (header) {
+      const file: FoundFile = { type: "file", position, ...checkFile(survey, header, position) };
+      files.set(header.block, file);
+      return file;
+    }
+    // Of two names for one header, nothing says which is right.
+    const twin = files.get(pointer.to);
+    if (twin) survey.lose(position, `is a copy of ${twin.position.path}: both names led to one header`);
+    return twin && { ...twin, position, sharesBlocks: true };
+  }
+
+  private addDirectory(pointer: Pointer, position: Position, parent: FoundDirectory): FoundDirectory | undefined {
+    const header = this.survey.follow(pointer, position);
+    if (!header) return undefined;
+    const directory = emptyDirectory(position, header.block);
+    this.enqueue(directory, header, parent.block);
+    this.directories++;
+    return directory;
+  }
+
+  private checkOrphans(root: Tagged): void {
+    const { survey } = this;
+    let owner: Owner | undefined;
+    for (let header: Tagged | undefined = root; header && header.nextOrphan !== NO_BLOCK; ) {
+      const { block: from, nextOrphan: to }: Tagged = header;
+      const isDirectory = to < survey.disk.layout.totalBlocks && survey.disk.read(to)[0] === KIND_BYTE.directory;
+      owner = { path: undefined, parent: owner };
+      header = survey.follow({ from, to, kind: isDirectory ? "directory" : "file" }, owner);
+      if (header && !isDirectory) checkFile(survey, header, owner);
+      else if (header && header.count > 0) survey.report("malformed", to, "a removed directory has entries");
+    }
+  }
+}

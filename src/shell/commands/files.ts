@@ -1,0 +1,90 @@
+// The commands that are a call or two each.
+
+import type { FileSystem } from "../../fs/file-system.ts";
+import type { Op } from "../../threads/thread.ts";
+import { defineCommand } from "../command.ts";
+import { destinationOf, ensureDirectory, nameOf, statusIfAny, withOpenFile } from "../disk/disk-paths.ts";
+import { tryEach } from "../errors.ts";
+import { flag, validated, wholeNumber } from "../syntax/options.ts";
+
+export const cat = defineCommand({
+  usage: "cat <...paths>",
+  summary: "Print files, byte for byte",
+  examples: ["cat notes.txt"],
+  run({ session, output }, ...paths: string[]): void {
+    session.mount("read");
+    tryEach(paths, (path) => output.write(session.read((fileSystem) => fileSystem.readFile(path))));
+  },
+});
+
+export const touch = defineCommand({
+  usage: "touch <...paths>",
+  summary: "Make empty files, leaving any that exist as they are",
+  examples: ["touch a b", "touch -- -name-with-a-dash"],
+  run({ session }, ...paths: string[]): void {
+    session.changeEach(paths, function* (fileSystem: FileSystem, path: string): Op {
+      if (!(yield* statusIfAny(fileSystem, path))) yield* fileSystem.create(path);
+    });
+  },
+});
+
+export const mkdir = defineCommand({
+  usage: "mkdir <...paths>",
+  summary: "Make directories",
+  examples: ["mkdir docs", "mkdir -p a/b/c"],
+  options: { parents: flag("-p, --parents", "Make missing parents too, and accept a directory that exists") },
+  run({ session, options }, ...paths: string[]): void {
+    session.changeEach(paths, (fileSystem, path) =>
+      options.parents ? makeWithParents(fileSystem, path) : fileSystem.mkdir(path),
+    );
+  },
+});
+
+/** If it fails, the directories that it made are removed again. */
+function* makeWithParents(fileSystem: FileSystem, path: string): Op {
+  const parents = [...path.matchAll(/[^/]+(?=\/)/g)].map((name) => path.slice(0, name.index + name[0].length));
+  const made: string[] = [];
+  try {
+    for (const parent of parents) {
+      if (yield* statusIfAny(fileSystem, parent)) continue;
+      yield* fileSystem.mkdir(parent);
+      made.push(parent);
+    }
+    yield* ensureDirectory(fileSystem, path);
+  } catch (error) {
+    for (const directory of made.reverse()) yield* fileSystem.rmdir(directory);
+    throw error;
+  }
+}
+
+export const rmdir = defineCommand({
+  usage: "rmdir <...paths>",
+  summary: "Remove empty directories",
+  examples: ["rmdir docs"],
+  run: ({ session }, ...paths: string[]) => session.changeEach(paths, (fileSystem, path) => fileSystem.rmdir(path)),
+});
+
+export const mv = defineCommand({
+  usage: "mv <from> <to>",
+  summary: "Rename a file or directory, or move it into a directory",
+  examples: ["mv draft final", "mv final docs"],
+  run({ session }, from: string, to: string): void {
+    session.change(function* (fileSystem: FileSystem): Op {
+      yield* fileSystem.stat(from);
+      yield* fileSystem.rename(from, yield* destinationOf(fileSystem, to, nameOf(from)));
+    });
+  },
+});
+
+export const truncate = defineCommand({
+  usage: "truncate <path> <size>",
+  summary: "Cut a file to a size in bytes, or extend it with zeros; a missing one is made",
+  examples: ["truncate log 0"],
+  run({ session }, path: string, sizeWord: string): void {
+    const size = validated("truncate: the size", wholeNumber(), sizeWord);
+    session.change(function* (fileSystem: FileSystem): Op {
+      if (yield* statusIfAny(fileSystem, path)) yield* withOpenFile(fileSystem, path, (file) => file.truncate(size));
+      else yield* fileSystem.create(path, size);
+    });
+  },
+});

@@ -1,0 +1,62 @@
+import type { Session } from "../../cli/session.ts";
+import { DiskImage, ImageError } from "../../hal/image.ts";
+import { type CheckReport, checkImage } from "../../offline/check/checker.ts";
+import { describeProblem } from "../../offline/check/findings.ts";
+import { isClassicImage, readClassic } from "../../offline/classic.ts";
+import { repairImage } from "../../offline/rebuild.ts";
+import { defineCommand } from "../command.ts";
+import { Failure, UsageError } from "../errors.ts";
+import { counted } from "../io/output.ts";
+import { flag, JSON_OPTION } from "../syntax/options.ts";
+
+type Summary = Pick<CheckReport, "problems" | "files" | "directories" | "totalSectors" | "freeSectors">;
+
+export const fsck = defineCommand({
+  usage: "fsck",
+  summary: "Check the disk, as recovery would leave it",
+  examples: ["fsck", "fsck --json", "fsck --repair"],
+  options: {
+    repair: flag("--repair", "Mend the disk, saving what is unreachable under /lost+found"),
+    json: JSON_OPTION,
+  },
+  run({ session, output, options: { repair, json } }): void {
+    if (repair && session.isMounted) throw new UsageError("fsck: a mounted disk cannot be repaired; leave the shell");
+    const found = summaryOf(session.snapshot());
+    const mended = repair && found.problems.length > 0 ? mend(session) : undefined;
+    const now = mended?.summary ?? found;
+    const repairs = mended?.notes ?? [];
+    const sound = now.problems.length === 0;
+    if (json) output.json({ sound, ...now, problems: found.problems, repairs });
+    else output.lines([...found.problems.map(describeProblem), ...repairs, describeDisk(session.diskPath, now)]);
+    if (!sound) throw new Failure(`${session.diskPath}: the disk is damaged; run "nachos fsck --repair"`);
+  },
+});
+
+/** Reading a classic disk checks it, and throws at the first damage. */
+export function summaryOf(image: DiskImage): Summary {
+  if (isClassicImage(image)) {
+    const { files, totalSectors, freeSectors } = readClassic(image);
+    return { problems: [], files: files.length, directories: 1, totalSectors, freeSectors };
+  }
+  const { problems, files, directories, totalSectors, freeSectors } = checkImage(image);
+  return { problems, files, directories, totalSectors, freeSectors };
+}
+
+function mend(session: Session): { summary: Summary; notes: string[] } {
+  // Read again under the writer's lock, in case another process has changed it since the check.
+  const file = session.lock("write");
+  const { image, notes } = repairImage(new DiskImage(file.read()), session.bootOptions());
+  const summary = summaryOf(image);
+  if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
+  file.replace(image.bytes);
+  return { summary, notes };
+}
+
+export function describeDisk(
+  name: string,
+  { problems, files, directories, totalSectors, freeSectors }: Summary,
+): string {
+  const verdict = problems.length === 0 ? "sound" : counted(problems.length, "problem");
+  const contents = `${counted(files, "file")}, ${counted(directories, "directory", "directories")}`;
+  return `${name}: ${verdict}; ${contents}, ${freeSectors} of ${totalSectors} sectors free`;
+}

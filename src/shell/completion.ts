@@ -1,0 +1,47 @@
+// What the Tab key offers.
+
+import { readdirSync } from "node:fs";
+import type { DirectoryEntry } from "../fs/file-system.ts";
+import { isHostError } from "../host/host-error.ts";
+import { isRecoverable } from "./errors.ts";
+import { printable } from "./io/output.ts";
+import type { Shell } from "./shell.ts";
+import { scan, typed } from "./syntax/words.ts";
+
+/** As readline wants it: the whole candidates, and the start of them that is typed already. */
+export function completionsOf(line: string, shell: Shell): [string[], string] {
+  const { words, last = "", openQuote } = scan(line);
+  const directory = last.slice(0, last.lastIndexOf("/") + 1);
+  const start = last.slice(directory.length);
+  const matches = candidatesAfter(words, directory, shell).filter(({ name }) => {
+    return name.startsWith(start) && printable(name) === name;
+  });
+  const completions = matches.map(({ name, type }) => {
+    const ending = type === "directory" ? "/" : `${openQuote ?? ""} `;
+    return typed(start, openQuote) + typed(name.slice(start.length), openQuote) + ending;
+  });
+  return [completions, typed(start, openQuote)];
+}
+
+/** A command's usage says what each of its operands is. */
+function candidatesAfter(words: readonly string[], directory: string, shell: Shell): DirectoryEntry[] {
+  const [name, ...operands] = words.filter((word) => word === "-" || !word.startsWith("-"));
+  const slots = shell.commands.find((command) => command.name === name)?.usage.split(" ") ?? [];
+  const slot = name === undefined ? "command" : (slots[operands.length + 1] ?? slots.find((s) => s.includes("...")));
+  const asWords = (names: Iterable<string>): DirectoryEntry[] => [...names].map((name) => ({ name, type: "file" }));
+  try {
+    if (slot?.includes("command")) return asWords(shell.commands.map((command) => command.name));
+    if (slot?.includes("handle")) return asWords(shell.handles.keys());
+    if (slot?.includes("host")) return hostEntries(directory || ".");
+    if (!slot || !/path|from|to/.test(slot)) return [];
+    return shell.context.session.read((fileSystem) => fileSystem.list(directory || "."));
+  } catch (error) {
+    if (isRecoverable(error) || isHostError(error)) return [];
+    throw error;
+  }
+}
+
+function hostEntries(directory: string): DirectoryEntry[] {
+  const entries = readdirSync(directory, { withFileTypes: true });
+  return entries.map((entry) => ({ name: entry.name, type: entry.isDirectory() ? "directory" : "file" }));
+}

@@ -1,0 +1,46 @@
+// Paths on the simulated disk. They are joined and never tidied: what ".." means is for the file system to say.
+
+import type { FileStatus, FileSystem } from "../../fs/file-system.ts";
+import type { OpenFile } from "../../fs/open-file.ts";
+import { parsePath } from "../../fs/paths/path.ts";
+import { hasCode } from "../../storage/errors.ts";
+import type { Op } from "../../threads/thread.ts";
+
+export function pathIn(directory: string, name: string): string {
+  return directory.endsWith("/") ? directory + name : `${directory}/${name}`;
+}
+
+/** The last component; "/" for the root. */
+export function nameOf(path: string): string {
+  return parsePath(path).name || "/";
+}
+
+export function* statusIfAny(fileSystem: FileSystem, path: string): Op<FileStatus | undefined> {
+  try {
+    return yield* fileSystem.stat(path);
+  } catch (error) {
+    if (hasCode(error, "ENOENT")) return undefined;
+    throw error;
+  }
+}
+
+/** As in cp and mv: a destination that is a directory means a name inside it. */
+export function* destinationOf(fileSystem: FileSystem, path: string, name: string): Op<string> {
+  return (yield* statusIfAny(fileSystem, path))?.type === "directory" ? pathIn(path, name) : path;
+}
+
+/** Returns whether it had to make the directory. */
+export function* ensureDirectory(fileSystem: FileSystem, path: string): Op<boolean> {
+  if ((yield* statusIfAny(fileSystem, path))?.type === "directory") return false;
+  yield* fileSystem.mkdir(path);
+  return true;
+}
+
+export function* withOpenFile<T>(fileSystem: FileSystem, path: string, use: (file: OpenFile) => Op<T>): Op<T> {
+  const file = yield* fileSystem.open(path);
+  try {
+    return yield* use(file);
+  } finally {
+    yield* file.close();
+  }
+}

@@ -1,0 +1,104 @@
+// Shell: runs lines of commands on one boot, wherever the lines come from.
+
+import type { OpenFile } from "../fs/open-file.ts";
+import type { Source } from "../host/streams.ts";
+import { formatStatistics } from "../kernel/statistics.ts";
+import { type Command, type Context, commandNamed, defineCommand } from "./command.ts";
+import { handleCommands } from "./commands/handles.ts";
+import { EXIT, type ExitCode, exitCodeOf, Failure, messagesOf, UsageError } from "./errors.ts";
+import { commandHelp, commandList } from "./help.ts";
+import { type Arguments, parseArguments } from "./syntax/arguments.ts";
+import { linesOf, UNDECODABLE } from "./syntax/script-lines.ts";
+import { wordsOf } from "./syntax/words.ts";
+
+export class Shell {
+  readonly handles = new Map<string, OpenFile>();
+  readonly commands: readonly Command[];
+  hasExited = false;
+
+  constructor(
+    readonly context: Context,
+    fileCommands: readonly Command[],
+  ) {
+    this.commands = [...fileCommands, ...handleCommands(this.handles), ...this.ownCommands()];
+  }
+
+  /** `stdin` is what the command gets as its standard input. */
+  async runLine(line: string, stdin: Source): Promise<ExitCode> {
+    const [name, ...words] = wordsOf(line);
+    if (name === undefined) return EXIT.done;
+    if ([name, ...words].some((word) => word.includes(UNDECODABLE))) {
+      throw new UsageError(`"${line}" is not valid UTF-8 or UTF-16 text; save the script as UTF-8`);
+    }
+    if (words.length === 1 && words[0] === "--help") return this.runLine(`help ${name}`, stdin);
+    const command = commandNamed(name, this.commands, "help");
+    return (await command.run({ ...this.context, stdin }, argumentsOf(words, command))) ?? EXIT.done;
+  }
+
+  /** Stops at the first line that fails, and names it. */
+  async runScript(script: Source, name: string, stdin: Source): Promise<ExitCode> {
+    const { session, output } = this.context;
+    let lineNumber = 0;
+    for await (const line of linesOf(script)) {
+      // Not before the first line has come: the other end of a pipe may be a nachos that is reading the image.
+      session.mount("write");
+      const place = `${name}, line ${++lineNumber}`;
+      try {
+        const code = await this.runLine(line, stdin);
+        if (code === EXIT.failed) throw new Failure(`"${line.trim()}" failed`);
+        if (code !== EXIT.done || this.hasExited) return code;
+      } catch (error) {
+        for (const message of messagesOf(error, session.diskPath)) output.error(`${place}: ${message}`);
+        return exitCodeOf(error);
+      }
+    }
+    session.mount("write");
+    return EXIT.done;
+  }
+
+  private ownCommands(): Command[] {
+    return [
+      defineCommand({
+        usage: "cd [path]",
+        summary: "Change the working directory; to the root if none is given",
+        run: ({ session }, path: string = "/") => session.read((fileSystem) => fileSystem.chdir(path)),
+      }),
+      defineCommand({
+        usage: "pwd",
+        summary: "Print the working directory",
+        run: ({ session, output }) => output.line(session.read((fileSystem) => fileSystem.cwd())),
+      }),
+      defineCommand({
+        usage: "sync",
+        summary: "Put every change so far on the disk",
+        run: ({ session }) => session.sync(),
+      }),
+      defineCommand({
+        usage: "stats",
+        summary: "Print the statistics so far",
+        run: ({ session, output }) => output.write(`${formatStatistics(session.mount("read").statistics())}\n`),
+      }),
+      defineCommand({
+        usage: "help [command]",
+        summary: "List the commands, or describe one",
+        run: ({ output }, name?: string) => {
+          const { commands } = this;
+          output.lines(name ? commandHelp(commandNamed(name, commands, "help"), "") : commandList(commands).slice(1));
+        },
+      }),
+      defineCommand({
+        usage: "exit",
+        summary: "Halt the machine and leave",
+        run: () => {
+          this.hasExited = true;
+        },
+      }),
+    ];
+  }
+}
+
+/** A command without options takes its words as they are, so that `write h -1` needs no "--". */
+function argumentsOf(words: readonly string[], { options }: Command): Arguments {
+  if (options.length > 0) return parseArguments(words, options);
+  return { operands: words[0] === "--" ? words.slice(1) : words, given: new Map() };
+}

@@ -1,0 +1,91 @@
+// Sorts a command's words into options and operands, with cac.
+//
+// Left to itself, cac turns "007" into 7 and swallows a lone "-". So every word that is not an option's name reaches
+// it behind a shield character, which comes off afterwards.
+
+import { cac } from "cac";
+import { UsageError } from "../errors.ts";
+import { type Option, type OptionTable, type ValuesOf, validated } from "./options.ts";
+
+const SHIELD = "\0";
+
+export interface Arguments {
+  readonly operands: readonly string[];
+  /** What was typed for each option: a word, or a boolean for a flag. The last of several counts. */
+  readonly given: ReadonlyMap<Option, unknown>;
+}
+
+export function spellingsOf({ flags }: Option): string[] {
+  return flags.replace(/ <.*/, "").split(", ");
+}
+
+export function takesValue({ flags }: Option): boolean {
+  return flags.includes("<");
+}
+
+/** The first of `options` that a word such as "-l", "--disk" or "--disk=a" names. */
+export function optionNamed(word: string, options: readonly Option[]): Option | undefined {
+  const [name = ""] = word.split("=");
+  return options.find((option) => spellingsOf(option).includes(name));
+}
+
+export function parseArguments(words: readonly string[], options: readonly Option[]): Arguments {
+  const parser = cac();
+  const visible = options.filter((option) => optionNamed(spellingsOf(option).at(-1) ?? "", options) === option);
+  for (const { flags, help } of visible) parser.option(flags, help);
+  const parsed = parser.parse(["", "", ...shielded(words, visible)], { run: false });
+
+  const given = new Map<Option, unknown>();
+  for (const [index, option] of visible.entries()) {
+    const value: unknown = [parsed.options[parser.globalCommand.options[index]?.name ?? ""]].flat().at(-1);
+    given.set(option, typeof value === "string" ? unshielded(value) : value);
+  }
+  return { operands: parsed.args.map(unshielded), given };
+}
+
+export function valuesOf<Table extends OptionTable>(table: Table | undefined, { given }: Arguments): ValuesOf<Table> {
+  const entries = Object.entries(table ?? {}).map(([key, option]) => {
+    return [key, validated(spellingsOf(option).at(-1) ?? key, option.schema, given.get(option))];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Operands first, so that cac cannot take one for a flag's value; then the options, which are all known ones. */
+function shielded(words: readonly string[], options: readonly Option[]): string[] {
+  const operands: string[] = [];
+  const named: string[] = [];
+  const rest = [...words];
+  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    if (word === "--") operands.push(...rest.splice(0));
+    else if (word === "-" || !word.startsWith("-")) operands.push(word);
+    else named.push(...shieldedOption(word, rest, options));
+  }
+  return [...operands.map((operand) => SHIELD + operand), ...named];
+}
+
+/** Takes the option's value from `rest` if it is not attached with "=". */
+function shieldedOption(word: string, rest: string[], options: readonly Option[]): string[] {
+  const option = optionNamed(word, options);
+  if (!option) {
+    const isBundle = [...word.slice(1)].every((letter) => {
+      const bundled = optionNamed(`-${letter}`, options);
+      return bundled && !takesValue(bundled);
+    });
+    if (isBundle) return [word];
+    throw new UsageError(`unknown option ${word}; see --help, or put -- before a name that starts with a dash`);
+  }
+  const [name = "", ...attached] = word.split("=");
+  if (!takesValue(option)) {
+    if (attached.length > 0) throw new UsageError(`${name} takes no value`);
+    return [name];
+  }
+  if (attached.length > 0) return [name, SHIELD + attached.join("=")];
+  const value = rest.shift();
+  if (value === undefined || optionNamed(value, options))
+    throw new UsageError(`${name} needs a value: ${option.flags}`);
+  return [name, SHIELD + value];
+}
+
+function unshielded(word: string): string {
+  return word.slice(SHIELD.length);
+}

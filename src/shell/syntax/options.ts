@@ -1,0 +1,109 @@
+// Options are declared once, as data that the parser, the validation and the help all read.
+
+import * as z from "zod/mini";
+import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
+import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../../storage/block-cache.ts";
+import { UsageError } from "../errors.ts";
+
+/** Checks a word as typed. Its message completes "--tracks must be ...". */
+export type Schema<T> = z.ZodMiniType<T>;
+
+export interface Option<T = unknown> {
+  /** As cac has them: "-l, --long", "--no-log", "--tracks <n>". */
+  readonly flags: string;
+  readonly help: string;
+  readonly schema: Schema<T>;
+}
+
+export type OptionTable = Readonly<Record<string, Option>>;
+export type ValuesOf<Table extends OptionTable> = { readonly [Key in keyof Table]: z.output<Table[Key]["schema"]> };
+
+/** False unless given; or, if it is spelled "--no-...", true unless given. */
+export function flag(flags: string, help: string): Option<boolean> {
+  return { flags, help, schema: z._default(z.boolean("given without a value"), flags.startsWith("--no-")) };
+}
+
+/** Undefined unless given. */
+export function optional<T>(flags: string, help: string, schema: Schema<T>): Option<T | undefined> {
+  return { flags, help, schema: z.optional(schema) };
+}
+
+/** `fallback` is written as the user would type it. */
+export function withDefault<T>(flags: string, help: string, schema: Schema<T>, fallback: string): Option<T> {
+  return { flags, help: `${help} (default ${fallback})`, schema: z.prefault(schema, fallback) };
+}
+
+export const TEXT: Schema<string> = z.string("given a value").check(z.minLength(1, "given a value"));
+
+/** Decimal digits only: "1e3" and "0x10" are more likely slips than numbers. */
+export function wholeNumber(min: number = 0, max: number = Number.MAX_SAFE_INTEGER): Schema<number> {
+  const expected = `a whole number${max === Number.MAX_SAFE_INTEGER ? `, ${min} or more` : ` from ${min} to ${max}`}`;
+  const isValid = (word: string): boolean => /^\d+$/.test(word) && Number(word) >= min && Number(word) <= max;
+  return z.pipe(z.string(expected).check(z.refine(isValid, expected)), z.transform(Number));
+}
+
+export function oneOf<const Choice extends string>(choices: readonly Choice[]): Schema<Choice> {
+  return z.enum(choices, `one of ${choices.join(", ")}`);
+}
+
+/** Items with commas between them. */
+export function listOf<T>(item: Schema<T>): Schema<T[]> {
+  const split = z.transform((word: string): unknown[] => word.split(",").map((part) => part.trim()));
+  return z.pipe(z.pipe(TEXT, split), z.array(item));
+}
+
+export function validated<T>(name: string, schema: Schema<T>, word: unknown): T {
+  const result = z.safeParse(schema, word);
+  if (result.success) return result.data;
+  const given = typeof word === "string" ? `, not "${word}"` : "";
+  throw new UsageError(`${name} must be ${result.error.issues[0]?.message}${given}`);
+}
+
+export const SEED = wholeNumber(0, 2 ** 32 - 1);
+export const DEBUG_LETTERS = z
+  .string()
+  .check(z.regex(/^[tsidfma+]+$/, "made of the letters t, s, i, d, f, m, a and +"));
+
+export const HELP_OPTION = flag("-h, --help", "Show this help, or a command's");
+export const VERSION_OPTION = flag("--version", "Show the version");
+export const JSON_OPTION = flag("--json", "Print the result as JSON");
+
+export const FORMAT_OPTIONS = {
+  tracks: optional(
+    "--tracks <n>",
+    `Tracks on the new disk, from ${MIN_TRACKS} to ${MAX_TRACKS}; the standard disk has 32`,
+    wholeNumber(MIN_TRACKS, MAX_TRACKS),
+  ),
+  log: flag("--no-log", "No log, so a crash needs fsck --repair"),
+  skew: flag("--no-skew", "Do not turn each track to hide the seek to it"),
+};
+
+/** The keys are those of the kernel's Optimisations. */
+export const SWITCHES = {
+  cache: withDefault(
+    "--cache <n>",
+    `Sectors held in memory, from ${MIN_CACHE_SECTORS} to ${MAX_CACHE_SECTORS}`,
+    wholeNumber(MIN_CACHE_SECTORS, MAX_CACHE_SECTORS),
+    String(MAX_CACHE_SECTORS),
+  ),
+  writeBehind: flag("--no-write-behind", "Write a call's blocks before it returns"),
+  groupCommit: flag("--no-group-commit", "Commit each call by itself"),
+  readAhead: flag("--no-read-ahead", "Read only what is asked for"),
+  scheduling: flag("--no-scheduling", "Serve disk requests in order of arrival"),
+  placement: flag("--no-placement", "Give files the lowest free sectors"),
+  scanResistance: flag("--no-scan-resistance", "Evict the least recently used sector"),
+};
+
+/** Taken by the classic flags and by every command. A command's own option of the same name hides one of these. */
+export const COMMON_OPTIONS = {
+  disk: optional("--disk <path>", "The image; otherwise $NACHOS_DISK, otherwise ./DISK", TEXT),
+  stats: flag("--stats", "Print the statistics on standard error at halt"),
+  trace: optional("--trace <file>", "Save every disk request as CSV", TEXT),
+  seed: optional("--seed <n>", "Preempt threads at random, repeatably", SEED),
+  debug: optional("--debug <letters>", "Print debug lines, as -d does", DEBUG_LETTERS),
+  crashAfter: optional("--crash-after <n>", "Fail the power in place of the write after the first n", wholeNumber()),
+  realism: flag("--no-realism", "Give every disk request the same latency"),
+  ...SWITCHES,
+};
+
+export type Settings = ValuesOf<typeof COMMON_OPTIONS>;

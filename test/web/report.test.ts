@@ -1,0 +1,100 @@
+import { describe, expect, test } from "bun:test";
+import { linkSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { DiskImage } from "../../src/index.ts";
+import { checkImage } from "../../src/offline/check/checker.ts";
+import { contentsOf } from "../../src/web/report/disk-contents.ts";
+import { diskSection } from "../../src/web/report/disk-section.ts";
+import { dataElement, html } from "../../src/web/report/html.ts";
+import { sampleDisk } from "../../src/web/report/sample-disk.ts";
+import { hostTree, inScratchDirectory, isRefused, nachos, succeeds } from "../cli/support.ts";
+import { classicImage } from "../support/classic.ts";
+import { randomBytes } from "../support/kernel.ts";
+
+const TRACE = "tick,op,sector,latency\n0,read,0,500\n";
+
+describe("the markup", () => {
+  test("escapes text, in lists too, and leaves markup alone", () => {
+    expect(html`<p title="${'"'}">${["<a>", html`<br>`, 1]}</p>`.markup).toBe('<p title="&quot;">&lt;a&gt;<br>1</p>');
+  });
+
+  test("keeps data from ending its script element", () => {
+    expect(dataElement("id", ["</script><!--"]).markup.match(/</g)).toHaveLength(2);
+  });
+
+  test("shows the characters of a name that are invisible or reorder text", () => {
+    const { markup } = diskSection("disk", contentsOf(classicImage([["a\n\u202eb", randomBytes(1)]])));
+    expect(markup).toContain("/a\\u{a}\\u{202e}b");
+  });
+});
+
+describe("the disk's contents", () => {
+  test("the sample is sound, and has every kind of metadata", () => {
+    const { problems, sectors } = checkImage(sampleDisk());
+    expect(problems).toEqual([]);
+    const roles = [...new Set(sectors.map(({ role }) => role))];
+    expect(roles).toEqual(expect.arrayContaining(["directory node", "long name", "index", "log", "data", "free"]));
+  });
+
+  test("a classic disk has a role for each sector in use", () => {
+    const { sectors, freeSectors } = contentsOf(classicImage([["old", randomBytes(200)]]));
+    expect(sectors.slice(0, 9).map(({ role, path = "-" }) => `${role} ${path}`)).toEqual([
+      ...["free map -", "directory header /", "free map -", "directory node /", "directory node /"],
+      ...["file header /old", "data /old", "data /old", "free -"],
+    ]);
+    expect(sectors.filter(({ role }) => role === "free")).toHaveLength(freeSectors);
+  });
+});
+
+describe("nachos report", () => {
+  inScratchDirectory();
+
+  test("writes report.html from a sample, with progress on a terminal, and ignores the default disk", async () => {
+    writeFileSync("DISK", "not an image");
+    writeFileSync("report.html", "an older report");
+    const { code, stdout, stderr } = await nachos("report", { isTerminal: true });
+    expect({ code, stdout }).toEqual({ code: 0, stdout: "Wrote report.html; open it in a browser.\n" });
+    expect(stderr).toMatch(/1 of \d+: /);
+    const page = readFileSync("report.html", "utf8");
+    expect(page).toContain("/home/thesis.tex");
+    expect(page).toMatch(/Chart\.js Contributors\s+\* Released under the MIT License/);
+  });
+
+  test("shows the user's image and trace, and changes neither", async () => {
+    await succeeds("touch my-own-file --trace trace.csv");
+    writeFileSync(
+      "trace.csv",
+      Buffer.from(`\ufeff${readFileSync("trace.csv", "utf8")}`.replaceAll("\n", "\r\n"), "utf16le"),
+    );
+    const before = hostTree(".");
+    await succeeds("report mine.html --disk DISK --trace trace.csv");
+    const { "mine.html": page, ...others } = hostTree(".");
+    expect(others).toEqual(before);
+    expect(page).toContain("/my-own-file");
+    expect(page).toContain("your trace: trace.csv");
+  });
+
+  test("never writes over the image or the trace, by any name", async () => {
+    writeFileSync("trace.csv", TRACE);
+    symlinkSync("DISK", "disk.html");
+    linkSync("trace.csv", "trace.html");
+    await isRefused("report disk.html", 1, "disk.html: this is the disk image itself");
+    await isRefused("report trace.html --trace trace.csv", 1, "trace.html: this is the trace itself");
+    await isRefused("report trace.csv", 1, "trace.csv: only an .html file is overwritten");
+  });
+
+  test.each([
+    ["report --disk missing", 1, "missing: no such image"],
+    ["report --disk blank", 1, "blank: "],
+    ["report --trace missing", 1, "missing: no such file"],
+    ["report --trace .", 1, "(EISDIR)"],
+    ["report --trace DISK", 1, "DISK: line 1: expected the header"],
+    ["report --trace bad.csv", 1, 'bad.csv: line 3: op must be read or write, not "seek"'],
+    ["report nowhere/page.html", 1, "nowhere/page.html: no such file"],
+    ["report .", 1, ".: is a directory"],
+    ["report --no-read-ahead", 2, "--no-read-ahead has no effect here"],
+  ])("refuses %s", async (line, code, message) => {
+    writeFileSync("blank", DiskImage.blank().bytes);
+    writeFileSync("bad.csv", `${TRACE}500,seek,1,500\n`);
+    await isRefused(line, code, message);
+  });
+});
