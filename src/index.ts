@@ -7,6 +7,7 @@ export { PowerFailure, type TraceEntry } from "./hal/disk.ts";
 export { DiskImage, ImageError } from "./hal/image.ts";
 export { boot, type Kernel } from "./kernel/kernel.ts";
 export type { BootOptions } from "./kernel/options.ts";
+export type { ProgramOptions, ProgramOutcome } from "./kernel/program-run.ts";
 export { formatStatistics, type Statistics } from "./kernel/statistics.ts";
 export type { DiskPolicy, WaitingRequest } from "./storage/disk-policy.ts";
 export { type ErrorCode, FsError } from "./storage/errors.ts";

@@ -12,8 +12,11 @@ import { leastRecentlyUsed, scanResistant } from "../storage/eviction-policy.ts"
 import { SynchDisk } from "../storage/synch-disk.ts";
 import { Scheduler } from "../threads/scheduler.ts";
 import { Condition, Lock, Semaphore } from "../threads/synch.ts";
-import type { Op, Thread } from "../threads/thread.ts";
+import { Deadlock, type Op, type Thread } from "../threads/thread.ts";
 import { type BootOptions, optimisationsOf } from "./options.ts";
+import { type ProgramOptions, type ProgramOutcome, runScripted } from "./program-run.ts";
+import { ReadOnlyFileSystem } from "./read-only.ts";
+import type { SlicedRun } from "./sliced-run.ts";
 import type { Statistics } from "./statistics.ts";
 
 /** Starts a machine on an image, and mounts it, with recovery if it needs any, or formats it. */
@@ -23,6 +26,8 @@ export function boot(image: DiskImage, options: BootOptions = {}): Kernel {
 
 export class Kernel {
   readonly fileSystem: FileSystem;
+  /** @internal What the machine works on: the caller's image, or a copy of it after a read-only boot. */
+  readonly image: DiskImage;
   /** @internal */
   readonly machine: Machine;
   /** @internal */
@@ -30,6 +35,7 @@ export class Kernel {
   /** @internal */
   readonly volume: Volume;
   private readonly disk: SynchDisk;
+  private readonly readOnly: string | undefined;
   private hasHalted = false;
 
   /** @internal */
@@ -39,7 +45,11 @@ export class Kernel {
     const evictionPolicy = options.evictionPolicy ?? (switches.scanResistance ? scanResistant : leastRecentlyUsed);
     const placement = switches.placement ? contiguous : lowestFree;
 
-    this.machine = new Machine(image, options);
+    const { readOnly = false } = options;
+    if (readOnly !== false) this.readOnly = readOnly === true ? "the disk was booted read-only" : readOnly;
+    // Recovery and swapping write to the disk even so.
+    this.image = this.readOnly === undefined ? image : image.clone();
+    this.machine = new Machine(this.image, options);
     this.scheduler = new Scheduler(this.machine.interrupts, this.machine.debug);
     this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, diskPolicy);
     const cache = new BlockCache(this.scheduler, this.disk, switches.cache, evictionPolicy);
@@ -48,8 +58,19 @@ export class Kernel {
       options.format ? format(cache, image.tracks, { log, skew }) : fetchLayout(cache, image.tracks),
     );
     this.volume = new Volume(this.scheduler, this.disk, cache, layout, { ...switches, placement });
-    this.fileSystem = new FileSystem(this.volume);
+    this.fileSystem =
+      this.readOnly === undefined ? new FileSystem(this.volume) : new ReadOnlyFileSystem(this.volume, this.readOnly);
     if (!options.format) this.run(this.fileSystem.recover());
+  }
+
+  /** @internal Why changes are refused, if they are. */
+  get refusal(): string | undefined {
+    return this.readOnly ?? this.volume.gate.refusal;
+  }
+
+  /** @internal False once the machine has halted or lost its power. */
+  get isRunning(): boolean {
+    return !this.hasHalted && !this.machine.interrupts.fault;
   }
 
   /**
@@ -57,8 +78,31 @@ export class Kernel {
    * error, an error that no `join` received, a Deadlock or a PowerFailure.
    */
   run<T>(body: Op<T>): T {
-    if (this.hasHalted) throw new Error("the machine has halted");
+    this.checkNotHalted();
     return this.scheduler.run(body);
+  }
+
+  /** @internal Like `run`, a slice at a time. */
+  start<T>(body: Op<T>): SlicedRun<T> {
+    this.checkNotHalted();
+    const { scheduler } = this;
+    const main = scheduler.spawn("main", body);
+    return {
+      advance: (ticks, awaitsHost) => {
+        try {
+          return scheduler.runUntil(scheduler.interrupts.now + ticks) ? "finished" : "busy";
+        } catch (error) {
+          if (error instanceof Deadlock && awaitsHost?.()) return "waiting";
+          throw error;
+        }
+      },
+      result: () => scheduler.resultOf(main),
+    };
+  }
+
+  /** Runs a NOFF file from the disk, until it and every process that it started have ended. */
+  runProgram(path: string, options: ProgramOptions = {}): Op<ProgramOutcome> {
+    return runScripted(this, path, options);
   }
 
   /** Starts a thread, which inherits the caller's working directory. */
@@ -95,7 +139,7 @@ export class Kernel {
     // Even if unmounting fails, nothing may run afterwards: it frees files that are still open.
     this.hasHalted = true;
     this.scheduler.run(this.fileSystem.unmount());
-    this.machine.disk.image.flush();
+    this.image.flush();
     return this.statistics();
   }
 
@@ -111,5 +155,9 @@ export class Kernel {
       cache: { hits: cache.hits, misses: cache.misses, peak: cache.peakHeld, capacity: cache.capacity },
       log: { commits: journal.commits, sectors: journal.blocksLogged },
     };
+  }
+
+  private checkNotHalted(): void {
+    if (this.hasHalted) throw new Error("the machine has halted");
   }
 }

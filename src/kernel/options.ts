@@ -44,6 +44,8 @@ export const NO_OPTIMISATIONS: Optimisations = {
 export interface BootOptions extends MachineOptions, Partial<Optimisations> {
   /** Makes a new, empty file system in place of mounting the old one. The log and skew are on unless turned off. */
   readonly format?: boolean | Partial<FormatOptions> | undefined;
+  /** Never writes to the image, and refuses changes with EROFS. A string is the reason that the errors give. */
+  readonly readOnly?: boolean | string | undefined;
   /** Takes the place of the built-in policy that `scheduling` selects. */
   readonly diskPolicy?: DiskPolicy | undefined;
   /** Takes the place of the built-in policy that `scanResistance` selects. */

@@ -1,0 +1,37 @@
+// Running a user program from the library: its input is typed in advance, and its output is collected.
+
+import { ScriptedTerminal } from "../hal/console.ts";
+import type { Op } from "../threads/thread.ts";
+import type { ProgramHost } from "../vm/process-table.ts";
+import { runProgram } from "../vm/program.ts";
+
+export interface ProgramOptions {
+  /** What is typed at the console. */
+  readonly input?: string | undefined;
+}
+
+export interface ProgramOutcome {
+  /** The first process called Exit, some process called Halt, or the kernel ended it. */
+  readonly ending: "exited" | "halted" | "killed";
+  /** What it gave to Exit, if it exited. */
+  readonly status: number | undefined;
+  /** What all processes wrote to the console, as UTF-8. */
+  readonly output: string;
+  /** The kernel's own lines, such as why it killed a process. */
+  readonly messages: readonly string[];
+}
+
+export function* runScripted(
+  host: ProgramHost,
+  path: string,
+  { input, ...options }: ProgramOptions,
+): Op<ProgramOutcome> {
+  const terminal = new ScriptedTerminal(input);
+  const result = yield* runProgram(host, path, terminal, options);
+  return {
+    ending: result.kind === "interrupted" ? "killed" : result.kind,
+    status: result.kind === "exited" ? result.status : undefined,
+    output: terminal.output,
+    messages: terminal.reports,
+  };
+}
