@@ -5,13 +5,14 @@ PREFIX ?= /usr/local
 BUN := node_modules/.bin/bun
 TOOLS := node_modules/.installed
 NACHOS := dist/nachos
+EMBEDDED := dist/embedded
 
 # Directories are listed too, so that removing a file also rebuilds.
 SOURCES := $(shell find src) $(wildcard programs/*.noff)
 
 # Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in. The small heap
 # of --smol is reused sooner, which spares a short run many page faults.
-COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --compile-exec-argv=--smol --minify --keep-names --format=esm
+COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --compile-exec-argv=--smol --minify --keep-names --format=esm --asset=$(EMBEDDED)
 
 # --trim drops unused parts of Bun. It is experimental, so it is used only where it has been tested.
 CODE ?= --bytecode $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)),--trim)
@@ -48,14 +49,14 @@ bench: $(NACHOS) dist/cpu-speed ## Run every benchmark, with the results in resu
 	$(BUN) scripts/host-time.ts $(NACHOS)
 	dist/cpu-speed
 
-soak: $(NACHOS) ## Try 100,000 crash points and 100,000 thread schedules
-	$(NACHOS) crashtest --points 100000
-	$(NACHOS) stress --runs 100000
+soak: $(NACHOS) ## Try 250,000 crash points and 250,000 thread schedules
+	$(NACHOS) crashtest --points 250000
+	$(NACHOS) stress --runs 250000
 
 programs: $(TOOLS) ## Rebuild the MIPS programs (needs gcc-mipsel-linux-gnu)
 	$(MAKE) -C programs BUN="$(CURDIR)/$(BUN)"
 
-release: $(TOOLS) ## Build the archives for Linux, macOS and Windows in dist/release
+release: $(EMBEDDED) ## Build the archives for Linux, macOS and Windows in dist/release
 	$(BUN) scripts/release.ts $(COMPILE_FLAGS)
 
 install: $(NACHOS) ## Copy the binary to PREFIX/bin (/usr/local by default), under DESTDIR
@@ -69,9 +70,13 @@ $(TOOLS): package.json bun.lock
 	sh scripts/setup.sh
 	@touch $@
 
-$(NACHOS): src/cli/main.ts $(SOURCES) $(TOOLS) Makefile
+$(EMBEDDED): scripts/embed.ts $(SOURCES) $(TOOLS)
+	$(BUN) $<
+	@touch $@
+
+$(NACHOS): src/cli/main.ts $(EMBEDDED) Makefile
 	$(compile)
 
 # Compiled as the binary is, so that it measures the code that users run.
-dist/cpu-speed: scripts/cpu-speed.ts $(SOURCES) $(TOOLS) Makefile
+dist/cpu-speed: scripts/cpu-speed.ts $(EMBEDDED) Makefile
 	$(compile)

@@ -1,0 +1,30 @@
+// What the bundler makes of the project's own source. The binary carries it; run from the source, it is made on demand.
+
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { bundleForBrowsers, bundleLibrary, type Files } from "./bundler.ts";
+
+export const BUNDLERS = { browser: bundleForBrowsers, library: bundleLibrary };
+
+/** Relative to the project while it is built, and to the root of the binary's own files afterwards. */
+export function embeddedPath(name: string): string {
+  return `dist/embedded/${name}.json`;
+}
+
+/** What `NAME.entry.ts` or `NAME.entry.tsx` in src/web comes to. */
+export function browserBundle(name: string): { readonly script: string; readonly style: string } {
+  const files = bundled("browser");
+  const script = files[`${name}.js`];
+  if (script === undefined) throw new Error(`src/web has no ${name}.entry.ts`);
+  return { script, style: files[`${name}.css`] ?? "" };
+}
+
+/** They start at `index.d.ts`. */
+export function libraryDeclarations(): Files {
+  return Object.fromEntries(Object.entries(bundled("library")).filter(([path]) => path.endsWith(".d.ts")));
+}
+
+function bundled(name: keyof typeof BUNDLERS): Files {
+  if (!Bun.isStandaloneExecutable) return BUNDLERS[name]();
+  return JSON.parse(readFileSync(join(import.meta.dir, embeddedPath(name)), "utf8"));
+}
