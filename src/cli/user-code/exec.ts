@@ -1,0 +1,16 @@
+import { defineCommand } from "../../shell/command.ts";
+import { UsageError } from "../../shell/errors.ts";
+import { givenSwitches } from "../lab/switches.ts";
+
+export const exec = defineCommand({
+  usage: "exec <file> [...arguments]",
+  summary: 'Run your own TypeScript or JavaScript, which can import "nachos"',
+  examples: ["exec experiment.ts", "exec sweep.ts 8 16 32"],
+  async run({ settings }, path: string, ...words: string[]): Promise<void> {
+    const [switched] = givenSwitches(settings).flags;
+    if (switched)
+      throw new UsageError(`exec: ${switched} has no effect here; ${path} passes its own options to boot()`);
+    const { runProgram } = await import("./program.ts");
+    await runProgram(path, words);
+  },
+});

@@ -1,0 +1,23 @@
+// Runs a module as this process's main program, as Node or Bun would.
+
+import { blamed } from "./blame.ts";
+import { readyToLoad } from "./modules.ts";
+
+/** Returns when the program has nothing left to wait for. It may end the process itself. */
+export async function runProgram(path: string, words: readonly string[]): Promise<void> {
+  const realPath = readyToLoad(path);
+  process.argv = [process.execPath, realPath, ...words];
+  // For import.meta.main.
+  Object.assign(Bun, { main: realPath });
+
+  await new Promise<void>((resolve, reject) => {
+    const fail = (error: unknown): void => reject(blamed(error, path));
+    let hasFinished = false;
+    process.once("uncaughtException", fail).once("unhandledRejection", fail);
+    process.once("beforeExit", () => (hasFinished ? resolve() : fail(new Error("it awaits what can never happen"))));
+    import(realPath).then(() => {
+      hasFinished = true;
+    }, fail);
+  });
+  if (process.exitCode) process.exit();
+}
