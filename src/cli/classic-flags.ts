@@ -2,11 +2,12 @@
 
 import { readHostFile } from "../host/host-files.ts";
 import { formatStatistics } from "../kernel/statistics.ts";
-import { classicTest, performanceTest } from "../lab/performance-test.ts";
-import type { Context, Outcome } from "../shell/command.ts";
+import type { Outcome } from "../shell/command.ts";
 import { dumpDisk } from "../shell/commands/dump.ts";
+import { runPerformanceTest } from "../shell/commands/performance-test.ts";
 import { runUserProgram } from "../shell/commands/run.ts";
 import { EXIT, type ExitCode, isRecoverable, messagesOf, UsageError } from "../shell/errors.ts";
+import type { Access } from "../shell/session.ts";
 import { optionNamed, takesValue } from "../shell/syntax/arguments.ts";
 import {
   DEBUG_LETTERS,
@@ -18,7 +19,7 @@ import {
 } from "../shell/syntax/options.ts";
 import { formatAsNachosDoes } from "./commands/format.ts";
 import { copyIn } from "./copying/copy-in.ts";
-import type { Access } from "./session.ts";
+import type { HostContext } from "./host-command.ts";
 import { VERSION_LINE } from "./version.ts";
 
 interface ClassicFlag {
@@ -29,7 +30,7 @@ interface ClassicFlag {
   readonly access?: Access;
   /** For a flag that is another spelling of an option. */
   asOption?(operand?: string): string;
-  run?(context: Context, ...operands: string[]): Outcome;
+  run?(context: HostContext, ...operands: string[]): Outcome;
 }
 
 export interface GivenFlag {
@@ -150,7 +151,7 @@ function takeOperands({ usage }: ClassicFlag, rest: string[], options: readonly 
 }
 
 export async function runClassicFlags(
-  context: Context,
+  context: HostContext,
   flags: readonly GivenFlag[],
   format: ValuesOf<typeof FORMAT_OPTIONS>,
 ): Promise<ExitCode> {
@@ -179,11 +180,4 @@ export async function runClassicFlags(
   const statistics = session.halt();
   if (statistics) output.write(`Machine halting!\n\n${formatStatistics(statistics)}\n`);
   return exitCode;
-}
-
-function runPerformanceTest({ session, output }: Context): void {
-  const kernel = session.mount("write");
-  output.write(`Starting file system performance test:\n${formatStatistics(kernel.statistics())}\n`);
-  kernel.run(performanceTest(kernel.fileSystem, classicTest(), (line) => output.line(line)));
-  output.write(`${formatStatistics(kernel.statistics())}\n`);
 }

@@ -1,7 +1,8 @@
 // One run of nachos, from its words to its exit code.
 
-import type { Host } from "../host/streams.ts";
-import { type Context, commandNamed, type Outcome } from "../shell/command.ts";
+import { HOST_FILES } from "../host/host-files.ts";
+import { type Host, PROCESS_EVENTS } from "../host/streams.ts";
+import { commandNamed, type Outcome } from "../shell/command.ts";
 import { EXIT, type ExitCode, exitCodeOf, messagesOf } from "../shell/errors.ts";
 import { commandHelp, generalHelp } from "../shell/help.ts";
 import { Output } from "../shell/io/output.ts";
@@ -9,7 +10,8 @@ import { optionNamed, parseArguments, takesValue, valuesOf } from "../shell/synt
 import { COMMON_OPTIONS, FORMAT_OPTIONS, HELP_OPTION, type Settings, VERSION_OPTION } from "../shell/syntax/options.ts";
 import { CLASSIC_FLAGS, parseClassicFlags, runClassicFlags } from "./classic-flags.ts";
 import { COMMANDS } from "./command-table.ts";
-import { Session } from "./session.ts";
+import { FileSession } from "./file-session.ts";
+import type { HostContext } from "./host-command.ts";
 import { VERSION_LINE } from "./version.ts";
 
 const DEFAULT_DISK = "DISK";
@@ -17,7 +19,8 @@ const SHARED_OPTIONS = [...Object.values(COMMON_OPTIONS), HELP_OPTION, VERSION_O
 const CLASSIC_OPTIONS = [...Object.values(FORMAT_OPTIONS), ...SHARED_OPTIONS];
 
 /** What the words ask for. Working it out touches nothing. */
-type Request = { readonly print: readonly string[] } | { readonly settings: Settings; run(context: Context): Outcome };
+type Request =
+  { readonly print: readonly string[] } | { readonly settings: Settings; run(context: HostContext): Outcome };
 
 export async function runCommandLine(words: readonly string[], host: Host): Promise<ExitCode> {
   const output = new Output(host.stdout, host.stderr);
@@ -41,8 +44,9 @@ export async function runCommandLine(words: readonly string[], host: Host): Prom
     if ("print" in request) return output.lines(request.print);
     const { settings } = request;
     diskPath = settings.disk ?? diskPath;
-    const session = new Session(diskPath, settings, output);
-    await attempt(() => request.run({ stdin: host.stdin, output, settings, session }));
+    const session = new FileSession(diskPath, settings, output);
+    const surroundings = { stdin: host.stdin, output, events: PROCESS_EVENTS, hostFiles: HOST_FILES };
+    await attempt(() => request.run({ ...surroundings, settings, session, runCommandLine }));
     await attempt(() => void session.halt());
     session.close();
   });

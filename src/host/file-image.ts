@@ -13,11 +13,10 @@ const { O_CREAT, O_NOFOLLOW, O_RDONLY, O_RDWR } = fs.constants;
 /** Far above the largest disk. It only keeps a stray huge file from being read into memory. */
 const MAX_IMAGE_BYTES = 2 ** 26;
 
-/** A copy of an image file, in memory. Nothing done to it reaches the file. */
-export function snapshotOf(path: string): DiskImage {
+export function readImageFile(path: string): Uint8Array {
   const file = new ImageFile(path, "read");
   try {
-    return new DiskImage(file.read());
+    return file.read();
   } finally {
     file.close();
   }

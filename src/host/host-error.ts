@@ -1,3 +1,5 @@
+import { Failure } from "../shell/errors.ts";
+
 /** A system call's refusal, as opposed to a bug. */
 export interface HostError extends Error {
   readonly code: string;
@@ -11,4 +13,13 @@ export function isHostError(error: unknown, ...codes: string[]): error is HostEr
 /** Turns "ENOENT: no such file or directory, open 'x'" into "no such file or directory (ENOENT)". */
 export function causeOf({ message, code }: HostError): string {
   return `${/^\w+: ([^,]+)/.exec(message)?.[1] ?? message} (${code})`;
+}
+
+/** Runs a step on a host file, and names the file if the host refuses. */
+export function onHostFile<T>(path: string, step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    throw isHostError(error) ? new Failure(`${path}: ${causeOf(error)}`) : error;
+  }
 }

@@ -2,10 +2,14 @@
 
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, statSync } from "node:fs";
 import { sep } from "node:path";
+import type { DirectoryEntry } from "../fs/file-system.ts";
 import { type FileType, MAX_FILE_SIZE } from "../fs/layout.ts";
-import { Failure, onHostFile } from "../shell/errors.ts";
+import type { HostFiles } from "../shell/command.ts";
+import { Failure } from "../shell/errors.ts";
+import type { Source } from "../shell/io/streams.ts";
 import { realPathOf } from "./file-image.ts";
-import { descriptorSource, type Source } from "./streams.ts";
+import { onHostFile } from "./host-error.ts";
+import { descriptorSource } from "./streams.ts";
 
 export interface HostContents {
   readonly name: string;
@@ -23,6 +27,18 @@ export interface HostEntry {
   readonly type: FileType;
   readonly size: number;
 }
+
+export const HOST_FILES: HostFiles = {
+  async read(path: string): Promise<Uint8Array> {
+    const { bytes } = await readHostFile(path);
+    if (!bytes) throw new Failure(`${path}: is larger than ${MAX_FILE_SIZE} bytes (EFBIG)`);
+    return bytes;
+  },
+  list(directory: string): DirectoryEntry[] {
+    const entries = onHostFile(directory, () => readdirSync(directory, { withFileTypes: true }));
+    return entries.map((entry) => ({ name: entry.name, type: entry.isDirectory() ? "directory" : "file" }));
+  },
+};
 
 export async function readHostFile(path: string): Promise<HostContents> {
   const descriptor = onHostFile(path, () => openSync(path, "r"));

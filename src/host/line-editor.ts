@@ -3,7 +3,7 @@
 
 import { type Completer, createInterface, type Interface } from "node:readline";
 import { Failure } from "../shell/errors.ts";
-import type { Source } from "./streams.ts";
+import type { Source } from "../shell/io/streams.ts";
 
 const HISTORY_LINES = 1000;
 

@@ -4,23 +4,10 @@ import { read, writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { promisify } from "node:util";
 import { Failure } from "../shell/errors.ts";
+import type { Events, Sink, Source } from "../shell/io/streams.ts";
 import { causeOf, isHostError } from "./host-error.ts";
 
 const CHUNK_BYTES = 65536;
-
-export interface Source {
-  readonly isTerminal: boolean;
-  /** The next bytes to arrive, or undefined at the end. */
-  read(): Promise<Uint8Array | undefined>;
-}
-
-export interface Sink {
-  readonly isTerminal: boolean;
-  /** Nobody reads it any more, as after `| head`. What is written is dropped. */
-  readonly isClosed: boolean;
-  /** Returns when all of it is written. */
-  write(data: Uint8Array | string): void;
-}
 
 export interface Host {
   readonly stdin: Source;
@@ -37,6 +24,14 @@ export function processHost(): Host {
     env: process.env,
   };
 }
+
+export const PROCESS_EVENTS: Events = {
+  onInterrupt(handler: () => void): () => void {
+    process.on("SIGINT", handler);
+    return () => process.off("SIGINT", handler);
+  },
+  nextTurn: () => new Promise((resolve) => setImmediate(resolve)),
+};
 
 export function descriptorSource(descriptor: number, name: string): Source {
   return {

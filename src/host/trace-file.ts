@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import type { TraceEntry } from "../hal/disk.ts";
-import { onHostFile } from "../shell/errors.ts";
+import { onHostFile } from "./host-error.ts";
 
 /** The CSV file of `--trace`. It is opened at once, so that a bad path stops the run before the disk has changed. */
 export class TraceFile {

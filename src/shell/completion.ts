@@ -1,15 +1,14 @@
 // What the Tab key offers.
 
-import { readdirSync } from "node:fs";
 import type { DirectoryEntry } from "../fs/file-system.ts";
-import { isHostError } from "../host/host-error.ts";
+import type { Context } from "./command.ts";
 import { isRecoverable } from "./errors.ts";
 import { printable } from "./io/output.ts";
 import type { Shell } from "./shell.ts";
 import { scan, typed } from "./syntax/words.ts";
 
 /** As readline wants it: the whole candidates, and the start of them that is typed already. */
-export function completionsOf(line: string, shell: Shell): [string[], string] {
+export function completionsOf<C extends Context>(line: string, shell: Shell<C>): [string[], string] {
   const { words, last = "", openQuote } = scan(line);
   const directory = last.slice(0, last.lastIndexOf("/") + 1);
   const start = last.slice(directory.length);
@@ -24,24 +23,23 @@ export function completionsOf(line: string, shell: Shell): [string[], string] {
 }
 
 /** A command's usage says what each of its operands is. */
-function candidatesAfter(words: readonly string[], directory: string, shell: Shell): DirectoryEntry[] {
+function candidatesAfter<C extends Context>(
+  words: readonly string[],
+  directory: string,
+  shell: Shell<C>,
+): DirectoryEntry[] {
   const [name, ...operands] = words.filter((word) => word === "-" || !word.startsWith("-"));
   const slots = shell.commands.find((command) => command.name === name)?.usage.split(" ") ?? [];
   const slot = name === undefined ? "command" : (slots[operands.length + 1] ?? slots.find((s) => s.includes("...")));
   const asWords = (names: Iterable<string>): DirectoryEntry[] => [...names].map((name) => ({ name, type: "file" }));
   try {
     if (slot?.includes("command")) return asWords(shell.commands.map((command) => command.name));
-    if (slot?.includes("handle")) return asWords(shell.handles.keys());
-    if (slot?.includes("host")) return hostEntries(directory || ".");
+    if (slot?.includes("handle")) return asWords(shell.context.session.handles.keys());
+    if (slot?.includes("host")) return shell.context.hostFiles?.list(directory || ".") ?? [];
     if (!slot || !/path|from|to/.test(slot)) return [];
     return shell.context.session.read((fileSystem) => fileSystem.list(directory || "."));
   } catch (error) {
-    if (isRecoverable(error) || isHostError(error)) return [];
+    if (isRecoverable(error)) return [];
     throw error;
   }
-}
-
-function hostEntries(directory: string): DirectoryEntry[] {
-  const entries = readdirSync(directory, { withFileTypes: true });
-  return entries.map((entry) => ({ name: entry.name, type: entry.isDirectory() ? "directory" : "file" }));
 }

@@ -2,7 +2,6 @@
 
 import { PowerFailure } from "../hal/disk.ts";
 import { ImageError } from "../hal/image.ts";
-import { causeOf, isHostError } from "../host/host-error.ts";
 import { FsError } from "../storage/errors.ts";
 import { Deadlock } from "../threads/thread.ts";
 
@@ -35,15 +34,6 @@ export function tryEach<T>(items: readonly T[], step: (item: T) => void): void {
   if (errors.length > 0) throw new AggregateError(errors);
 }
 
-/** Runs a step on a host file, and names the file if the host refuses. */
-export function onHostFile<T>(path: string, step: () => T): T {
-  try {
-    return step();
-  } catch (error) {
-    throw isHostError(error) ? new Failure(`${path}: ${causeOf(error)}`) : error;
-  }
-}
-
 export function exitCodeOf(error: unknown): ExitCode {
   if (error instanceof PowerFailure) return EXIT.powerFailure;
   return error instanceof UsageError ? EXIT.badUsage : EXIT.failed;
@@ -56,9 +46,8 @@ export function messagesOf(error: unknown, diskPath: string): string[] {
   if (namesNoFile || error instanceof ImageError || error instanceof PowerFailure) {
     return [`${diskPath}: ${error.message}`];
   }
-  // An empty path would not show.
-  if (error instanceof Error && (isRecoverable(error) || isHostError(error)))
-    return [error.message.replace(/^:/, '"":')];
+  // An empty path would not show. An error with an errno is a refusal by the host, and no bug.
+  if (error instanceof Error && (isRecoverable(error) || "errno" in error)) return [error.message.replace(/^:/, '"":')];
   if (error instanceof Deadlock) return error.message.split("\n");
   return [`internal error: ${error}`];
 }

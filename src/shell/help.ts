@@ -2,6 +2,8 @@ import type { Command } from "./command.ts";
 import { columns } from "./io/output.ts";
 import { COMMON_OPTIONS, FORMAT_OPTIONS, HELP_OPTION, type Option, VERSION_OPTION } from "./syntax/options.ts";
 
+type Described = Omit<Command, "run">;
+
 const EXAMPLES = [
   ["nachos demo", "Take a tour, on a scratch disk"],
   ["nachos -f -cp notes.txt notes -p notes", "Format ./DISK, copy a file in and print it"],
@@ -11,7 +13,10 @@ const EXAMPLES = [
   ["nachos shell", "Type many commands on one boot"],
 ];
 
-export function generalHelp(commands: readonly Command[], flags: readonly { usage: string; help: string }[]): string[] {
+export function generalHelp(
+  commands: readonly Described[],
+  flags: readonly { usage: string; help: string }[],
+): string[] {
   return [
     "nachos: the Nachos file system, on a simulated machine",
     ...section("Usage", [["nachos COMMAND [OPERANDS] [OPTIONS]"], ["nachos CLASSIC-FLAGS [OPTIONS]"]]),
@@ -29,7 +34,7 @@ export function generalHelp(commands: readonly Command[], flags: readonly { usag
   ];
 }
 
-export function commandList(commands: readonly Command[]): string[] {
+export function commandList(commands: readonly Described[]): string[] {
   return section(
     "Commands",
     commands.map(({ usage, summary }) => [usage, summary]),
@@ -37,7 +42,7 @@ export function commandList(commands: readonly Command[]): string[] {
 }
 
 /** `prefix` is what is typed before the command's name. */
-export function commandHelp({ usage, summary, options, examples = [] }: Command, prefix: string): string[] {
+export function commandHelp({ usage, summary, options, examples = [] }: Described, prefix: string): string[] {
   return [
     summary,
     ...section("Usage", [[prefix + usage]]),

@@ -1,26 +1,27 @@
 // Shell: runs lines of commands on one boot, wherever the lines come from.
 
-import type { OpenFile } from "../fs/open-file.ts";
-import type { Source } from "../host/streams.ts";
 import { formatStatistics } from "../kernel/statistics.ts";
+import { FsError } from "../storage/errors.ts";
 import { type Command, type Context, commandNamed, defineCommand } from "./command.ts";
-import { handleCommands } from "./commands/handles.ts";
-import { EXIT, type ExitCode, exitCodeOf, Failure, messagesOf, UsageError } from "./errors.ts";
+import { HANDLE_COMMANDS } from "./commands/handles.ts";
+import { EXIT, type ExitCode, exitCodeOf, Failure, isRecoverable, messagesOf, UsageError } from "./errors.ts";
 import { commandHelp, commandList } from "./help.ts";
+import { printable } from "./io/output.ts";
+import type { Source } from "./io/streams.ts";
 import { type Arguments, parseArguments } from "./syntax/arguments.ts";
+import type { Option } from "./syntax/options.ts";
 import { linesOf, UNDECODABLE } from "./syntax/script-lines.ts";
 import { wordsOf } from "./syntax/words.ts";
 
-export class Shell {
-  readonly handles = new Map<string, OpenFile>();
-  readonly commands: readonly Command[];
+export class Shell<C extends Context = Context> {
+  readonly commands: readonly Command<C>[];
   hasExited = false;
 
   constructor(
-    readonly context: Context,
-    fileCommands: readonly Command[],
+    readonly context: C,
+    fileCommands: readonly Command<C>[],
   ) {
-    this.commands = [...fileCommands, ...handleCommands(this.handles), ...this.ownCommands()];
+    this.commands = [...fileCommands, ...HANDLE_COMMANDS, ...this.ownCommands()];
   }
 
   /** `stdin` is what the command gets as its standard input. */
@@ -32,7 +33,36 @@ export class Shell {
     }
     if (words.length === 1 && words[0] === "--help") return this.runLine(`help ${name}`, stdin);
     const command = commandNamed(name, this.commands, "help");
-    return (await command.run({ ...this.context, stdin }, argumentsOf(words, command))) ?? EXIT.done;
+    return (await command.run({ ...this.context, stdin }, argumentsOf(words, command.options))) ?? EXIT.done;
+  }
+
+  /** Shows the working directory. It does not boot the machine, so a disk that will not mount can still be repaired. */
+  get prompt(): string {
+    const { session } = this.context;
+    try {
+      return `nachos:${session.isMounted ? printable(session.read((fileSystem) => fileSystem.cwd())) : "/"}> `;
+    } catch (error) {
+      if (error instanceof FsError) return `nachos:(${error.code === "ENOENT" ? "removed" : "damaged"})> `;
+      throw error;
+    }
+  }
+
+  /**
+   * Runs a line from a keyboard, and syncs, so that the window can be closed at any time. An error is reported, and
+   * thrown only if the machine cannot go on.
+   */
+  async runTyped(line: string, stdin: Source): Promise<void> {
+    const { session, output } = this.context;
+    for (const step of [() => this.runLine(line, stdin), () => session.sync()]) {
+      try {
+        await step();
+      } catch (error) {
+        if (!isRecoverable(error)) throw error;
+        for (const message of messagesOf(error, session.diskPath)) output.error(message);
+      }
+    }
+    // The prompt would erase an unfinished line.
+    if (output.isMidLine && output.stdout.isTerminal) output.line();
   }
 
   /** Stops at the first line that fails, and names it. */
@@ -98,7 +128,7 @@ export class Shell {
 }
 
 /** A command without options takes its words as they are, so that `write h -1` needs no "--". */
-function argumentsOf(words: readonly string[], { options }: Command): Arguments {
+function argumentsOf(words: readonly string[], options: readonly Option[]): Arguments {
   if (options.length > 0) return parseArguments(words, options);
   return { operands: words[0] === "--" ? words.slice(1) : words, given: new Map() };
 }

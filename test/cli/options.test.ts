@@ -81,7 +81,7 @@ test("progress shows only on a terminal, and is erased before other output", () 
     const output = new Output(screen, screen);
     output.progress("1 of 2");
     output.line("done");
-    return screen.bytes.toString();
+    return screen.text;
   };
   expect([shown(false), shown(true)]).toEqual(["done\n", "\r\x1b[K1 of 2\r\x1b[Kdone\n"]);
 });

@@ -27,7 +27,7 @@ export async function nachos(line, { input = [], env = {}, isTerminal = false } 
   const [stdout, stderr] = [new MemorySink(isTerminal), new MemorySink(isTerminal)];
   const words = Array.isArray(line) ? line : line.split(" ");
   const code = await runCommandLine(words, { stdin: memorySource(...[input].flat()), stdout, stderr, env });
-  return { code, bytes: stdout.bytes, stdout: stdout.bytes.toString(), stderr: stderr.bytes.toString() };
+  return { code, bytes: Buffer.from(stdout.bytes), stdout: stdout.text, stderr: stderr.text };
 }
 
 /** Expects success with nothing on standard error, and returns standard output. */

@@ -1,6 +1,6 @@
 import { expect, spyOn, test } from "bun:test";
 import * as fs from "node:fs";
-import { FileImage, ImageFile, ReadOnlyImage, snapshotOf } from "../../src/host/file-image.ts";
+import { FileImage, ImageFile, ReadOnlyImage, readImageFile } from "../../src/host/file-image.ts";
 import { DiskImage, ImageError } from "../../src/index.ts";
 import { inScratchDirectory, isRefused, succeeds } from "../cli/support.ts";
 
@@ -48,21 +48,21 @@ test("flush syncs the file if anything was written, and reports the host's error
 
 test("a snapshot holds no lock, and changes to it stay in memory", () => {
   const before = fs.readFileSync("DISK");
-  snapshotOf("DISK").writeSector(40, SECTOR);
+  new DiskImage(readImageFile("DISK")).writeSector(40, SECTOR);
   withFile("DISK", "write", (file) => expect(before.equals(file.read())).toBe(true));
 });
 
 test("readers share the lock, and a writer has it alone, through a replacement too", () => {
   using _ = spyOn(Bun, "sleepSync").mockImplementation(() => {});
   withFile("DISK", "read", () => {
-    expect(snapshotOf("DISK").tracks).toBe(32);
+    expect(new DiskImage(readImageFile("DISK")).tracks).toBe(32);
     expect(() => new ImageFile("DISK", "write")).toThrow("in use");
   });
   withFile("DISK", "write", (file) => {
     file.replace(DiskImage.blank(2).bytes);
-    expect(() => snapshotOf("DISK")).toThrow("in use");
+    expect(() => new DiskImage(readImageFile("DISK"))).toThrow("in use");
   });
-  expect(snapshotOf("DISK").tracks).toBe(2);
+  expect(new DiskImage(readImageFile("DISK")).tracks).toBe(2);
 });
 
 test("replacing a file keeps its permissions and the symbolic links to it, and reuses a leftover draft", () => {
@@ -71,14 +71,14 @@ test("replacing a file keeps its permissions and the symbolic links to it, and r
   fs.writeFileSync(".DISK.nachos-draft", new Uint8Array(99_999));
   withFile("link", "write", (file) => file.replace(DiskImage.blank(2).bytes));
   expect([fs.readlinkSync("link"), fs.statSync("DISK").mode & 0o777]).toEqual(["DISK", 0o640]);
-  expect([snapshotOf("DISK").tracks, fs.readdirSync(".").sort()]).toEqual([2, ["DISK", "link"]]);
+  expect([new DiskImage(readImageFile("DISK")).tracks, fs.readdirSync(".").sort()]).toEqual([2, ["DISK", "link"]]);
 });
 
 test("a path means what it means to the host, with .. after a symbolic link", () => {
   fs.mkdirSync("a/b", { recursive: true });
   fs.symlinkSync("a/b", "link");
   withFile("link/../DISK", "create", (file) => file.replace(DiskImage.blank(2).bytes));
-  expect([snapshotOf("a/DISK").tracks, snapshotOf("DISK").tracks]).toEqual([2, 32]);
+  expect([new DiskImage(readImageFile("a/DISK")).tracks, new DiskImage(readImageFile("DISK")).tracks]).toEqual([2, 32]);
 });
 
 test("of two that create one image, the later does not overwrite the earlier", () => {
@@ -86,7 +86,7 @@ test("of two that create one image, the later does not overwrite the earlier", (
     withFile("new", "create", (earlier) => earlier.replace(DiskImage.blank(2).bytes));
     expect(() => later.replace(DiskImage.blank(3).bytes)).toThrow("has just made this image");
   });
-  expect(snapshotOf("new").tracks).toBe(2);
+  expect(new DiskImage(readImageFile("new")).tracks).toBe(2);
 });
 
 test("a file that the host will not open for writing can still be read", async () => {

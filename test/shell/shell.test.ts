@@ -93,7 +93,6 @@ describe("a script", () => {
     ["cat 'a", 2, "the quote ' is not closed"],
     ["ls --disk other", 2, "unknown option --disk"],
     ["put - f", 2, "standard input holds the script"],
-    ["fsck --repair", 2, "a mounted disk cannot be repaired"],
     ["read h 1", 1, "h: no such handle"],
     ["open h nothing", 1, "nothing: no such file"],
   ])("%s is refused with exit code %d", (input, code, message) => isRefused("shell", code, message, { input }));

@@ -3,24 +3,20 @@
 import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Host } from "../../host/streams.ts";
-import { defineCommand } from "../../shell/command.ts";
-import { EXIT, type ExitCode, Failure, onHostFile } from "../../shell/errors.ts";
+import { onHostFile } from "../../host/host-error.ts";
+import { EXIT, type ExitCode, Failure } from "../../shell/errors.ts";
 import { MemorySink, memorySource } from "../../shell/io/memory-streams.ts";
 import type { Output } from "../../shell/io/output.ts";
-
-type RunCommandLine = (words: readonly string[], host: Host) => Promise<ExitCode>;
+import { defineHostCommand, type HostContext } from "../host-command.ts";
 
 const OLD_PLAN = "Buy chips.";
 const NEW_PLAN = "Buy chips, cheese and peppers.";
 const PLAN = "kitchen/plan";
 
-export const demo = defineCommand({
+export const demo = defineHostCommand({
   usage: "demo",
   summary: "Take a short tour, on a scratch disk",
-  async run({ output }): Promise<void> {
-    // The command line lists this command, so it cannot be imported at the top.
-    const { runCommandLine } = await import("../command-line.ts");
+  async run({ output, runCommandLine }): Promise<void> {
     const directory = onHostFile(tmpdir(), () => mkdtempSync(join(tmpdir(), "nachos-demo-")));
     try {
       await new Tour(runCommandLine, directory, output).give();
@@ -34,7 +30,7 @@ class Tour {
   private readonly disk: string;
 
   constructor(
-    private readonly runCommandLine: RunCommandLine,
+    private readonly runCommandLine: HostContext["runCommandLine"],
     private readonly directory: string,
     private readonly output: Output,
   ) {
@@ -95,6 +91,6 @@ class Tour {
   private async run(line: string, disk: string, input: string = ""): Promise<{ code: ExitCode; text: string }> {
     const screen = new MemorySink();
     const host = { stdin: memorySource(`${input}\n`), stdout: screen, stderr: screen, env: { NACHOS_DISK: disk } };
-    return { code: await this.runCommandLine(line.split(" "), host), text: screen.bytes.toString() };
+    return { code: await this.runCommandLine(line.split(" "), host), text: screen.text };
   }
 }

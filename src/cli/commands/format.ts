@@ -4,11 +4,11 @@ import { DiskImage, ImageError, offsetOfSector } from "../../hal/image.ts";
 import type { ImageFile } from "../../host/file-image.ts";
 import { checkImage } from "../../offline/check/checker.ts";
 import { isClassicImage, readClassic } from "../../offline/classic.ts";
-import { defineCommand } from "../../shell/command.ts";
 import { FORMAT_OPTIONS, flag, type ValuesOf } from "../../shell/syntax/options.ts";
-import type { Session } from "../session.ts";
+import type { FileSession } from "../file-session.ts";
+import { defineHostCommand } from "../host-command.ts";
 
-export const format = defineCommand({
+export const format = defineHostCommand({
   usage: "format",
   summary: "Make an empty file system, creating the image if needed",
   examples: ["format", "format --disk big.disk --tracks 320", "format --no-log --force"],
@@ -22,7 +22,7 @@ export const format = defineCommand({
 });
 
 /** `-f` overwrites any Nachos image without asking, and keeps its size. */
-export function formatAsNachosDoes(session: Session, { tracks, log, skew }: ValuesOf<typeof FORMAT_OPTIONS>): void {
+export function formatAsNachosDoes(session: FileSession, { tracks, log, skew }: ValuesOf<typeof FORMAT_OPTIONS>): void {
   const file = session.lock("create");
   if (file.size > 0 && !file.hasImageMagic) {
     throw new ImageError('not a Nachos disk image; to overwrite it, use "nachos format --force"');

@@ -1,10 +1,10 @@
 import { DiskImage, ImageError } from "../../hal/image.ts";
 import { isClassicImage } from "../../offline/classic.ts";
 import { upgradeImage } from "../../offline/rebuild.ts";
-import { defineCommand } from "../../shell/command.ts";
 import { FORMAT_OPTIONS } from "../../shell/syntax/options.ts";
+import { defineHostCommand } from "../host-command.ts";
 
-export const upgrade = defineCommand({
+export const upgrade = defineHostCommand({
   usage: "upgrade",
   summary: "Convert a disk written by Nachos 3.4, keeping the original beside it",
   examples: ["upgrade", "upgrade --disk old/DISK"],

@@ -9,10 +9,10 @@ import { isRecoverable } from "../../shell/errors.ts";
 import { counted, type Output } from "../../shell/io/output.ts";
 import { FsError, hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
-import type { Session } from "../session.ts";
+import type { FileSession } from "../file-session.ts";
 
 /** Makes a file in one call, so a crash leaves the whole old one or the whole new one. */
-export function copyIn(session: Session, contents: HostContents, path: string, { exclusive = false } = {}): void {
+export function copyIn(session: FileSession, contents: HostContents, path: string, { exclusive = false } = {}): void {
   session.change(function* (fileSystem: FileSystem): Op {
     const { freeSectors } = yield* fileSystem.usage();
     let needed = 1 + sectorsFor(contents.size);
@@ -31,7 +31,7 @@ export function copyIn(session: Session, contents: HostContents, path: string, {
   });
 }
 
-export function writeInto(session: Session, contents: HostContents, path: string, offset: number): void {
+export function writeInto(session: FileSession, contents: HostContents, path: string, offset: number): void {
   const { bytes } = contents;
   if (!bytes) {
     throw new FsError("EFBIG", `${describe(contents)} is over the limit of ${MAX_FILE_SIZE} bytes`).about(path);
@@ -40,7 +40,7 @@ export function writeInto(session: Session, contents: HostContents, path: string
 }
 
 /** Merges a host directory into `root`. If that fails, the names it has added are removed again. */
-export async function copyTreeIn(session: Session, output: Output, hostRoot: string, root: string): Promise<void> {
+export async function copyTreeIn(session: FileSession, output: Output, hostRoot: string, root: string): Promise<void> {
   const entries = listHostTree(hostRoot).filter(({ hostPath }) => {
     const isDisk = session.isDisk(hostPath);
     if (isDisk) output.note(`nachos: ${hostPath}: left out, because it is the disk image itself`);

@@ -3,20 +3,21 @@
 
 import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
 import { isEntryName } from "../../fs/paths/path.ts";
+import { onHostFile } from "../../host/host-error.ts";
 import { hostPathIn, identityOf, isHostDirectory } from "../../host/host-files.ts";
-import { defineCommand } from "../../shell/command.ts";
 import { nameOf } from "../../shell/disk/disk-paths.ts";
 import { type Visit, walkTree } from "../../shell/disk/tree-walk.ts";
-import { Failure, onHostFile } from "../../shell/errors.ts";
+import { Failure } from "../../shell/errors.ts";
 import { flag } from "../../shell/syntax/options.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
-import type { Session } from "../session.ts";
+import type { FileSession } from "../file-session.ts";
+import { defineHostCommand } from "../host-command.ts";
 
 /** Separators, drive and stream marks, device names, and endings that Windows drops. */
 const UNSAFE_ON_WINDOWS = /[\\:]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 
-export const get = defineCommand({
+export const get = defineHostCommand({
   usage: "get <path> [host]",
   summary: 'Copy a file out, byte for byte; "-" is standard output',
   examples: ["get notes.txt", "get docs/today today.txt", "get -r / everything"],
@@ -39,7 +40,7 @@ export const get = defineCommand({
   },
 });
 
-function getTree(session: Session, root: string, hostRoot: string): void {
+function getTree(session: FileSession, root: string, hostRoot: string): void {
   const kernel = session.mount("read");
   /** The host directory for each depth of the walk. */
   const directories = [hostRoot];
@@ -73,7 +74,7 @@ function makeDirectory(path: string): void {
   if (!isHostDirectory(path)) onHostFile(path, () => mkdirSync(path));
 }
 
-function writeFile(session: Session, path: string, bytes: Uint8Array): void {
+function writeFile(session: FileSession, path: string, bytes: Uint8Array): void {
   session.refuseIfDisk(path);
   onHostFile(path, () => writeFileSync(path, bytes));
 }

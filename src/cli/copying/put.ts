@@ -1,12 +1,12 @@
 import { basename } from "node:path";
 import { isHostDirectory, readHostFile, readStream } from "../../host/host-files.ts";
-import { defineCommand } from "../../shell/command.ts";
 import { destinationOf } from "../../shell/disk/disk-paths.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
 import { flag, optional, wholeNumber } from "../../shell/syntax/options.ts";
+import { defineHostCommand } from "../host-command.ts";
 import { copyIn, copyTreeIn, writeInto } from "./copy-in.ts";
 
-export const put = defineCommand({
+export const put = defineHostCommand({
   usage: "put <host> [path]",
   summary: 'Copy a host file in, replacing any old one whole; "-" is standard input',
   examples: ["put notes.txt", "put - docs/today", "put -r photos /backup", "put patch notes.txt --at 100"],

@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { onHostFile } from "../../host/host-error.ts";
 import { type Measurement, measure, WORKLOADS } from "../../lab/bench/bench.ts";
 import { CONFIGURATIONS, type Configuration, customised } from "../../lab/bench/configurations.ts";
-import { defineCommand } from "../../shell/command.ts";
-import { onHostFile, UsageError } from "../../shell/errors.ts";
+import { UsageError } from "../../shell/errors.ts";
 import {
   flag,
   JSON_OPTION,
@@ -16,13 +16,14 @@ import {
   withDefault,
 } from "../../shell/syntax/options.ts";
 import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../../storage/block-cache.ts";
+import { defineHostCommand } from "../host-command.ts";
 import { csvOf, tableOf } from "./bench-output.ts";
 import { givenSwitches } from "./switches.ts";
 
 const WORKLOAD_NAMES = WORKLOADS.map(({ name }) => name);
 const CONFIGURATION_NAMES = CONFIGURATIONS.map(({ name }) => name);
 
-export const bench = defineCommand({
+export const bench = defineHostCommand({
   usage: "bench",
   summary: "Measure workloads in ticks, with each optimisation on and off",
   examples: ["bench --workload classic", "bench --config all,none --seed 1,2,3 --csv", "bench --cache 8,16,32,64"],

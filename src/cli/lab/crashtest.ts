@@ -1,7 +1,6 @@
 import { crashPointsOf } from "../../lab/crash/crash-test.ts";
 import { CRASH_WORKLOADS, randomCrashScenario } from "../../lab/crash/workloads.ts";
 import type { Scenario } from "../../lab/model/scenario.ts";
-import { defineCommand } from "../../shell/command.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
 import { columns, counted } from "../../shell/io/output.ts";
 import {
@@ -14,6 +13,7 @@ import {
   wholeNumber,
   withDefault,
 } from "../../shell/syntax/options.ts";
+import { defineHostCommand } from "../host-command.ts";
 import { givenSwitches } from "./switches.ts";
 
 const RANDOM = "random";
@@ -27,7 +27,7 @@ interface Tally {
   firstViolation?: { readonly problem: string; readonly replay: string };
 }
 
-export const crashtest = defineCommand({
+export const crashtest = defineHostCommand({
   usage: "crashtest",
   summary: "Cut the power at every disk write of many workloads, and check what is left",
   examples: ["crashtest", "crashtest --no-log", "crashtest --workload rename-over --at 3", "crashtest --points 100000"],

@@ -1,11 +1,11 @@
 import { type StressViolation, stressRun } from "../../lab/stress/stress.ts";
-import { defineCommand } from "../../shell/command.ts";
 import { Failure } from "../../shell/errors.ts";
 import { counted } from "../../shell/io/output.ts";
 import { JSON_OPTION, SEED, wholeNumber, withDefault } from "../../shell/syntax/options.ts";
+import { defineHostCommand } from "../host-command.ts";
 import { givenSwitches } from "./switches.ts";
 
-export const stress = defineCommand({
+export const stress = defineHostCommand({
   usage: "stress",
   summary: "Check that random concurrent calls are linearizable",
   examples: ["stress", "stress --runs 100000", "stress --seed 42 --runs 1"],

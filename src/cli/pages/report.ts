@@ -1,21 +1,23 @@
 import { accessSync, closeSync, constants, openSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
+import { onHostFile } from "../../host/host-error.ts";
 import { identityOf } from "../../host/host-files.ts";
-import { descriptorSource, type Source } from "../../host/streams.ts";
-import { defineCommand } from "../../shell/command.ts";
-import { Failure, onHostFile, UsageError } from "../../shell/errors.ts";
+import { descriptorSource } from "../../host/streams.ts";
+import { Failure, UsageError } from "../../shell/errors.ts";
+import type { Source } from "../../shell/io/streams.ts";
 import { optional, TEXT } from "../../shell/syntax/options.ts";
 import { linesOf } from "../../shell/syntax/script-lines.ts";
 import { contentsOf } from "../../web/report/disk-contents.ts";
 import type { NamedPath } from "../../web/report/head-section.ts";
 import { sampleDisk } from "../../web/report/sample-disk.ts";
 import { readTrace, TraceError } from "../../web/report/trace.ts";
+import { defineHostCommand } from "../host-command.ts";
 import { givenSwitches } from "../lab/switches.ts";
 
 /** Some ten million requests. It keeps an endless input from filling the memory. */
 const MAX_TRACE_MEGABYTES = 256;
 
-export const report = defineCommand({
+export const report = defineHostCommand({
   usage: "report [page]",
   summary: "Picture a disk, the head's path and the benchmarks in an HTML page",
   examples: ["report", "report mine.html --disk DISK", "report --trace trace.csv"],

@@ -1,12 +1,12 @@
-import type { Session } from "../../cli/session.ts";
 import { DiskImage, ImageError } from "../../hal/image.ts";
 import { type CheckReport, checkImage } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
 import { isClassicImage, readClassic } from "../../offline/classic.ts";
 import { repairImage } from "../../offline/rebuild.ts";
 import { defineCommand } from "../command.ts";
-import { Failure, UsageError } from "../errors.ts";
+import { Failure } from "../errors.ts";
 import { counted } from "../io/output.ts";
+import type { Session } from "../session.ts";
 import { flag, JSON_OPTION } from "../syntax/options.ts";
 
 type Summary = Pick<CheckReport, "problems" | "files" | "directories" | "totalSectors" | "freeSectors">;
@@ -20,7 +20,6 @@ export const fsck = defineCommand({
     json: JSON_OPTION,
   },
   run({ session, output, options: { repair, json } }): void {
-    if (repair && session.isMounted) throw new UsageError("fsck: a mounted disk cannot be repaired; leave the shell");
     const found = summaryOf(session.snapshot());
     const mended = repair && found.problems.length > 0 ? mend(session) : undefined;
     const now = mended?.summary ?? found;
@@ -44,12 +43,12 @@ export function summaryOf(image: DiskImage): Summary {
 
 function mend(session: Session): { summary: Summary; notes: string[] } {
   // Read again under the writer's lock, in case another process has changed it since the check.
-  const file = session.lock("write");
-  const { image, notes } = repairImage(new DiskImage(file.read()), session.bootOptions());
-  const summary = summaryOf(image);
-  if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
-  file.replace(image.bytes);
-  return { summary, notes };
+  return session.rewrite((bytes) => {
+    const { image, notes } = repairImage(new DiskImage(bytes), session.bootOptions());
+    const summary = summaryOf(image);
+    if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
+    return { image, summary, notes };
+  });
 }
 
 export function describeDisk(

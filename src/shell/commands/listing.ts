@@ -1,6 +1,5 @@
 // The commands that describe files: ls, tree and stat.
 
-import type { Session } from "../../cli/session.ts";
 import type { FileStatus } from "../../fs/file-system.ts";
 import type { Op } from "../../threads/thread.ts";
 import { defineCommand } from "../command.ts";
@@ -8,6 +7,7 @@ import { nameOf, pathIn } from "../disk/disk-paths.ts";
 import { type Visit, walkTree } from "../disk/tree-walk.ts";
 import { tryEach } from "../errors.ts";
 import { columns, counted } from "../io/output.ts";
+import type { Session } from "../session.ts";
 import { flag, JSON_OPTION } from "../syntax/options.ts";
 
 /** A row of a listing, as its JSON has it. Only a recursive one has paths. */

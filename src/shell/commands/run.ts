@@ -1,7 +1,5 @@
 // `run` and `-x`. The machine runs in slices, and between them the host shows output, takes input and sees Ctrl-C.
 
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { FileImage } from "../../host/file-image.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Scheduler } from "../../threads/scheduler.ts";
 import { Deadlock } from "../../threads/thread.ts";
@@ -24,9 +22,8 @@ export async function runUserProgram(context: Context, path: string): Promise<Ex
   const { session, output } = context;
   const kernel = session.mount("write");
   const ctrlC = new AbortController();
-  const onCtrlC = (): void => ctrlC.abort();
   const refusal = allowSwapOnCopy(kernel);
-  process.on("SIGINT", onCtrlC);
+  const stopListening = context.events.onInterrupt(() => ctrlC.abort());
   try {
     const result = await runInSlices(context, kernel, path, ctrlC.signal, refusal);
     if (ctrlC.signal.aborted) {
@@ -36,7 +33,7 @@ export async function runUserProgram(context: Context, path: string): Promise<Ex
     if (result.kind === "exited") output.note(`Exit status: ${result.status}`);
     return result.kind === "killed" ? EXIT.failed : EXIT.done;
   } finally {
-    process.off("SIGINT", onCtrlC);
+    stopListening();
     kernel.volume.gate.refusal ??= refusal;
   }
 }
@@ -46,8 +43,8 @@ export async function runUserProgram(context: Context, path: string): Promise<Ex
  * the refusal is lifted, and returned for the system calls to enforce.
  */
 function allowSwapOnCopy(kernel: Kernel): string | undefined {
-  if (kernel.machine.disk.image instanceof FileImage) return undefined;
   const { gate, journal, layout } = kernel.volume;
+  if (gate.refusal === undefined) return undefined;
   const isFreeMapSound = layout.log || kernel.run(journal.recover());
   if (!isFreeMapSound) return undefined;
   const { refusal } = gate;
@@ -56,7 +53,7 @@ function allowSwapOnCopy(kernel: Kernel): string | undefined {
 }
 
 async function runInSlices(
-  { stdin, output }: Context,
+  { stdin, output, events }: Context,
   kernel: Kernel,
   path: string,
   ctrlC: AbortSignal,
@@ -78,7 +75,7 @@ async function runInSlices(
         throw error;
       }
       if (output.stdout.isClosed && !signal.aborted) outputLost.abort();
-      await (state === "busy" ? nextTurn() : Promise.race([terminal.awaitedInput, stopped]));
+      await (state === "busy" ? events.nextTurn() : Promise.race([terminal.awaitedInput, stopped]));
     }
   } finally {
     terminal.close();

@@ -1,7 +1,8 @@
 // Results go to standard output, and everything else to standard error. A name from a disk stays text: it can neither
 // drive the terminal nor break an error into two lines.
 
-import type { Sink } from "../../host/streams.ts";
+import stringWidth from "fast-string-width";
+import type { Sink } from "./streams.ts";
 
 /** Control characters, line separators, and the marks that reorder text. */
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
@@ -31,11 +32,11 @@ export function counted(count: number, one: string, many: string = `${one}s`): s
 export function columns(rows: readonly (readonly string[])[], alignments: string = ""): string[] {
   const widths: number[] = [];
   for (const row of rows) {
-    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, Bun.stringWidth(cell));
+    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, stringWidth(cell));
   }
   return rows.map((row) => {
     const padded = row.map((cell, index) => {
-      const padding = " ".repeat((widths[index] ?? 0) - Bun.stringWidth(cell));
+      const padding = " ".repeat((widths[index] ?? 0) - stringWidth(cell));
       if (alignments[index] === "r") return padding + cell;
       return index === row.length - 1 ? cell : cell + padding;
     });
@@ -88,7 +89,7 @@ export class Output {
   /** Shows how far a long job has got, on a terminal only. Call it as often as you like; any other output erases it. */
   progress(text: string): void {
     if (!this.stderr.isTerminal) return;
-    const now = performance.now();
+    const now = Date.now();
     if (this.progressTime !== undefined && now - this.progressTime < PROGRESS_INTERVAL_MS) return;
     this.progressTime = now;
     this.stderr.write(CLEAR_LINE + printable(text).slice(0, PROGRESS_WIDTH));

@@ -4,8 +4,8 @@
 // it runs: output waits for `flush`, and input arrives from the event loop.
 
 import type { Terminal } from "../../hal/console.ts";
-import type { Source } from "../../host/streams.ts";
 import type { Output } from "./output.ts";
+import type { Source } from "./streams.ts";
 
 export class HostTerminal implements Terminal {
   /** Set while the console waits for the host's input. It settles once the console has been answered. */

@@ -1,6 +1,7 @@
 // Reads a script a line at a time, as it arrives, whichever editor saved it.
 
-import type { Source } from "../../host/streams.ts";
+import { concatBytes } from "../../hal/bytes.ts";
+import type { Source } from "../io/streams.ts";
 
 /** What the decoder puts in the place of bytes that are not text. */
 export const UNDECODABLE = "\ufffd";
@@ -22,7 +23,7 @@ export async function* linesOf(source: Source): AsyncGenerator<string> {
 
 async function* textOf(source: Source): AsyncGenerator<string> {
   let chunk = await source.read();
-  if (chunk?.length === 1) chunk = Buffer.concat([chunk, (await source.read()) ?? new Uint8Array()]);
+  if (chunk?.length === 1) chunk = concatBytes([chunk, (await source.read()) ?? new Uint8Array()]);
   if (!chunk) return;
   // The decoder drops a byte-order mark.
   const decoder = new TextDecoder(encodingOf(chunk));

@@ -1,0 +1,95 @@
+// The session of one run of nachos: on the user's image file, with the machine that the options ask for.
+
+import type { FormatOptions } from "../fs/layout.ts";
+import { assert } from "../hal/assert.ts";
+import { debugChannels } from "../hal/debug.ts";
+import { DiskImage } from "../hal/image.ts";
+import { FileImage, ImageFile, ReadOnlyImage, readImageFile } from "../host/file-image.ts";
+import { identityOf } from "../host/host-files.ts";
+import { TraceFile } from "../host/trace-file.ts";
+import { boot } from "../kernel/kernel.ts";
+import type { BootOptions } from "../kernel/options.ts";
+import { formatStatistics, type Statistics } from "../kernel/statistics.ts";
+import { Failure } from "../shell/errors.ts";
+import type { Output } from "../shell/io/output.ts";
+import { type Access, type OpenedDisk, Session } from "../shell/session.ts";
+import type { Settings } from "../shell/syntax/options.ts";
+
+export class FileSession extends Session {
+  private file: ImageFile | undefined;
+  private trace: TraceFile | undefined;
+
+  constructor(
+    diskPath: string,
+    private readonly settings: Settings,
+    private readonly output: Output,
+  ) {
+    super(diskPath);
+  }
+
+  /** Locks the image's file until the session closes. */
+  lock(access: "write" | "create"): ImageFile {
+    this.file ??= new ImageFile(this.diskPath, access);
+    return this.file;
+  }
+
+  /** Boots on a new file system, which takes the place of the file only once it is complete. */
+  format(tracks: number, format: FormatOptions): void {
+    assert(!this.kernel, "formatting comes first");
+    const file = this.lock("create");
+    const image = FileImage.draft(file, tracks);
+    const kernel = boot(image, { ...this.bootOptions(), format });
+    image.publish();
+    this.kernel = kernel;
+  }
+
+  /** What the options ask of a machine, with the trace and the debug lines connected. */
+  bootOptions(): BootOptions {
+    const { disk: _disk, stats: _stats, trace: tracePath, debug = "", ...machine } = this.settings;
+    if (tracePath !== undefined) {
+      this.refuseIfDisk(tracePath);
+      this.trace ??= new TraceFile(tracePath);
+    }
+    const trace = this.trace?.record.bind(this.trace);
+    return { ...machine, trace, debug: debugChannels(debug, (line) => this.output.note(line)) };
+  }
+
+  /** Whether a host path leads to the image, by any link. */
+  isDisk(hostPath: string): boolean {
+    return identityOf(hostPath) === identityOf(this.diskPath);
+  }
+
+  /** For anything about to write a host file. */
+  refuseIfDisk(hostPath: string): void {
+    if (this.isDisk(hostPath)) throw new Failure(`${hostPath}: this is the disk image itself; choose another name`);
+  }
+
+  override halt(): Statistics | undefined {
+    const statistics = super.halt();
+    if (statistics && this.settings.stats) this.output.stderr.write(`${formatStatistics(statistics)}\n`);
+    return statistics;
+  }
+
+  /** Writes nothing more to the disk. */
+  close(): void {
+    this.file?.close();
+    this.trace?.save();
+  }
+
+  protected load(access: Access): Uint8Array {
+    return access === "write" || this.file ? this.lock("write").read() : readImageFile(this.diskPath);
+  }
+
+  protected store(image: DiskImage): void {
+    this.lock("write").replace(image.bytes);
+  }
+
+  protected openToWrite(): OpenedDisk {
+    try {
+      return { image: new FileImage(this.lock("write")) };
+    } catch (error) {
+      if (!(error instanceof ReadOnlyImage)) throw error;
+      return { image: new DiskImage(this.load("read")), refusal: `${this.diskPath}: ${error.message}` };
+    }
+  }
+}

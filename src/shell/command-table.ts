@@ -1,0 +1,25 @@
+// The commands that need only a disk, in the order that the help lists them.
+
+import type { Command } from "./command.ts";
+import { df } from "./commands/df.ts";
+import { cat, mkdir, mv, rmdir, touch, truncate } from "./commands/files.ts";
+import { fsck } from "./commands/fsck.ts";
+import { ls, stat, tree } from "./commands/listing.ts";
+import { rm } from "./commands/rm.ts";
+import { run } from "./commands/run.ts";
+
+export const DISK_COMMANDS: readonly Command[] = [
+  cat,
+  ls,
+  tree,
+  stat,
+  touch,
+  mkdir,
+  rm,
+  rmdir,
+  mv,
+  truncate,
+  df,
+  fsck,
+  run,
+];

@@ -1,0 +1,129 @@
+// A disk, and the machine that the commands share on it. Where the disk is kept is left to a subclass.
+
+import type { FileSystem } from "../fs/file-system.ts";
+import type { OpenFile } from "../fs/open-file.ts";
+import { DiskImage } from "../hal/image.ts";
+import { boot, type Kernel } from "../kernel/kernel.ts";
+import type { BootOptions } from "../kernel/options.ts";
+import type { Statistics } from "../kernel/statistics.ts";
+import { isClassicImage } from "../offline/classic.ts";
+import { upgradeImage } from "../offline/rebuild.ts";
+import type { Op } from "../threads/thread.ts";
+import { tryEach } from "./errors.ts";
+
+/** A reader works on a copy in memory, so even recovery leaves the disk as it was. */
+export type Access = "read" | "write";
+
+export interface OpenedDisk {
+  readonly image: DiskImage;
+  /** Set if the image is a copy, on which a change would be lost. It says why. */
+  readonly refusal?: string;
+}
+
+export abstract class Session {
+  /** The disk as it is stored, if that is a classic one. The kernel then runs on a converted copy. */
+  classicImage: DiskImage | undefined;
+  /** The files that the shell holds open, by name. They last as long as the boot. */
+  readonly handles = new Map<string, OpenFile>();
+  protected kernel: Kernel | undefined;
+  private access: Access | undefined;
+  private hasStopped = false;
+
+  /** `diskPath` is what messages call the disk. */
+  constructor(readonly diskPath: string) {}
+
+  abstract bootOptions(): BootOptions;
+
+  /** A copy of what is stored, which may not even have the length of an image. "write" keeps other writers out. */
+  protected abstract load(access: Access): Uint8Array;
+
+  /** Replaces what is stored, all or nothing. */
+  protected abstract store(image: DiskImage): void;
+
+  /** An image whose writes are stored, if the disk can be written. */
+  protected abstract openToWrite(): OpenedDisk;
+
+  get isMounted(): boolean {
+    return this.kernel !== undefined;
+  }
+
+  /** Boots at the first call, which decides the access. On a disk that cannot be written, each change fails. */
+  mount(access: Access): Kernel {
+    this.access ??= access;
+    this.kernel ??= this.boot(this.access === "write" ? this.openToWrite() : this.openToRead());
+    return this.kernel;
+  }
+
+  read<T>(body: (fileSystem: FileSystem) => Op<T>): T {
+    const kernel = this.mount("read");
+    return kernel.run(body(kernel.fileSystem));
+  }
+
+  change<T>(body: (fileSystem: FileSystem) => Op<T>): T {
+    this.mount("write");
+    return this.read(body);
+  }
+
+  /** One path that fails does not stop the others. */
+  changeEach(paths: readonly string[], body: (fileSystem: FileSystem, path: string) => Op): void {
+    this.mount("write");
+    tryEach(paths, (path) => this.change((fileSystem) => body(fileSystem, path)));
+  }
+
+  /** Puts every change so far on the simulated disk, and that on the host's. A disk not yet mounted has none. */
+  sync(): void {
+    if (!this.kernel) return;
+    this.read((fileSystem) => fileSystem.sync());
+    // If the host fails here, the machine stays stopped, and nothing more is written.
+    this.hasStopped = true;
+    this.kernel.machine.disk.image.flush();
+    this.hasStopped = false;
+  }
+
+  /** The disk as it is now, for those who read it without a kernel. */
+  snapshot(): DiskImage {
+    if (!this.kernel) return new DiskImage(this.load("read"));
+    this.sync();
+    return this.classicImage ?? this.kernel.machine.disk.image;
+  }
+
+  /** Like `snapshot`, for those who can use a disk of the wrong length too. */
+  snapshotBytes(): Uint8Array {
+    return this.kernel ? this.snapshot().bytes : this.load("read");
+  }
+
+  /**
+   * Replaces the whole disk with the image that `make` makes of its bytes, and returns what `make` does. A running
+   * machine is halted first, and the next command boots another.
+   */
+  rewrite<Result extends { readonly image: DiskImage }>(make: (bytes: Uint8Array) => Result): Result {
+    this.halt();
+    this.kernel = undefined;
+    this.hasStopped = false;
+    const result = make(this.load("write"));
+    this.store(result.image);
+    return result;
+  }
+
+  /** Halts cleanly, and returns the statistics; unless no machine is running, as after a power failure. */
+  halt(): Statistics | undefined {
+    this.handles.clear();
+    if (!this.kernel || this.hasStopped || this.kernel.machine.interrupts.fault) return undefined;
+    this.hasStopped = true;
+    return this.kernel.halt();
+  }
+
+  private openToRead(): OpenedDisk {
+    return { image: new DiskImage(this.load("read")), refusal: `${this.diskPath} is open for reading only` };
+  }
+
+  private boot({ image, refusal }: OpenedDisk): Kernel {
+    this.classicImage = isClassicImage(image) ? image : undefined;
+    const readOnly = this.classicImage
+      ? `${this.diskPath} is a classic Nachos disk, which can only be read; convert it with "nachos upgrade"`
+      : refusal;
+    const kernel = boot(this.classicImage ? upgradeImage(image) : image, this.bootOptions());
+    if (readOnly) kernel.volume.gate.refusal = readOnly;
+    return kernel;
+  }
+}
