@@ -20,6 +20,12 @@ export class Page implements PageTableEntry {
   /** How many page faults need it to stay in memory. */
   pins = 0;
 
+  /** Its history, which the frame table keeps. Times are counts of page faults. */
+  referenced = false;
+  loadedAt = 0;
+  usedAt: number | undefined = undefined;
+  gap = 0;
+
   constructor(
     readonly space: AddressSpace,
     readonly number: number,
@@ -27,6 +33,7 @@ export class Page implements PageTableEntry {
 }
 
 export interface SpaceOwner {
+  readonly id: number;
   readonly name: string;
   /** Set once the owner will run no more instructions, so its pages are not worth saving. */
   readonly hasEnded: boolean;

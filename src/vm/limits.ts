@@ -9,3 +9,13 @@ export const MAX_THREADS = 16;
 export const MAX_OPEN_FILES = 64;
 /** In a path given to a system call, not counting the NUL. */
 export const MAX_PATH_BYTES = 1023;
+
+/** An instruction needs its own page and its operand's. */
+export const MIN_FRAMES = 2;
+export const MAX_FRAMES = 1024;
+
+export function checkFrames(frames: number): void {
+  if (!Number.isInteger(frames) || frames < MIN_FRAMES || frames > MAX_FRAMES) {
+    throw new RangeError(`main memory has from ${MIN_FRAMES} to ${MAX_FRAMES} frames, not ${frames}`);
+  }
+}

@@ -14,9 +14,18 @@ import { Semaphore } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import type { AddressSpace, Page } from "./address-space.ts";
-import { Clock } from "./replacement-policy.ts";
+import { FrameTable } from "./frame-table.ts";
+import { checkFrames } from "./limits.ts";
+import { DEFAULT_REPLACEMENT, REPLACEMENT_POLICIES, type ReplacementPolicy } from "./replacement-policy.ts";
 
-const FAULTS_AT_ONCE = FRAME_COUNT / 4;
+/** One fault is served at a time for every so many frames. */
+const FRAMES_PER_FAULT = 4;
+
+export interface PagingOptions {
+  /** The size of main memory, in pages. */
+  readonly frames?: number | undefined;
+  readonly replacementPolicy?: ReplacementPolicy | undefined;
+}
 
 /** The process cannot go on. The message says why. */
 export class ProcessFailure extends Error {
@@ -24,13 +33,11 @@ export class ProcessFailure extends Error {
 }
 
 export class Pager {
-  readonly memory = new Memory();
-  /** For each frame, the page that is in it or on its way in or out. */
-  private readonly occupants: (Page | undefined)[] = Array.from({ length: FRAME_COUNT }, () => undefined);
+  readonly memory: Memory;
+  private readonly frames: FrameTable;
   /** Those whose swap has not been freed. */
   private readonly spaces = new Set<AddressSpace>();
   private swapFilesFreed = 0;
-  private readonly clock = new Clock();
   private readonly admission: Semaphore;
   /** Woken when a page has been moved or unpinned, or a frame freed. */
   private readonly settled: WaitQueue;
@@ -38,8 +45,12 @@ export class Pager {
   constructor(
     private readonly machine: Machine,
     scheduler: Scheduler,
+    { frames = FRAME_COUNT, replacementPolicy = REPLACEMENT_POLICIES[DEFAULT_REPLACEMENT] }: PagingOptions = {},
   ) {
-    this.admission = new Semaphore(scheduler, "page faults", FAULTS_AT_ONCE);
+    checkFrames(frames);
+    this.memory = new Memory(frames);
+    this.frames = new FrameTable(frames, replacementPolicy);
+    this.admission = new Semaphore(scheduler, "page faults", Math.ceil(frames / FRAMES_PER_FAULT));
     this.settled = new WaitQueue(scheduler, "a page or a frame");
   }
 
@@ -57,6 +68,7 @@ export class Pager {
   /** Serves one page fault. The pages, one or two, are all valid until the caller's next `yield*`. */
   *bringIn(pages: readonly Page[]): Op {
     this.machine.counters.pageFaults++;
+    this.frames.noteFault();
     yield* this.admission.P();
     for (const page of pages) page.pins++;
     try {
@@ -75,11 +87,10 @@ export class Pager {
 
   private *pageIn(page: Page): Op {
     const { owner } = page.space;
-    while (!owner.hasEnded && !this.occupants.includes(undefined)) yield* this.evictOne();
+    while (!owner.hasEnded && this.frames.isFull) yield* this.evictOne();
     // An ended process's pages are dropped unsaved, so a call that it is still in must not see them again.
     if (owner.hasEnded) throw new ProcessFailure("the process has ended");
-    page.frame = this.occupants.indexOf(undefined);
-    this.occupants[page.frame] = page;
+    this.frames.occupy(page);
     this.trace(page, "into");
     try {
       yield* page.space.fetchFrom(page, this.memory.frame(page.frame));
@@ -93,7 +104,7 @@ export class Pager {
 
   /** Tries to free a frame. The caller looks again afterwards. */
   private *evictOne(): Op {
-    const victim = this.clock.choose(this.occupants.map((page) => (page?.valid && page.pins === 0 ? page : undefined)));
+    const victim = this.frames.chooseVictim();
     if (!victim) return yield* this.settled.wait();
     this.trace(victim, "out of");
     if (!victim.dirty || victim.space.owner.hasEnded) return this.vacate(victim);
@@ -149,8 +160,7 @@ export class Pager {
   }
 
   private vacate(page: Page): void {
-    page.valid = false;
-    this.occupants[page.frame] = undefined;
+    this.frames.vacate(page);
     this.settled.wakeAll();
   }
 

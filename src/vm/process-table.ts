@@ -9,7 +9,7 @@ import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import { MAX_PROCESSES } from "./limits.ts";
 import { Executable } from "./noff.ts";
-import { Pager } from "./pager.ts";
+import { Pager, type PagingOptions } from "./pager.ts";
 import { type Ending, Process, type ProcessRecord } from "./process.ts";
 import { SynchConsole } from "./synch-console.ts";
 
@@ -18,6 +18,7 @@ export interface ProgramHost {
   readonly machine: Machine;
   readonly scheduler: Scheduler;
   readonly fileSystem: FileSystem;
+  readonly paging?: PagingOptions;
 }
 
 export class ProcessTable {
@@ -35,7 +36,7 @@ export class ProcessTable {
     /** Why processes may not change files, if they may not. */
     readonly refusal: string | undefined,
   ) {
-    this.pager = new Pager(host.machine, host.scheduler);
+    this.pager = new Pager(host.machine, host.scheduler, host.paging);
     this.console = new SynchConsole(new Console(host.machine, terminal), host.scheduler);
     this.processEnded = new WaitQueue(host.scheduler, "the end of a process");
   }

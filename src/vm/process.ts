@@ -56,6 +56,10 @@ export class Process implements SpaceOwner {
     table.pager.add(this.space);
   }
 
+  get id(): number {
+    return this.record.id;
+  }
+
   get hasEnded(): boolean {
     return this.earlyEnding !== undefined;
   }

@@ -1,6 +1,7 @@
 import { assert } from "../hal/assert.ts";
 import type { Terminal } from "../hal/console.ts";
 import type { Op } from "../threads/thread.ts";
+import type { SyscallNumbers } from "./numbering.ts";
 import type { Ending } from "./process.ts";
 import { ProcessTable, type ProgramHost } from "./process-table.ts";
 
@@ -8,6 +9,10 @@ import { ProcessTable, type ProgramHost } from "./process-table.ts";
 export type ProgramResult = Ending;
 
 export interface RunOptions {
+  /** What the program gets in `argv`, after its own path. */
+  readonly args?: readonly string[] | undefined;
+  /** A course's own numbers, for every process of the run. */
+  readonly syscalls?: SyscallNumbers | undefined;
   /** Ends every process. Abort it from a thread, or between two calls of `Scheduler.runUntil`. */
   readonly signal?: AbortSignal | undefined;
   /** Why the programs may not change files, if they may not. They can still swap. */

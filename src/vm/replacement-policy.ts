@@ -1,31 +1,51 @@
-// Policy: which page leaves memory.
+// Policy: which page leaves memory. If the choice is dirty, the pager writes it to swap first.
+//
+// The kernel learns of a page's use only from its use bit, which it reads and clears at every page fault. So times are
+// counted in page faults.
 
-import type { PageTableEntry } from "../hal/mips/memory.ts";
+export interface ResidentPage {
+  readonly frame: number;
+  /** The id of its process. */
+  readonly process: number;
+  /** Its number in the address space. */
+  readonly page: number;
+  readonly dirty: boolean;
+  /** Used since the clock's hand last passed it. */
+  readonly referenced: boolean;
+  /** Faults since it was brought in. */
+  readonly age: number;
+  /** Faults since it was last used: 0 if it was used after the fault before this one. */
+  readonly idle: number;
+  /** Faults between its last two uses, even if it was out of memory between them. 0 until its second use. */
+  readonly gap: number;
+}
 
 /**
- * The clock algorithm. A hand goes round the frames, and takes the first page that has not been used since it last
- * came by. A dirty page costs a write, so it is spared for one lap more.
+ * Given the pages that may leave, never none, returns the index of the one that does. They are in the order in which a
+ * clock's hand meets their frames, starting after the frame that was taken last.
  */
-export class Clock {
-  private hand = 0;
-  /** Dirty pages that have had their extra lap. */
-  private readonly spared = new WeakSet<PageTableEntry>();
+export type ReplacementPolicy = (candidates: readonly ResidentPage[]) => number;
 
-  /** `frames` has, for each frame, its page if that may leave. Returns undefined if none may. */
-  choose<Page extends PageTableEntry>(frames: readonly (Page | undefined)[]): Page | undefined {
-    if (frames.every((page) => page === undefined)) return undefined;
-    for (;;) {
-      const page = frames[this.hand];
-      this.hand = (this.hand + 1) % frames.length;
-      if (!page) continue;
-      if (page.use) {
-        page.use = false;
-        this.spared.delete(page);
-      } else if (page.dirty && !this.spared.has(page)) {
-        this.spared.add(page);
-      } else {
-        return page;
-      }
-    }
-  }
+const fifo: ReplacementPolicy = (candidates): number => indexOfHighest(candidates, ({ age }) => age);
+
+/** If every page has been used, the hand goes all the way round, clearing their bits, and takes the first. */
+const clock: ReplacementPolicy = (candidates): number =>
+  indexOfHighest(candidates, ({ referenced }) => (referenced ? 0 : 1));
+
+const lru: ReplacementPolicy = (candidates): number => indexOfHighest(candidates, ({ idle }) => idle);
+
+/**
+ * Expects each page to be used again after the same gap as last time, and takes the one that is furthest from that
+ * moment, early or late. In a loop too large for memory that is the page just used, so the rest of the loop stays.
+ */
+const loopResistant: ReplacementPolicy = (candidates): number =>
+  indexOfHighest(candidates, ({ gap, idle }) => Math.abs(gap - idle));
+
+export const REPLACEMENT_POLICIES = { fifo, clock, lru, "loop-resistant": loopResistant } as const;
+export const DEFAULT_REPLACEMENT = "loop-resistant";
+
+/** The first, if several share the highest score. */
+function indexOfHighest(candidates: readonly ResidentPage[], score: (page: ResidentPage) => number): number {
+  const scores = candidates.map(score);
+  return scores.indexOf(Math.max(...scores));
 }

@@ -4,7 +4,6 @@ import { boot, PowerFailure } from "../../src/index.ts";
 import { NO_OPTIMISATIONS } from "../../src/kernel/options.ts";
 import { checkImage } from "../../src/offline/check/checker.ts";
 import { runProgram } from "../../src/vm/program.ts";
-import { Clock } from "../../src/vm/replacement-policy.ts";
 import { onImage } from "../support/kernel.ts";
 import { DATA, li, noff, op, repeat, sys } from "../support/mips.ts";
 import { contentsOf, imageWith, pageToucher, parentOf, run, runOn } from "./support.ts";
@@ -18,26 +17,6 @@ function leaveFree(image, sectors) {
   });
   return image;
 }
-
-describe("the clock", () => {
-  const page = (use, dirty) => ({ use, dirty });
-
-  test("takes an unused page before a used one, and a clean one before a dirty one", () => {
-    const frames = [page(true, false), page(false, true), page(false, false)];
-    expect(new Clock().choose(frames)).toBe(frames[2]);
-  });
-
-  test("takes an old dirty page before a clean one in use", () => {
-    const [clock, busy, old, fresh] = [new Clock(), page(true, false), page(false, true), page(false, false)];
-    expect(clock.choose([busy, old, fresh])).toBe(fresh);
-    busy.use = true;
-    expect(clock.choose([busy, old, undefined])).toBe(old);
-  });
-
-  test("takes nothing if no page may leave", () => {
-    expect(new Clock().choose([undefined, undefined])).toBeUndefined();
-  });
-});
 
 test("pages that are only read as zeros cost no I/O", () => {
   const reading = (pages) => {

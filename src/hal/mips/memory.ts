@@ -4,6 +4,7 @@ import { Trap } from "./trap.ts";
 
 const PAGE_BITS = 7;
 export const PAGE_SIZE = 1 << PAGE_BITS;
+/** As in Nachos. */
 export const FRAME_COUNT = 32;
 
 export interface PageTableEntry {
@@ -25,8 +26,13 @@ export function pageOf(address: number): number {
 }
 
 export class Memory {
-  readonly bytes = new Uint8Array(FRAME_COUNT * PAGE_SIZE);
-  readonly view = new DataView(this.bytes.buffer);
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+
+  constructor(frames: number = FRAME_COUNT) {
+    this.bytes = new Uint8Array(frames * PAGE_SIZE);
+    this.view = new DataView(this.bytes.buffer);
+  }
 
   /** A view of one physical page. */
   frame(frame: number): Uint8Array {
@@ -37,7 +43,7 @@ export class Memory {
 /** Memory as one address space sees it. An access that cannot be made throws a Trap. */
 export class Mmu {
   private readonly view: DataView;
-  /** Quicker than the view, and the same on every host that Bun runs on: all are little-endian. */
+  /** Quicker than the view, and the same on every little-endian host. */
   private readonly words: Int32Array;
 
   constructor(
