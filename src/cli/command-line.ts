@@ -64,7 +64,11 @@ function interpret(words: readonly string[]): Request {
   if (name === "help") return interpret([topic ?? "", "--help"]);
 
   const command = commandNamed(name, COMMANDS, "nachos --help");
-  const parsed = parseArguments(words.toSpliced(position, 1), [...command.options, ...SHARED_OPTIONS]);
+  const parsed = parseArguments(
+    words.toSpliced(position, 1),
+    [...command.options, ...SHARED_OPTIONS],
+    command.passesWordsOn,
+  );
   if (parsed.given.get(HELP_OPTION)) return { print: commandHelp(command, "nachos ") };
   if (parsed.given.get(VERSION_OPTION)) return { print: [VERSION_LINE] };
   return { settings: valuesOf(COMMON_OPTIONS, parsed), run: (context) => command.run(context, parsed) };

@@ -12,12 +12,13 @@ import { bench } from "./lab/bench.ts";
 import { crashtest } from "./lab/crashtest.ts";
 import { stress } from "./lab/stress.ts";
 import { report } from "./pages/report.ts";
+import { exec } from "./user-code/exec.ts";
 
 /** These work on a mounted disk, so the shell has them too. */
 const FILE_COMMANDS: readonly HostCommand[] = [put, get, ...DISK_COMMANDS];
 
 /** These work on scratch disks. One with much to load does it in its `run`, with import(), to keep start-up quick. */
-const LAB_COMMANDS: readonly HostCommand[] = [bench, stress, crashtest, report];
+const LAB_COMMANDS: readonly HostCommand[] = [bench, stress, crashtest, report, exec];
 
 export const COMMANDS: readonly HostCommand[] = [
   format,

@@ -33,6 +33,8 @@ interface Description {
   readonly summary: string;
   /** Without the leading "nachos". */
   readonly examples?: readonly string[];
+  /** Every word after the first operand is an operand too, even one that starts with a dash. */
+  readonly passesWordsOn?: boolean;
 }
 
 interface Definition<C, Table extends OptionTable> extends Description {

@@ -1,11 +1,12 @@
-import { defineCommand } from "../../shell/command.ts";
 import { UsageError } from "../../shell/errors.ts";
+import { defineHostCommand } from "../host-command.ts";
 import { givenSwitches } from "../lab/switches.ts";
 
-export const exec = defineCommand({
+export const exec = defineHostCommand({
   usage: "exec <file> [...arguments]",
   summary: 'Run your own TypeScript or JavaScript, which can import "nachos"',
   examples: ["exec experiment.ts", "exec sweep.ts 8 16 32"],
+  passesWordsOn: true,
   async run({ settings }, path: string, ...words: string[]): Promise<void> {
     const [switched] = givenSwitches(settings).flags;
     if (switched)

@@ -2,8 +2,9 @@
 
 import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
+import { onHostFile } from "../../host/host-error.ts";
 import * as library from "../../index.ts";
-import { Failure, onHostFile } from "../../shell/errors.ts";
+import { Failure } from "../../shell/errors.ts";
 import { blamed } from "./blame.ts";
 
 const LIBRARY_NAME = "nachos";

@@ -29,11 +29,15 @@ export function optionNamed(word: string, options: readonly Option[]): Option | 
   return options.find((option) => spellingsOf(option).includes(name));
 }
 
-export function parseArguments(words: readonly string[], options: readonly Option[]): Arguments {
+export function parseArguments(
+  words: readonly string[],
+  options: readonly Option[],
+  passesWordsOn: boolean = false,
+): Arguments {
   const parser = cac();
   const visible = options.filter((option) => optionNamed(spellingsOf(option).at(-1) ?? "", options) === option);
   for (const { flags, help } of visible) parser.option(flags, help);
-  const parsed = parser.parse(["", "", ...shielded(words, visible)], { run: false });
+  const parsed = parser.parse(["", "", ...shielded(words, visible, passesWordsOn)], { run: false });
 
   const given = new Map<Option, unknown>();
   for (const [index, option] of visible.entries()) {
@@ -51,13 +55,13 @@ export function valuesOf<Table extends OptionTable>(table: Table | undefined, { 
 }
 
 /** Operands first, so that cac cannot take one for a flag's value; then the options, which are all known ones. */
-function shielded(words: readonly string[], options: readonly Option[]): string[] {
+function shielded(words: readonly string[], options: readonly Option[], passesWordsOn: boolean): string[] {
   const operands: string[] = [];
   const named: string[] = [];
   const rest = [...words];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     if (word === "--") operands.push(...rest.splice(0));
-    else if (word === "-" || !word.startsWith("-")) operands.push(word);
+    else if (word === "-" || !word.startsWith("-")) operands.push(word, ...(passesWordsOn ? rest.splice(0) : []));
     else named.push(...shieldedOption(word, rest, options));
   }
   return [...operands.map((operand) => SHIELD + operand), ...named];
