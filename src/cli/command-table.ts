@@ -3,6 +3,7 @@
 import { DISK_COMMANDS } from "../shell/command-table.ts";
 import { demo } from "./commands/demo.ts";
 import { format } from "./commands/format.ts";
+import { mount } from "./commands/mount.ts";
 import { shellWith } from "./commands/shell.ts";
 import { upgrade } from "./commands/upgrade.ts";
 import { get } from "./copying/get.ts";
@@ -25,6 +26,7 @@ export const COMMANDS: readonly HostCommand[] = [
   ...FILE_COMMANDS,
   upgrade,
   shellWith(FILE_COMMANDS),
+  mount,
   demo,
   ...LAB_COMMANDS,
 ];
