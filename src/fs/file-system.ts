@@ -12,6 +12,7 @@ import { FsError } from "../storage/errors.ts";
 import { type LockMode, ReadWriteLock } from "../threads/read-write-lock.ts";
 import type { Op } from "../threads/thread.ts";
 import type { Volume } from "./blocks/volume.ts";
+import type { Target } from "./directories/directory.ts";
 import { type ActiveFile, FileTable } from "./file-table.ts";
 import { checkFileSize } from "./files/file-writer.ts";
 import { type FileType, ROOT_BLOCK } from "./layout.ts";
@@ -70,6 +71,11 @@ export class FileSystem {
   *unmount(): Op {
     if (!this.volume.gate.refusal) yield* this.table.orphans.reclaimAll();
     yield* this.volume.sync();
+  }
+
+  /** @internal The header of the working directory that the host's threads share. Asking costs no ticks. */
+  get hostDirectory(): number {
+    return this.workingDirectories.ofHostThreads.block;
   }
 
   /** Makes a file, which must not exist. It reads as `initialSize` zeros, which take no space. */
@@ -138,7 +144,12 @@ export class FileSystem {
 
   /** A directory's entries, without `.` and `..`, in the order of their names' bytes. */
   list(path: string = "."): Op<DirectoryEntry[]> {
-    return this.walking("list", path, (walk) => walk.inspect(parsePath(path), entriesOf));
+    return this.listing(path, ({ name, type }) => ({ name, type }));
+  }
+
+  /** @internal `list`, with each entry's `FileStatus.sector`. The directory holds that, so it costs no more. */
+  listWithSectors(path: string): Op<(DirectoryEntry & { readonly sector: number })[]> {
+    return this.listing(path, ({ name, type, block }) => ({ name, type, sector: this.volume.sectorOf(block) }));
   }
 
   stat(path: string): Op<FileStatus> {
@@ -153,6 +164,15 @@ export class FileSystem {
   /** Returns once every call that finished before it is on the disk. */
   sync(): Op {
     return this.volume.sync();
+  }
+
+  private listing<T>(path: string, describe: (entry: DirectoryEntry & Target) => T): Op<T[]> {
+    return this.walking("list", path, (walk) =>
+      walk.inspect(parsePath(path), function* (found: ActiveFile): Op<T[]> {
+        if (found.type !== "directory") throw new FsError("ENOTDIR");
+        return (yield* found.directory.list()).map(describe);
+      }),
+    );
   }
 
   private make(call: string, path: string, file: NewFile): Op {
@@ -218,9 +238,4 @@ function expecting(type: FileType): (found: ActiveFile) => Op<ActiveFile> {
     yield* found.fetchSize();
     return found;
   };
-}
-
-function* entriesOf(found: ActiveFile): Op<DirectoryEntry[]> {
-  if (found.type !== "directory") throw new FsError("ENOTDIR");
-  return (yield* found.directory.list()).map(({ name, type }) => ({ name, type }));
 }

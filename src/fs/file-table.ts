@@ -74,6 +74,7 @@ export class FileTable {
 
   /** The file has no name now. Frees it at once if the caller's reference is the only one. */
   dropName(transaction: Transaction, file: ActiveFile): Op {
+    this.volume.observer?.unnamed?.(file.block);
     if (file.references > 1) return this.makeOrphan(transaction, file);
     // Out of the table first: the header's block may become another file's before the caller releases this one.
     this.entries.delete(file.block);

@@ -45,6 +45,11 @@ export class OpenFile {
     return this.call("shared", this.readFrom(count, position));
   }
 
+  /** @internal `readAt` for a caller that keeps what it reads, as the pager does, so that the cache need not. */
+  takeAt(count: number, position: number): Op<Uint8Array> {
+    return this.call("shared", this.readFrom(count, position, true));
+  }
+
   /** Writes all of `data` or none, and moves the position past it. Returns its length. */
   write(data: Uint8Array): Op<number> {
     return this.call("exclusive", this.writeTo(data, "current"));
@@ -85,7 +90,7 @@ export class OpenFile {
     }
   }
 
-  private *readFrom(count: number, position: number | "current"): Op<Uint8Array> {
+  private *readFrom(count: number, position: number | "current", isKept: boolean = false): Op<Uint8Array> {
     checkByteCount("count", count);
     const length = this.file.header.cachedLength() ?? (yield* this.file.header.length());
     const from = position === "current" ? this.position : position;
@@ -94,7 +99,7 @@ export class OpenFile {
     // Moved before any waiting, so that threads that share this handle get different bytes.
     if (position === "current") this.position += available;
     try {
-      return yield* this.reader.read(from, available, length);
+      return yield* this.reader.read(from, available, length, isKept);
     } catch (error) {
       if (position === "current") this.position = Math.min(this.position, from);
       throw error;

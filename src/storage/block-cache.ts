@@ -12,7 +12,7 @@ import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import type { EvictionPolicy } from "./eviction-policy.ts";
 import { Frame } from "./frame.ts";
-import { type DiskRequest, OVERDUE_TICKS, type SynchDisk } from "./synch-disk.ts";
+import { type DiskRequest, OVERDUE_TICKS, type Purpose, type SynchDisk } from "./synch-disk.ts";
 import { type DirtyFrames, WriteBehind } from "./write-behind.ts";
 
 export const MAX_CACHE_SECTORS = 64;
@@ -92,7 +92,7 @@ export class BlockCache implements DirtyFrames {
       victim.speculative && this.scheduler.interrupts.now - victim.lastUseTick < OVERDUE_TICKS;
     const mayEvict = (victim: Frame): boolean => !isAwaited(victim) && (isUrgent || !victim.dirty);
     if (!this.nextInLine.isFree || !this.takeRoom(mayEvict)) return false;
-    this.startReading(block).speculative = true;
+    this.startReading(block, "read ahead").speculative = true;
     return true;
   }
 
@@ -122,7 +122,7 @@ export class BlockCache implements DirtyFrames {
   *flush(): Op {
     // The second pass is for a block that had changed again while its write was under way.
     for (let pass = 0; pass < 2; pass++) {
-      this.startWriting(this.unwritten());
+      this.startWriting(this.unwritten(), "flush");
       const writing = this.framesWhere((frame) => frame.request?.op === "write");
       const requests = writing.map((frame) => frame.request);
       while (writing.some((frame, index) => frame.request === requests[index])) yield* this.frameSettled.wait();
@@ -150,6 +150,11 @@ export class BlockCache implements DirtyFrames {
     }
   }
 
+  /** For observers: looking is not a use. */
+  contents(): readonly Frame[] {
+    return this.listed;
+  }
+
   unwritten(): Frame[] {
     return this.framesWhere((frame) => frame.dirty && !frame.request).sort((a, b) => a.lastUse - b.lastUse);
   }
@@ -159,14 +164,15 @@ export class BlockCache implements DirtyFrames {
     return this.capacity - this.held + reusable.length;
   }
 
-  startWriting(frames: readonly Frame[]): void {
+  startWriting(frames: readonly Frame[], purpose: Purpose): void {
     this.writesUnderWay += frames.length;
-    this.disk.submit(frames.map((frame) => this.writeRequestFor(frame)));
+    this.disk.submit(frames.map((frame) => this.writeRequestFor(frame, purpose)));
   }
 
-  private writeRequestFor(frame: Frame): DiskRequest {
+  private writeRequestFor(frame: Frame, purpose: Purpose): DiskRequest {
     frame.request = {
       op: "write",
+      purpose,
       block: frame.block,
       buffer: frame.bytes,
       onStart: (): void => {
@@ -193,7 +199,7 @@ export class BlockCache implements DirtyFrames {
     if (!this.frames.has(block)) {
       yield* this.waitForRoom();
       if (this.frames.has(block)) this.returnRoom(1);
-      else this.startReading(block);
+      else this.startReading(block, "read");
     }
     const frame = this.frames.get(block);
     if (!frame?.isLoading) return;
@@ -201,10 +207,11 @@ export class BlockCache implements DirtyFrames {
     yield* this.pinning(frame, frame.readers.wait());
   }
 
-  private startReading(block: number): Frame {
+  private startReading(block: number, purpose: Purpose): Frame {
     const frame = this.touch(this.addFrame(block));
     frame.request = {
       op: "read",
+      purpose,
       block,
       buffer: frame.bytes,
       onDone: (): void => {
@@ -226,6 +233,7 @@ export class BlockCache implements DirtyFrames {
 
   private addFrame(block: number): Frame {
     const frame = new Frame(block, this.retired.pop());
+    frame.firstUse = ++this.uses;
     this.frames.set(block, frame);
     this.listed.push(frame);
     assert(this.frames.size <= this.held && this.held <= this.capacity, "the cache stays within its limit");

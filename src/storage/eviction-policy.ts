@@ -9,6 +9,8 @@ export interface CachedBlock {
   readonly spent: boolean;
   /** Rises with every use of any block, so the lowest is the least recently used. */
   readonly lastUse: number;
+  /** What `lastUse` was when it entered the cache. */
+  readonly firstUse: number;
   readonly lastUseTick: number;
 }
 

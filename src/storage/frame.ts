@@ -13,6 +13,7 @@ export class Frame implements Sector, CachedBlock {
   dirty = false;
   structural = false;
   spent = false;
+  firstUse = 0;
   lastUse = 0;
   lastUseTick = 0;
   /** The kind of metadata that it has been checked to hold, since it was read. */

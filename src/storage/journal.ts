@@ -10,6 +10,14 @@ export type Change =
   /** The frame was blanked without reading them. */
   | "replace";
 
+export interface SlotInUse {
+  /** Counted from the start of the log. */
+  readonly slot: number;
+  readonly home: number;
+  /** The record on the disk lists it. */
+  readonly isCommitted: boolean;
+}
+
 /** What stands between a crash and the file system: the Log, or NoLog's mark that the disk is unclean. */
 export interface Journal {
   /** The most blocks that one call may log, the free map aside. */
@@ -24,6 +32,8 @@ export interface Journal {
   /** Deals with the last shutdown, at mount. Returns whether the disk is now known to be consistent. */
   recover(): Op<boolean>;
   open(): Op;
+  /** For observers. A home can have a committed slot and a later one. */
+  slots(): SlotInUse[];
   /** Where the block's latest contents are. */
   locate(block: number): number;
   /** Called before the first change to a block that the committed state depends on. */

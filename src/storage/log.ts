@@ -17,7 +17,7 @@ import {
 } from "./commit-record.ts";
 import { damageAt } from "./errors.ts";
 import type { Frame } from "./frame.ts";
-import type { Change, Journal } from "./journal.ts";
+import type { Change, Journal, SlotInUse } from "./journal.ts";
 import type { SynchDisk } from "./synch-disk.ts";
 
 export interface LogArea {
@@ -56,6 +56,10 @@ export class Log implements Journal {
   }
 
   *open(): Op {}
+
+  slots(): SlotInUse[] {
+    return Array.from(this.entries, ([home, { slot }]) => ({ slot, home, isCommitted: false }));
+  }
 
   locate(block: number): number {
     const entry = this.entries.get(block);

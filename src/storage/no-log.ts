@@ -1,7 +1,7 @@
 import type { Op } from "../threads/thread.ts";
 import type { BlockCache } from "./block-cache.ts";
 import { CLEAN_RECORD, fetchRecord, writeBackRecord } from "./commit-record.ts";
-import type { Journal } from "./journal.ts";
+import type { Journal, SlotInUse } from "./journal.ts";
 
 /** Changes go straight home, in any order. The disk is marked unclean from before the first until after the last. */
 export class NoLog implements Journal {
@@ -20,6 +20,10 @@ export class NoLog implements Journal {
   *open(): Op {
     yield* writeBackRecord(this.cache, { unclean: true, blocks: [] });
     this.isOpen = true;
+  }
+
+  slots(): SlotInUse[] {
+    return [];
   }
 
   locate(block: number): number {

@@ -13,7 +13,11 @@ import { sectorOfBlock } from "./skew.ts";
 /** A request that has waited this long is overdue: only older requests are started before it. */
 export const OVERDUE_TICKS = 8 * TURN_TICKS;
 
+/** Why a request is made. A stream follows a sequential writer; a commit and an install are the log's two steps. */
+export type Purpose = "read" | "read ahead" | "stream" | "make room" | "flush" | "commit" | "install";
+
 export interface DiskRequest {
+  readonly purpose: Purpose;
   readonly op: DiskOperation;
   readonly block: number;
   readonly buffer: Uint8Array;
@@ -28,6 +32,8 @@ export class SynchDisk {
   skewed = false;
   /** The longest that any request has waited to start, in ticks. */
   longestWait = 0;
+  /** Is told of each request just before the disk is. It costs no ticks. */
+  observer: ((request: DiskRequest) => void) | undefined;
   private readonly queue: { readonly request: DiskRequest; readonly queuedAt: number }[] = [];
 
   constructor(
@@ -66,6 +72,7 @@ export class SynchDisk {
     const { request, queuedAt } = next;
     this.longestWait = Math.max(this.longestWait, this.interrupts.now - queuedAt);
     request.onStart?.();
+    this.observer?.(request);
     this.disk.request(request.op, this.sectorOf(request.block), request.buffer, () => {
       request.onDone();
       this.startNext();

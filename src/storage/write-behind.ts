@@ -8,7 +8,7 @@
 
 import { SECTORS_PER_TRACK, trackOf } from "../hal/disk-timing.ts";
 import type { Frame } from "./frame.ts";
-import type { SynchDisk } from "./synch-disk.ts";
+import type { Purpose, SynchDisk } from "./synch-disk.ts";
 
 export interface DirtyFrames {
   readonly capacity: number;
@@ -18,7 +18,7 @@ export interface DirtyFrames {
   unwritten(): Frame[];
   /** Frames that are free, or clean and spent. */
   spareFrames(): number;
-  startWriting(frames: readonly Frame[]): void;
+  startWriting(frames: readonly Frame[], purpose: Purpose): void;
 }
 
 /** One for the disk to fill while the reader empties the other. */
@@ -63,7 +63,7 @@ export class WriteBehind {
     const next = following && isReady(following) ? following : this.cache.unwritten().find(isReady);
     if (!next) return;
     this.lastStreamed = next;
-    this.cache.startWriting([next]);
+    this.cache.startWriting([next], "stream");
   }
 
   /** Sees to it that a clean frame is on its way. */
@@ -71,7 +71,7 @@ export class WriteBehind {
     const { writesUnderWay } = this.cache;
     if (this.lastStreamed?.request || (this.isStreaming && writesUnderWay > 0)) return;
     // The next batch is queued while the last write of this one is under way, so that the disk does not pause.
-    if (writesUnderWay <= 1) this.cache.startWriting([victim, ...this.companionsOf(victim)]);
+    if (writesUnderWay <= 1) this.cache.startWriting([victim, ...this.companionsOf(victim)], "make room");
   }
 
   /** The oldest dirty blocks, less those on a track that the batch would leave half done: it would cost two turns. */

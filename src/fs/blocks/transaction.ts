@@ -44,6 +44,7 @@ export class Transaction {
     fill(frame);
     seal(frame, block);
     frame.structural = kind !== "file";
+    this.volume.observer?.initialised?.(block, kind);
   }
 
   /** A data block, for the caller to change before its next `yield*`. With "replace" it comes as zeros. */
@@ -58,15 +59,16 @@ export class Transaction {
     return frame;
   }
 
-  *allocate(request: BlockRequest): Op<Extent> {
+  *allocate(request: BlockRequest, owner: number): Op<Extent> {
     this.lastAllocated = yield* this.volume.freeMap.allocate(request);
     this.hasChanges = true;
+    this.volume.observer?.allocated?.(this.lastAllocated, owner);
     return this.lastAllocated;
   }
 
   /** Allocates a metadata block at or after `goal`. */
   *allocateBlock(goal: number): Op<number> {
-    return (yield* this.allocate({ goal, wanted: 1, precedingBlocks: 0 })).start;
+    return (yield* this.allocate({ goal, wanted: 1, precedingBlocks: 0 }, goal)).start;
   }
 
   /** Allocates `count` metadata blocks, or none. */
@@ -83,6 +85,7 @@ export class Transaction {
 
   free(extent: Extent): Op {
     this.hasChanges = true;
+    this.volume.observer?.freed?.(extent);
     return this.volume.freeMap.free(extent);
   }
 

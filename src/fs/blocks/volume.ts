@@ -15,6 +15,7 @@ import type { Scheduler } from "../../threads/scheduler.ts";
 import type { Op } from "../../threads/thread.ts";
 import { HeaderReadAhead } from "../files/header-read-ahead.ts";
 import { type Extent, FIELD, KIND_BYTE, type Kind, type Layout } from "../layout.ts";
+import type { VolumeObserver } from "../observer.ts";
 import { FreeMap, FullUntilCommit } from "./free-map.ts";
 import type { PlacementPolicy } from "./placement-policy.ts";
 import { Transaction } from "./transaction.ts";
@@ -28,13 +29,14 @@ export class Volume {
   readonly journal: Journal;
   readonly freeMap: FreeMap;
   readonly gate: TransactionGate;
+  observer: VolumeObserver | undefined;
   readonly headerReadAhead = new HeaderReadAhead(this);
   /** The error that stopped an update halfway, so that nothing since the last commit can be kept. */
   private abortedBy: FsError | undefined;
 
   constructor(
     readonly scheduler: Scheduler,
-    private readonly disk: SynchDisk,
+    readonly disk: SynchDisk,
     readonly cache: BlockCache,
     readonly layout: Layout,
     readonly options: VolumeOptions,

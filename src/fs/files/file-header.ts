@@ -78,7 +78,7 @@ export class FileHeader {
     const last = extents.at(-1);
     if (node.firstIndex + blocksIn(extents) !== index || extents.length === EXTENTS_PER_NODE) return false;
     const goal = last && !isHole(last) ? last.start + last.length : node.block + 1;
-    const added = yield* transaction.allocate({ goal, wanted: 1, precedingBlocks: index });
+    const added = yield* transaction.allocate({ goal, wanted: 1, precedingBlocks: index }, this.block);
     yield* transaction.update(node.block, node.kind, (sector) => {
       const grown = decodeExtents(sector);
       if (!mergeIntoLast(grown, added)) grown.push(added);

@@ -22,7 +22,7 @@ export class FileReader {
   constructor(private readonly header: FileHeader) {}
 
   /** Reads `count` bytes that lie within the file. The caller holds the file's lock. */
-  *read(position: number, count: number, fileLength: number): Op<Uint8Array> {
+  *read(position: number, count: number, fileLength: number, isKept: boolean): Op<Uint8Array> {
     const { volume } = this.header;
     const result = new Uint8Array(count);
     const end = position + count;
@@ -45,7 +45,7 @@ export class FileReader {
       if (!isHole(run)) {
         const frame = volume.cachedData(run.start) ?? (yield* volume.readData(run.start));
         copyBytes(frame.bytes, offset, result, at - position, length);
-        if (isScan && offset + length === SECTOR_SIZE) frame.spent = true;
+        if ((isScan || isKept) && offset + length === SECTOR_SIZE) frame.spent = true;
       }
       at += length;
     }

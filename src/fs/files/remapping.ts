@@ -62,7 +62,10 @@ export class Remapping {
       const old = yield* this.oldRun(index);
       const isNew = this.getsNewBlock(index, old);
       const extent = isNew
-        ? yield* this.transaction.allocate({ goal: this.goal, wanted: old.length, precedingBlocks: index })
+        ? yield* this.transaction.allocate(
+            { goal: this.goal, wanted: old.length, precedingBlocks: index },
+            this.firstNode.block,
+          )
         : old;
       try {
         yield* this.writer.add(extent);

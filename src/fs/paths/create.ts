@@ -62,6 +62,7 @@ export class Creator {
       if (hasCode(error, "ENOSPC")) yield* deallocate(transaction, target);
       throw error;
     }
+    this.volume.observer?.named?.(target.block, parent.block, name);
     if (old) yield* this.table.dropName(transaction, old);
   }
 

@@ -88,6 +88,7 @@ export class Renamer {
       yield* source.directory.setParent(transaction, to.parent.block);
     }
     yield* from.parent.directory.remove(transaction, from.name);
+    this.volume.observer?.named?.(source.block, to.parent.block, to.name);
     if (replaced) yield* this.table.dropName(transaction, replaced);
   }
 }

@@ -9,7 +9,7 @@ import { ROOT } from "./path-walk.ts";
  * lasts from one command of a shell to the next. Each holds a reference, so a removed one is not reused.
  */
 export class WorkingDirectories implements ThreadObserver {
-  private ofHostThreads: ActiveFile;
+  ofHostThreads: ActiveFile;
   private readonly ofForkedThreads = new Map<Thread, ActiveFile>();
 
   constructor(
