@@ -29,7 +29,16 @@ test.each(examples.map((match) => match.slice(1)))(
 );
 
 test("the library exports what it has promised to keep, and no more", () => {
-  const promised = ["Deadlock", "DiskImage", "FsError", "ImageError", "PowerFailure", "boot", "formatStatistics"];
+  const promised = [
+    "Deadlock",
+    "DiskImage",
+    "FsError",
+    "ImageError",
+    "PolicyError",
+    "PowerFailure",
+    "boot",
+    "formatStatistics",
+  ];
   expect(Object.keys(library).sort()).toEqual(promised);
 });
 

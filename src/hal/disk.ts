@@ -2,7 +2,7 @@
 
 import { assert } from "./assert.ts";
 import type { Debug } from "./debug.ts";
-import type { DiskOperation, DiskTiming } from "./disk-timing.ts";
+import { type DiskOperation, type DiskTiming, trackOf } from "./disk-timing.ts";
 import { type DiskImage, ImageError } from "./image.ts";
 import type { Interrupts } from "./interrupts.ts";
 
@@ -33,6 +33,7 @@ export class Disk {
   reads = 0;
   writes = 0;
   busy = false;
+  headTrack = 0;
 
   constructor(
     readonly image: DiskImage,
@@ -57,6 +58,7 @@ export class Disk {
     const tick = this.interrupts.now;
     const latency = this.estimate(op, sector);
     this.timing.moveTo(sector, tick);
+    this.headTrack = trackOf(sector);
     this.options.trace?.({ tick, op, sector, latency });
     this.debug.disk?.(`tick ${tick}: ${op} sector ${sector}, latency ${latency}`);
     const handler = (): void => {

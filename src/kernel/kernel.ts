@@ -1,19 +1,18 @@
 // Kernel: one machine with its layers built on it, from boot to halt.
 
-import { contiguous, lowestFree } from "../fs/blocks/placement-policy.ts";
 import { Volume } from "../fs/blocks/volume.ts";
 import { FileSystem } from "../fs/file-system.ts";
 import { fetchLayout, format } from "../fs/mount.ts";
 import type { DiskImage } from "../hal/image.ts";
 import { Machine } from "../hal/machine.ts";
 import { BlockCache } from "../storage/block-cache.ts";
-import { firstComeFirstServed, shortestPositioningTime } from "../storage/disk-policy.ts";
-import { leastRecentlyUsed, scanResistant } from "../storage/eviction-policy.ts";
 import { SynchDisk } from "../storage/synch-disk.ts";
 import { Scheduler } from "../threads/scheduler.ts";
 import { Condition, Lock, Semaphore } from "../threads/synch.ts";
 import { Deadlock, type Op, type Thread } from "../threads/thread.ts";
 import { type BootOptions, optimisationsOf } from "./options.ts";
+import { policiesOf } from "./policies.ts";
+import { PolicyGuard } from "./policy-guard.ts";
 import { type ProgramOptions, type ProgramOutcome, runScripted } from "./program-run.ts";
 import { ReadOnlyFileSystem } from "./read-only.ts";
 import type { SlicedRun } from "./sliced-run.ts";
@@ -36,14 +35,13 @@ export class Kernel {
   readonly volume: Volume;
   private readonly disk: SynchDisk;
   private readonly readOnly: string | undefined;
+  private readonly guard = new PolicyGuard();
   private hasHalted = false;
 
   /** @internal */
   constructor(image: DiskImage, options: BootOptions) {
     const switches = optimisationsOf(options);
-    const diskPolicy = options.diskPolicy ?? (switches.scheduling ? shortestPositioningTime : firstComeFirstServed);
-    const evictionPolicy = options.evictionPolicy ?? (switches.scanResistance ? scanResistant : leastRecentlyUsed);
-    const placement = switches.placement ? contiguous : lowestFree;
+    const policies = policiesOf({ ...options, ...switches }, this.guard);
 
     const { readOnly = false } = options;
     if (readOnly !== false) this.readOnly = readOnly === true ? "the disk was booted read-only" : readOnly;
@@ -51,16 +49,16 @@ export class Kernel {
     this.image = this.readOnly === undefined ? image : image.clone();
     this.machine = new Machine(this.image, options);
     this.scheduler = new Scheduler(this.machine.interrupts, this.machine.debug);
-    this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, diskPolicy);
-    const cache = new BlockCache(this.scheduler, this.disk, switches.cache, evictionPolicy);
+    this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, policies.disk);
+    const cache = new BlockCache(this.scheduler, this.disk, switches.cache, policies.eviction);
     const { log = true, skew = true } = typeof options.format === "object" ? options.format : {};
-    const layout = this.run(
+    const layout = this.scheduler.run(
       options.format ? format(cache, image.tracks, { log, skew }) : fetchLayout(cache, image.tracks),
     );
-    this.volume = new Volume(this.scheduler, this.disk, cache, layout, { ...switches, placement });
+    this.volume = new Volume(this.scheduler, this.disk, cache, layout, { ...switches, placement: policies.placement });
     this.fileSystem =
       this.readOnly === undefined ? new FileSystem(this.volume) : new ReadOnlyFileSystem(this.volume, this.readOnly);
-    if (!options.format) this.run(this.fileSystem.recover());
+    if (!options.format) this.scheduler.run(this.fileSystem.recover());
   }
 
   /** @internal Why changes are refused, if they are. */
@@ -75,11 +73,11 @@ export class Kernel {
 
   /**
    * Runs `body` as a thread, until it and every thread it forked have finished. Returns its result, or throws its
-   * error, an error that no `join` received, a Deadlock or a PowerFailure.
+   * error, an error that no `join` received, a Deadlock, a PowerFailure or a PolicyError.
    */
   run<T>(body: Op<T>): T {
     this.checkNotHalted();
-    return this.scheduler.run(body);
+    return this.guard.reportingAfter(() => this.scheduler.run(body));
   }
 
   /** @internal Like `run`, a slice at a time. */
@@ -96,7 +94,7 @@ export class Kernel {
           throw error;
         }
       },
-      result: () => scheduler.resultOf(main),
+      result: () => this.guard.reportingAfter(() => scheduler.resultOf(main)),
     };
   }
 
@@ -140,7 +138,7 @@ export class Kernel {
     this.hasHalted = true;
     this.scheduler.run(this.fileSystem.unmount());
     this.image.flush();
-    return this.statistics();
+    return this.guard.reportingAfter(() => this.statistics());
   }
 
   statistics(): Statistics {

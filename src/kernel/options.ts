@@ -1,8 +1,7 @@
 import type { FormatOptions } from "../fs/layout.ts";
 import type { MachineOptions } from "../hal/machine.ts";
 import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../storage/block-cache.ts";
-import type { DiskPolicy } from "../storage/disk-policy.ts";
-import type { EvictionPolicy } from "../storage/eviction-policy.ts";
+import type { PolicyOptions } from "./policies.ts";
 
 /** The switches that can change from boot to boot. Skew is the one more, and is chosen when formatting. */
 export interface Optimisations {
@@ -41,15 +40,11 @@ export const NO_OPTIMISATIONS: Optimisations = {
   scanResistance: false,
 };
 
-export interface BootOptions extends MachineOptions, Partial<Optimisations> {
+export interface BootOptions extends MachineOptions, PolicyOptions, Partial<Optimisations> {
   /** Makes a new, empty file system in place of mounting the old one. The log and skew are on unless turned off. */
   readonly format?: boolean | Partial<FormatOptions> | undefined;
   /** Never writes to the image, and refuses changes with EROFS. A string is the reason that the errors give. */
   readonly readOnly?: boolean | string | undefined;
-  /** Takes the place of the built-in policy that `scheduling` selects. */
-  readonly diskPolicy?: DiskPolicy | undefined;
-  /** Takes the place of the built-in policy that `scanResistance` selects. */
-  readonly evictionPolicy?: EvictionPolicy | undefined;
 }
 
 export function optimisationsOf(options: Partial<Optimisations>): Optimisations {

@@ -5,7 +5,7 @@
 
 import { assert } from "../hal/assert.ts";
 import type { Disk } from "../hal/disk.ts";
-import { type DiskOperation, TURN_TICKS } from "../hal/disk-timing.ts";
+import { type DiskOperation, TURN_TICKS, trackOf } from "../hal/disk-timing.ts";
 import type { Interrupts } from "../hal/interrupts.ts";
 import type { DiskPolicy } from "./disk-policy.ts";
 import { sectorOfBlock } from "./skew.ts";
@@ -83,7 +83,16 @@ export class SynchDisk {
     if (this.queue.length === 1) return 0;
     const waiting = this.queue.map(({ request: { op, block }, queuedAt }) => {
       const sector = this.sectorOf(block);
-      return { op, sector, waited: this.interrupts.now - queuedAt, latency: this.disk.estimate(op, sector) };
+      const track = trackOf(sector);
+      const waited = this.interrupts.now - queuedAt;
+      return {
+        op,
+        sector,
+        track,
+        distance: track - this.disk.headTrack,
+        waited,
+        latency: this.disk.estimate(op, sector),
+      };
     });
     return waiting.some(({ waited }) => waited >= OVERDUE_TICKS) ? 0 : this.policy(waiting);
   }

@@ -1,0 +1,58 @@
+// The policies that a boot runs with: built-in ones by name, or a user's own behind a guard.
+
+import { contiguous, type PlacementPolicy as FreeMapPolicy, lowestFree } from "../fs/blocks/placement-policy.ts";
+import { DISK_POLICIES, type DiskPolicy, type WaitingRequest } from "../storage/disk-policy.ts";
+import type { CachedBlock, EvictionPolicy } from "../storage/eviction-policy.ts";
+import { EVICTION_POLICIES } from "../storage/textbook-eviction.ts";
+import type { PolicyGuard } from "./policy-guard.ts";
+import { adaptPlacement, type PlacementPolicy } from "./user-placement.ts";
+
+export interface PolicyOptions {
+  /** Takes the place of the built-in policy that `scheduling` selects. */
+  readonly diskPolicy?: DiskPolicy | keyof typeof DISK_POLICIES | undefined;
+  /** Takes the place of the built-in policy that `scanResistance` selects. */
+  readonly evictionPolicy?: EvictionPolicy | keyof typeof EVICTION_POLICIES | undefined;
+  /** Takes the place of the built-in policy that `placement` selects. */
+  readonly placementPolicy?: PlacementPolicy | undefined;
+}
+
+interface Switches {
+  readonly scheduling: boolean;
+  readonly scanResistance: boolean;
+  readonly placement: boolean;
+}
+
+export interface Policies {
+  readonly disk: DiskPolicy;
+  readonly eviction: EvictionPolicy;
+  readonly placement: FreeMapPolicy;
+}
+
+export function policiesOf(options: PolicyOptions & Switches, guard: PolicyGuard): Policies {
+  const { diskPolicy, evictionPolicy, placementPolicy } = options;
+  const disk = builtIn(DISK_POLICIES, diskPolicy, options.scheduling ? "sptf" : "fcfs");
+  const eviction = builtIn(EVICTION_POLICIES, evictionPolicy, options.scanResistance ? "scan-resistant" : "lru");
+  const placement = options.placement ? contiguous : lowestFree;
+  return {
+    disk:
+      typeof diskPolicy === "function" ? guard.choosing<WaitingRequest, void>("diskPolicy", diskPolicy, disk) : disk,
+    eviction:
+      typeof evictionPolicy === "function"
+        ? guard.choosing("evictionPolicy", evictionPolicy, eviction, factsOf)
+        : eviction,
+    placement: placementPolicy ? adaptPlacement(placementPolicy, placement, guard) : placement,
+  };
+}
+
+function builtIn<Name extends string, Policy>(
+  table: Readonly<Record<Name, () => Policy>>,
+  given: NoInfer<Name> | object | undefined,
+  usual: NoInfer<Name>,
+): Policy {
+  return table[typeof given === "string" ? given : usual]();
+}
+
+/** The cache offers its live frames. */
+function factsOf({ block, dirty, structural, spent, firstUse, lastUse, lastUseTick }: CachedBlock): CachedBlock {
+  return { block, dirty, structural, spent, firstUse, lastUse, lastUseTick };
+}
