@@ -15,11 +15,15 @@ export interface ThreadObserver {
   exiting(thread: Thread): Op;
 }
 
+export type ThreadState = "ready" | "running" | "waiting" | "finished";
+
 /** Does nothing, however often it is run. Most critical sections end in it, which spares each a generator. */
 const NOTHING: Op = (function* (): Op {})();
 
 export class Scheduler {
   readonly observers: ThreadObserver[] = [];
+  /** For whoever draws the threads. It must change nothing. */
+  onChange: ((thread: Thread, state: ThreadState) => void) | undefined;
   private running: Thread | undefined;
   private readonly ready: Thread[] = [];
   /** These run before any other, and the thread that they interrupt goes on afterwards. */
@@ -163,6 +167,7 @@ export class Scheduler {
   private makeReady(thread: Thread): void {
     this.alive.add(thread);
     (thread.isUrgent ? this.readyAndUrgent : this.ready).push(thread);
+    this.onChange?.(thread, "ready");
   }
 
   private get mustSwitch(): boolean {
@@ -184,10 +189,12 @@ export class Scheduler {
     this.debug.threads?.(`tick ${this.interrupts.now}: switch to ${thread.name}`);
     this.interrupts.disable();
     this.running = thread;
+    this.onChange?.(thread, "running");
     let { done } = thread.body.next();
     // With interrupts on, the `yield` was not one of this file's.
     while (!done && this.interrupts.enabled) ({ done } = thread.body.throw(new TypeError("write yield*, not yield")));
     this.running = undefined;
+    this.onChange?.(thread, done ? "finished" : thread.waitingFor ? "waiting" : "ready");
     if (!done) return;
     this.alive.delete(thread);
     if (!thread.outcome?.ok) this.unreported.add(thread);
