@@ -16,3 +16,4 @@ export { type ErrorCode, FsError } from "./storage/errors.ts";
 export type { CachedBlock, CacheState, EvictionPolicy } from "./storage/eviction-policy.ts";
 export type { Condition, Lock, Semaphore } from "./threads/synch.ts";
 export { Deadlock, type Op, type Thread } from "./threads/thread.ts";
+export type { ReplacementPolicy, ResidentPage } from "./vm/replacement-policy.ts";

@@ -10,6 +10,8 @@ import { SynchDisk } from "../storage/synch-disk.ts";
 import { Scheduler } from "../threads/scheduler.ts";
 import { Condition, Lock, Semaphore } from "../threads/synch.ts";
 import { Deadlock, type Op, type Thread } from "../threads/thread.ts";
+import { checkFrames } from "../vm/limits.ts";
+import type { PagingOptions } from "../vm/pager.ts";
 import { type BootOptions, optimisationsOf } from "./options.ts";
 import { policiesOf } from "./policies.ts";
 import { PolicyGuard } from "./policy-guard.ts";
@@ -33,6 +35,8 @@ export class Kernel {
   readonly scheduler: Scheduler;
   /** @internal */
   readonly volume: Volume;
+  /** @internal */
+  readonly paging: PagingOptions;
   private readonly disk: SynchDisk;
   private readonly readOnly: string | undefined;
   private readonly guard = new PolicyGuard();
@@ -42,6 +46,8 @@ export class Kernel {
   constructor(image: DiskImage, options: BootOptions) {
     const switches = optimisationsOf(options);
     const policies = policiesOf({ ...options, ...switches }, this.guard);
+    if (options.frames !== undefined) checkFrames(options.frames);
+    this.paging = { frames: options.frames, replacementPolicy: policies.replacement };
 
     const { readOnly = false } = options;
     if (readOnly !== false) this.readOnly = readOnly === true ? "the disk was booted read-only" : readOnly;

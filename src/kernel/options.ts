@@ -43,6 +43,8 @@ export const NO_OPTIMISATIONS: Optimisations = {
 export interface BootOptions extends MachineOptions, PolicyOptions, Partial<Optimisations> {
   /** Makes a new, empty file system in place of mounting the old one. The log and skew are on unless turned off. */
   readonly format?: boolean | Partial<FormatOptions> | undefined;
+  /** The size of main memory, in pages. */
+  readonly frames?: number | undefined;
   /** Never writes to the image, and refuses changes with EROFS. A string is the reason that the errors give. */
   readonly readOnly?: boolean | string | undefined;
 }

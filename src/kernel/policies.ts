@@ -4,6 +4,12 @@ import { contiguous, type PlacementPolicy as FreeMapPolicy, lowestFree } from ".
 import { DISK_POLICIES, type DiskPolicy, type WaitingRequest } from "../storage/disk-policy.ts";
 import type { CachedBlock, EvictionPolicy } from "../storage/eviction-policy.ts";
 import { EVICTION_POLICIES } from "../storage/textbook-eviction.ts";
+import {
+  DEFAULT_REPLACEMENT,
+  REPLACEMENT_POLICIES,
+  type ReplacementPolicy,
+  type ResidentPage,
+} from "../vm/replacement-policy.ts";
 import type { PolicyGuard } from "./policy-guard.ts";
 import { adaptPlacement, type PlacementPolicy } from "./user-placement.ts";
 
@@ -14,6 +20,7 @@ export interface PolicyOptions {
   readonly evictionPolicy?: EvictionPolicy | keyof typeof EVICTION_POLICIES | undefined;
   /** Takes the place of the built-in policy that `placement` selects. */
   readonly placementPolicy?: PlacementPolicy | undefined;
+  readonly replacementPolicy?: ReplacementPolicy | keyof typeof REPLACEMENT_POLICIES | undefined;
 }
 
 interface Switches {
@@ -26,13 +33,16 @@ export interface Policies {
   readonly disk: DiskPolicy;
   readonly eviction: EvictionPolicy;
   readonly placement: FreeMapPolicy;
+  readonly replacement: ReplacementPolicy;
 }
 
 export function policiesOf(options: PolicyOptions & Switches, guard: PolicyGuard): Policies {
-  const { diskPolicy, evictionPolicy, placementPolicy } = options;
+  const { diskPolicy, evictionPolicy, placementPolicy, replacementPolicy } = options;
   const disk = builtIn(DISK_POLICIES, diskPolicy, options.scheduling ? "sptf" : "fcfs");
   const eviction = builtIn(EVICTION_POLICIES, evictionPolicy, options.scanResistance ? "scan-resistant" : "lru");
   const placement = options.placement ? contiguous : lowestFree;
+  const replacement =
+    REPLACEMENT_POLICIES[typeof replacementPolicy === "string" ? replacementPolicy : DEFAULT_REPLACEMENT];
   return {
     disk:
       typeof diskPolicy === "function" ? guard.choosing<WaitingRequest, void>("diskPolicy", diskPolicy, disk) : disk,
@@ -41,6 +51,10 @@ export function policiesOf(options: PolicyOptions & Switches, guard: PolicyGuard
         ? guard.choosing("evictionPolicy", evictionPolicy, eviction, factsOf)
         : eviction,
     placement: placementPolicy ? adaptPlacement(placementPolicy, placement, guard) : placement,
+    replacement:
+      typeof replacementPolicy === "function"
+        ? guard.choosing<ResidentPage, void>("replacementPolicy", replacementPolicy, replacement)
+        : replacement,
   };
 }
 
@@ -53,6 +67,6 @@ function builtIn<Name extends string, Policy>(
 }
 
 /** The cache offers its live frames. */
-function factsOf({ block, dirty, structural, spent, firstUse, lastUse, lastUseTick }: CachedBlock): CachedBlock {
-  return { block, dirty, structural, spent, firstUse, lastUse, lastUseTick };
+function factsOf({ block, dirty, structural, spent, lastUse, lastUseTick }: CachedBlock): CachedBlock {
+  return { block, dirty, structural, spent, lastUse, lastUseTick };
 }

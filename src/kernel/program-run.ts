@@ -6,6 +6,10 @@ import type { ProgramHost } from "../vm/process-table.ts";
 import { runProgram } from "../vm/program.ts";
 
 export interface ProgramOptions {
+  /** What the program gets in `argv`, after its own path. */
+  readonly args?: readonly string[] | undefined;
+  /** A course's own numbers for the system calls, such as `{ Open: 6 }`. */
+  readonly syscalls?: Readonly<Record<string, number>> | undefined;
   /** What is typed at the console. */
   readonly input?: string | undefined;
 }

@@ -1,21 +1,24 @@
 // The eviction policies by name, with the textbook's others to measure the built-in one against.
 
-import { type CachedBlock, type EvictionPolicy, leastRecentlyUsed, scanResistant } from "./eviction-policy.ts";
+import { type EvictionPolicy, leastRecentlyUsed, scanResistant } from "./eviction-policy.ts";
 
-const firstInFirstOut: EvictionPolicy = (blocks): number => lowest(blocks, ({ firstUse }) => firstUse);
+/** The cache offers its blocks in the order in which they entered it. */
+const firstInFirstOut: EvictionPolicy = (): number => 0;
 
 /** First in, first out, but a block that has been used since it joined the line goes to the back instead. */
 function clock(): EvictionPolicy {
-  const sentBack = new Map<number, number>();
-  const joinedAt = ({ block, firstUse }: CachedBlock): number => Math.max(firstUse, sentBack.get(block) ?? 0);
+  /** Oldest first, each with its `lastUse` when it joined. */
+  const line = new Map<number, number>();
   return (blocks): number => {
-    const now = Math.max(...blocks.map(({ lastUse }) => lastUse));
-    for (;;) {
-      const index = lowest(blocks, joinedAt);
-      const first = blocks[index];
-      if (!first || first.lastUse <= joinedAt(first)) return index;
-      sentBack.set(first.block, now);
+    for (const { block } of blocks) if (!line.has(block)) line.set(block, 0);
+    for (const [block, useWhenJoined] of line) {
+      const index = blocks.findIndex((candidate) => candidate.block === block);
+      const lastUse = blocks[index]?.lastUse;
+      if (lastUse === useWhenJoined) return index;
+      line.delete(block);
+      if (lastUse !== undefined) line.set(block, lastUse);
     }
+    return 0;
   };
 }
 
@@ -26,8 +29,3 @@ export const EVICTION_POLICIES = {
   clock,
   "scan-resistant": (): EvictionPolicy => scanResistant,
 };
-
-function lowest(blocks: readonly CachedBlock[], costOf: (block: CachedBlock) => number): number {
-  const costs = blocks.map(costOf);
-  return costs.indexOf(Math.min(...costs));
-}
