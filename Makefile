@@ -20,7 +20,7 @@ CODE ?= --bytecode $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m
 # Built under another name and moved, so that nobody ever runs half a binary.
 compile = $(BUN) build $(COMPILE_FLAGS) $(CODE) $< --outfile $@-$$$$ && mv $@-$$$$ $@
 
-.PHONY: help build demo test test-browser lint bench soak programs release install clean
+.PHONY: help build demo test test-browser test-mount lint bench soak mutate programs release install clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -31,10 +31,13 @@ demo: $(NACHOS) ## Take a short tour on a scratch disk
 	@$(NACHOS) demo
 
 test: $(NACHOS) ## Run the tests; JUNIT=FILE also writes JUnit XML
-	$(BUN) test --parallel --no-isolate --only-failures --timeout=60000 --path-ignore-patterns='test/browser/**' $(junit)
+	$(BUN) test --parallel --no-isolate --only-failures --timeout=60000 --path-ignore-patterns='test/{browser,mount}/**' $(junit)
 
-test-browser: $(NACHOS) ## Test the HTML report in Chromium; takes JUNIT too
+test-browser: $(NACHOS) ## Test the report and the playground in Chromium; takes JUNIT too
 	$(BUN) test --timeout=60000 ./test/browser $(junit)
+
+test-mount: $(NACHOS) ## Run real programs on a mounted disk (see docs/mount.md); takes JUNIT too
+	$(BUN) test --timeout=120000 ./test/mount $(junit)
 
 junit = $(if $(JUNIT),--reporter=junit --reporter-outfile="$(JUNIT)")
 
@@ -44,14 +47,17 @@ lint: $(TOOLS) ## Check style, types, the order of the layers, and for a forgott
 	$(BUN) node_modules/.bin/tsc -p src/web/report/browser
 	$(BUN) scripts/lint.ts
 
-bench: $(NACHOS) dist/cpu-speed ## Run every benchmark, with the results in results/
-	$(NACHOS) bench --out results
+bench: $(NACHOS) dist/cpu-speed ## Run every benchmark, with the results in results/; ARGS go to nachos bench
+	$(NACHOS) bench --out results $(ARGS)
 	$(BUN) scripts/host-time.ts $(NACHOS)
 	dist/cpu-speed
 
 soak: $(NACHOS) ## Try 250,000 crash points and 250,000 thread schedules
 	$(NACHOS) crashtest --points 250000
 	$(NACHOS) stress --runs 250000
+
+mutate: $(TOOLS) ## Plant one-line faults in the kernel, and list those that no test catches; takes ARGS
+	$(BUN) scripts/mutate.ts $(ARGS)
 
 programs: $(TOOLS) ## Rebuild the MIPS programs (needs gcc-mipsel-linux-gnu)
 	$(MAKE) -C programs BUN="$(CURDIR)/$(BUN)"

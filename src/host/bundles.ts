@@ -11,12 +11,19 @@ export function embeddedPath(name: string): string {
   return `dist/embedded/${name}.json`;
 }
 
+export interface BrowserBundle {
+  readonly script: string;
+  readonly style: string;
+  /** The licences of the libraries in it, as plain text. */
+  readonly notices: string;
+}
+
 /** What `NAME.entry.ts` or `NAME.entry.tsx` in src/web comes to. */
-export function browserBundle(name: string): { readonly script: string; readonly style: string } {
+export function browserBundle(name: string): BrowserBundle {
   const files = bundled("browser");
   const script = files[`${name}.js`];
   if (script === undefined) throw new Error(`src/web has no ${name}.entry.ts`);
-  return { script, style: files[`${name}.css`] ?? "" };
+  return { script, style: files[`${name}.css`] ?? "", notices: files[`${name}.txt`] ?? "" };
 }
 
 /** They start at `index.d.ts`. */

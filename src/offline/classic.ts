@@ -1,6 +1,7 @@
 // Reads disks written by unmodified Nachos 3.4. docs/disk-format.md describes them.
 
-import { SECTOR_SIZE, SECTORS_PER_TRACK, STANDARD_TRACKS, sectorsFor } from "../hal/disk-timing.ts";
+import { concatBytes, viewOf } from "../hal/bytes.ts";
+import { SECTORS_PER_TRACK, STANDARD_TRACKS, sectorsFor } from "../hal/disk-timing.ts";
 import { type DiskImage, ImageError } from "../hal/image.ts";
 import { sectorBytes } from "./check/offline-disk.ts";
 import { safeName } from "./check/safe-name.ts";
@@ -49,9 +50,9 @@ export function readClassic(image: DiskImage): ClassicDisk {
   for (let at = 0; at < directory.length; at += ENTRY.size) {
     const entry = directory.subarray(at, at + ENTRY.size);
     if (entry[ENTRY.inUse] === 0) continue;
-    const sector = entry.readUInt32LE(ENTRY.header);
+    const sector = viewOf(entry).getUint32(ENTRY.header, true);
     const name = safeName(nameIn(entry), sector, files);
-    files.set(name, { name, sector, contents: new Uint8Array(reader.readFile(sector, JSON.stringify(name))) });
+    files.set(name, { name, sector, contents: reader.readFile(sector, JSON.stringify(name)) });
   }
   return { files: [...files.values()], totalSectors: TOTAL_SECTORS, freeSectors: countClearBits(freeMap) };
 }
@@ -62,26 +63,23 @@ class ClassicReader {
 
   constructor(private readonly image: DiskImage) {}
 
-  readSystemFile(file: SystemFile): Buffer {
+  readSystemFile(file: SystemFile): Uint8Array {
     if (!hasHeaderOf(this.image, file)) throw damage(`sector ${file.header} is not the header of ${file.name}`);
     return this.readFile(file.header, file.name);
   }
 
-  readFile(headerSector: number, owner: string): Buffer {
-    const header = this.readSector(headerSector, owner);
-    const size = header.readUInt32LE(HEADER.size);
-    const count = header.readUInt32LE(HEADER.sectorCount);
+  readFile(headerSector: number, owner: string): Uint8Array {
+    const header = viewOf(this.readSector(headerSector, owner));
+    const size = header.getUint32(HEADER.size, true);
+    const count = header.getUint32(HEADER.sectorCount, true);
     if (count > HEADER.mostSectors || count !== sectorsFor(size)) {
       throw damage(`the header of ${owner}, in sector ${headerSector}, gives it ${size} bytes in ${count} sectors`);
     }
-    const contents = Buffer.alloc(size);
-    for (let index = 0; index < count; index++) {
-      this.readSector(header.readUInt32LE(HEADER.sectors + 4 * index), owner).copy(contents, index * SECTOR_SIZE);
-    }
-    return contents;
+    const sectors = Array.from({ length: count }, (_, index) => header.getUint32(HEADER.sectors + 4 * index, true));
+    return concatBytes(sectors.map((sector) => this.readSector(sector, owner))).slice(0, size);
   }
 
-  private readSector(sector: number, owner: string): Buffer {
+  private readSector(sector: number, owner: string): Uint8Array {
     if (sector >= TOTAL_SECTORS) throw damage(`${owner} uses sector ${sector}, which is outside the disk`);
     if (this.met.has(sector)) throw damage(`${owner} uses sector ${sector}, which is in use already`);
     this.met.add(sector);
@@ -90,17 +88,17 @@ class ClassicReader {
 }
 
 function hasHeaderOf(image: DiskImage, { header, size }: SystemFile): boolean {
-  const bytes = sectorBytes(image, header);
-  return bytes.readUInt32LE(HEADER.size) === size && bytes.readUInt32LE(HEADER.sectorCount) === sectorsFor(size);
+  const view = viewOf(sectorBytes(image, header));
+  return view.getUint32(HEADER.size, true) === size && view.getUint32(HEADER.sectorCount, true) === sectorsFor(size);
 }
 
 /** A name of the full length needs no NUL after it. */
-function nameIn(entry: Buffer): Buffer {
+function nameIn(entry: Uint8Array): Uint8Array {
   const field = entry.subarray(ENTRY.name, ENTRY.name + ENTRY.longestName);
   return field.includes(0) ? field.subarray(0, field.indexOf(0)) : field;
 }
 
-function countClearBits(bytes: Buffer): number {
+function countClearBits(bytes: Uint8Array): number {
   let count = 0;
   for (const byte of bytes) for (let bit = 0; bit < 8; bit++) if ((byte & (1 << bit)) === 0) count++;
   return count;

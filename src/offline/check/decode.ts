@@ -2,11 +2,12 @@
 // mistake in one is not hidden by the same mistake in the other.
 
 import { BODY_SIZE, BODY_START, type Extent, type FileType, NO_BLOCK } from "../../fs/layout.ts";
+import { crc32, decodeLatin1, sha256, viewOf } from "../../hal/bytes.ts";
 import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
 import { MAX_LOG_SLOTS } from "../../storage/commit-record.ts";
 
-export function passesChecksum(bytes: Buffer, block: number): boolean {
-  return bytes.readUInt32LE(PAYLOAD_SIZE) === (Bun.hash.crc32(bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
+export function passesChecksum(bytes: Uint8Array, block: number): boolean {
+  return viewOf(bytes).getUint32(PAYLOAD_SIZE, true) === (crc32(bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
 }
 
 export function isAllZeros(bytes: Uint8Array): boolean {
@@ -21,11 +22,12 @@ export interface Superblock {
   readonly skew: boolean;
 }
 
-export function superblockIn(bytes: Buffer): Superblock {
+export function superblockIn(bytes: Uint8Array): Superblock {
+  const view = viewOf(bytes);
   return {
-    hasMagic: bytes.toString("latin1", 0, 8) === "NACHOSFS",
-    version: bytes.readUInt16LE(8),
-    tracks: bytes.readUInt16LE(10),
+    hasMagic: decodeLatin1(bytes, 0, 8) === "NACHOSFS",
+    version: view.getUint16(8, true),
+    tracks: view.getUint16(10, true),
     log: bytes[12] !== 0,
     skew: bytes[13] !== 0,
   };
@@ -38,22 +40,24 @@ export interface Slot {
 }
 
 /** Undefined if the sector holds something else. */
-export function commitRecordIn(bytes: Buffer): { readonly unclean: boolean; readonly slots: Slot[] } | undefined {
-  if (bytes.toString("latin1", 0, 1) !== "L") return undefined;
+export function commitRecordIn(bytes: Uint8Array): { readonly unclean: boolean; readonly slots: Slot[] } | undefined {
+  if (decodeLatin1(bytes, 0, 1) !== "L") return undefined;
+  const view = viewOf(bytes);
   const slots: Slot[] = [];
   for (let number = 0; number < MAX_LOG_SLOTS; number++) {
-    const home = bytes.readUInt16LE(4 + 4 * number);
-    if (home !== NO_BLOCK) slots.push({ number, home, checksum: bytes.readUInt16LE(6 + 4 * number) });
+    const home = view.getUint16(4 + 4 * number, true);
+    if (home !== NO_BLOCK) slots.push({ number, home, checksum: view.getUint16(6 + 4 * number, true) });
   }
   return { unclean: bytes[1] !== 0, slots };
 }
 
-export function matchesSlot(bytes: Buffer, { checksum }: Slot): boolean {
-  return (Bun.hash.crc32(bytes.toReversed()) & 0xffff) === checksum;
+export function matchesSlot(bytes: Uint8Array, { checksum }: Slot): boolean {
+  return (crc32(bytes.toReversed()) & 0xffff) === checksum;
 }
 
 /** A header, index sector, directory node or part of a long name. They start with the same fields. */
 export class Tagged {
+  readonly view: DataView;
   readonly kind: number;
   readonly count: number;
   readonly next: number;
@@ -64,24 +68,26 @@ export class Tagged {
 
   constructor(
     readonly block: number,
-    readonly bytes: Buffer,
+    readonly bytes: Uint8Array,
   ) {
-    this.kind = bytes.readUInt8(0);
-    this.count = bytes.readUInt8(1);
-    this.next = bytes.readUInt16LE(2);
+    const view = viewOf(bytes);
+    this.view = view;
+    this.kind = view.getUint8(0);
+    this.count = view.getUint8(1);
+    this.next = view.getUint16(2, true);
     this.height = this.next;
-    this.parent = bytes.readUInt16LE(4);
-    this.nextOrphan = bytes.readUInt16LE(6);
-    this.size = bytes.readUInt32LE(8);
+    this.parent = view.getUint16(4, true);
+    this.nextOrphan = view.getUint16(6, true);
+    this.size = view.getUint32(8, true);
   }
 }
 
 /** Undefined if they make no sense. */
-export function extentsIn({ bytes, count, next }: Tagged): Extent[] | undefined {
+export function extentsIn({ view, count, next }: Tagged): Extent[] | undefined {
   if (4 * count > BODY_SIZE || (count === 0 && next !== NO_BLOCK)) return undefined;
   const extents: Extent[] = [];
   for (let at = BODY_START; extents.length < count; at += 4) {
-    extents.push({ start: bytes.readUInt16LE(at), length: bytes.readUInt16LE(at + 2) });
+    extents.push({ start: view.getUint16(at, true), length: view.getUint16(at + 2, true) });
   }
   return extents.every(({ length }) => length > 0) ? extents : undefined;
 }
@@ -100,29 +106,29 @@ const RECORD_TYPES = ["child", "file", "directory"] as const;
 const LONGEST_KEY = 32;
 
 /** Stops at the first record that makes no sense, so there may be fewer than the node's count. */
-export function recordsIn({ bytes, count, height }: Tagged): DirectoryRecord[] {
+export function recordsIn({ bytes, view, count, height }: Tagged): DirectoryRecord[] {
   const records: DirectoryRecord[] = [];
   for (let at = BODY_START; records.length < count; ) {
-    const keyLength = bytes.readUInt8(at);
-    const type = RECORD_TYPES[bytes.readUInt8(at + 1)];
+    const keyLength = view.getUint8(at);
+    const type = RECORD_TYPES[view.getUint8(at + 1)];
     const keyEnd = at + 4 + keyLength;
-    const key = bytes.toString("latin1", at + 4, keyEnd);
+    const key = decodeLatin1(bytes, at + 4, keyEnd);
     const hasLongName = height === 0 && key.includes("\0");
     const end = keyEnd + (hasLongName ? 2 : 0);
     if (!type || (type === "child") !== height > 0 || keyLength > LONGEST_KEY || end > PAYLOAD_SIZE) break;
-    const nameBlock = hasLongName ? bytes.readUInt16LE(keyEnd) : undefined;
-    records.push({ key, type, block: bytes.readUInt16LE(at + 2), nameBlock });
+    const nameBlock = hasLongName ? view.getUint16(keyEnd, true) : undefined;
+    records.push({ key, type, block: view.getUint16(at + 2, true), nameBlock });
     at = end;
   }
   return records;
 }
 
-export function namePartIn({ bytes, count }: Tagged): Buffer {
+export function namePartIn({ bytes, count }: Tagged): Uint8Array {
   return bytes.subarray(BODY_START, BODY_START + count);
 }
 
-export function keyFor(name: Buffer): string {
-  if (name.length <= 30) return name.toString("latin1");
-  const hash = new Bun.CryptoHasher("sha256").update(name).digest();
-  return `${name.toString("latin1", 0, 14)}\0${hash.toString("latin1", 0, 16)}`;
+export function keyFor(name: Uint8Array): string {
+  if (name.length <= 30) return decodeLatin1(name);
+  const hash = sha256(name);
+  return `${decodeLatin1(name, 0, 14)}\0${decodeLatin1(hash, 0, 16)}`;
 }

@@ -1,6 +1,7 @@
 // Reads one directory's tree of records, and the names in it.
 
 import { NO_BLOCK } from "../../fs/layout.ts";
+import { concatBytes, encodeLatin1 } from "../../hal/bytes.ts";
 import { type DirectoryRecord, keyFor, namePartIn, recordsIn, type Tagged } from "./decode.ts";
 import type { Owner, Pointer, Survey } from "./survey.ts";
 
@@ -9,7 +10,7 @@ const MOST_NAME_PARTS = 3;
 /** A record of a leaf. */
 export interface Entry {
   readonly header: Pointer;
-  readonly name: Buffer;
+  readonly name: Uint8Array;
   /** False if only the start of a long name could be read. */
   readonly isNameWhole: boolean;
   /** The sectors of a long name. They are not claimed yet. */
@@ -74,22 +75,22 @@ function readEntry(survey: Survey, { key, nameBlock }: DirectoryRecord, header: 
   const nameParts: Pointer[] = [];
   const name =
     nameBlock === undefined
-      ? Buffer.from(key, "latin1")
+      ? encodeLatin1(key)
       : readLongName(survey, { from: header.from, to: nameBlock, kind: "long name" }, nameParts, owner);
   if (name && keyFor(name) === key) return { header, name, isNameWhole: true, nameParts };
   if (name) survey.report("wrong key", header.from, "the key of an entry does not match its name", owner);
-  return { header, name: Buffer.from(key.replace(/\0.*/s, ""), "latin1"), isNameWhole: false, nameParts: [] };
+  return { header, name: encodeLatin1(key.replace(/\0.*/s, "")), isNameWhole: false, nameParts: [] };
 }
 
 /** Adds the sectors that it reads to `parts`. */
-function readLongName(survey: Survey, first: Pointer, parts: Pointer[], owner: Owner): Buffer | undefined {
-  const pieces: Buffer[] = [];
+function readLongName(survey: Survey, first: Pointer, parts: Pointer[], owner: Owner): Uint8Array | undefined {
+  const pieces: Uint8Array[] = [];
   for (let pointer = first; parts.length < MOST_NAME_PARTS; ) {
     const part = survey.inspect(pointer, owner);
     if (!part) return undefined;
     parts.push(pointer);
     pieces.push(namePartIn(part));
-    if (part.next === NO_BLOCK) return Buffer.concat(pieces);
+    if (part.next === NO_BLOCK) return concatBytes(pieces);
     pointer = { from: part.block, to: part.next, kind: "long name" };
   }
   survey.report("malformed", first.to, "the long name does not end", owner);

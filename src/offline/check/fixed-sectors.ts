@@ -10,6 +10,7 @@ import {
   SUPERBLOCK_COPY,
 } from "../../fs/layout.ts";
 import { FORMAT_VERSION } from "../../fs/superblock.ts";
+import { equalBytes } from "../../hal/bytes.ts";
 import { type DiskImage, ImageError } from "../../hal/image.ts";
 import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
 import { commitRecordIn, matchesSlot, passesChecksum, type Slot, type Superblock, superblockIn } from "./decode.ts";
@@ -44,16 +45,20 @@ function soundSuperblock(image: DiskImage, block: number): Superblock | undefine
 }
 
 export function checkSuperblocks(survey: Survey): void {
-  const { tracks, log, skew } = survey.disk.layout;
-  const expected: Superblock = { hasMagic: true, version: FORMAT_VERSION, tracks, log, skew };
   for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) {
     const name = block === SUPERBLOCK ? "the superblock" : "the copy of the superblock";
     const bytes = survey.disk.readMetadata(block);
     if (!bytes) survey.report("bad checksum", block, `${name} fails its checksum`);
-    else if (!Bun.deepEquals(superblockIn(bytes), expected)) {
+    else if (!describes(superblockIn(bytes), survey.disk.layout)) {
       survey.report("malformed", block, `${name} does not describe this disk`);
     }
   }
+}
+
+function describes({ hasMagic, version, tracks, log, skew }: Superblock, layout: Layout): boolean {
+  return (
+    hasMagic && version === FORMAT_VERSION && tracks === layout.tracks && log === layout.log && skew === layout.skew
+  );
 }
 
 /** Lays the committed log over the disk, as recovery would install it. Returns whether the disk can be consistent. */
@@ -89,7 +94,7 @@ function applySlots(survey: Survey, slots: readonly Slot[]): boolean {
   if (sound.size < slots.length) {
     survey.losses.push("the last commit before the crash may be lost, or part of it: its log is damaged");
     // Until installing begins, the homes hold all of the commit before. That is better than part of this one.
-    const hasBegun = [...sound].some(([home, block]) => disk.read(home).equals(disk.read(block)));
+    const hasBegun = [...sound].some(([home, block]) => equalBytes(disk.read(home), disk.read(block)));
     if (!hasBegun) return false;
   }
   for (const [home, block] of sound) disk.overlay.set(home, block);

@@ -1,12 +1,13 @@
 import type { Extent, Layout } from "../../fs/layout.ts";
+import { concatBytes } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { type DiskImage, offsetOfSector } from "../../hal/image.ts";
 import { sectorOfBlock } from "../../storage/skew.ts";
 import { passesChecksum } from "./decode.ts";
 
 /** A view of one physical sector. */
-export function sectorBytes({ bytes }: DiskImage, sector: number): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset + offsetOfSector(sector), SECTOR_SIZE);
+export function sectorBytes({ bytes }: DiskImage, sector: number): Uint8Array {
+  return bytes.subarray(offsetOfSector(sector), offsetOfSector(sector) + SECTOR_SIZE);
 }
 
 /** An image as numbered blocks, read with no machine and never written. */
@@ -23,16 +24,16 @@ export class OfflineDisk {
     return sectorOfBlock(block, this.layout.skew);
   }
 
-  read(block: number): Buffer {
+  read(block: number): Uint8Array {
     return sectorBytes(this.image, this.sectorOf(this.overlay.get(block) ?? block));
   }
 
-  readExtent({ start, length }: Extent): Buffer {
-    return Buffer.concat(Array.from({ length }, (_, offset) => this.read(start + offset)));
+  readExtent({ start, length }: Extent): Uint8Array {
+    return concatBytes(Array.from({ length }, (_, offset) => this.read(start + offset)));
   }
 
   /** Undefined if the block fails its checksum. */
-  readMetadata(block: number): Buffer | undefined {
+  readMetadata(block: number): Uint8Array | undefined {
     const bytes = this.read(block);
     return passesChecksum(bytes, block) ? bytes : undefined;
   }

@@ -3,6 +3,7 @@
 // Removing a file leaves its header on the disk, checksum and all. Only the free map tells it from a lost one.
 
 import { type FileType, KIND_BYTE, MAX_FILE_SIZE, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
+import { encodeUtf8 } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { type Examination, examine } from "./checker.ts";
@@ -132,13 +133,13 @@ class Salvager {
   }
 
   private entryFor({ block }: Tagged, type: FileType): Entry {
-    const name = Buffer.from(this.positionFor(type, block).name);
+    const name = encodeUtf8(this.positionFor(type, block).name);
     return { header: { from: block, to: block, kind: type }, name, isNameWhole: true, nameParts: [] };
   }
 
   /** Named for what it is and where it was: `file-38`. */
   private positionFor(what: string, block: number): Position {
     const sector = this.examination.survey.disk.sectorOf(block);
-    return positionIn(this.home, safeName(Buffer.from(`${what}-${sector}`), sector, this.home.children));
+    return positionIn(this.home, safeName(encodeUtf8(`${what}-${sector}`), sector, this.home.children));
   }
 }

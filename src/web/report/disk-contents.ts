@@ -1,5 +1,6 @@
 // What each sector of an image holds, in either format.
 
+import { viewOf } from "../../hal/bytes.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { type CheckReport, checkImage, type SectorRole, type SectorUse } from "../../offline/check/checker.ts";
 import { sectorBytes } from "../../offline/check/offline-disk.ts";
@@ -25,10 +26,10 @@ function classicContentsOf(image: DiskImage): DiskContents {
   const sectors = new Array<SectorUse>(totalSectors).fill({ role: "free" });
   /** A classic header is a size, a count, and that many sector numbers. */
   function mark(header: number, headerRole: SectorRole, role: SectorRole, path?: string): void {
-    const bytes = sectorBytes(image, header);
-    const count = bytes.readUInt32LE(4);
+    const view = viewOf(sectorBytes(image, header));
+    const count = view.getUint32(4, true);
     sectors[header] = { role: headerRole, path };
-    for (let index = 0; index < count; index++) sectors[bytes.readUInt32LE(8 + 4 * index)] = { role, path };
+    for (let index = 0; index < count; index++) sectors[view.getUint32(8 + 4 * index, true)] = { role, path };
   }
   mark(0, "free map", "free map");
   mark(1, "directory header", "directory node", "/");
