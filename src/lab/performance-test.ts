@@ -1,6 +1,7 @@
 // Nachos' performance test, `-t`, in any size.
 
 import type { FileSystem } from "../fs/file-system.ts";
+import { encodeUtf8 } from "../hal/bytes.ts";
 import { FsError } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
 
@@ -12,7 +13,7 @@ export interface SequentialTest {
 }
 
 export function classicTest(): SequentialTest {
-  return { contents: new TextEncoder().encode("1234567890".repeat(5000)), chunkSize: 10 };
+  return { contents: encodeUtf8("1234567890".repeat(5000)), chunkSize: 10 };
 }
 
 /** Writes a file in chunks, reads it back and verifies it, and removes it. `announce` gets a line for each pass. */

@@ -6,7 +6,7 @@ import { Random } from "../../hal/random.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Op } from "../../threads/thread.ts";
 import { classicTest, performanceTest, type SequentialTest, verify, verifyInChunks } from "../performance-test.ts";
-import { type Job, roundTripTicks, transferTicks, type Workload } from "./workload.ts";
+import { inParallel, type Job, roundTripTicks, transferTicks, type Workload } from "./workload.ts";
 
 export function sequentialJob(test: SequentialTest): Job {
   return {
@@ -41,10 +41,22 @@ function* shareUsed(fileSystem: FileSystem): Op<number> {
   return 1 - freeSectors / totalSectors;
 }
 
-function* inParallel(kernel: Kernel, bodies: readonly Op[]): Op {
-  const threads = [];
-  for (const [index, body] of bodies.entries()) threads.push(yield* kernel.fork(`worker ${index}`, body));
-  for (const thread of threads) yield* kernel.join(thread);
+const SWEEP_SIZES = 41;
+
+/** The first half of the cases start on an empty disk, and the second on one with up to 20 small files. */
+function sweepJob(seed: number, caseNumber: number = 0): Job {
+  const random = new Random(seed * 2 * SWEEP_SIZES + caseNumber);
+  const step = caseNumber % SWEEP_SIZES;
+  const size = Math.min(45_000 + 250 * step + random.below(250), 55_000);
+  const smallFiles = caseNumber < SWEEP_SIZES ? 0 : 1 + (step % 20);
+  return {
+    ...randomSequentialJob(seed, size, 10),
+    *prepare({ fileSystem }): Op {
+      for (let index = 0; index < smallFiles; index++) {
+        yield* fileSystem.writeFile(`small${index}`, random.bytes(random.between(50, 500)));
+      }
+    },
+  };
 }
 
 function wholeFileJob(seed: number, direction: "put" | "cat"): Job {
@@ -142,6 +154,12 @@ export const FILE_WORKLOADS: readonly Workload[] = [
       ...sequentialJob(classicTest()),
       prepare: ({ fileSystem }) => age(fileSystem, new Random(seed)),
     }),
+  },
+  {
+    name: "sweep",
+    description: "-t with 45,000 to 55,000 bytes, on empty and lightly used disks",
+    cases: 2 * SWEEP_SIZES,
+    job: sweepJob,
   },
   { name: "put", description: "put 100,000 bytes", job: (seed) => wholeFileJob(seed, "put") },
   { name: "cat", description: "cat 100,000 bytes", job: (seed) => wholeFileJob(seed, "cat") },

@@ -1,5 +1,6 @@
 // Workloads that make, find and remove names.
 
+import { toHex } from "../../hal/bytes.ts";
 import { sectorsFor } from "../../hal/disk-timing.ts";
 import { Random } from "../../hal/random.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
@@ -48,7 +49,7 @@ function directoryWorkloads(count: number): Workload[] {
   const numbered = (): string[] => Array.from({ length: count }, (_, index) => `file${index}`);
   const random = (seed: number): string[] => {
     const generator = new Random(seed);
-    return Array.from({ length: count }, () => generator.bytes(4).toHex());
+    return Array.from({ length: count }, () => toHex(generator.bytes(4)));
   };
   const variants = [
     ["create", "create", numbered, `create ${count} numbered files in one directory`],
