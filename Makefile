@@ -30,8 +30,8 @@ build: $(NACHOS) ## Compile dist/nachos
 demo: $(NACHOS) ## Take a short tour on a scratch disk
 	@$(NACHOS) demo
 
-test: $(NACHOS) ## Run the tests; JUNIT=FILE also writes JUnit XML
-	$(BUN) test --parallel --no-isolate --only-failures --timeout=60000 --path-ignore-patterns='test/{browser,mount}/**' $(junit)
+test: $(NACHOS) ## Run the tests, and end with a table for graders; JUNIT=FILE also writes JUnit XML
+	@$(BUN) scripts/test-report.ts --junit "$(JUNIT)" --parallel --no-isolate --timeout=60000 --path-ignore-patterns='test/{browser,mount}/**'
 
 test-browser: $(NACHOS) ## Test the report and the playground in Chromium; takes JUNIT too
 	$(BUN) test --timeout=60000 ./test/browser $(junit)
@@ -41,16 +41,19 @@ test-mount: $(NACHOS) ## Run real programs on a mounted disk (see docs/mount.md)
 
 junit = $(if $(JUNIT),--reporter=junit --reporter-outfile="$(JUNIT)")
 
-lint: $(TOOLS) ## Check style, types, the order of the layers, and for a forgotten yield*
+lint: $(TOOLS) ## Check style, types, portability, imports, and for a forgotten yield*
 	$(BUN) node_modules/.bin/biome check --error-on-warnings
 	$(BUN) node_modules/.bin/tsc
-	$(BUN) node_modules/.bin/tsc -p src/web/report/browser
+	$(BUN) node_modules/.bin/tsc -p tsconfig.portable.json --noCheck false
+	$(BUN) node_modules/.bin/tsc -p src/web
 	$(BUN) scripts/lint.ts
 
 bench: $(NACHOS) dist/cpu-speed ## Run every benchmark, with the results in results/; ARGS go to nachos bench
 	$(NACHOS) bench --out results $(ARGS)
+ifndef ARGS
 	$(BUN) scripts/host-time.ts $(NACHOS)
 	dist/cpu-speed
+endif
 
 soak: $(NACHOS) ## Try 250,000 crash points and 250,000 thread schedules
 	$(NACHOS) crashtest --points 250000

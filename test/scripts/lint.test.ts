@@ -1,9 +1,10 @@
-// Both checks run once, on a small project in which every faulty line ends in `// finds: WHAT THE CHECK SAYS`.
+// The checks run once, on a small project in which every faulty line ends in `// finds: WHAT THE CHECK SAYS`.
 
 import { afterAll, describe, expect, test } from "bun:test";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { checkCircles } from "../../scripts/lint/circles.ts";
 import { checkYields } from "../../scripts/lint/forgotten-yield.ts";
 import { checkLayers } from "../../scripts/lint/layers.ts";
 import { runChecks } from "../../scripts/lint/project.ts";
@@ -16,21 +17,23 @@ const LAYER_CASES = {
   "a dynamic import": ["hal", `await import("../fs/file.ts"); // finds: later layer fs`],
   "an import in a type": ["hal", `type File = import("../fs/file.ts").File; // finds: later layer fs`],
   "a computed import": ["hal", `await import("../fs/" + "file.ts"); // finds: cannot be checked`],
-  "the library imported from below the kernel": ["vm", `import "../index.ts"; // finds: later layer kernel`],
+  "the library imported by the kernel": ["kernel", `import "../index.ts"; // finds: later layer lab`],
+  "the host's code imported by the shell": ["shell", `import "../host/image.ts"; // finds: later layer host`],
+  "a host module in a page": ["web", `import "node:path"; // finds: node:path belongs to the host`],
   "an import of test code": ["cli", `import "../../test/support.ts"; // finds: none of the layers`],
   "a folder that is no layer": ["misc", `export const x = 1; // finds: none of the layers`],
   "a host module": ["fs", `import { readFileSync } from "node:fs"; // finds: node:fs belongs to the host`],
   "a host module without its prefix": ["lab", `import "os"; // finds: os belongs to the host`],
   "native calls": ["hal", `import "bun:ffi"; // finds: bun:ffi belongs to the host`],
-  "a host file": ["lab", `Bun.file("x"); // finds: Bun.file belongs to the host`],
-  "printing from the kernel": ["kernel", `console.log(1); // finds: console.log belongs to the host`],
+  "a timer": ["lab", `setTimeout(() => {}); // finds: setTimeout belongs to the host`],
   "the host's clock": ["fs", `const now = Date.now(); // finds: Date.now belongs to the host`],
   "unseeded randomness": ["fs", `const x = Math.random(); // finds: Math.random belongs to the host`],
   "an import from an earlier layer": ["vm", `import "../fs/file.ts";`],
   "the library imported from the lab": ["lab", `import "../index.ts";`],
   "the host used by the command line": ["cli", `import "node:fs"; process.exit(0);`],
-  "a hash from the runtime": ["fs", `Bun.hash.crc32("x"); Math.floor(1);`],
-  "the kernel's own process and console": ["vm", `const run = (process) => ({ console: process.console });`],
+  "a user's module loaded by the command line": ["cli", `await import(process.argv[2]);`],
+  "the clock read by a page": ["web", `Date.now();`],
+  "arithmetic, and a name of one's own": ["vm", `const run = (Date) => ({ setTimeout: Math.floor(Date.now) });`],
 };
 
 const YIELD_CASES = {
@@ -72,8 +75,14 @@ const YIELD_CASES = {
 
 const files = {
   "tsconfig.json": JSON.stringify({ compilerOptions: { strict: true, target: "ESNext", module: "Preserve" } }),
-  "src/index.ts": `import "./fs/file.ts";\nimport "./lab/bench.ts"; // finds: later layer lab`,
-  "src/hal/file-image.ts": `import "node:fs";`,
+  "src/index.ts": `import "./fs/file.ts";\nimport "./shell/shell.ts"; // finds: later layer shell`,
+  "src/host/image.ts": `import "node:fs";`,
+  "src/web/page.tsx": `import "../host/image.ts"; // finds: later layer host`,
+  "src/vm/a.ts": `import "../fs/file.ts";\nimport "./b.ts"; // finds: circle: src/vm/a.ts -> src/vm/b.ts -> src/vm/c/c.ts -> src/vm/a.ts`,
+  "src/vm/b.ts": `import type { C } from "./c/c.ts";`,
+  "src/vm/c/c.ts": `export type C = number; await import("../a.ts");`,
+  "src/vm/self.ts": `import "./self.ts"; // finds: circle`,
+  "src/vm/top.ts": `import "./a.ts"; import "./b.ts";`,
   "src/fs/file.ts": `
     export type Op<T = void> = Generator<void, T, void>;
     export class File {
@@ -106,7 +115,7 @@ function addCase(name, path, code) {
 const root = mkdtempSync(join(tmpdir(), "nachos-lint-"));
 afterAll(() => rmSync(root, { recursive: true }));
 for (const [path, text] of Object.entries(files)) await Bun.write(join(root, path), text);
-const findings = await runChecks(root, [checkLayers, checkYields]);
+const findings = await runChecks(root, [checkLayers, checkCircles, checkYields]);
 
 function expectMarkedFindings(path) {
   const expected = files[path].split("\n").flatMap((line, index) => {
@@ -119,8 +128,18 @@ function expectMarkedFindings(path) {
 describe("the layer check", () => {
   test.each([
     ...layerCases,
-    ["counts the library as part of the kernel", "src/index.ts"],
-    ["allows the image file to use the host", "src/hal/file-image.ts"],
+    ["counts the library as part of the lab", "src/index.ts"],
+    ["allows src/host to use the host", "src/host/image.ts"],
+    ["reads .tsx files", "src/web/page.tsx"],
+  ])("%s", (_name, path) => expectMarkedFindings(path));
+});
+
+describe("the check for import circles", () => {
+  test.each([
+    ["reports one inside a folder, through a type and a dynamic import", "src/vm/a.ts"],
+    ["reports each circle once", "src/vm/b.ts"],
+    ["reports a file that imports itself", "src/vm/self.ts"],
+    ["allows two routes to one file, and an import of a circle", "src/vm/top.ts"],
   ])("%s", (_name, path) => expectMarkedFindings(path));
 });
 
