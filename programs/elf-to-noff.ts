@@ -6,6 +6,7 @@ import { NOFF_HEADER_SIZE, NOFF_MAGIC, type Segment } from "../src/vm/noff.ts";
 
 /** The magic number, then "32-bit" and "little-endian". */
 const ELF_IDENTITY = Buffer.from("\x7fELF\x01\x01", "latin1");
+const HEADER_SIZE = NOFF_HEADER_SIZE["3.4"];
 const ELF_HEADER_SIZE = 52;
 const SECTION_HEADER_SIZE = 40;
 const TYPE_EXECUTABLE = 2;
@@ -28,11 +29,11 @@ export function elfToNoff(elf: Buffer): Buffer {
   const [code = EMPTY, data = EMPTY, zeroed = EMPTY] = SEGMENT_NAMES.map((wanted) =>
     sections.find(({ name }) => name === wanted),
   );
-  const header = Buffer.alloc(NOFF_HEADER_SIZE);
+  const header = Buffer.alloc(HEADER_SIZE);
   const words = [
     [NOFF_MAGIC],
-    [code.address, NOFF_HEADER_SIZE, code.size],
-    [data.address, NOFF_HEADER_SIZE + code.size, data.size],
+    [code.address, HEADER_SIZE, code.size],
+    [data.address, HEADER_SIZE + code.size, data.size],
     [zeroed.address, 0, zeroed.size],
   ];
   for (const [index, word] of words.flat().entries()) header.writeUInt32LE(word, index * 4);

@@ -2,13 +2,15 @@
 
 import { readHostFile } from "../host/host-files.ts";
 import { formatStatistics } from "../kernel/statistics.ts";
-import type { Outcome } from "../shell/command.ts";
+import type { Command, Outcome } from "../shell/command.ts";
 import { dumpDisk } from "../shell/commands/dump.ts";
+import { ls } from "../shell/commands/listing.ts";
 import { runPerformanceTest } from "../shell/commands/performance-test.ts";
-import { runUserProgram } from "../shell/commands/run.ts";
+import { rm } from "../shell/commands/rm.ts";
+import { type RUN_OPTIONS, readSyscalls, runUserPrograms } from "../shell/commands/run.ts";
 import { EXIT, type ExitCode, isRecoverable, messagesOf, UsageError } from "../shell/errors.ts";
 import type { Access } from "../shell/session.ts";
-import { optionNamed, takesValue } from "../shell/syntax/arguments.ts";
+import { optionNamed, parseArguments, takesValue } from "../shell/syntax/arguments.ts";
 import {
   DEBUG_LETTERS,
   type FORMAT_OPTIONS,
@@ -17,10 +19,15 @@ import {
   type ValuesOf,
   validated,
 } from "../shell/syntax/options.ts";
+import type { SyscallNumbers } from "../vm/numbering.ts";
 import { formatAsNachosDoes } from "./commands/format.ts";
 import { copyIn } from "./copying/copy-in.ts";
 import type { HostContext } from "./host-command.ts";
 import { VERSION_LINE } from "./version.ts";
+
+interface FlagContext extends HostContext {
+  readonly syscalls: SyscallNumbers | undefined;
+}
 
 interface ClassicFlag {
   /** The flag, then its operands. One in brackets may be left out. */
@@ -30,7 +37,7 @@ interface ClassicFlag {
   readonly access?: Access;
   /** For a flag that is another spelling of an option. */
   asOption?(operand?: string): string;
-  run?(context: HostContext, ...operands: string[]): Outcome;
+  run?(context: FlagContext, ...operands: string[]): Outcome;
 }
 
 export interface GivenFlag {
@@ -39,6 +46,12 @@ export interface GivenFlag {
 }
 
 const FORMAT: ClassicFlag = { usage: "-f", help: "Format the disk, before anything else", access: "write" };
+const SIDE_BY_SIDE: ClassicFlag = {
+  usage: "-e PATH",
+  help: "As -x; but several run side by side, in the place of the last",
+  access: "write",
+  run: runNoff,
+};
 
 export const CLASSIC_FLAGS: readonly ClassicFlag[] = [
   FORMAT,
@@ -61,11 +74,19 @@ export const CLASSIC_FLAGS: readonly ClassicFlag[] = [
     run: ({ session }, path) => session.change((fileSystem) => fileSystem.remove(path)),
   },
   {
-    usage: "-l",
-    help: "List the working directory",
-    access: "read",
-    run: ({ session, output }) => output.lines(session.read((fileSystem) => fileSystem.list()).map(({ name }) => name)),
+    usage: "-rr PATH",
+    help: "Remove a file, or a directory and all below it",
+    access: "write",
+    run: recursively(rm),
   },
+  {
+    usage: "-l [PATH]",
+    help: "List a directory",
+    access: "read",
+    run: ({ session, output }, path = ".") =>
+      output.lines(session.read((fileSystem) => fileSystem.list(path)).map(({ name }) => name)),
+  },
+  { usage: "-lr [PATH]", help: "List all below a directory, a path per line", access: "read", run: recursively(ls) },
   { usage: "-D", help: "Dump the whole file system", access: "read", run: dumpDisk },
   {
     usage: "-mkdir PATH",
@@ -86,7 +107,8 @@ export const CLASSIC_FLAGS: readonly ClassicFlag[] = [
     run: ({ session, output }) => output.line(session.read((fileSystem) => fileSystem.cwd())),
   },
   { usage: "-t", help: "Run the performance test", access: "write", run: runPerformanceTest },
-  { usage: "-x PATH", help: "Run a NOFF program", access: "write", run: runUserProgram },
+  { usage: "-x PATH", help: "Run a NOFF program", access: "write", run: runNoff },
+  SIDE_BY_SIDE,
   { usage: "-rs SEED", help: "The same as --seed", asOption: (seed) => `--seed=${validated("-rs", SEED, seed)}` },
   {
     usage: "-d [FLAGS]",
@@ -124,7 +146,13 @@ export function parseClassicFlags(
     if (flag.asOption) optionWords.push(flag.asOption(...operands));
     else flags.push({ flag, operands });
   }
-  return { flags, optionWords };
+  return { flags: withOneRunSideBySide(flags), optionWords };
+}
+
+function withOneRunSideBySide(flags: readonly GivenFlag[]): GivenFlag[] {
+  const programs = flags.filter(({ flag }) => flag === SIDE_BY_SIDE);
+  const together = { flag: SIDE_BY_SIDE, operands: programs.flatMap(({ operands }) => operands) };
+  return flags.flatMap((given) => (given === programs.at(-1) ? [together] : programs.includes(given) ? [] : [given]));
 }
 
 function flagNamed(word: string): ClassicFlag | undefined {
@@ -153,13 +181,14 @@ function takeOperands({ usage }: ClassicFlag, rest: string[], options: readonly 
 export async function runClassicFlags(
   context: HostContext,
   flags: readonly GivenFlag[],
-  format: ValuesOf<typeof FORMAT_OPTIONS>,
+  { syscalls: syscallsPath, ...format }: ValuesOf<typeof FORMAT_OPTIONS & typeof RUN_OPTIONS>,
 ): Promise<ExitCode> {
   const { session, output, settings } = context;
   const needs = (access: Access): boolean => flags.some(({ flag }) => flag.access === access);
   if (flags.length === 0 && settings.seed === undefined && settings.debug === undefined) {
     throw new UsageError('nothing to do; see "nachos --help"');
   }
+  const syscalls = await readSyscalls(context, syscallsPath);
   if (flags.some(({ flag }) => flag === FORMAT)) formatAsNachosDoes(session, format);
   else if (format.tracks !== undefined || !format.log || !format.skew) {
     throw new UsageError("--tracks, --no-log and --no-skew are chosen when formatting; add -f");
@@ -169,7 +198,7 @@ export async function runClassicFlags(
   let exitCode: ExitCode = EXIT.done;
   for (const { flag, operands } of flags) {
     try {
-      exitCode = (await flag.run?.(context, ...operands)) || exitCode;
+      exitCode = (await flag.run?.({ ...context, syscalls }, ...operands)) || exitCode;
     } catch (error) {
       if (!isRecoverable(error)) throw error;
       for (const message of messagesOf(error, session.diskPath)) output.error(message);
@@ -180,4 +209,12 @@ export async function runClassicFlags(
   const statistics = session.halt();
   if (statistics) output.write(`Machine halting!\n\n${formatStatistics(statistics)}\n`);
   return exitCode;
+}
+
+function runNoff(context: FlagContext, ...paths: string[]): Promise<ExitCode> {
+  return runUserPrograms(context, paths, { syscalls: context.syscalls });
+}
+
+function recursively(command: Command): (context: FlagContext, ...paths: string[]) => Outcome {
+  return (context, ...paths) => command.run(context, parseArguments(["--recursive", "--", ...paths], command.options));
 }

@@ -3,6 +3,7 @@
 import { HOST_FILES } from "../host/host-files.ts";
 import { type Host, PROCESS_EVENTS } from "../host/streams.ts";
 import { commandNamed, type Outcome } from "../shell/command.ts";
+import { RUN_OPTIONS } from "../shell/commands/run.ts";
 import { EXIT, type ExitCode, exitCodeOf, messagesOf } from "../shell/errors.ts";
 import { commandHelp, generalHelp } from "../shell/help.ts";
 import { Output } from "../shell/io/output.ts";
@@ -16,7 +17,8 @@ import { VERSION_LINE } from "./version.ts";
 
 const DEFAULT_DISK = "DISK";
 const SHARED_OPTIONS = [...Object.values(COMMON_OPTIONS), HELP_OPTION, VERSION_OPTION];
-const CLASSIC_OPTIONS = [...Object.values(FORMAT_OPTIONS), ...SHARED_OPTIONS];
+const FLAG_OPTIONS = { ...FORMAT_OPTIONS, ...RUN_OPTIONS };
+const CLASSIC_OPTIONS = [...Object.values(FLAG_OPTIONS), ...SHARED_OPTIONS];
 
 /** What the words ask for. Working it out touches nothing. */
 type Request =
@@ -79,8 +81,8 @@ function interpretClassic(words: readonly string[]): Request {
   const parsed = parseArguments(optionWords, CLASSIC_OPTIONS);
   if (parsed.given.get(HELP_OPTION)) return { print: generalHelp(COMMANDS, CLASSIC_FLAGS) };
   if (parsed.given.get(VERSION_OPTION)) return { print: [VERSION_LINE] };
-  const format = valuesOf(FORMAT_OPTIONS, parsed);
-  return { settings: valuesOf(COMMON_OPTIONS, parsed), run: (context) => runClassicFlags(context, flags, format) };
+  const options = valuesOf(FLAG_OPTIONS, parsed);
+  return { settings: valuesOf(COMMON_OPTIONS, parsed), run: (context) => runClassicFlags(context, flags, options) };
 }
 
 /** Options may come before a command's name. Undefined if the first other word is a classic flag. */

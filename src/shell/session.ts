@@ -122,8 +122,6 @@ export abstract class Session {
     const readOnly = this.classicImage
       ? `${this.diskPath} is a classic Nachos disk, which can only be read; convert it with "nachos upgrade"`
       : refusal;
-    const kernel = boot(this.classicImage ? upgradeImage(image) : image, this.bootOptions());
-    if (readOnly) kernel.volume.gate.refusal = readOnly;
-    return kernel;
+    return boot(this.classicImage ? upgradeImage(image) : image, { ...this.bootOptions(), readOnly });
   }
 }

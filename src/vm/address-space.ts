@@ -1,10 +1,11 @@
-// An address space: the program's segments from address 0, then a stack for each thread. It knows where the contents
-// of its pages are kept; the pager decides which of them are in memory.
+// An address space: the program's segments from address 0, then a stack for each thread, and the arguments above the
+// room for the last stack. It knows where the contents of its pages are kept; the pager decides which are in memory.
 
-import { PAGE_SIZE, type PageTableEntry } from "../hal/mips/memory.ts";
+import { PAGE_SIZE, type PageTableEntry, pageOf } from "../hal/mips/memory.ts";
 import type { Op } from "../threads/thread.ts";
-import { STACK_BYTES } from "./limits.ts";
-import type { Executable } from "./noff.ts";
+import { encodeArguments } from "./arguments.ts";
+import type { Executable } from "./executable.ts";
+import { MAX_THREADS, STACK_BYTES } from "./limits.ts";
 import type { SwapFile } from "./swap-file.ts";
 
 export class Page implements PageTableEntry {
@@ -41,20 +42,38 @@ export interface SpaceOwner {
 }
 
 export class AddressSpace {
-  readonly pages: Page[] = [];
+  /** By page number. The room for stacks that no thread has needed has no entries. */
+  readonly pageTable: (Page | undefined)[];
+  /** The address after the last stack. */
+  size: number;
+  /** The address of the arguments. Until the program looks there, they cost it nothing. */
+  readonly argv: number;
+  private readonly argumentBytes: Uint8Array;
   /** The tops of the stacks that no thread is using. */
   private readonly spareStacks: number[] = [];
 
   constructor(
     readonly owner: SpaceOwner,
     private readonly executable: Executable,
+    words: readonly Uint8Array[],
     readonly swap: SwapFile,
   ) {
-    this.grow(executable.end);
+    this.size = pagesFor(executable.header.end) * PAGE_SIZE;
+    // With a page between, so that running off the last stack traps.
+    this.argv = this.size + MAX_THREADS * STACK_BYTES + PAGE_SIZE;
+    this.argumentBytes = encodeArguments(words, this.argv);
+    this.pageTable = Array.from({ length: pagesFor(this.argv + this.argumentBytes.length) }, () => undefined);
+    this.addPages(0, this.size);
+    this.addPages(this.argv, this.argumentBytes.length);
   }
 
-  get size(): number {
-    return this.pages.length * PAGE_SIZE;
+  get pages(): Page[] {
+    return this.pageTable.filter((page) => page !== undefined);
+  }
+
+  contains(address: number, size: number): boolean {
+    const end = address >= this.argv ? this.pageTable.length * PAGE_SIZE : this.size;
+    return address >= 0 && address + size <= end;
   }
 
   /** How many pages are in swap or would have to go there. */
@@ -64,7 +83,11 @@ export class AddressSpace {
 
   /** Returns the address just above the stack. */
   takeStack(): number {
-    return this.spareStacks.pop() ?? this.grow(STACK_BYTES);
+    const spare = this.spareStacks.pop();
+    if (spare !== undefined) return spare;
+    this.addPages(this.size, STACK_BYTES);
+    this.size += STACK_BYTES;
+    return this.size;
   }
 
   returnStack(top: number): void {
@@ -72,8 +95,11 @@ export class AddressSpace {
   }
 
   /** Fills a frame with the page's latest contents. */
-  fetchFrom({ number }: Page, frame: Uint8Array): Op {
-    return this.swap.holds(number) ? this.swap.read(number, frame) : this.executable.read(number * PAGE_SIZE, frame);
+  *fetchFrom({ number }: Page, frame: Uint8Array): Op {
+    const address = number * PAGE_SIZE;
+    if (this.swap.holds(number)) yield* this.swap.read(number, frame);
+    else if (address < this.argv) yield* this.executable.read(address, frame);
+    else frame.fill(0).set(this.argumentBytes.subarray(address - this.argv).subarray(0, PAGE_SIZE));
   }
 
   *writeBack(page: Page, frame: Uint8Array): Op {
@@ -81,9 +107,13 @@ export class AddressSpace {
     page.dirty = false;
   }
 
-  /** Adds whole pages, and returns the new size. */
-  private grow(bytes: number): number {
-    for (let added = 0; added < bytes; added += PAGE_SIZE) this.pages.push(new Page(this, this.pages.length));
-    return this.size;
+  private addPages(address: number, bytes: number): void {
+    for (let number = pageOf(address); number < pagesFor(address + bytes); number++) {
+      this.pageTable[number] = new Page(this, number);
+    }
   }
+}
+
+function pagesFor(bytes: number): number {
+  return Math.ceil(bytes / PAGE_SIZE);
 }

@@ -9,6 +9,8 @@ export const MAX_THREADS = 16;
 export const MAX_OPEN_FILES = 64;
 /** In a path given to a system call, not counting the NUL. */
 export const MAX_PATH_BYTES = 1023;
+/** For the words of `argv` with their NULs, and 4 for each pointer. */
+export const MAX_ARGUMENT_BYTES = 4096;
 
 /** An instruction needs its own page and its operand's. */
 export const MIN_FRAMES = 2;

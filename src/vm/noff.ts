@@ -1,15 +1,17 @@
 // NOFF, Nachos' executable format: a magic number, then (address, file offset, size) for the code, the initialised
-// data and the zeroed data. Segments need not start or end on a page.
+// data and the zeroed data. Nachos 4.1 has read-only data before the last, and a big-endian host writes the header's
+// words in its own order. Segments need not start or end on a page.
 
-import type { FileSystem } from "../fs/file-system.ts";
-import type { OpenFile } from "../fs/open-file.ts";
+import { viewOf } from "../hal/bytes.ts";
 import { FsError } from "../storage/errors.ts";
-import type { Op } from "../threads/thread.ts";
 import { MAX_PROGRAM_BYTES } from "./limits.ts";
+import type { Version } from "./numbering.ts";
 
 export const NOFF_MAGIC = 0xbadfad;
-export const NOFF_HEADER_SIZE = 40;
-const ELF_MAGIC = 0x464c457f;
+export const NOFF_HEADER_SIZE: Readonly<Record<Version, number>> = { "3.4": 40, "4.1": 52 };
+const ELF_MAGIC = 0x7f454c46;
+/** Read as a little-endian number: for a little-endian MIPS, and for a big-endian one. */
+const COFF_MAGICS = [0x0162, 0x6001];
 
 export interface Segment {
   readonly address: number;
@@ -17,67 +19,54 @@ export interface Segment {
   readonly size: number;
 }
 
-/** A program's file, which stays open while it runs: pages are read from it when they are first used. */
-export class Executable {
+export interface NoffHeader {
+  readonly version: Version;
+  /** The segments that are not empty and have their bytes in the file. */
+  readonly stored: readonly Segment[];
   /** The address after the last segment. */
   readonly end: number;
-  private readonly stored: readonly Segment[];
-
-  private constructor(
-    private readonly file: OpenFile,
-    header: Uint8Array,
-    fileLength: number,
-  ) {
-    const [code, data, zeroed] = decodeHeader(header);
-    // The address and offset of an empty segment may be garbage, and so may the offset of the zeroed one.
-    this.stored = [code, data].filter(({ size }) => size > 0);
-    this.end = Math.max(...[code, data, zeroed].map(({ address, size }) => (size > 0 ? address + size : 0)));
-
-    if (code.size === 0) throw invalid("the program has no code");
-    if (this.stored.some(({ offset, size }) => offset + size > fileLength)) {
-      throw invalid(`a segment lies outside the file's ${fileLength} bytes; copy or build the program again`);
-    }
-    if (this.end > MAX_PROGRAM_BYTES) {
-      throw invalid(`the segments need ${this.end} bytes of memory, and the limit is ${MAX_PROGRAM_BYTES}`);
-    }
-  }
-
-  static *open(fileSystem: FileSystem, path: string): Op<Executable> {
-    const file = yield* fileSystem.open(path);
-    try {
-      return new Executable(file, yield* file.readAt(NOFF_HEADER_SIZE, 0), yield* file.length());
-    } catch (error) {
-      yield* file.close();
-      throw error instanceof FsError ? error.about(path) : error;
-    }
-  }
-
-  /** Fills `target` with what the program starts with at `start`. What no stored segment covers costs no I/O. */
-  *read(start: number, target: Uint8Array): Op {
-    target.fill(0);
-    for (const { address, offset, size } of this.stored) {
-      const from = Math.max(start, address);
-      const count = Math.min(start + target.length, address + size) - from;
-      if (count <= 0) continue;
-      const bytes = yield* this.file.readAt(count, offset + from - address);
-      if (bytes.length < count) throw invalid("the executable was cut short while it ran");
-      target.set(bytes, from - start);
-    }
-  }
-
-  close(): Op {
-    return this.file.close();
-  }
 }
 
-function decodeHeader(header: Uint8Array): [code: Segment, data: Segment, zeroed: Segment] {
-  if (header.length < NOFF_HEADER_SIZE) throw invalid("not a NOFF executable: it is shorter than the header");
-  const view = new DataView(header.buffer, header.byteOffset);
-  const word = (index: number): number => view.getUint32(index * 4, true);
-  if (word(0) === ELF_MAGIC) throw invalid("not a NOFF executable but an ELF one; convert it with elf-to-noff");
-  if (word(0) !== NOFF_MAGIC) throw invalid("not a NOFF executable");
+/** `start` is as much of the file's start as the longer header would take. Throws an FsError if it cannot run. */
+export function decodeHeader(start: Uint8Array, fileLength: number): NoffHeader {
+  const view = viewOf(start);
+  const isLittleEndian = byteOrderOf(view) === "little-endian";
+  const word = (index: number): number => {
+    if (4 * index + 4 > start.length) throw invalid("not a NOFF executable: it is shorter than the header");
+    return view.getUint32(4 * index, isLittleEndian);
+  };
   const segmentAt = (at: number): Segment => ({ address: word(at), offset: word(at + 1), size: word(at + 2) });
-  return [segmentAt(1), segmentAt(4), segmentAt(7)];
+
+  // Nothing marks the longer header but that the code comes straight after it.
+  const code = segmentAt(1);
+  const version = code.offset === NOFF_HEADER_SIZE["4.1"] ? "4.1" : "3.4";
+  const data = version === "4.1" ? [segmentAt(4), segmentAt(7)] : [segmentAt(4)];
+  const zeroed = segmentAt(version === "4.1" ? 10 : 7);
+  // The address and offset of an empty segment may be garbage, and so may the offset of the zeroed one.
+  const stored = [code, ...data].filter(({ size }) => size > 0);
+  const end = Math.max(...[...stored, zeroed].map(({ address, size }) => (size > 0 ? address + size : 0)));
+
+  if (code.size === 0) throw invalid("the program has no code");
+  if (stored.some(({ offset, size }) => offset + size > fileLength)) {
+    throw invalid(`a segment lies outside the file's ${fileLength} bytes; copy or build the program again`);
+  }
+  if (end > MAX_PROGRAM_BYTES) {
+    throw invalid(`the segments need ${end} bytes of memory, and the limit is ${MAX_PROGRAM_BYTES}`);
+  }
+  return { version, stored, end };
+}
+
+function byteOrderOf(view: DataView): "little-endian" | "big-endian" {
+  if (view.byteLength < 4) throw invalid("not a NOFF executable: it is shorter than the header");
+  if (view.getUint32(0, true) === NOFF_MAGIC) return "little-endian";
+  if (view.getUint32(0) === NOFF_MAGIC) return "big-endian";
+  if (view.getUint32(0) === ELF_MAGIC) {
+    throw invalid("not a NOFF executable but an ELF one; convert it with elf-to-noff, as docs/programs.md shows");
+  }
+  if (COFF_MAGICS.includes(view.getUint16(0, true))) {
+    throw invalid("not a NOFF executable but a COFF one; convert it with your course's coff2noff");
+  }
+  throw invalid("not a NOFF executable");
 }
 
 function invalid(reason: string): FsError {

@@ -1,19 +1,18 @@
-// A process: an address space, open files, and the threads that share them.
+// A process: an address space, open files and children, which its threads share.
 //
 // Nothing stops a thread from outside. Ending a process only records the ending and wakes its sleepers; each thread
 // finishes the kernel call it is in and then leaves, and the last one out frees everything.
 
+import type { FileSystem } from "../fs/file-system.ts";
 import type { OpenFile } from "../fs/open-file.ts";
 import { FsError } from "../storage/errors.ts";
+import type { Scheduler } from "../threads/scheduler.ts";
 import type { Op } from "../threads/thread.ts";
 import { AddressSpace, type SpaceOwner } from "./address-space.ts";
-import { MAX_THREADS } from "./limits.ts";
-import type { Executable } from "./noff.ts";
-import { ProcessFailure } from "./pager.ts";
-import type { ProcessTable } from "./process-table.ts";
+import type { Executable } from "./executable.ts";
+import type { Pager } from "./pager.ts";
 import { SwapFile } from "./swap-file.ts";
 import { UserMemory } from "./user-memory.ts";
-import { type ThreadStart, UserThread } from "./user-thread.ts";
 
 /** How a process ended. */
 export type Ending =
@@ -29,31 +28,50 @@ export interface ProcessRecord {
   ending: Ending | undefined;
 }
 
+/** What outlasts a thread, for another to join. */
+export interface ThreadRecord {
+  /** From 1, within its process. */
+  readonly id: number;
+  status?: number;
+  /** The thread that it is waiting for. */
+  joining?: ThreadRecord | undefined;
+}
+
+/** What a process needs of the table that it is in. */
+export interface Surroundings {
+  readonly host: { readonly fileSystem: FileSystem; readonly scheduler: Scheduler };
+  readonly pager: Pager;
+  report(message: string): void;
+  wakeSleepers(): void;
+}
+
 export class Process implements SpaceOwner {
   readonly name: string;
+  readonly space: AddressSpace;
   readonly memory: UserMemory;
   /** By the ids that Open returns. */
   readonly files = new Map<number, OpenFile>();
-  /** Those that have not been joined yet, by id. */
+  /** The children and the threads that can still be joined, by id. */
   readonly children = new Map<number, ProcessRecord>();
-  private readonly space: AddressSpace;
-  private threadsRunning = 0;
-  private threadsStarted = 0;
+  readonly threads = new Map<number, ThreadRecord>();
+  threadsRunning = 0;
+  threadsStarted = 0;
   /** What the first thread gave to Exit. */
-  private status = 0;
+  status = 0;
   private earlyEnding: Ending | undefined;
 
   constructor(
-    readonly table: ProcessTable,
+    private readonly surroundings: Surroundings,
     readonly record: ProcessRecord,
-    path: string,
-    private readonly executable: Executable,
+    readonly path: string,
+    readonly executable: Executable,
+    words: readonly Uint8Array[],
   ) {
-    const { fileSystem, scheduler } = table.host;
+    const { host, pager } = surroundings;
     this.name = `${path} (process ${record.id})`;
-    this.space = new AddressSpace(this, executable, new SwapFile(fileSystem, scheduler));
-    this.memory = new UserMemory(this.space, table.pager);
-    table.pager.add(this.space);
+    this.space = new AddressSpace(this, executable, words, new SwapFile(host.fileSystem, host.scheduler));
+    this.memory = new UserMemory(this.space, pager);
+    pager.add(this.space);
   }
 
   get id(): number {
@@ -64,48 +82,29 @@ export class Process implements SpaceOwner {
     return this.earlyEnding !== undefined;
   }
 
-  /** Returns false if the process has all the threads it may have. */
-  *startThread(start: ThreadStart): Op<boolean> {
-    if (this.threadsRunning === MAX_THREADS) return false;
-    this.threadsRunning++;
-    const number = ++this.threadsStarted;
-    yield* this.table.host.scheduler.fork(`${this.name} thread ${number}`, this.runThread(start, number === 1));
-    return true;
-  }
-
   /** Ends every thread. Only the first ending counts. */
   end(ending: Ending): void {
     this.earlyEnding ??= ending;
-    this.table.wakeSleepers();
+    this.surroundings.wakeSleepers();
   }
 
   kill(reason: string): void {
     if (this.hasEnded) return;
-    const message = `${this.name}: ${reason}`;
-    this.table.terminal.report(message);
-    this.end({ kind: "killed", message });
+    this.report(reason);
+    this.end({ kind: "killed", message: `${this.name}: ${reason}` });
   }
 
-  private *runThread(start: ThreadStart, isFirst: boolean): Op {
-    const stackTop = this.space.takeStack();
-    try {
-      const status = yield* new UserThread(this, start, stackTop).run();
-      if (isFirst) this.status = status;
-    } catch (error) {
-      if (!(error instanceof ProcessFailure || error instanceof FsError)) throw error;
-      this.kill(error.message);
-    } finally {
-      this.space.returnStack(stackTop);
-      if (--this.threadsRunning === 0) yield* this.finish();
-    }
+  report(message: string): void {
+    this.surroundings.report(`${this.name}: ${message}`);
   }
 
-  private *finish(): Op {
+  /** For the last thread to call. Frees all that the process holds, and returns how it ended. */
+  *finish(): Op<Ending> {
     const ending = this.earlyEnding ?? { kind: "exited", status: this.status };
     this.end(ending);
-    yield* this.reportingDamage(this.table.pager.remove(this.space));
+    yield* this.reportingDamage(this.surroundings.pager.remove(this.space));
     for (const file of [...this.files.values(), this.executable]) yield* this.reportingDamage(file.close());
-    this.table.retire(this, ending);
+    return ending;
   }
 
   /** Damage on the disk that one release meets does not keep the others from being made. */
@@ -114,7 +113,7 @@ export class Process implements SpaceOwner {
       yield* release;
     } catch (error) {
       if (!(error instanceof FsError)) throw error;
-      this.table.terminal.report(`${this.name}: ${error.message}`);
+      this.report(error.message);
     }
   }
 }

@@ -1,11 +1,17 @@
+// A run: one program or several, and every process that they start. It has all of main memory, so a machine makes one
+// at a time.
+
 import { assert } from "../hal/assert.ts";
 import type { Terminal } from "../hal/console.ts";
+import { FsError } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
+import { wordsOf } from "./arguments.ts";
 import type { SyscallNumbers } from "./numbering.ts";
 import type { Ending } from "./process.ts";
 import { ProcessTable, type ProgramHost } from "./process-table.ts";
+import { Dispatcher } from "./system-calls.ts";
 
-/** How the first process ended. */
+/** How a program's first process ended. */
 export type ProgramResult = Ending;
 
 export interface RunOptions {
@@ -15,29 +21,48 @@ export interface RunOptions {
   readonly syscalls?: SyscallNumbers | undefined;
   /** Ends every process. Abort it from a thread, or between two calls of `Scheduler.runUntil`. */
   readonly signal?: AbortSignal | undefined;
-  /** Why the programs may not change files, if they may not. They can still swap. */
-  readonly refusal?: string | undefined;
 }
 
-/**
- * Runs a NOFF file until it and every process it started have ended. Throws an FsError if the file cannot be loaded.
- * The run has all of main memory, so a machine makes one at a time.
- */
+/** Runs a NOFF file until it and every process it started have ended. Throws an FsError if it cannot be loaded. */
 export function* runProgram(
   host: ProgramHost,
   path: string,
   terminal: Terminal,
-  { signal, refusal }: RunOptions = {},
+  options: RunOptions = {},
 ): Op<ProgramResult> {
-  const table = new ProcessTable(host, terminal, refusal);
+  const [result] = yield* runPrograms(host, [path], terminal, options);
+  assert(result, "there is a result for each program");
+  if (result instanceof FsError) throw result;
+  return result;
+}
+
+/** Runs NOFF files side by side. Returns for each how it ended, or why it could not be loaded. */
+export function* runPrograms(
+  host: ProgramHost,
+  paths: readonly string[],
+  terminal: Terminal,
+  { args = [], syscalls, signal }: RunOptions,
+): Op<(ProgramResult | FsError)[]> {
+  const dispatcher = new Dispatcher(syscalls);
+  const table: ProcessTable = new ProcessTable(host, terminal, (thread) => dispatcher.dispatch(table, thread));
   const interrupt = (): void => table.endAll({ kind: "interrupted" });
   if (signal?.aborted) interrupt();
   signal?.addEventListener("abort", interrupt);
   try {
-    const first = yield* table.start(path);
+    const started: { ending: Ending | FsError | undefined }[] = [];
+    for (const path of paths) {
+      try {
+        started.push(yield* table.start(path, wordsOf([path, ...args])));
+      } catch (error) {
+        if (!(error instanceof FsError)) throw error;
+        started.push({ ending: error.about(path) });
+      }
+    }
     yield* table.waitForAll();
-    assert(first.ending, "the first process has ended with the others");
-    return first.ending;
+    return started.map(({ ending }) => {
+      assert(ending, "every process has ended");
+      return ending;
+    });
   } finally {
     signal?.removeEventListener("abort", interrupt);
   }

@@ -14,7 +14,7 @@ export class UserMemory {
     private readonly space: AddressSpace,
     private readonly pager: Pager,
   ) {
-    this.mmu = new Mmu(pager.memory, space.pages);
+    this.mmu = new Mmu(pager.memory, space.pageTable);
   }
 
   /** Brings in the pages that hold these addresses, which lie in the address space. */
@@ -24,7 +24,7 @@ export class UserMemory {
 
   /** Fails the process unless all `size` bytes lie in its address space. */
   checkPointer(address: number, size: number): void {
-    if (size === 0 || (address >= 0 && address + size <= this.space.size)) return;
+    if (size === 0 || this.space.contains(address, size)) return;
     const where = size === 1 ? hex(address) : `${size} bytes at ${hex(address)}`;
     throw new ProcessFailure(`bad pointer in a system call: ${where}, and memory ends at ${hex(this.space.size)}`);
   }
@@ -68,7 +68,7 @@ export class UserMemory {
   }
 
   private pageAt(address: number): Page {
-    const page = this.space.pages[pageOf(address)];
+    const page = this.space.pageTable[pageOf(address)];
     assert(page, "the address lies in the address space");
     return page;
   }

@@ -6,10 +6,10 @@
 import { Cpu, hex } from "../hal/mips/cpu.ts";
 import { REGISTER, Registers } from "../hal/mips/registers.ts";
 import type { Trap } from "../hal/mips/trap.ts";
+import type { Scheduler } from "../threads/scheduler.ts";
 import type { Op } from "../threads/thread.ts";
 import { ProcessFailure } from "./pager.ts";
-import type { Process } from "./process.ts";
-import { SystemCalls } from "./system-calls.ts";
+import type { Process, ThreadRecord } from "./process.ts";
 
 /** The calling convention lets a function store its four register arguments above its stack pointer. */
 const ARGUMENT_AREA = 16;
@@ -21,29 +21,36 @@ const TICKS_BETWEEN_PAUSES = 100_000;
 export interface ThreadStart {
   readonly address: number;
   readonly globalPointer: number;
+  readonly arguments: readonly number[];
 }
 
+/** Makes the system call that the thread has trapped for. */
+export type SystemCallHandler = (thread: UserThread) => Op;
+
 export class UserThread {
-  private readonly registers: Registers;
+  readonly registers: Registers;
+  /** Why its last system call to fail did. */
+  lastError = "";
   private readonly cpu: Cpu;
-  private readonly systemCalls: SystemCalls;
 
   constructor(
-    private readonly process: Process,
-    { address, globalPointer }: ThreadStart,
+    private readonly scheduler: Scheduler,
+    readonly process: Process,
+    readonly record: ThreadRecord,
+    start: ThreadStart,
     stackTop: number,
   ) {
-    this.registers = new Registers(address);
-    this.registers.set(REGISTER.globalPointer, globalPointer);
+    this.registers = new Registers(start.address);
+    for (const [index, value] of start.arguments.entries()) this.registers.set(REGISTER.firstArgument + index, value);
+    this.registers.set(REGISTER.globalPointer, start.globalPointer);
     this.registers.set(REGISTER.stackPointer, stackTop - ARGUMENT_AREA);
     this.registers.set(REGISTER.returnAddress, END_OF_THREAD);
-    this.cpu = new Cpu(this.registers, process.memory.mmu, process.table.host.machine.debug);
-    this.systemCalls = new SystemCalls(process, this.registers);
+    this.cpu = new Cpu(this.registers, process.memory.mmu, scheduler.debug);
   }
 
-  /** Returns the thread's exit status, which means nothing if its process was ended. Throws a ProcessFailure. */
-  *run(): Op<number> {
-    const { scheduler } = this.process.table.host;
+  /** Runs until its record has a status or its process is ended. Throws a ProcessFailure. */
+  *run(onSystemCall: SystemCallHandler): Op {
+    const { scheduler } = this;
     const { interrupts } = scheduler;
     let nextPause = interrupts.now + TICKS_BETWEEN_PAUSES;
     while (!this.process.hasEnded) {
@@ -57,22 +64,18 @@ export class UserThread {
         const { instructions, trap } = this.cpu.run(Math.min(interrupts.nextDue, nextPause) - interrupts.now);
         interrupts.advanceUser(instructions);
         if (!trap) continue;
-        const status = yield* this.handle(trap);
-        if (status !== undefined) return status;
+        yield* trap.cause === "system call" ? onSystemCall(this) : this.handle(trap);
+        if (this.record.status !== undefined) return;
         if (!this.process.hasEnded) interrupts.advanceUser(1);
       }
     }
-    return 0;
   }
 
-  /** Returns an exit status if the thread is done. */
-  private *handle(trap: Trap): Op<number | undefined> {
+  private *handle(trap: Trap): Op {
     const { pc } = this.registers;
-    if (trap.cause === "system call") return yield* this.systemCalls.dispatch();
-    if (pc === END_OF_THREAD) return this.registers.get(REGISTER.result);
-    if (trap.cause !== "page fault") throw new ProcessFailure(`${describe(trap)} at pc ${hex(pc)}`);
-    yield* this.process.memory.serveFault(pc, trap.address);
-    return undefined;
+    if (pc === END_OF_THREAD) this.record.status = this.registers.get(REGISTER.result);
+    else if (trap.cause === "page fault") yield* this.process.memory.serveFault(pc, trap.address);
+    else throw new ProcessFailure(`${describe(trap)} at pc ${hex(pc)}`);
   }
 }
 

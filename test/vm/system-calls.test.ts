@@ -74,10 +74,13 @@ describe("files", () => {
     expect([opening(MAX_OPEN_FILES), opening(MAX_OPEN_FILES + 1)]).toEqual([MAX_OPEN_FILES + 1, -1]);
   });
 
-  test("with a refusal, files cannot be changed", () => {
+  test("on a read-only boot, files cannot be changed", () => {
     const main = noff([sys.Create(DATA + 2), sys.Open(DATA), sys.Write(0, 1, 2), sys.Exit(RESULT)], { data: "f\0g\0" });
-    const { status, reports } = run({ main, f: "" }, { refusal: "no" });
-    expect([status, reports]).toEqual([-1, ["Create", "Write"].map((call) => `main (process 1): ${call}: no (EROFS)`)]);
+    const { status, reports } = run({ main, f: "" }, { readOnly: "no" });
+    expect([status, reports]).toEqual([
+      -1,
+      ["Create: g", "Write: f"].map((call) => `main (process 1): ${call}: no (EROFS)`),
+    ]);
   });
 });
 

@@ -48,7 +48,7 @@ export class Mmu {
 
   constructor(
     memory: Memory,
-    private readonly pageTable: readonly PageTableEntry[],
+    private readonly pageTable: readonly (PageTableEntry | undefined)[],
   ) {
     this.view = memory.view;
     this.words = new Int32Array(memory.bytes.buffer);

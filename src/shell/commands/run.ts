@@ -1,95 +1,104 @@
-// `run` and `-x`. The machine runs in slices, and between them the host shows output, takes input and sees Ctrl-C.
+// `run`, `-x` and `-e`. The machine runs in slices, and between them the host shows output, takes input and sees Ctrl-C.
 
-import type { Kernel } from "../../kernel/kernel.ts";
-import type { Scheduler } from "../../threads/scheduler.ts";
-import { Deadlock } from "../../threads/thread.ts";
-import { type ProgramResult, runProgram } from "../../vm/program.ts";
+import type { SlicedRun } from "../../kernel/sliced-run.ts";
+import { FsError } from "../../storage/errors.ts";
+import type { SyscallNumbers } from "../../vm/numbering.ts";
+import { type RunOptions, runPrograms } from "../../vm/program.ts";
+import { parseSyscallHeader } from "../../vm/syscall-header.ts";
 import { type Context, defineCommand } from "../command.ts";
-import { EXIT, type ExitCode } from "../errors.ts";
+import { EXIT, type ExitCode, Failure } from "../errors.ts";
+import { memorySource } from "../io/memory-streams.ts";
 import { HostTerminal } from "../io/program-terminal.ts";
+import { optional, TEXT } from "../syntax/options.ts";
+import { linesOf } from "../syntax/script-lines.ts";
 
 const SLICE_TICKS = 200_000;
 
+export const RUN_OPTIONS = {
+  syscalls: optional("--syscalls <file>", "Number the system calls as this syscall.h on the host does", TEXT),
+};
+
 export const run = defineCommand({
-  usage: "run <path>",
+  usage: "run <path> [...arguments]",
   summary: "Run a NOFF program from the disk",
-  examples: ["run matmult", "run sort --stats"],
-  run: runUserProgram,
+  examples: ["run sh", "run sort --stats", "run /bin/ls -- -l /bin", "run shell --syscalls userprog/syscall.h"],
+  options: RUN_OPTIONS,
+  async run(context, path: string, ...args: string[]): Promise<ExitCode> {
+    return runUserPrograms(context, [path], { args, syscalls: await readSyscalls(context, context.options.syscalls) });
+  },
 });
 
-/** A program that exits has run successfully, whatever its status: a status is a 32-bit result, not a verdict. */
-export async function runUserProgram(context: Context, path: string): Promise<ExitCode> {
-  const { session, output } = context;
-  const kernel = session.mount("write");
-  const ctrlC = new AbortController();
-  const refusal = allowSwapOnCopy(kernel);
-  const stopListening = context.events.onInterrupt(() => ctrlC.abort());
+export async function readSyscalls(
+  { hostFiles }: Context,
+  path: string | undefined,
+): Promise<SyscallNumbers | undefined> {
+  if (path === undefined) return undefined;
+  if (!hostFiles) throw new Failure("--syscalls reads a file of the host, and there is no host here");
+  const lines: string[] = [];
+  for await (const line of linesOf(memorySource(await hostFiles.read(path)))) lines.push(line);
   try {
-    const result = await runInSlices(context, kernel, path, ctrlC.signal, refusal);
-    if (ctrlC.signal.aborted) {
-      output.error(`${path}: interrupted`);
-      return EXIT.interrupted;
-    }
-    if (result.kind === "exited") output.note(`Exit status: ${result.status}`);
-    return result.kind === "killed" ? EXIT.failed : EXIT.done;
-  } finally {
-    stopListening();
-    kernel.volume.gate.refusal ??= refusal;
+    return parseSyscallHeader(lines.join("\n"));
+  } catch (error) {
+    throw error instanceof FsError ? new Failure(`${path}: ${error.reason}`) : error;
   }
 }
 
-/**
- * The copy in memory of a classic or read-only disk refuses changes, which would be lost. Swap is meant to be lost, so
- * the refusal is lifted, and returned for the system calls to enforce.
- */
-function allowSwapOnCopy(kernel: Kernel): string | undefined {
-  const { gate, journal, layout } = kernel.volume;
-  if (gate.refusal === undefined) return undefined;
-  const isFreeMapSound = layout.log || kernel.run(journal.recover());
-  if (!isFreeMapSound) return undefined;
-  const { refusal } = gate;
-  gate.refusal = undefined;
-  return refusal;
-}
-
-async function runInSlices(
-  { stdin, output, events }: Context,
-  kernel: Kernel,
-  path: string,
-  ctrlC: AbortSignal,
-  refusal: string | undefined,
-): Promise<ProgramResult> {
-  const { scheduler } = kernel;
+/** A program that exits has run successfully, whatever its status: a status is a 32-bit result, not a verdict. */
+export async function runUserPrograms(
+  context: Context,
+  paths: readonly string[],
+  options: Omit<RunOptions, "signal">,
+): Promise<ExitCode> {
+  const { session, stdin, output, events } = context;
+  const kernel = session.mount("write");
   const terminal = new HostTerminal(stdin, output);
-  const outputLost = new AbortController();
-  const signal = AbortSignal.any([ctrlC, outputLost.signal]);
-  const stopped = new Promise((resolve) => signal.addEventListener("abort", resolve));
-  const main = scheduler.spawn("main", runProgram(kernel, path, terminal, { signal, refusal }));
+  const stop = new AbortController();
+  const machine = kernel.start(runPrograms(kernel, paths, terminal, { ...options, signal: stop.signal }));
+  let isInterrupted = false;
+  const stopListening = events.onInterrupt(() => {
+    isInterrupted = true;
+    stop.abort();
+  });
   try {
-    for (let state = runSlice(scheduler, terminal); state !== "finished"; state = runSlice(scheduler, terminal)) {
-      try {
-        terminal.flush();
-      } catch (error) {
-        outputLost.abort();
-        scheduler.runUntil(Number.POSITIVE_INFINITY);
-        throw error;
-      }
-      if (output.stdout.isClosed && !signal.aborted) outputLost.abort();
-      await (state === "busy" ? events.nextTurn() : Promise.race([terminal.awaitedInput, stopped]));
-    }
+    await runInSlices(context, machine, terminal, stop);
   } finally {
+    stopListening();
     terminal.close();
     terminal.flush();
   }
-  return scheduler.resultOf(main);
+
+  const results = machine.result();
+  if (isInterrupted) {
+    output.error(`${paths.join(", ")}: interrupted`);
+    return EXIT.interrupted;
+  }
+  for (const [index, result] of results.entries()) {
+    if (result instanceof FsError || result.kind !== "exited") continue;
+    output.note(`Exit status: ${result.status}${paths.length > 1 ? ` (${paths[index]})` : ""}`);
+  }
+  const refusals = results.filter((result) => result instanceof FsError);
+  if (refusals.length > 0) throw new AggregateError(refusals);
+  return results.some((result) => "kind" in result && result.kind === "killed") ? EXIT.failed : EXIT.done;
 }
 
 /** The clock stands still while only input can wake a thread, so a slow typist costs no ticks. */
-function runSlice(scheduler: Scheduler, terminal: HostTerminal): "busy" | "waiting for input" | "finished" {
-  try {
-    return scheduler.runUntil(scheduler.interrupts.now + SLICE_TICKS) ? "finished" : "busy";
-  } catch (error) {
-    if (error instanceof Deadlock && terminal.awaitedInput) return "waiting for input";
-    throw error;
+async function runInSlices(
+  { output, events }: Context,
+  machine: SlicedRun<unknown>,
+  terminal: HostTerminal,
+  stop: AbortController,
+): Promise<void> {
+  const stopped = new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
+  const advance = () => machine.advance(SLICE_TICKS, () => terminal.awaitedInput !== undefined);
+  for (let state = advance(); state !== "finished"; state = advance()) {
+    try {
+      terminal.flush();
+    } catch (error) {
+      stop.abort();
+      machine.advance(Number.POSITIVE_INFINITY);
+      throw error;
+    }
+    if (output.stdout.isClosed) stop.abort();
+    await (state === "busy" ? events.nextTurn() : Promise.race([terminal.awaitedInput, stopped]));
   }
 }
