@@ -4,6 +4,7 @@ import type { Command } from "./command.ts";
 import { df } from "./commands/df.ts";
 import { cat, mkdir, mv, rmdir, touch, truncate } from "./commands/files.ts";
 import { fsck } from "./commands/fsck.ts";
+import { inspect } from "./commands/inspect.ts";
 import { ls, stat, tree } from "./commands/listing.ts";
 import { rm } from "./commands/rm.ts";
 import { run } from "./commands/run.ts";
@@ -21,5 +22,6 @@ export const DISK_COMMANDS: readonly Command[] = [
   truncate,
   df,
   fsck,
+  inspect,
   run,
 ];

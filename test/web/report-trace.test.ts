@@ -1,13 +1,12 @@
 import { expect, test } from "bun:test";
 import { MOST_STEPS } from "../../src/web/report/head-path.ts";
-import { headSection } from "../../src/web/report/head-section.ts";
 import { readTrace } from "../../src/web/report/trace.ts";
 
 const HEADER = "tick,op,sector,latency";
 // Two tracks are crossed by tick 1,100, and position 5 comes round at 2,500. Position 3 is then in the track buffer.
 const LINES = [HEADER, "100,write,69,2900", "3010,read,67,500"];
 
-const markupOf = (path) => headSection([], { name: "trace", path }).markup;
+const caveatsOf = (path) => path.data().caveats.join();
 
 test("a request's time is split into seek, rotation and transfer", async () => {
   const path = await readTrace(LINES);
@@ -17,7 +16,7 @@ test("a request's time is split into seek, rotation and transfer", async () => {
   ]);
   expect(path.ticks).toEqual({ idle: 110, seek: 1000, rotation: 1400, transfer: 1000 });
   expect(path.end).toBe(3510);
-  expect(markupOf(path)).not.toContain("caveat");
+  expect(caveatsOf(path)).toBe("");
 });
 
 test.each([
@@ -35,11 +34,11 @@ test.each([
 test("a --no-realism trace has no seek or rotation, and the page says why", async () => {
   const path = await readTrace([HEADER, "0,read,900,500", "500,write,3,500"]);
   expect(path.ticks).toEqual({ idle: 0, seek: 0, rotation: 0, transfer: 1000 });
-  expect(markupOf(path)).toContain("--no-realism");
+  expect(caveatsOf(path)).toContain("--no-realism");
 });
 
 test("latencies that break the timing rules are pointed out", async () => {
-  expect(markupOf(await readTrace([HEADER, "100,write,69,2400"]))).toContain("differ from the disk");
+  expect(caveatsOf(await readTrace([HEADER, "100,write,69,2400"]))).toContain("differ from the disk");
 });
 
 test("of a very long trace the page keeps the start, and the totals of all of it", async () => {
@@ -47,7 +46,7 @@ test("of a very long trace the page keeps the start, and the totals of all of it
   const path = await readTrace([HEADER, ...Array.from({ length: count }, (_, index) => `${index * 500},read,0,500`)]);
   expect(path.steps.length).toBe(MOST_STEPS);
   expect(path.ticks.transfer).toBe(count * 500);
-  expect(markupOf(path).includes("the first 200,000 requests")).toBe(true);
+  expect(caveatsOf(path)).toContain("the first 200,000 requests");
 });
 
 test.each([

@@ -2,9 +2,9 @@ import { describe, expect, test } from "bun:test";
 import { linkSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { DiskImage } from "../../src/index.ts";
 import { checkImage } from "../../src/offline/check/checker.ts";
-import { contentsOf } from "../../src/web/report/disk-contents.ts";
-import { diskSection } from "../../src/web/report/disk-section.ts";
-import { dataElement, html } from "../../src/web/report/html.ts";
+import { contentsOf } from "../../src/offline/inspect/disk-contents.ts";
+import { pageOf } from "../../src/web/page.ts";
+import { diskDataOf } from "../../src/web/report/report-data.ts";
 import { sampleDisk } from "../../src/web/report/sample-disk.ts";
 import { hostTree, inScratchDirectory, isRefused, nachos, succeeds } from "../cli/support.ts";
 import { classicImage } from "../support/classic.ts";
@@ -12,18 +12,16 @@ import { randomBytes } from "../support/kernel.ts";
 
 const TRACE = "tick,op,sector,latency\n0,read,0,500\n";
 
-describe("the markup", () => {
-  test("escapes text, in lists too, and leaves markup alone", () => {
-    expect(html`<p title="${'"'}">${["<a>", html`<br>`, 1]}</p>`.markup).toBe('<p title="&quot;">&lt;a&gt;<br>1</p>');
-  });
-
-  test("keeps data from ending its script element", () => {
-    expect(dataElement("id", ["</script><!--"]).markup.match(/</g)).toHaveLength(2);
+describe("the page", () => {
+  test("keeps its data, its script and its notices from ending their elements", () => {
+    const text = "</ScRipt><!--";
+    const page = pageOf("title", { script: `"${text}"`, style: "", notices: text }, [text]);
+    expect(page.match(/<\/script|<!--/gi)).toEqual(Array(3).fill("</script"));
   });
 
   test("shows the characters of a name that are invisible or reorder text", () => {
-    const { markup } = diskSection("disk", contentsOf(classicImage([["a\n\u202eb", randomBytes(1)]])));
-    expect(markup).toContain("/a\\u{a}\\u{202e}b");
+    const { uses } = diskDataOf("disk", contentsOf(classicImage([["a\n\u202eb", randomBytes(1)]])));
+    expect(uses).toContainEqual({ role: "data", path: "/a\\u{a}\\u{202e}b" });
   });
 });
 
@@ -56,7 +54,7 @@ describe("nachos report", () => {
     expect(stderr).toMatch(/1 of \d+: /);
     const page = readFileSync("report.html", "utf8");
     expect(page).toContain("/home/thesis.tex");
-    expect(page).toMatch(/Chart\.js Contributors\s+\* Released under the MIT License/);
+    expect(page).toMatch(/Chart\.js Contributors\s+Permission is hereby granted/);
   });
 
   test("shows the user's image and trace, and changes neither", async () => {

@@ -16,8 +16,9 @@ export interface Run {
   readonly path: HeadPath;
 }
 
-export interface Contrast {
-  readonly workload: Workload;
+interface Contrast {
+  readonly name: string;
+  readonly description: string;
   readonly off: Run;
   readonly on: Run;
 }
@@ -25,8 +26,8 @@ export interface Contrast {
 export interface Comparison {
   readonly seed: number;
   readonly contrasts: readonly Contrast[];
-  /** The workload of `added` and `removed`. */
-  readonly studied: Workload;
+  /** Describes the workload of `added` and `removed`. */
+  readonly studied: string;
   /** From no optimisation to all of them, one more each time. */
   readonly added: readonly Measurement[];
   /** All of them, and then all but one. */
@@ -50,11 +51,12 @@ export function compare(seed: number, onProgress: (text: string) => void): Compa
   return {
     seed,
     contrasts: COMPARED.map(workloadNamed).map((workload) => ({
-      workload,
+      name: workload.name,
+      description: workload.description,
       off: run(workload, ALL_OFF),
       on: run(workload, ALL_ON),
     })),
-    studied,
+    studied: studied.description,
     added: adding.map((configuration) => run(studied, configuration).measurement),
     removed: removing.map((configuration) => run(studied, configuration).measurement),
   };

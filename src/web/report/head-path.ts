@@ -1,16 +1,19 @@
 // Where the head went, and on what the disk spent its time.
 
 import type { TraceEntry } from "../../hal/disk.ts";
-import { RealisticTiming, SEEK_TICKS_PER_TRACK, SLOT_TICKS, trackOf } from "../../hal/disk-timing.ts";
+import { RealisticTiming, SLOT_TICKS, trackOf } from "../../hal/disk-timing.ts";
+import { grouped } from "../drawing/text.ts";
+import { type Phase, type TimedRequest, timed } from "../drawing/timing.ts";
 
 /** A page keeps this many requests of one run. The totals count them all. */
 export const MOST_STEPS = 200_000;
 
-export const PHASES = ["seek", "rotation", "transfer", "idle"] as const;
-export type Phase = (typeof PHASES)[number];
-
 /** One request: the ticks of each phase in the order they pass, then what was moved. Short, as a page holds many. */
-export type Step = readonly [idle: number, seek: number, rotation: number, sector: number, isWrite: 0 | 1];
+type Step = readonly [idle: number, seek: number, rotation: number, sector: number, isWrite: 0 | 1];
+
+export interface PathData extends Pick<HeadPath, "steps" | "ticks" | "requests" | "end"> {
+  readonly caveats: readonly string[];
+}
 
 export class HeadPath {
   readonly steps: Step[] = [];
@@ -19,18 +22,17 @@ export class HeadPath {
   /** When the last request finished. */
   end = 0;
   /** Every request took one slot, as with --no-realism. */
-  isFlat = true;
+  private isFlat = true;
   /** Every request took what the timing rules say. */
-  isRealistic = true;
+  private isRealistic = true;
   private readonly timing = new RealisticTiming();
   private track = 0;
 
   /** Requests come in order, and do not overlap. */
-  add({ tick, op, sector, latency }: TraceEntry): void {
+  add(entry: TraceEntry): void {
+    const { tick, op, sector, latency } = entry;
     const idle = tick - this.end;
-    const positioning = latency - SLOT_TICKS;
-    const seek = Math.min(Math.abs(trackOf(sector) - this.track) * SEEK_TICKS_PER_TRACK, positioning);
-    const rotation = positioning - seek;
+    const { seek, rotation } = timed(entry, this.track);
     if (++this.requests <= MOST_STEPS) this.steps.push([idle, seek, rotation, sector, op === "write" ? 1 : 0]);
     this.ticks.idle += idle;
     this.ticks.seek += seek;
@@ -49,4 +51,30 @@ export class HeadPath {
     this.ticks.idle += tick - this.end;
     this.end = tick;
   }
+
+  data(): PathData {
+    const { steps, ticks, requests, end } = this;
+    const caveats = [];
+    if (!this.isRealistic) {
+      caveats.push(
+        this.isFlat
+          ? `Every request took ${SLOT_TICKS} ticks, as with --no-realism, so there is no seek or rotation.`
+          : "Some latencies differ from the disk's timing rules, so the split into seek and rotation is an estimate.",
+      );
+    }
+    if (steps.length < requests) {
+      caveats.push(`The chart has the first ${grouped(steps.length)} requests. The totals count them all.`);
+    }
+    return { steps, ticks, requests, end, caveats };
+  }
+}
+
+export function requestsOf({ steps }: PathData): TimedRequest[] {
+  let [end, from] = [0, 0];
+  return steps.map(([idle, seek, rotation, sector, isWrite]) => {
+    const latency = seek + rotation + SLOT_TICKS;
+    const request = timed({ tick: end + idle, op: isWrite ? "write" : "read", sector, latency }, from);
+    [end, from] = [request.end, trackOf(sector)];
+    return request;
+  });
 }

@@ -1,14 +1,17 @@
 // What each sector of an image holds, in either format.
 
+import type { Layout } from "../../fs/layout.ts";
 import { viewOf } from "../../hal/bytes.ts";
-import type { DiskImage } from "../../hal/image.ts";
-import { type CheckReport, checkImage, type SectorRole, type SectorUse } from "../../offline/check/checker.ts";
-import { sectorBytes } from "../../offline/check/offline-disk.ts";
-import { isClassicImage, readClassic } from "../../offline/classic.ts";
+import { SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
+import { type DiskImage, ImageError } from "../../hal/image.ts";
+import { type CheckReport, checkImage, type SectorRole, type SectorUse } from "../check/checker.ts";
+import { isClassicImage, readClassic } from "../classic.ts";
 
 export interface DiskContents extends Pick<CheckReport, "problems" | "files" | "directories" | "freeSectors"> {
   /** In words. */
   readonly format: string;
+  /** A classic disk has none. */
+  readonly layout: Layout | undefined;
   readonly sectors: readonly SectorUse[];
 }
 
@@ -20,13 +23,27 @@ export function contentsOf(image: DiskImage): DiskContents {
   return { ...report, format: `${log ? "with" : "without"} the log, ${skew ? "skewed" : "not skewed"}` };
 }
 
+/** For those who go on without knowing: the reason takes the place of the contents. */
+export function contentsOrReason(image: DiskImage): DiskContents | string {
+  try {
+    return contentsOf(image);
+  } catch (error) {
+    if (error instanceof ImageError) return error.message;
+    throw error;
+  }
+}
+
+export function sectorCountOf({ tracks }: DiskImage): number {
+  return tracks * SECTORS_PER_TRACK;
+}
+
 function classicContentsOf(image: DiskImage): DiskContents {
   // This checks every header, so the numbers read below are on the disk.
   const { files, totalSectors, freeSectors } = readClassic(image);
   const sectors = new Array<SectorUse>(totalSectors).fill({ role: "free" });
   /** A classic header is a size, a count, and that many sector numbers. */
   function mark(header: number, headerRole: SectorRole, role: SectorRole, path?: string): void {
-    const view = viewOf(sectorBytes(image, header));
+    const view = viewOf(image.sector(header));
     const count = view.getUint32(4, true);
     sectors[header] = { role: headerRole, path };
     for (let index = 0; index < count; index++) sectors[view.getUint32(8 + 4 * index, true)] = { role, path };
@@ -36,6 +53,7 @@ function classicContentsOf(image: DiskImage): DiskContents {
   for (const { name, sector } of files) mark(sector, "file header", "data", `/${name}`);
   return {
     format: "in the format of Nachos 3.4",
+    layout: undefined,
     problems: [],
     files: files.length,
     directories: 1,

@@ -1,0 +1,107 @@
+// One physical sector: whose it is, what its fields say, and its bytes.
+
+import type { Layout } from "../../fs/layout.ts";
+import { crc32, viewOf } from "../../hal/bytes.ts";
+import { SECTORS_PER_TRACK, trackOf } from "../../hal/disk-timing.ts";
+import type { DiskImage } from "../../hal/image.ts";
+import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
+import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
+import { sectorOfBlock } from "../../storage/skew.ts";
+import type { SectorRole } from "../check/checker.ts";
+import { commitRecordIn, isAllZeros, passesChecksum } from "../check/decode.ts";
+import { classicFields } from "./classic-fields.ts";
+import type { DiskContents } from "./disk-contents.ts";
+import { type Field, metadataFields } from "./fields.ts";
+
+export interface Inspection {
+  readonly sector: number;
+  readonly track: number;
+  readonly position: number;
+  /** The number by which pointers on the disk name it. */
+  readonly block: number;
+  readonly role: SectorRole | "unknown";
+  readonly path: string | undefined;
+  readonly notes: readonly Note[];
+  readonly problems: readonly string[];
+  readonly fields: readonly Field[];
+  readonly bytes: Uint8Array;
+}
+
+export interface Note {
+  readonly text: string;
+  readonly leadsTo?: number;
+}
+
+/** A slot that the commit record lists. Both numbers are physical sectors. */
+export interface CommittedSlot {
+  readonly sector: number;
+  readonly home: number;
+}
+
+type Reading = Pick<Inspection, "notes" | "fields">;
+
+/** Without `contents`, but with the reason why there are none, it still has the bytes. */
+export function inspectSector(image: DiskImage, contents: DiskContents | string, sector: number): Inspection {
+  const place = { sector, track: trackOf(sector), position: sector % SECTORS_PER_TRACK, block: sector };
+  const bytes = image.sector(sector).slice();
+  if (typeof contents === "string") {
+    return { ...place, role: "unknown", path: undefined, notes: [], problems: [contents], fields: [], bytes };
+  }
+  const { layout, sectors } = contents;
+  const { role, path } = sectors[sector] ?? { role: "free" };
+  const problems = contents.problems.filter((each) => each.sector === sector).map(({ message }) => message);
+  if (!layout) return { ...place, role, path, notes: [], problems, fields: classicFields(image, sector, role), bytes };
+  const block = blockOfSector(sector, layout);
+  const { notes, fields } = (role === "log" ? readSlot : readHome)(image, contents, layout, sector);
+  return { ...place, block, role, path, notes, problems, fields, bytes };
+}
+
+/** Where the latest header of a file or directory is, or what stands in its place on a damaged disk. */
+export function headerSectorOf(image: DiskImage, contents: DiskContents, path: string): number | undefined {
+  const { layout, sectors, problems } = contents;
+  const sectorWith = (role: SectorRole): number => sectors.findIndex((use) => use.role === role && use.path === path);
+  const found = [sectorWith("file header"), sectorWith("directory header"), sectorWith("damaged")];
+  const header = found.find((sector) => sector >= 0) ?? problems.find((problem) => problem.path === path)?.sector;
+  return (layout && committedSlots(image, layout).find(({ home }) => home === header)?.sector) ?? header;
+}
+
+export function committedSlots(image: DiskImage, { logStart, logSlots, totalBlocks, skew }: Layout): CommittedSlot[] {
+  const bytes = image.sector(COMMIT_RECORD_BLOCK);
+  const record = passesChecksum(bytes, COMMIT_RECORD_BLOCK) ? commitRecordIn(bytes) : undefined;
+  return (record?.slots ?? [])
+    .filter(({ number, home }) => number < logSlots && home < totalBlocks)
+    .map(({ number, home }) => ({ sector: sectorOfBlock(logStart + number, skew), home: sectorOfBlock(home, skew) }));
+}
+
+function readHome(image: DiskImage, { sectors }: DiskContents, layout: Layout, sector: number): Reading {
+  const [bytes, block, role] = [image.sector(sector), blockOfSector(sector, layout), sectors[sector]?.role];
+  const slot = committedSlots(image, layout).find(({ home }) => home === sector);
+  const notes: Note[] = slot ? [{ text: "its latest contents are in the log", leadsTo: slot.sector }] : [];
+  const isUnowned = role === "free" || role === "leaked" || role === "orphan";
+  if (role === "data" || (isUnowned && !passesChecksum(bytes, block))) return { notes, fields: [] };
+  if (role === "free") notes.push({ text: "nothing that is committed leads to these fields" });
+  return { notes, fields: metadataFields(bytes, block, layout) };
+}
+
+function readSlot(image: DiskImage, { sectors }: DiskContents, layout: Layout, sector: number): Reading {
+  const bytes = image.sector(sector);
+  const home = committedSlots(image, layout).find((slot) => slot.sector === sector)?.home;
+  if (home !== undefined) {
+    const { role, path } = sectors[home] ?? { role: "free" };
+    const text = `committed: the latest contents of the ${role}${path === undefined ? "" : ` of ${path}`}`;
+    const fields = role === "data" ? [] : metadataFields(bytes, blockOfSector(home, layout), layout);
+    return { notes: [{ text, leadsTo: home }], fields };
+  }
+  // A checksum has the number of its block in it, so metadata tells where it was bound for.
+  const block = (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
+  const text = "the commit record does not list this slot, so recovery ignores it";
+  if (block >= layout.totalBlocks || isAllZeros(bytes)) return { notes: [{ text }], fields: [] };
+  const origin = { text: `it holds a copy of block ${block}`, leadsTo: sectorOfBlock(block, layout.skew) };
+  return { notes: [{ text }, origin], fields: metadataFields(bytes, block, layout) };
+}
+
+/** Skew only turns a track. */
+function blockOfSector(sector: number, { skew }: Layout): number {
+  const first = trackOf(sector) * SECTORS_PER_TRACK;
+  return first + ((sector - sectorOfBlock(first, skew) + SECTORS_PER_TRACK) % SECTORS_PER_TRACK);
+}

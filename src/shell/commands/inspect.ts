@@ -1,0 +1,87 @@
+import { parsePath } from "../../fs/paths/path.ts";
+import { decodeLatin1, toHex } from "../../hal/bytes.ts";
+import { type DiskImage, ImageError } from "../../hal/image.ts";
+import { contentsOrReason, type DiskContents, sectorCountOf } from "../../offline/inspect/disk-contents.ts";
+import { headerSectorOf, type Inspection, inspectSector } from "../../offline/inspect/inspection.ts";
+import { FsError } from "../../storage/errors.ts";
+import { defineCommand } from "../command.ts";
+import { Failure, UsageError } from "../errors.ts";
+import { columns, printable } from "../io/output.ts";
+import { JSON_OPTION, optional, wholeNumber } from "../syntax/options.ts";
+
+const BYTES_PER_LINE = 16;
+
+export const inspect = defineCommand({
+  usage: "inspect [path]",
+  summary: "Decode a file's header, or any sector, beside its bytes",
+  examples: ["inspect /docs", "inspect --sector 1", "inspect notes.txt --json"],
+  options: {
+    sector: optional("--sector <n>", "A physical sector, in place of a path", wholeNumber()),
+    json: JSON_OPTION,
+  },
+  run({ session, output, options }, path?: string): void {
+    if ((path === undefined) === (options.sector === undefined)) {
+      throw new UsageError("inspect: give either a path or --sector N");
+    }
+    const isRelative = session.isMounted && path?.startsWith("/") === false;
+    const directory = isRelative ? session.read((fileSystem) => fileSystem.cwd()) : "/";
+    const image = session.snapshot();
+    const contents = contentsOrReason(image);
+    const sector = options.sector ?? headerOf(image, contents, directory, path ?? "/");
+    const count = sectorCountOf(image);
+    if (sector >= count) throw new Failure(`${session.diskPath}: has sectors 0 to ${count - 1}, and no ${sector}`);
+
+    const found = inspectSector(image, contents, sector);
+    if (options.json) output.json({ ...found, path: found.path ?? null, bytes: toHex(found.bytes) });
+    else output.lines([...headingLines(found), ...fieldLines(found), "", ...byteLines(found)].map(printable));
+  },
+});
+
+/** The kernel is not asked, as it would stop at the first damage. */
+function headerOf(image: DiskImage, contents: DiskContents | string, directory: string, path: string): number {
+  if (typeof contents === "string") throw new ImageError(contents);
+  const typeOf = (names: readonly string[]): string | undefined =>
+    contents.sectors.find((use) => use.path === `/${names.join("/")}` && use.role.endsWith("header"))?.role;
+  try {
+    const { directories, name, mustBeDirectory } = parsePath(path);
+    const names = directory.split("/").filter((each) => each !== "");
+    for (const step of [...directories, name, ...(mustBeDirectory ? ["."] : [])]) {
+      const type = names.length === 0 ? "directory header" : typeOf(names);
+      if (type !== "directory header") throw new FsError(type ? "ENOTDIR" : "ENOENT");
+      if (step === "..") names.pop();
+      else if (step !== "." && step !== "") names.push(step);
+    }
+    const sector = headerSectorOf(image, contents, `/${names.join("/")}`);
+    if (sector === undefined) throw new FsError("ENOENT");
+    return sector;
+  } catch (error) {
+    throw error instanceof FsError ? error.about(path) : error;
+  }
+}
+
+function headingLines({ sector, track, position, block, role, path, notes, problems }: Inspection): string[] {
+  const place = `track ${track}, position ${position}, block ${block}`;
+  return [
+    `Sector ${sector} (${place}): ${role}${path === undefined ? "" : ` of ${path}`}`,
+    ...notes.map(({ text, leadsTo }) => `Note: ${text}${arrowTo(leadsTo)}`),
+    ...problems.map((problem) => `Problem: ${problem}`),
+  ];
+}
+
+function fieldLines({ fields }: Inspection): string[] {
+  const rows = fields.map(({ offset, name, value, leadsTo }) => [`${offset}`, name, `${value}${arrowTo(leadsTo)}`]);
+  return rows.length === 0 ? [] : ["", ...columns([["Offset", "Field", "Value"], ...rows], "r")];
+}
+
+function byteLines({ bytes }: Inspection): string[] {
+  return Array.from({ length: bytes.length / BYTES_PER_LINE }, (_, line) => {
+    const offset = line * BYTES_PER_LINE;
+    const part = bytes.subarray(offset, offset + BYTES_PER_LINE);
+    const text = decodeLatin1(part).replace(/[^ -~]/g, ".");
+    return `${String(offset).padStart(6)}  ${toHex(part).replace(/../g, "$& ")} ${text}`;
+  });
+}
+
+function arrowTo(sector: number | undefined): string {
+  return sector === undefined ? "" : ` -> sector ${sector}`;
+}

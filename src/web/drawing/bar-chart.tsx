@@ -1,0 +1,76 @@
+// Horizontal bars, each with its value at its end.
+
+import { Chart, type ChartConfiguration } from "chart.js";
+import type { VNode } from "preact";
+import { useCallback } from "preact/hooks";
+import { ChartCanvas, colour } from "./chart.tsx";
+import { grouped } from "./text.ts";
+
+export interface Bars {
+  readonly axis: string;
+  readonly isLogarithmic: boolean;
+  readonly labels: readonly string[];
+  readonly series: readonly Series[];
+}
+
+export interface Series {
+  readonly name: string;
+  /** `colour` names a variable of the style sheet. */
+  readonly bars: readonly { readonly value: number; readonly text: string; readonly colour: string }[];
+}
+
+/** In ems. */
+const HEIGHT = { bar: 2, axis: 5.5 } as const;
+
+export function BarChart({ bars }: { readonly bars: Bars }): VNode {
+  const { axis, labels, series } = bars;
+  return (
+    <ChartCanvas
+      label={`Bars of ${axis}`}
+      height={`${HEIGHT.axis + HEIGHT.bar * labels.length * series.length}em`}
+      configure={useCallback(() => configurationOf(bars), [bars])}
+      overlay={(chart) => drawValues(chart, series)}
+    />
+  );
+}
+
+function configurationOf({ axis, isLogarithmic, labels, series }: Bars): ChartConfiguration<"bar"> {
+  const title = { display: true, text: axis };
+  const datasets = series.map(({ name, bars }) => ({
+    label: name,
+    data: bars.map(({ value }) => value),
+    backgroundColor: bars.map((bar) => colour(bar.colour)),
+    borderRadius: 3,
+    minBarLength: 2,
+  }));
+  return {
+    type: "bar",
+    data: { labels: [...labels], datasets },
+    options: {
+      indexAxis: "y",
+      events: [],
+      layout: { padding: { right: 70 } },
+      plugins: { legend: { display: series.length > 1, align: "end", labels: { boxWidth: 12 } } },
+      scales: {
+        x: isLogarithmic
+          ? { type: "logarithmic", title, min: 1, ticks: { callback: powerOfTen, maxRotation: 0 } }
+          : { title, ticks: { format: { notation: "compact" }, maxTicksLimit: 6, maxRotation: 0 } },
+        y: { grid: { display: false }, ticks: { autoSkip: false, color: colour("ink") } },
+      },
+    },
+  };
+}
+
+function powerOfTen(value: number | string): string | undefined {
+  return /^10*$/.test(String(value)) ? `${grouped(Number(value))}×` : undefined;
+}
+
+function drawValues(chart: Chart, series: readonly Series[]): void {
+  const { size, family } = Chart.defaults.font;
+  Object.assign(chart.ctx, { font: `${size}px ${family}`, fillStyle: colour("ink"), textBaseline: "middle" });
+  for (const [which, { bars }] of series.entries()) {
+    for (const [index, { x, y }] of chart.getDatasetMeta(which).data.entries()) {
+      chart.ctx.fillText(bars[index]?.text ?? "", x + 6, y);
+    }
+  }
+}

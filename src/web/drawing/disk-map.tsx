@@ -1,0 +1,163 @@
+// The disk as a grid: a row for each track and a cell for each sector. The arrow keys do what the pointer does.
+
+import type { VNode } from "preact";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { SECTORS_PER_TRACK, STANDARD_TRACKS, trackOf } from "../../hal/disk-timing.ts";
+import type { Problem, SectorUse } from "../../offline/check/checker.ts";
+import { DiskLegend, type Pick } from "./disk-legend.tsx";
+import { Name, ROLES, Swatch } from "./roles.tsx";
+import { classes } from "./text.ts";
+
+/** A large disk is drawn as several standard ones. */
+const SECTORS_PER_SHEET = STANDARD_TRACKS * SECTORS_PER_TRACK;
+const TOOLTIP_GAP = 14;
+const ARROWS: Readonly<Record<string, number>> = {
+  ArrowLeft: -1,
+  ArrowRight: 1,
+  ArrowUp: -SECTORS_PER_TRACK,
+  ArrowDown: SECTORS_PER_TRACK,
+};
+
+export interface MappedSector extends SectorUse {
+  /** It has been written, but nothing that is committed leads to it. */
+  readonly isUncommitted?: boolean;
+}
+
+interface Props {
+  readonly sectors: readonly MappedSector[];
+  readonly problems: readonly Problem[];
+  /** The sector under the head. */
+  readonly head?: number | undefined;
+  readonly selected?: number | undefined;
+  readonly onSelect?: (sector: number) => void;
+}
+
+export function DiskMap({ sectors, problems, head, selected, onSelect }: Props): VNode {
+  const [pointed, point] = useState<number>();
+  const [listed, pickListed] = useState<Pick>();
+  const { path = sectors[pointed ?? -1]?.path, role } = listed ?? {};
+  const sheets = useMemo(() => sheetsOf(sectors, problems, { path, role }), [sectors, problems, path, role]);
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const [from, step] = [pointed ?? selected ?? 0, ARROWS[event.key]];
+    if (step !== undefined) point(sectors[from + step] ? from + step : from);
+    else if (event.key === "Enter" || event.key === " ") onSelect?.(from);
+    else if (event.key === "Escape") point(undefined);
+    else return;
+    event.preventDefault();
+  }
+
+  return (
+    <div class="disk">
+      <div
+        id="map"
+        class={classes(sheets.length > 1 && "large", (path ?? role) !== undefined && "veiled")}
+        role="application"
+        aria-label="Tracks and sectors. The arrow keys move from one to the next."
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: it is a widget with keys of its own.
+        tabIndex={0}
+        onKeyDown={onKeyDown}
+        onPointerOver={(event) => (event.pointerType === "touch" && onSelect ? undefined : point(sectorAt(event)))}
+        onPointerLeave={(event) => event.pointerType === "touch" || point(undefined)}
+        onBlur={() => point(undefined)}
+        onClick={(event) => {
+          const sector = sectorAt(event);
+          if (sector !== undefined) onSelect?.(sector);
+        }}
+      >
+        {sheets.map((cells, sheet) => (
+          <div class="tracks" key={sheet}>
+            {cells}
+            <Marker kind="arm" sector={head} sheet={sheet} />
+            <Marker kind="head" sector={head} sheet={sheet} />
+            <Marker kind="selected" sector={selected} sheet={sheet} />
+            <Marker kind="pointed" sector={pointed} sheet={sheet} />
+          </div>
+        ))}
+      </div>
+      <DiskLegend sectors={sectors} onPick={pickListed} />
+      <div aria-live="polite">
+        {pointed !== undefined && <Details sector={pointed} use={sectors[pointed]} problems={problems} />}
+      </div>
+    </div>
+  );
+}
+
+function sectorAt({ target }: Event): number | undefined {
+  const sector = target instanceof HTMLElement ? target.dataset.sector : undefined;
+  return sector === undefined ? undefined : Number(sector);
+}
+
+function sheetsOf(sectors: readonly MappedSector[], problems: readonly Problem[], pick: Pick): VNode[][] {
+  const faulty = new Set(problems.map(({ sector }) => sector));
+  const sheets: VNode[][] = [];
+  for (const [sector, use] of sectors.entries()) {
+    if (sector % SECTORS_PER_SHEET === 0) sheets.push([]);
+    if (sector % SECTORS_PER_TRACK === 0) sheets.at(-1)?.push(<b>{trackOf(sector)}</b>);
+    const looks = classes(
+      (pick.role ? use.role === pick.role : use.path !== undefined && use.path === pick.path) && "picked",
+      use.role === "data" && use.path !== sectors[sector - 1]?.path && "first",
+      use.isUncommitted && "uncommitted",
+      faulty.has(sector) && "faulty",
+    );
+    sheets.at(-1)?.push(<Swatch use={use} class={looks} sector={sector} />);
+  }
+  return sheets;
+}
+
+interface MarkerProps {
+  readonly kind: string;
+  readonly sector: number | undefined;
+  readonly sheet: number;
+}
+
+/** Lies over a cell, so that moving it redraws none. */
+function Marker({ kind, sector, sheet }: MarkerProps): VNode | null {
+  if (sector === undefined || Math.floor(sector / SECTORS_PER_SHEET) !== sheet) return null;
+  const style = { "--row": (trackOf(sector) % STANDARD_TRACKS) + 1, "--column": (sector % SECTORS_PER_TRACK) + 2 };
+  return <span class={`marker ${kind}`} style={style} />;
+}
+
+interface DetailsProps {
+  readonly sector: number;
+  readonly use: MappedSector | undefined;
+  readonly problems: readonly Problem[];
+}
+
+function Details({ sector, use = { role: "free" }, problems }: DetailsProps): VNode {
+  const element = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    const cell = document.querySelector(`#map [data-sector="${sector}"]`);
+    if (cell && element.current) placeBeside(element.current, cell);
+  });
+  const messages = problems.filter((problem) => problem.sector === sector).map(({ message }) => message);
+  return (
+    <div id="sector-details" role="tooltip" ref={element}>
+      <small>
+        Sector {sector}: track {trackOf(sector)}, position {sector % SECTORS_PER_TRACK}
+      </small>
+      {use.path !== undefined && (
+        <strong>
+          <Name>{use.path}</Name>
+        </strong>
+      )}
+      <span>
+        {use.role}:{" "}
+        {use.isUncommitted ? "Written, but nothing that is committed leads to it." : ROLES[use.role].meaning}
+      </span>
+      {messages.length > 0 && (
+        <em>
+          <Name>{`Problem: ${messages.join("; ")}`}</Name>
+        </em>
+      )}
+    </div>
+  );
+}
+
+function placeBeside(tooltip: HTMLElement, cell: Element): void {
+  const { left, top, bottom } = cell.getBoundingClientRect();
+  const { offsetWidth, offsetHeight } = tooltip;
+  const fitsBelow = bottom + TOOLTIP_GAP + offsetHeight < innerHeight;
+  tooltip.style.left = `${Math.min(left, document.documentElement.clientWidth - offsetWidth - TOOLTIP_GAP)}px`;
+  tooltip.style.top = `${fitsBelow ? bottom + TOOLTIP_GAP : Math.max(0, top - TOOLTIP_GAP - offsetHeight)}px`;
+}

@@ -1,0 +1,82 @@
+// What the report's page is given: plain data, and no more of it than the page draws.
+
+import type { Measurement } from "../../lab/bench/bench.ts";
+import type { Problem, SectorUse } from "../../offline/check/checker.ts";
+import type { DiskContents } from "../../offline/inspect/disk-contents.ts";
+import { legible } from "../drawing/text.ts";
+import type { Comparison, Run } from "./comparison.ts";
+import type { HeadPath, PathData } from "./head-path.ts";
+
+export interface ReportData {
+  readonly disk: DiskData;
+  readonly scenes: readonly Scene[];
+  readonly bench: BenchData;
+}
+
+export interface DiskData extends Pick<DiskContents, "format" | "files" | "directories" | "freeSectors"> {
+  readonly name: string;
+  readonly problems: readonly Problem[];
+  /** Each stands once, however many sectors it has. */
+  readonly uses: readonly SectorUse[];
+  /** For each sector, an index into `uses`. */
+  readonly sectors: readonly number[];
+}
+
+/** Runs that are shown side by side. */
+export interface Scene {
+  readonly label: string;
+  readonly runs: readonly { readonly name: string; readonly path: PathData }[];
+}
+
+export interface BenchData extends Pick<Comparison, "seed" | "studied" | "added" | "removed"> {
+  readonly rows: readonly BenchRow[];
+}
+
+export interface BenchRow {
+  readonly name: string;
+  readonly description: string;
+  readonly off: Cost;
+  readonly on: Cost;
+}
+
+interface Cost extends Pick<Measurement, "ticks" | "ratioToFloor"> {
+  readonly requests: number;
+}
+
+export interface NamedTrace {
+  readonly name: string;
+  readonly path: HeadPath;
+}
+
+export function reportDataOf(disk: DiskData, comparison: Comparison, trace: NamedTrace | undefined): ReportData {
+  const { contrasts, ...studies } = comparison;
+  const scenes: Scene[] = contrasts.map(({ name, description, off, on }) => ({
+    label: `${name}: ${description}`,
+    runs: [
+      { name: "Optimisations off", path: off.path.data() },
+      { name: "Optimisations on", path: on.path.data() },
+    ],
+  }));
+  if (trace) scenes.unshift({ label: `your trace: ${trace.name}`, runs: [{ ...trace, path: trace.path.data() }] });
+  const rows = contrasts.map((contrast) => ({ ...contrast, off: costOf(contrast.off), on: costOf(contrast.on) }));
+  return { disk, scenes, bench: { ...studies, rows } };
+}
+
+export function diskDataOf(name: string, contents: DiskContents): DiskData {
+  const { format, files, directories, freeSectors } = contents;
+  const short = (path: string | undefined): string | undefined => path && legible(path);
+  const uses: SectorUse[] = [];
+  const indexes = new Map<string, number>();
+  const sectors = contents.sectors.map(({ role, path }) => {
+    const key = `${role}:${path}`;
+    const index = indexes.get(key) ?? uses.push({ role, path: short(path) }) - 1;
+    indexes.set(key, index);
+    return index;
+  });
+  const problems = contents.problems.map((problem) => ({ ...problem, path: short(problem.path) }));
+  return { name, format, files, directories, freeSectors, problems, uses, sectors };
+}
+
+function costOf({ measurement: { ticks, ratioToFloor }, path: { requests } }: Run): Cost {
+  return { ticks, ratioToFloor, requests };
+}
