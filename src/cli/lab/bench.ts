@@ -51,10 +51,13 @@ export const bench = defineHostCommand({
 
     const switches = givenSwitches(settings);
     const custom: Configuration[] = (options.cache ?? []).map((cache) =>
-      customised([...switches.flags, `--cache ${cache}`].join(" "), { ...switches.options, cache }),
+      customised([...switches.flags, `--cache ${cache}`].join(" ").replaceAll("--", ""), () => ({
+        ...switches.options,
+        cache,
+      })),
     );
     if (!options.cache && switches.flags.length > 0)
-      custom.push(customised(switches.flags.join(" "), switches.options));
+      custom.push(customised(switches.flags.join(" ").replaceAll("--", ""), () => switches.options));
     const named = CONFIGURATIONS.filter(({ name }) => options.config?.includes(name) ?? custom.length === 0);
     const workloads = WORKLOADS.filter(({ name }) => options.workload?.includes(name) ?? true);
     const runs = workloads.flatMap((workload) =>

@@ -2,6 +2,7 @@
 
 import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
+import { describe } from "../../hal/describe.ts";
 import { onHostFile } from "../../host/host-error.ts";
 import * as library from "../../index.ts";
 import { Failure } from "../../shell/errors.ts";
@@ -37,10 +38,12 @@ export function readyToLoad(path: string): string {
  */
 export function loadAfresh(path: string): Exports {
   const realPath = readyToLoad(path);
+  // Standard output is for the command's result, which may be JSON or a file's bytes.
+  console.log = console.info = console.debug = console.error;
   const load = createRequire(realPath);
   const kept = new Set([LIBRARY_NAME, ...Object.keys(load.cache)]);
   try {
-    return load(realPath);
+    return { ...load(realPath) };
   } catch (error) {
     if (error instanceof TypeError && error.message.startsWith("require() async module")) {
       throw new Failure(`${path}: a policy or a workload cannot use await outside a function`);
@@ -49,6 +52,23 @@ export function loadAfresh(path: string): Exports {
   } finally {
     for (const name of Object.keys(load.cache)) if (!kept.has(name)) delete load.cache[name];
   }
+}
+
+/** Those of `names` that a module exports. A name that is nearly right would be passed over in silence, so it is refused. */
+export function functionsOf<Name extends string>(
+  exports: Exports,
+  names: readonly Name[],
+  path: string,
+): Map<Name, (...values: unknown[]) => unknown> {
+  const functions = new Map<Name, (...values: unknown[]) => unknown>();
+  for (const name of names) {
+    const value = exports[name];
+    const near = Object.keys(exports).find((key) => key.replaceAll("_", "").toLowerCase() === name.toLowerCase());
+    if (typeof value === "function") functions.set(name, (...values) => value(...values));
+    else if (near === name) throw new Failure(`${path}: ${name} must be a function, not ${describe(value)}`);
+    else if (near !== undefined) throw new Failure(`${path}: exports ${near}; call it ${name}`);
+  }
+  return functions;
 }
 
 function provideLibrary(): void {

@@ -1,13 +1,18 @@
 // The settings that the benchmarks compare.
 
 import type { FormatOptions } from "../../fs/layout.ts";
-import { ALL_OPTIMISATIONS, NO_OPTIMISATIONS, type Optimisations } from "../../kernel/options.ts";
+import { ALL_OPTIMISATIONS, type BootOptions, NO_OPTIMISATIONS, type Optimisations } from "../../kernel/options.ts";
+import { DISK_POLICIES } from "../../storage/disk-policy.ts";
+import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
+import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
 
 export type Settings = Optimisations & FormatOptions;
 
 export interface Configuration {
   readonly name: string;
   readonly settings: Settings;
+  /** What it changes beside, such as a policy. Called for each boot, since a user's policy may remember things. */
+  readonly options?: () => BootOptions;
 }
 
 const ALL: Settings = { ...ALL_OPTIMISATIONS, skew: true, log: true };
@@ -46,7 +51,21 @@ export const CONFIGURATIONS: readonly Configuration[] = [
 ];
 
 /** Everything on, but for these changes. */
-export function customised(flags: string, changes: Partial<Settings>): Configuration {
-  // No leading dash, which a spreadsheet would take for a formula.
-  return { name: flags.replaceAll("--", ""), settings: { ...ALL, ...changes } };
+export function customised(name: string, options: () => BootOptions): Configuration {
+  return { name, settings: ALL, options };
+}
+
+/** The textbook policies, one at a time. */
+export const POLICY_CONFIGURATIONS: readonly Configuration[] = [
+  ...namesOf(DISK_POLICIES).map((name) => customised(`disk-${name}`, () => ({ diskPolicy: name }))),
+  ...namesOf(EVICTION_POLICIES).map((name) => customised(`eviction-${name}`, () => ({ evictionPolicy: name }))),
+];
+
+/** These matter only to a workload that runs programs. */
+export const PAGING_CONFIGURATIONS: readonly Configuration[] = namesOf(REPLACEMENT_POLICIES).map((name) =>
+  customised(`replacement-${name}`, () => ({ replacementPolicy: name })),
+);
+
+export function namesOf<Table extends object>(table: Table): (keyof Table & string)[] {
+  return Object.keys(table).filter((name): name is keyof Table & string => name in table);
 }

@@ -1,0 +1,102 @@
+// --workload: the names of built-in workloads, and the user's own scripts and modules.
+
+import { existsSync } from "node:fs";
+import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
+import { describe } from "../../hal/describe.ts";
+import { readHostFile } from "../../host/host-files.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import { PolicyError } from "../../kernel/policy-guard.ts";
+import type { OwnWorkload } from "../../lab/bench/own-workload.ts";
+import { Failure, UsageError } from "../../shell/errors.ts";
+import type { Op } from "../../threads/thread.ts";
+import { blamed } from "./blame.ts";
+import { functionsOf, isModulePath, loadAfresh } from "./modules.ts";
+import { runScript } from "./script-workload.ts";
+import { seededMathRandom } from "./seeded-random.ts";
+
+/** Plain data, so it can go to a worker. */
+export interface WorkloadFile {
+  /** As it was typed. */
+  readonly path: string;
+  /** What tables call it. */
+  readonly name: string;
+  /** Undefined for a module. A script is read only once, since it may come from a pipe. */
+  readonly script?: Uint8Array;
+}
+
+export interface ChosenWorkloads {
+  readonly names: string[];
+  readonly files: WorkloadFile[];
+}
+
+/** A word that is both a built-in name and a file means the built-in workload. */
+export async function chooseWorkloads(list: string, builtInNames: readonly string[]): Promise<ChosenWorkloads> {
+  const chosen: ChosenWorkloads = { names: [], files: [] };
+  for (const word of pathsIn(list)) {
+    if (builtInNames.includes(word)) chosen.names.push(word);
+    else if (/[./\\]/.test(word) || existsSync(word)) chosen.files.push(await readWorkloadFile(word));
+    else throw new UsageError(`--workload must be a file or one of ${builtInNames.join(", ")}, not "${word}"`);
+  }
+  return chosen;
+}
+
+/** Splits at the commas, unless they are part of one file's name. */
+export function pathsIn(list: string): string[] {
+  return existsSync(list) ? [list] : [...new Set(list.split(",").map((part) => part.trim()))];
+}
+
+/** Loads a module anew, so make one for each run. `seed` is for its Math.random. */
+export function workloadOf({ path, name, script }: WorkloadFile, seed: number = 1): OwnWorkload {
+  if (script) return { name, run: (kernel) => runScript(kernel, script, path) };
+
+  const seeded = seededMathRandom(seed);
+  const exports = seeded(() => loadAfresh(path));
+  const steps = functionsOf(exports, ["prepare", "run"], path);
+  if (!steps.has("run")) throw new Failure(`${path}: a workload needs "export function* run(kernel)"`);
+  const { tracks } = exports;
+  if (tracks !== undefined && !isTrackCount(tracks)) {
+    throw new Failure(
+      `${path}: tracks must be a whole number from ${MIN_TRACKS} to ${MAX_TRACKS}, not ${describe(tracks)}`,
+    );
+  }
+
+  const stepNamed =
+    (stepName: "prepare" | "run") =>
+    async (kernel: Kernel): Promise<void> => {
+      const step = steps.get(stepName);
+      if (!step) return;
+      try {
+        seeded(() => {
+          const body = step(kernel);
+          // An async function has begun to run by now, and may yet fail.
+          if (body instanceof Promise) body.catch(() => {});
+          if (!isOp(body))
+            throw new Error(`${stepName} must be a function*, not async, that makes its calls with yield*`);
+          kernel.run(body);
+        });
+      } catch (error) {
+        throw error instanceof PolicyError ? error : blamed(error, path);
+      }
+    };
+  return { name, tracks, prepare: stepNamed("prepare"), run: stepNamed("run") };
+}
+
+async function readWorkloadFile(path: string): Promise<WorkloadFile> {
+  const file = { path, name: path };
+  if (isModulePath(path)) {
+    // Its faults should show before anything is measured.
+    workloadOf(file);
+    return file;
+  }
+  const { bytes: script } = await readHostFile(path);
+  if (!script) throw new Failure(`${path}: is too large to be a script`);
+  return { ...file, script };
+}
+
+function isTrackCount(value: unknown): value is number {
+  return typeof value === "number" && Number.isInteger(value) && value >= MIN_TRACKS && value <= MAX_TRACKS;
+}
+
+function isOp(value: unknown): value is Op<unknown> {
+  return Object.prototype.toString.call(value) === "[object Generator]";
+}

@@ -1,0 +1,51 @@
+// A workload that a user brings, and the disk that it starts from.
+
+import { type FormatOptions, layoutOf } from "../../fs/layout.ts";
+import { DiskImage, ImageError } from "../../hal/image.ts";
+import { boot, type Kernel } from "../../kernel/kernel.ts";
+import type { BootOptions } from "../../kernel/options.ts";
+import { checkImage, examine } from "../../offline/check/checker.ts";
+import { copyInPlace } from "../../offline/check/copy-in-place.ts";
+import { describeProblem } from "../../offline/check/findings.ts";
+import { isClassicImage } from "../../offline/classic.ts";
+import { upgradeImage } from "../../offline/rebuild.ts";
+
+/** Its steps drive the kernel from outside its threads, as a shell script does. */
+export interface OwnWorkload {
+  readonly name: string;
+  /** The size of the scratch disk; 32 unless given. */
+  readonly tracks?: number | undefined;
+  /** Fills the disk, on a boot of its own that is neither measured nor crashed. */
+  prepare?(kernel: Kernel): Promise<void>;
+  run(kernel: Kernel): Promise<void>;
+}
+
+/** The settings that decide what a disk looks like once it is filled. */
+export type Shaping = Partial<FormatOptions> & Pick<BootOptions, "placement" | "placementPolicy">;
+
+/** A scratch disk, or a copy of `disk`, prepared and cleanly halted. A copy can lose its log or skew, but gains neither. */
+export async function startingImage(workload: OwnWorkload, shaping: Shaping, disk?: DiskImage): Promise<DiskImage> {
+  const { log = true, skew = true, placement = true, placementPolicy } = shaping;
+  const image = disk ? copyOf(disk, { log, skew }) : DiskImage.blank(workload.tracks);
+  const kernel = boot(image, { format: !disk && { log, skew }, placement, placementPolicy });
+  await workload.prepare?.(kernel);
+  kernel.halt();
+  return image;
+}
+
+/** Every block stays where it is, so the copy is as scattered as the original. */
+function copyOf(disk: DiskImage, wanted: FormatOptions): DiskImage {
+  const recovered = isClassicImage(disk) ? upgradeImage(disk) : disk.clone();
+  const [damage] = checkImage(recovered).problems;
+  if (damage) throw new ImageError(`${describeProblem(damage)}; run "nachos fsck --repair" first`);
+  boot(recovered).halt();
+
+  const { survey } = examine(recovered);
+  const { tracks, log, skew } = survey.disk.layout;
+  const format = { log: log && wanted.log, skew: skew && wanted.skew };
+  if (format.log === log && format.skew === skew) return recovered;
+  const image = DiskImage.blank(tracks);
+  boot(image, { format }).halt();
+  copyInPlace(survey, image, layoutOf(tracks, format));
+  return image;
+}
