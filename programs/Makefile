@@ -1,4 +1,4 @@
-# Builds NAME.noff from each NAME.c here. The NOFF files are committed, so only changing a program needs the compiler.
+# Builds NAME.noff from each NAME.c here and in shell/. The NOFF files are committed, so only changing a program needs the compiler.
 
 BUN ?= bun
 MIPS_CC ?= mipsel-linux-gnu-gcc
@@ -8,10 +8,13 @@ MIPS_FLAGS := -march=mips1 -mfp32 -msoft-float -mno-abicalls -fno-pic -G0 -mno-c
 	-ffreestanding -nostdlib -fno-stack-protector -ffunction-sections -Wall -Wextra -I.
 LINK_FLAGS := -static -no-pie -T noff.ld -Wl,--gc-sections,--build-id=none
 RUNTIME := start.S memory.c
-PROGRAMS := $(patsubst %.c,%.noff,$(filter-out $(RUNTIME),$(wildcard *.c)))
+PROGRAMS := $(patsubst %.c,%.noff,$(filter-out $(RUNTIME),$(wildcard *.c shell/*.c)))
 
 .PHONY: all compiler
 all: $(PROGRAMS)
+
+# These are not benchmarks, and should leave room on the disk.
+shell/%.noff: OPTIMISE = -Os
 
 # A program takes a moment to build, so each is always rebuilt: a checkout's file times say nothing.
 %.noff: %.c compiler

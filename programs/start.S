@@ -1,5 +1,7 @@
 /* Linked into every program: the entry point, which goes at address 0, and a stub for each system call. */
 
+/* The kernel has put argc and argv in r4 and r5. */
+
         .section .text.start, "ax"
         .globl  __start
 __start:
@@ -27,3 +29,17 @@ __start:
         stub    Close, 8
         stub    Fork, 9
         stub    Yield, 10
+
+        stub    Remove, 200
+        stub    Seek, 201
+        stub    Truncate, 202
+        stub    Rename, 203
+        stub    Mkdir, 204
+        stub    Rmdir, 205
+        stub    Chdir, 206
+        stub    Getcwd, 207
+        stub    List, 208
+        stub    Stat, 209
+        stub    Sync, 210
+        stub    ExecV, 211
+        stub    LastError, 212

@@ -8,6 +8,7 @@ import { inspect } from "./commands/inspect.ts";
 import { ls, stat, tree } from "./commands/listing.ts";
 import { rm } from "./commands/rm.ts";
 import { run } from "./commands/run.ts";
+import { samples } from "./commands/samples.ts";
 
 export const DISK_COMMANDS: readonly Command[] = [
   cat,
@@ -24,4 +25,5 @@ export const DISK_COMMANDS: readonly Command[] = [
   fsck,
   inspect,
   run,
+  samples,
 ];

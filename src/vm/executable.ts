@@ -1,9 +1,10 @@
 import type { FileSystem } from "../fs/file-system.ts";
 import type { OpenFile } from "../fs/open-file.ts";
+import { concatBytes } from "../hal/bytes.ts";
 import { FsError } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
 import { firstMisreadCall, isWorthReading, STUB_TABLE_BYTES, stubsIn } from "./call-stubs.ts";
-import { decodeHeader, NOFF_HEADER_SIZE, type NoffHeader } from "./noff.ts";
+import { decodeHeader, NOFF_HEADER_SIZE, type NoffHeader, versionOf } from "./noff.ts";
 
 /** A program's file, which stays open while it runs: pages are read from it when they are first used. */
 export class Executable {
@@ -17,7 +18,10 @@ export class Executable {
   static *open(fileSystem: FileSystem, path: string): Op<Executable> {
     const file = yield* fileSystem.open(path);
     try {
-      return new Executable(file, decodeHeader(yield* file.readAt(NOFF_HEADER_SIZE["4.1"], 0), yield* file.length()));
+      // Not a byte more than the header is read, so that the code follows it in order and is read ahead.
+      const start = yield* file.read(NOFF_HEADER_SIZE["3.4"]);
+      const rest = versionOf(start) === "4.1" ? [yield* file.read(NOFF_HEADER_SIZE["4.1"] - start.length)] : [];
+      return new Executable(file, decodeHeader(concatBytes([start, ...rest]), yield* file.length()));
     } catch (error) {
       yield* file.close();
       throw error instanceof FsError ? error.about(path) : error;

@@ -9,6 +9,9 @@ import type { Version } from "./numbering.ts";
 
 export const NOFF_MAGIC = 0xbadfad;
 export const NOFF_HEADER_SIZE: Readonly<Record<Version, number>> = { "3.4": 40, "4.1": 52 };
+const MAGIC_SIZE = 4;
+const SEGMENT_SIZE = 12;
+const TOO_SHORT = "not a NOFF executable: it is shorter than the header";
 const ELF_MAGIC = 0x7f454c46;
 /** Read as a little-endian number: for a little-endian MIPS, and for a big-endian one. */
 const COFF_MAGICS = [0x0162, 0x6001];
@@ -27,21 +30,17 @@ export interface NoffHeader {
   readonly end: number;
 }
 
-/** `start` is as much of the file's start as the longer header would take. Throws an FsError if it cannot run. */
-export function decodeHeader(start: Uint8Array, fileLength: number): NoffHeader {
-  const view = viewOf(start);
-  const isLittleEndian = byteOrderOf(view) === "little-endian";
-  const word = (index: number): number => {
-    if (4 * index + 4 > start.length) throw invalid("not a NOFF executable: it is shorter than the header");
-    return view.getUint32(4 * index, isLittleEndian);
-  };
-  const segmentAt = (at: number): Segment => ({ address: word(at), offset: word(at + 1), size: word(at + 2) });
+/** Nothing marks the longer header but that the code comes straight after it. */
+export function versionOf(header: Uint8Array): Version {
+  return segmentIn(header, 0).offset === NOFF_HEADER_SIZE["4.1"] ? "4.1" : "3.4";
+}
 
-  // Nothing marks the longer header but that the code comes straight after it.
-  const code = segmentAt(1);
-  const version = code.offset === NOFF_HEADER_SIZE["4.1"] ? "4.1" : "3.4";
-  const data = version === "4.1" ? [segmentAt(4), segmentAt(7)] : [segmentAt(4)];
-  const zeroed = segmentAt(version === "4.1" ? 10 : 7);
+/** Throws an FsError if the file cannot run. */
+export function decodeHeader(header: Uint8Array, fileLength: number): NoffHeader {
+  const version = versionOf(header);
+  const code = segmentIn(header, 0);
+  const data = (version === "4.1" ? [1, 2] : [1]).map((index) => segmentIn(header, index));
+  const zeroed = segmentIn(header, 1 + data.length);
   // The address and offset of an empty segment may be garbage, and so may the offset of the zeroed one.
   const stored = [code, ...data].filter(({ size }) => size > 0);
   const end = Math.max(...[...stored, zeroed].map(({ address, size }) => (size > 0 ? address + size : 0)));
@@ -56,8 +55,17 @@ export function decodeHeader(start: Uint8Array, fileLength: number): NoffHeader 
   return { version, stored, end };
 }
 
+function segmentIn(header: Uint8Array, index: number): Segment {
+  const view = viewOf(header);
+  const isLittleEndian = byteOrderOf(view) === "little-endian";
+  const at = MAGIC_SIZE + index * SEGMENT_SIZE;
+  if (header.length < at + SEGMENT_SIZE) throw invalid(TOO_SHORT);
+  const word = (offset: number): number => view.getUint32(at + offset, isLittleEndian);
+  return { address: word(0), offset: word(4), size: word(8) };
+}
+
 function byteOrderOf(view: DataView): "little-endian" | "big-endian" {
-  if (view.byteLength < 4) throw invalid("not a NOFF executable: it is shorter than the header");
+  if (view.byteLength < MAGIC_SIZE) throw invalid(TOO_SHORT);
   if (view.getUint32(0, true) === NOFF_MAGIC) return "little-endian";
   if (view.getUint32(0) === NOFF_MAGIC) return "big-endian";
   if (view.getUint32(0) === ELF_MAGIC) {
