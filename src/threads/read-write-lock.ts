@@ -18,6 +18,11 @@ export class ReadWriteLock implements Resource {
     return this.owners;
   }
 
+  /** Whether a reader would get in at once: no writer holds it, and nobody waits. */
+  get admitsReader(): boolean {
+    return this.waiting.length === 0 && this.admits("shared");
+  }
+
   /** Runs `body` with the lock held, and releases it however `body` ends. */
   *hold<T>(mode: LockMode, body: Op<T>): Op<T> {
     yield* this.acquire(mode);

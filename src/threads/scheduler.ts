@@ -28,6 +28,8 @@ export class Scheduler {
   private readonly ready: Thread[] = [];
   /** These run before any other, and the thread that they interrupt goes on afterwards. */
   private readonly readyAndUrgent: Thread[] = [];
+  /** Woken with interrupts on, and not ready until the waker next has them off: see `readyInSection`. */
+  private readonly awaitingSection: Thread[] = [];
   private readonly alive = new Set<Thread>();
   /** Threads that ended with an error which nobody has been given yet. */
   private readonly unreported = new Set<Thread>();
@@ -91,7 +93,7 @@ export class Scheduler {
       isUrgent,
     );
     this.debug.threads?.(`tick ${this.interrupts.now}: start ${name}`);
-    this.makeReady(thread);
+    this.readyInSection(thread);
     return thread;
   }
 
@@ -118,6 +120,7 @@ export class Scheduler {
   /** Lets the other ready threads run first. */
   *yield(): Op {
     const wereEnabled = this.interrupts.disable();
+    this.deliverWakeUps();
     this.ready.push(this.current);
     yield;
     yield* this.restoreInterrupts(wereEnabled);
@@ -134,6 +137,7 @@ export class Scheduler {
   /** Ends a critical section. Turning interrupts back on takes time, and is where preemption happens. */
   restoreInterrupts(wereEnabled: boolean): Op {
     if (!wereEnabled) return NOTHING;
+    this.deliverWakeUps();
     this.interrupts.enable();
     return this.mustSwitch ? this.switchAway() : NOTHING;
   }
@@ -148,13 +152,14 @@ export class Scheduler {
     assert(!this.interrupts.enabled, "a thread goes to sleep with interrupts off");
     this.debug.threads?.(`tick ${this.interrupts.now}: ${this.current.name} waits for ${resource.name}`);
     this.current.waitingFor = resource;
+    this.deliverWakeUps();
     yield;
   }
 
   wake(thread: Thread): void {
     assert(thread.waitingFor, "only a sleeping thread is woken");
     thread.waitingFor = undefined;
-    this.makeReady(thread);
+    this.readyInSection(thread);
   }
 
   resultOf<T>(thread: Thread<T>): T {
@@ -164,7 +169,21 @@ export class Scheduler {
     throw thread.outcome.error;
   }
 
+  /**
+   * A thread wakes another only in a critical section, which costs it ticks. The cache and the pager wake threads in
+   * the middle of a step that no interrupt may break, so there it takes effect in the waker's next section.
+   */
+  private readyInSection(thread: Thread): void {
+    if (this.running && this.interrupts.enabled) this.awaitingSection.push(thread);
+    else this.makeReady(thread);
+  }
+
+  private deliverWakeUps(): void {
+    if (this.awaitingSection.length > 0) for (const thread of this.awaitingSection.splice(0)) this.makeReady(thread);
+  }
+
   private makeReady(thread: Thread): void {
+    assert(!this.running || !this.interrupts.enabled, "a thread makes another ready only with interrupts off");
     this.alive.add(thread);
     (thread.isUrgent ? this.readyAndUrgent : this.ready).push(thread);
     this.onChange?.(thread, "ready");
@@ -196,6 +215,8 @@ export class Scheduler {
     this.running = undefined;
     this.onChange?.(thread, done ? "finished" : thread.waitingFor ? "waiting" : "ready");
     if (!done) return;
+    this.interrupts.disable();
+    this.deliverWakeUps();
     this.alive.delete(thread);
     if (!thread.outcome?.ok) this.unreported.add(thread);
     for (const joiner of thread.joiners) this.wake(joiner);
