@@ -15,13 +15,14 @@ import type { Volume } from "./blocks/volume.ts";
 import type { Target } from "./directories/directory.ts";
 import { type ActiveFile, FileTable } from "./file-table.ts";
 import { checkFileSize } from "./files/file-writer.ts";
-import { type FileType, ROOT_BLOCK } from "./layout.ts";
+import type { FileType } from "./layout.ts";
 import { checkByteCount, checkBytes, OpenFile } from "./open-file.ts";
+import { pathFromRoot } from "./paths/ancestry.ts";
 import { Creator, type NewFile } from "./paths/create.ts";
 import { parsePath } from "./paths/path.ts";
 import { PathWalk, StartAgain } from "./paths/path-walk.ts";
 import { Remover } from "./paths/remove.ts";
-import { ancestryOf, Renamer } from "./paths/rename.ts";
+import { Renamer } from "./paths/rename.ts";
 import { WorkingDirectories } from "./paths/working-directories.ts";
 
 export interface DirectoryEntry {
@@ -213,12 +214,7 @@ export class FileSystem {
 
   private *pathOf(directory: ActiveFile): Op<string> {
     if (directory.state !== "named") throw new FsError("ENOENT", "the working directory has been removed");
-    const ancestry = yield* ancestryOf(this.volume, directory.block);
-    const names: string[] = [];
-    for (const [level, block] of ancestry.entries()) {
-      names.unshift(yield* this.nameIn(ancestry[level + 1] ?? ROOT_BLOCK, block));
-    }
-    return `/${names.join("/")}`;
+    return yield* pathFromRoot(this.volume, directory.block, (parent, child) => this.nameIn(parent, child));
   }
 
   private *nameIn(parentBlock: number, block: number): Op<string> {

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { posix } from "node:path";
 import * as fc from "fast-check";
-import { decodeNode, encodeNode, fitsInNode, rankOf, splitNode } from "../../src/fs/directories/directory-node.ts";
+import { encodeNode, fitsInNode, NodeView, rankOf, splitNode } from "../../src/fs/directories/directory-node.ts";
 import { keyOf } from "../../src/fs/directories/names.ts";
 import { parsePath } from "../../src/fs/paths/path.ts";
 import { checkImage } from "../../src/offline/check/checker.ts";
@@ -88,7 +88,7 @@ test("a directory node decodes to what was encoded, and one too large splits int
         const bytes = new Uint8Array(128);
         const sector = { bytes, view: new DataView(bytes.buffer) };
         encodeNode(sector, node);
-        expect(decodeNode(sector)).toEqual(node);
+        expect(NodeView.of(sector).decode()).toEqual(node);
       }
     }),
     100,

@@ -1,5 +1,5 @@
 // A directory's records as a B+ tree whose root is the directory's header, so a small directory is one sector and a
-// lookup in a large one reads two or three. Nodes split when they overflow, and merge or vanish as they empty.
+// lookup in a large one reads two or three. Nodes split when they overflow; tree-pruner.ts has how they merge.
 //
 // Callers hold the directory's lock: shared to look, exclusive to change.
 
@@ -7,30 +7,22 @@ import { assert } from "../../hal/assert.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
-import { BODY_SIZE } from "../layout.ts";
 import {
   childRecord,
   type DirectoryNode,
-  decodeNode,
-  encodeNode,
   fitsInNode,
   MAX_BRANCH_RECORD_SIZE,
   type NodeRecord,
-  rankOf,
-  sizeOf,
   splitNode,
 } from "./directory-node.ts";
+import { NODES_HELD, NodeStore, type Step } from "./node-store.ts";
+import { TreePruner } from "./tree-pruner.ts";
 
-/** A change keeps at most two decoded nodes across a suspension. */
-const NODES_HELD = 2;
-
-/** One node on the way to a key. */
-interface Step {
-  readonly block: number;
-  /** The child that was followed; in the leaf, where the key is or belongs. */
-  readonly position: number;
-  readonly freeBytes: number;
-}
+/**
+ * A node that splits keeps its left half, and so takes a slot of the log. From this height up both halves go to new
+ * blocks, which take none, so that a tree of any height can grow.
+ */
+const LEVELS_SPLIT_IN_PLACE = 6;
 
 /** Where a key is or belongs. Good until the tree changes. */
 export interface Place {
@@ -40,45 +32,51 @@ export interface Place {
 }
 
 export class DirectoryTree {
+  private readonly nodes: NodeStore;
+
   constructor(
     private readonly volume: Volume,
-    private readonly root: number,
-  ) {}
+    root: number,
+  ) {
+    this.nodes = new NodeStore(volume, root);
+  }
 
   *find(key: string): Op<Place> {
     const steps: Step[] = [];
-    const rank = rankOf(key);
-    for (let block = this.root, above = Number.POSITIVE_INFINITY; ; ) {
-      const { height, records } = yield* this.fetchFrom(block, above);
-      const atOrBelow = records.findLastIndex((record) => (height > 0 ? record.key : rankOf(record.key)) <= rank);
-      const record = records[atOrBelow];
-      const isMissing = height === 0 && record?.key !== key;
-      steps.unshift({ block, position: atOrBelow + (isMissing ? 1 : 0), freeBytes: BODY_SIZE - sizeOf(records) });
-      if (height === 0 || !record) return { steps, record: isMissing ? undefined : record };
-      [block, above] = [record.block, height];
+    for (let block = this.nodes.root, above: number | undefined; ; ) {
+      const node = yield* this.nodes.view(block, above);
+      const atOrBelow = node.search(key);
+      const record = node.recordAt(atOrBelow);
+      const isMissing = node.height === 0 && record?.key !== key;
+      steps.unshift({ block, position: atOrBelow + (isMissing ? 1 : 0), freeBytes: node.freeBytes });
+      if (node.height === 0 || !record) return { steps, record: isMissing ? undefined : record };
+      block = record.block;
+      above = node.height;
     }
   }
 
-  /** The entries' records that are wanted, in order. They are the caller's result: the kernel keeps no copy. */
-  *records(
-    isWanted: (record: NodeRecord) => boolean,
-    block: number = this.root,
-    above: number = Number.POSITIVE_INFINITY,
-  ): Op<NodeRecord[]> {
-    const found: NodeRecord[] = [];
+  /**
+   * Shows `visit` every entry, in order. It returns an Op if it has to wait, and the node is then read again, since
+   * nothing is kept outside the cache meanwhile.
+   */
+  *walk(visit: (record: NodeRecord) => Op | undefined, block: number = this.nodes.root, above?: number): Op {
+    let node = yield* this.nodes.view(block, above);
     for (let position = 0; ; position++) {
-      const { height, records } = yield* this.fetchFrom(block, above);
-      if (height === 0) return records.filter(isWanted);
-      const child = records[position];
-      if (!child) return found;
-      found.push(...(yield* this.records(isWanted, child.block, height)));
+      const record = node.recordAt(position);
+      if (!record) return;
+      const wait = node.height > 0 ? this.walk(visit, record.block, node.height) : visit(record);
+      if (!wait) continue;
+      yield* wait;
+      if (position + 1 < node.count) node = yield* this.nodes.view(block, above);
     }
   }
 
-  /** The most nodes that inserting a record of this size splits. Each takes a new block, and the root takes two. */
-  splitsToInsert({ steps }: Place, size: number): { readonly splits: number; readonly newBlocks: number } {
+  /** The most that inserting a record of this size takes: existing nodes changed, the root aside, and new blocks. */
+  costToInsert({ steps }: Place, size: number): { readonly changes: number; readonly newBlocks: number } {
     const roomy = steps.findIndex(({ freeBytes }, level) => freeBytes >= (level === 0 ? size : MAX_BRANCH_RECORD_SIZE));
-    return roomy >= 0 ? { splits: roomy, newBlocks: roomy } : { splits: steps.length, newBlocks: steps.length + 1 };
+    const splits = roomy >= 0 ? roomy : steps.length;
+    const inPlace = Math.min(splits, steps.length - 1, LEVELS_SPLIT_IN_PLACE);
+    return { changes: Math.min(splits, LEVELS_SPLIT_IN_PLACE) + 1, newBlocks: 2 * splits - inPlace };
   }
 
   /** Takes the blocks that it needs out of `spare`, so it cannot fail for lack of space. */
@@ -92,109 +90,45 @@ export class DirectoryTree {
     return this.volume.cache.borrowing(1, this.replaceInLeaf(transaction, leaf, record));
   }
 
-  /** Changes at most two nodes besides the root, and allocates nothing. */
-  remove(transaction: Transaction, place: Place): Op {
-    return this.volume.cache.borrowing(NODES_HELD, this.removeUpwards(transaction, place));
+  /** Allocates nothing. */
+  remove(transaction: Transaction, { steps }: Place, entriesLeft: number): Op {
+    return this.volume.cache.borrowing(NODES_HELD, new TreePruner(this.nodes, transaction).remove(steps, entriesLeft));
   }
 
   private *insertUpwards(transaction: Transaction, { steps }: Place, entry: NodeRecord, spare: number[]): Op {
+    const { nodes } = this;
     let record = entry;
+    let movedTo: number | undefined;
     for (const { block, position } of steps) {
-      const node = yield* this.fetchFrom(block);
+      const node = yield* nodes.fetchFrom(block);
+      if (movedTo !== undefined) node.records[position] = childRecord(node.records[position]?.key ?? "", movedTo);
       const inserted = node.height === 0 ? position : position + 1;
       node.records.splice(inserted, 0, record);
-      if (fitsInNode(node.records)) return yield* this.writeBack(transaction, block, node);
+      if (fitsInNode(node.records)) return yield* nodes.writeBack(transaction, block, node);
 
       const { left, right, separator } = splitNode(node, inserted);
       record = childRecord(separator, yield* this.addNode(transaction, right, spare));
-      if (block === this.root) {
+      if (block === nodes.root) {
         const records = [childRecord("", yield* this.addNode(transaction, left, spare)), record];
-        yield* this.writeBack(transaction, block, { height: node.height + 1, records });
+        yield* nodes.writeBack(transaction, block, { height: node.height + 1, records });
+      } else if (node.height < LEVELS_SPLIT_IN_PLACE) {
+        yield* nodes.writeBack(transaction, block, left);
       } else {
-        yield* this.writeBack(transaction, block, left);
+        movedTo = yield* this.addNode(transaction, left, spare);
+        yield* transaction.freeBlock(block);
       }
     }
   }
 
   private *replaceInLeaf(transaction: Transaction, { block, position }: Step, record: NodeRecord): Op {
-    const { height, records } = yield* this.fetchFrom(block);
-    yield* this.writeBack(transaction, block, { height, records: records.with(position, record) });
-  }
-
-  private *removeUpwards(transaction: Transaction, { steps }: Place): Op {
-    yield* this.dropRecord(transaction, steps);
-    yield* this.shortenIfThin(transaction);
-  }
-
-  /** Drops the record at the first step. If that frees a node, the node's own record goes from its parent in turn. */
-  private *dropRecord(transaction: Transaction, [step, parent, ...higher]: readonly Step[]): Op {
-    assert(step, "the root is never freed");
-    const node = yield* this.fetchFrom(step.block);
-    node.records.splice(step.position, 1);
-    if (!parent) return yield* this.writeBack(transaction, step.block, node);
-
-    let freedPosition: number | undefined;
-    if (node.records.length === 0) {
-      yield* transaction.freeBlock(step.block);
-      freedPosition = parent.position;
-    } else if (node.height === 0) {
-      freedPosition = yield* this.mergeLeaf(transaction, node, parent);
-    }
-    if (freedPosition === undefined) yield* this.writeBack(transaction, step.block, node);
-    else yield* this.dropRecord(transaction, [{ ...parent, position: freedPosition }, ...higher]);
-  }
-
-  /**
-   * If a leaf and a neighbour fit in one sector, moves both into the left of the two and frees the right.
-   * Returns the position in the parent of the one that was freed.
-   */
-  private *mergeLeaf(transaction: Transaction, leaf: DirectoryNode, parent: Step): Op<number | undefined> {
-    for (const leftPosition of [parent.position - 1, parent.position]) {
-      if (leftPosition < 0) continue;
-      const [left, right] = (yield* this.fetchFrom(parent.block)).records.slice(leftPosition, leftPosition + 2);
-      if (!left || !right) continue;
-      const records =
-        leftPosition === parent.position
-          ? [...leaf.records, ...(yield* this.fetchFrom(right.block)).records]
-          : [...(yield* this.fetchFrom(left.block)).records, ...leaf.records];
-      if (!fitsInNode(records)) continue;
-      yield* this.writeBack(transaction, left.block, { height: 0, records });
-      yield* transaction.freeBlock(right.block);
-      return leftPosition + 1;
-    }
-    return undefined;
-  }
-
-  /** While the root has a single child, the child takes its place. */
-  private *shortenIfThin(transaction: Transaction): Op {
-    for (;;) {
-      const { height, records } = yield* this.fetchFrom(this.root);
-      const [only] = records;
-      if (height === 0 || records.length > 1 || !only) return;
-      yield* this.writeBack(transaction, this.root, yield* this.fetchFrom(only.block, height));
-      yield* transaction.freeBlock(only.block);
-    }
-  }
-
-  /** `above` is the height of the node that led here: heights must fall, or a damaged tree could be endless. */
-  private *fetchFrom(block: number, above: number = Number.POSITIVE_INFINITY): Op<DirectoryNode> {
-    const node = decodeNode(yield* this.volume.read(block, this.kindOf(block)));
-    if (!node || node.height >= above) throw this.volume.damage(block, "its directory records make no sense");
-    return node;
-  }
-
-  private writeBack(transaction: Transaction, block: number, node: DirectoryNode): Op {
-    return transaction.update(block, this.kindOf(block), (sector) => encodeNode(sector, node));
+    const { height, records } = yield* this.nodes.fetchFrom(block);
+    yield* this.nodes.writeBack(transaction, block, { height, records: records.with(position, record) });
   }
 
   private *addNode(transaction: Transaction, node: DirectoryNode, spare: number[]): Op<number> {
     const block = spare.shift();
     assert(block !== undefined, "a block was set aside for every split");
-    yield* transaction.initialise(block, "directory node", (sector) => encodeNode(sector, node));
+    yield* this.nodes.initialise(transaction, block, node);
     return block;
-  }
-
-  private kindOf(block: number): "directory" | "directory node" {
-    return block === this.root ? "directory" : "directory node";
   }
 }

@@ -7,7 +7,17 @@ import type { Volume } from "../blocks/volume.ts";
 import { FIELD, type FileType, NO_BLOCK } from "../layout.ts";
 import { type NodeRecord, sizeOf } from "./directory-node.ts";
 import { DirectoryTree, type Place } from "./directory-tree.ts";
-import { blocksForName, freeLongName, isLongKey, keyOf, nameOfShortKey, readLongName, writeLongName } from "./names.ts";
+import {
+  blocksForName,
+  compareNames,
+  freeLongName,
+  isLongKey,
+  keyOf,
+  nameOfShortKey,
+  readLongName,
+  writeLongName,
+} from "./names.ts";
+import { TreePruner } from "./tree-pruner.ts";
 
 /** What a name leads to. */
 export interface Target {
@@ -16,10 +26,11 @@ export interface Target {
   readonly block: number;
 }
 
-export class Directory {
-  /** The most existing blocks that `remove` logs. */
-  static readonly SLOTS_TO_REMOVE = 3;
+interface Listed extends Target {
+  readonly name: string;
+}
 
+export class Directory {
   private readonly tree: DirectoryTree;
 
   constructor(
@@ -34,20 +45,29 @@ export class Directory {
     return record && targetOf(record);
   }
 
-  /** Every entry, in the order of the names' bytes. */
-  *list(): Op<(Target & { readonly name: string })[]> {
-    const entries: (Target & { readonly name: string })[] = [];
-    for (const record of yield* this.tree.records(() => true)) {
-      entries.push({ ...targetOf(record), name: yield* this.nameIn(record) });
+  /** Every entry, in the order of the names' bytes. They are the caller's result: the kernel keeps no copy. */
+  *list(): Op<Listed[]> {
+    const { volume } = this;
+    const entries: Listed[] = [];
+    function* addLong(target: Target, nameBlock: number): Op {
+      entries.push({ ...target, name: yield* readLongName(volume, nameBlock) });
     }
-    return entries.sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
+    yield* this.tree.walk((record) => {
+      if (isLongKey(record.key)) return addLong(targetOf(record), record.nameBlock);
+      entries.push({ ...targetOf(record), name: nameOfShortKey(record.key) });
+      return undefined;
+    });
+    return entries.sort((a, b) => compareNames(a.name, b.name));
   }
 
   /** The name that leads to this header. */
   *nameOf(header: number): Op<string> {
-    const [record] = yield* this.tree.records(({ block }) => block === header);
-    if (!record) throw this.volume.damage(header, "the directory is not in its parent");
-    return yield* this.nameIn(record);
+    let found: NodeRecord | undefined;
+    yield* this.tree.walk((record): undefined => {
+      if (record.block === header) found = record;
+    });
+    if (!found) throw this.volume.damage(header, "the directory is not in its parent");
+    return isLongKey(found.key) ? yield* readLongName(this.volume, found.nameBlock) : nameOfShortKey(found.key);
   }
 
   *entryCount(): Op<number> {
@@ -66,7 +86,13 @@ export class Directory {
   *slotsToSet(name: string): Op<number> {
     const key = keyOf(name);
     const place = yield* this.tree.find(key);
-    return place.record ? 1 : this.tree.splitsToInsert(place, sizeOf([{ key, type: "file" }])).splits + 2;
+    return place.record ? 1 : this.tree.costToInsert(place, sizeOf([{ key, type: "file" }])).changes + 1;
+  }
+
+  /** The most existing blocks that `remove` would log. */
+  *slotsToRemove(): Op<number> {
+    const header = yield* this.volume.read(this.block, "directory");
+    return TreePruner.changesToRemove(FIELD.height.get(header), FIELD.size.get(header) - 1);
   }
 
   /** Adds a name, or makes one that exists lead somewhere else. If the disk is full, nothing has changed. */
@@ -79,25 +105,22 @@ export class Directory {
 
   /** Works on a full disk. */
   *remove(transaction: Transaction, name: string): Op {
+    const entriesLeft = (yield* this.entryCount()) - 1;
     const place = yield* this.tree.find(keyOf(name));
     assert(place.record, "the name to remove exists");
-    yield* this.tree.remove(transaction, place);
+    yield* this.tree.remove(transaction, place, entriesLeft);
     yield* freeLongName(transaction, place.record.nameBlock);
     yield* this.countEntries(transaction, -1);
   }
 
   private *add(transaction: Transaction, name: string, place: Place, record: Omit<NodeRecord, "nameBlock">): Op {
-    const { newBlocks } = this.tree.splitsToInsert(place, sizeOf([record]));
+    const { newBlocks } = this.tree.costToInsert(place, sizeOf([record]));
     const spare = yield* transaction.allocateBlocks(blocksForName(name) + newBlocks, this.block);
     const nameBlocks = spare.splice(0, blocksForName(name));
     yield* writeLongName(transaction, name, nameBlocks);
     yield* this.tree.insert(transaction, place, { ...record, nameBlock: nameBlocks[0] ?? NO_BLOCK }, spare);
     for (const unused of spare) yield* transaction.freeBlock(unused);
     yield* this.countEntries(transaction, 1);
-  }
-
-  private *nameIn({ key, nameBlock }: NodeRecord): Op<string> {
-    return isLongKey(key) ? yield* readLongName(this.volume, nameBlock) : nameOfShortKey(key);
   }
 
   private countEntries(transaction: Transaction, change: number): Op {

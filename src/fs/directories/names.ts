@@ -3,6 +3,15 @@
 // A name can be twice as long as a sector, but a tree needs several keys in each node. So a short name is its own key;
 // a long one is keyed by its start and its hash, and is kept whole in a chain of sectors of its own.
 
+import {
+  concatBytes,
+  decodeLatin1,
+  decodeUtf8,
+  encodeLatin1,
+  encodeUtf8,
+  sha256,
+  utf8Length,
+} from "../../hal/bytes.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
@@ -15,13 +24,14 @@ const PREFIX_BYTES = 14;
 const HASH_BYTES = 16;
 export const MAX_KEY_LENGTH = PREFIX_BYTES + 1 + HASH_BYTES;
 const MAX_NAME_BLOCKS = Math.ceil(MAX_NAME_BYTES / BODY_SIZE);
+const ASCII = /^[ -~]*$/;
 
 /** The key has one character for each byte. No name holds a NUL, so the two sorts of key never meet. */
 export function keyOf(name: string): string {
-  const bytes = Buffer.from(name);
-  if (bytes.length <= LONGEST_SHORT_NAME) return bytes.toString("latin1");
-  const hash = new Bun.CryptoHasher("sha256").update(bytes).digest();
-  return `${bytes.toString("latin1", 0, PREFIX_BYTES)}\0${hash.toString("latin1", 0, HASH_BYTES)}`;
+  if (name.length <= LONGEST_SHORT_NAME && ASCII.test(name)) return name;
+  const bytes = encodeUtf8(name);
+  if (bytes.length <= LONGEST_SHORT_NAME) return decodeLatin1(bytes);
+  return `${decodeLatin1(bytes, 0, PREFIX_BYTES)}\0${decodeLatin1(sha256(bytes), 0, HASH_BYTES)}`;
 }
 
 export function isLongKey(key: string): boolean {
@@ -29,17 +39,24 @@ export function isLongKey(key: string): boolean {
 }
 
 export function nameOfShortKey(key: string): string {
-  return Buffer.from(key, "latin1").toString();
+  return ASCII.test(key) ? key : decodeUtf8(encodeLatin1(key));
+}
+
+/** For `sort`: the order of the names' bytes, which is that of their code points, and not quite that of `<`. */
+export function compareNames(a: string, b: string): number {
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
 }
 
 /** How many sectors of its own a name takes. */
 export function blocksForName(name: string): number {
-  const length = Buffer.byteLength(name);
+  const length = utf8Length(name);
   return length <= LONGEST_SHORT_NAME ? 0 : Math.ceil(length / BODY_SIZE);
 }
 
 export function* writeLongName(transaction: Transaction, name: string, blocks: readonly number[]): Op {
-  const bytes = Buffer.from(name);
+  const bytes = encodeUtf8(name);
   for (const [index, block] of blocks.entries()) {
     const part = bytes.subarray(index * BODY_SIZE, (index + 1) * BODY_SIZE);
     yield* transaction.initialise(block, "long name", (sector) => {
@@ -58,7 +75,7 @@ export function* readLongName(volume: Volume, first: number): Op<string> {
     parts.push(sector.bytes.slice(BODY_START, BODY_START + FIELD.count.get(sector)));
     block = FIELD.next.get(sector);
   }
-  return Buffer.concat(parts).toString();
+  return decodeUtf8(concatBytes(parts));
 }
 
 export function* freeLongName(transaction: Transaction, first: number): Op {

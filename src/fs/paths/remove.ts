@@ -4,7 +4,6 @@ import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
-import { Directory } from "../directories/directory.ts";
 import { type ActiveFile, FileTable } from "../file-table.ts";
 import type { Path } from "./path.ts";
 import type { Entry, PathWalk } from "./path-walk.ts";
@@ -44,10 +43,10 @@ export class Remover {
     yield* this.unlink(walk, entry, found);
   }
 
-  private unlink(walk: PathWalk, { parent, name }: Entry, file: ActiveFile): Op {
+  private *unlink(walk: PathWalk, { parent, name }: Entry, file: ActiveFile): Op {
     const { table } = this;
-    const slots = Directory.SLOTS_TO_REMOVE + FileTable.SLOTS_TO_DROP;
-    return this.volume.transact(slots, function* (transaction: Transaction): Op {
+    const slots = (yield* parent.directory.slotsToRemove()) + FileTable.SLOTS_TO_DROP;
+    yield* this.volume.transact(slots, function* (transaction: Transaction): Op {
       walk.confirm();
       if (file.type === "directory") file.moves++;
       yield* parent.directory.remove(transaction, name);

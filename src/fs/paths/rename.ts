@@ -5,9 +5,8 @@ import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
-import { Directory } from "../directories/directory.ts";
 import { type ActiveFile, FileTable } from "../file-table.ts";
-import { ROOT_BLOCK } from "../layout.ts";
+import { isInside } from "./ancestry.ts";
 import { isEntryName, type Path } from "./path.ts";
 import { type Entry, type PathWalk, StartAgain } from "./path-walk.ts";
 
@@ -16,15 +15,6 @@ interface Move {
   readonly to: Entry;
   readonly source: ActiveFile;
   readonly replaced: ActiveFile | undefined;
-}
-
-/** The headers of a directory and of those above it, up to but not including the root's. */
-export function* ancestryOf(volume: Volume, directory: number): Op<number[]> {
-  const ancestry: number[] = [];
-  for (let block = directory; block !== ROOT_BLOCK; block = yield* new Directory(volume, block).parent()) {
-    if (ancestry.push(block) > volume.layout.totalBlocks) throw volume.damage(block, "the directory is inside itself");
-  }
-  return ancestry;
 }
 
 export class Renamer {
@@ -58,7 +48,7 @@ export class Renamer {
     if (replaced) yield* this.table.prepareToDrop(replaced);
     const slots =
       (yield* to.parent.directory.slotsToSet(to.name)) +
-      Directory.SLOTS_TO_REMOVE +
+      (yield* move.from.parent.directory.slotsToRemove()) +
       (source.type === "directory" ? 1 : 0) +
       (replaced ? FileTable.SLOTS_TO_DROP : 0);
     yield* this.volume.transact(slots, (transaction) => {
@@ -68,13 +58,13 @@ export class Renamer {
   }
 
   private *checkDirectories({ from, to, source, replaced }: Move): Op {
-    if ((yield* ancestryOf(this.volume, to.parent.block)).includes(source.block)) {
+    if (yield* isInside(this.volume, to.parent.block, source.block)) {
       throw new FsError("EINVAL", "a directory cannot be moved into itself");
     }
     // Its header is about to change, so any damage to it must show now.
     yield* source.fetchSize();
     if (!replaced) return;
-    if ((yield* ancestryOf(this.volume, from.parent.block)).includes(replaced.block)) throw new FsError("ENOTEMPTY");
+    if (yield* isInside(this.volume, from.parent.block, replaced.block)) throw new FsError("ENOTEMPTY");
     if (replaced.type !== source.type) throw new FsError(replaced.type === "file" ? "ENOTDIR" : "EISDIR");
     if ((yield* replaced.directory.entryCount()) > 0) throw new FsError("ENOTEMPTY");
   }

@@ -1,7 +1,7 @@
 // Disks to check and repair, and ways to damage them.
 
 import { expect } from "bun:test";
-import { decodeNode, encodeNode } from "../../../src/fs/directories/directory-node.ts";
+import { encodeNode, NodeView } from "../../../src/fs/directories/directory-node.ts";
 import { decodeExtents, encodeExtents } from "../../../src/fs/files/extent-list.ts";
 import { FIELD, FREE_MAP_START } from "../../../src/fs/layout.ts";
 import { boot, PowerFailure } from "../../../src/index.ts";
@@ -147,7 +147,7 @@ export class Saboteur {
 
   /** In key order. */
   leaves(block) {
-    const { height, records } = decodeNode(this.open(block));
+    const { height, records } = NodeView.of(this.open(block)).decode();
     return height === 0 ? [block] : records.flatMap((record) => this.leaves(record.block));
   }
 
@@ -180,7 +180,7 @@ export class Saboteur {
   }
 
   editRecord(block, position, change) {
-    const { height, records } = decodeNode(this.open(block));
+    const { height, records } = NodeView.of(this.open(block)).decode();
     const changed = records.with(position, { ...records.at(position), ...change });
     return this.edit(block, (sector) => encodeNode(sector, { height, records: changed }));
   }
