@@ -57,11 +57,13 @@ export class Kernel {
     this.scheduler = new Scheduler(this.machine.interrupts, this.machine.debug);
     this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, policies.disk);
     const cache = new BlockCache(this.scheduler, this.disk, switches.cache, policies.eviction);
+    options.observer?.starting({ image: this.image, scheduler: this.scheduler, disk: this.disk, cache });
     const { log = true, skew = true } = typeof options.format === "object" ? options.format : {};
     const layout = this.scheduler.run(
       options.format ? format(cache, image.tracks, { log, skew }) : fetchLayout(cache, image.tracks),
     );
     this.volume = new Volume(this.scheduler, this.disk, cache, layout, { ...switches, placement: policies.placement });
+    options.observer?.mounted(this.volume);
     this.fileSystem =
       this.readOnly === undefined ? new FileSystem(this.volume) : new ReadOnlyFileSystem(this.volume, this.readOnly);
     if (!options.format) this.scheduler.run(this.fileSystem.recover());

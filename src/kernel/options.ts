@@ -1,6 +1,10 @@
+import type { Volume } from "../fs/blocks/volume.ts";
 import type { FormatOptions } from "../fs/layout.ts";
+import type { DiskImage } from "../hal/image.ts";
 import type { MachineOptions } from "../hal/machine.ts";
-import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../storage/block-cache.ts";
+import { type BlockCache, MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../storage/block-cache.ts";
+import type { SynchDisk } from "../storage/synch-disk.ts";
+import type { Scheduler } from "../threads/scheduler.ts";
 import type { PolicyOptions } from "./policies.ts";
 
 /** The switches that can change from boot to boot. Skew is the one more, and is chosen when formatting. */
@@ -18,6 +22,10 @@ export interface Optimisations {
   readonly placement: boolean;
   /** Off, the cache evicts the least recently used block. */
   readonly scanResistance: boolean;
+  /** Off, a commit copies its blocks from the log to their homes at once. */
+  readonly lateInstall: boolean;
+  /** Off, an overwrite that fits in the log goes through it, and never to new blocks. */
+  readonly relocation: boolean;
 }
 
 export const ALL_OPTIMISATIONS: Optimisations = {
@@ -28,6 +36,8 @@ export const ALL_OPTIMISATIONS: Optimisations = {
   scheduling: true,
   placement: true,
   scanResistance: true,
+  lateInstall: true,
+  relocation: true,
 };
 
 export const NO_OPTIMISATIONS: Optimisations = {
@@ -38,11 +48,22 @@ export const NO_OPTIMISATIONS: Optimisations = {
   scheduling: false,
   placement: false,
   scanResistance: false,
+  lateInstall: false,
+  relocation: false,
 };
+
+/** @internal Is shown a machine's parts as they are made, so that it can watch them from the first request on. */
+export interface BootObserver {
+  starting(parts: { image: DiskImage; scheduler: Scheduler; disk: SynchDisk; cache: BlockCache }): void;
+  /** Before recovery. */
+  mounted(volume: Volume): void;
+}
 
 export interface BootOptions extends MachineOptions, PolicyOptions, Partial<Optimisations> {
   /** Makes a new, empty file system in place of mounting the old one. The log and skew are on unless turned off. */
   readonly format?: boolean | Partial<FormatOptions> | undefined;
+  /** @internal */
+  readonly observer?: BootObserver | undefined;
   /** The size of main memory, in pages. */
   readonly frames?: number | undefined;
   /** Never writes to the image, and refuses changes with EROFS. A string is the reason that the errors give. */
@@ -62,5 +83,7 @@ export function optimisationsOf(options: Partial<Optimisations>): Optimisations 
     scheduling: options.scheduling ?? true,
     placement: options.placement ?? true,
     scanResistance: options.scanResistance ?? true,
+    lateInstall: options.lateInstall ?? true,
+    relocation: options.relocation ?? true,
   };
 }

@@ -67,6 +67,6 @@ function builtIn<Name extends string, Policy>(
 }
 
 /** The cache offers its live frames. */
-function factsOf({ block, dirty, structural, spent, lastUse, lastUseTick }: CachedBlock): CachedBlock {
-  return { block, dirty, structural, spent, lastUse, lastUseTick };
+function factsOf({ block, dirty, structural, spent, firstUse, lastUse, lastUseTick }: CachedBlock): CachedBlock {
+  return { block, dirty, structural, spent, firstUse, lastUse, lastUseTick };
 }

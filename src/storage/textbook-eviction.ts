@@ -1,24 +1,21 @@
 // The eviction policies by name, with the textbook's others to measure the built-in one against.
 
-import { type EvictionPolicy, leastRecentlyUsed, scanResistant } from "./eviction-policy.ts";
+import { type CachedBlock, type EvictionPolicy, leastRecentlyUsed, scanResistant } from "./eviction-policy.ts";
 
-/** The cache offers its blocks in the order in which they entered it. */
-const firstInFirstOut: EvictionPolicy = (): number => 0;
+const firstInFirstOut: EvictionPolicy = (blocks): number => lowest(blocks, ({ firstUse }) => firstUse);
 
 /** First in, first out, but a block that has been used since it joined the line goes to the back instead. */
 function clock(): EvictionPolicy {
-  /** Oldest first, each with its `lastUse` when it joined. */
-  const line = new Map<number, number>();
+  const sentBack = new Map<number, number>();
+  const joinedAt = ({ block, firstUse }: CachedBlock): number => Math.max(firstUse, sentBack.get(block) ?? 0);
   return (blocks): number => {
-    for (const { block } of blocks) if (!line.has(block)) line.set(block, 0);
-    for (const [block, useWhenJoined] of line) {
-      const index = blocks.findIndex((candidate) => candidate.block === block);
-      const lastUse = blocks[index]?.lastUse;
-      if (lastUse === useWhenJoined) return index;
-      line.delete(block);
-      if (lastUse !== undefined) line.set(block, lastUse);
+    const now = Math.max(...blocks.map(({ lastUse }) => lastUse));
+    for (;;) {
+      const index = lowest(blocks, joinedAt);
+      const first = blocks[index];
+      if (!first || first.lastUse <= joinedAt(first)) return index;
+      sentBack.set(first.block, now);
     }
-    return 0;
   };
 }
 
@@ -29,3 +26,8 @@ export const EVICTION_POLICIES = {
   clock,
   "scan-resistant": (): EvictionPolicy => scanResistant,
 };
+
+function lowest(blocks: readonly CachedBlock[], costOf: (block: CachedBlock) => number): number {
+  const costs = blocks.map(costOf);
+  return costs.indexOf(Math.min(...costs));
+}
