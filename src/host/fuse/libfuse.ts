@@ -19,13 +19,13 @@ export type OpenChannel = (name: string, path: string, options: string) => numbe
 /** Refuses a host that cannot mount, with the remedy. */
 export function loadLibfuse(
   platform: string = process.platform,
-  libraries: readonly string[] = LIBRARIES,
   device: string = DEVICE,
+  libraries: readonly string[] = LIBRARIES,
 ): OpenChannel {
   if (platform !== "linux") throw new Failure('mount works on Linux only; use "nachos shell", "put" and "get"');
+  checkDevice(device);
   const open = libraries.map(tryLibrary).find((found) => found !== undefined);
   if (!open) throw new Failure(`mount needs libfuse 3; ${INSTALL}`);
-  checkDevice(device);
   return (name, path, options) => {
     const { result, printed } = capturingErrors(() => open(cString(path), cString(options)));
     if (result >= 0) return result;

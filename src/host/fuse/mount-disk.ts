@@ -34,7 +34,7 @@ export async function mountDisk(session: Session, directory: string, readOnly: b
     if (refusal !== undefined && !readOnly) output.note(refusal);
     if (!mountPoint.isEmpty) output.note(`${directory} is not empty; its own files are hidden until it is unmounted`);
     const how = refusal === undefined ? "" : " read-only";
-    output.note(`${diskPath} is mounted${how} on ${directory}; press Ctrl-C, or ${unmounting(directory)}`);
+    output.note(`${diskPath} is mounted${how} on ${directory}; press Ctrl-C, or ${unmounting(mountPoint.path)}`);
     await serve(channel, server, stop);
     // Whoever sees the mount go finds its changes in the image.
     server.sync();

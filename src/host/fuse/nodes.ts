@@ -23,6 +23,8 @@ export class Node {
   readonly openFiles = new Map<OpenFile, number>();
   /** Keeps a file that a rename replaced, for a program that found it by name and has yet to open it. */
   keptOpen: OpenFile | undefined;
+  /** A program has called fsync on it. */
+  wasSynced = false;
 
   constructor(
     readonly id: number,

@@ -116,8 +116,7 @@ export class Operations {
       { name: ".", type: "directory", inode: node.sector },
       { name: "..", type: "directory", inode: (node.place?.parent ?? node).sector },
     ];
-    for (const { name, type } of yield* this.fileSystem.list(node.path)) {
-      const { sector } = node.children.get(name) ?? (yield* this.fileSystem.stat(node.pathOf(name)));
+    for (const { name, type, sector } of yield* this.fileSystem.listWithSectors(node.path)) {
       listing.push({ name, type, inode: sector });
     }
     this.listings.set(handle, listing);

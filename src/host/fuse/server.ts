@@ -91,10 +91,6 @@ export class Server {
       }
       case OPCODE.statfs:
         return encodeUsage(this.kernel.run(this.kernel.fileSystem.usage()), MAX_NAME_BYTES);
-      case OPCODE.fsync:
-      case OPCODE.fsyncdir:
-        this.options.sync();
-        return NOTHING;
       case OPCODE.symlink:
       case OPCODE.link:
         throw new Refusal("EPERM");
@@ -134,9 +130,14 @@ export class Server {
         const permissions = request.uint32() & MODE.permissions;
         return entryOf(this.change(operations.make(node, request.skip(4).name("EILSEQ"), "directory", permissions)));
       }
-      case OPCODE.unlink:
-        this.change(operations.remove(node, request.name("ENOENT"), "file"));
+      case OPCODE.unlink: {
+        const name = request.name("ENOENT");
+        const wasSynced = node.children.get(name)?.wasSynced;
+        this.change(operations.remove(node, name, "file"));
+        // A database commits by removing its synced journal. If a crash brought that back, it would undo the commit.
+        if (wasSynced) this.options.sync();
         return NOTHING;
+      }
       case OPCODE.rmdir:
         this.change(operations.remove(node, request.name("ENOENT"), "directory"));
         return NOTHING;
@@ -157,6 +158,11 @@ export class Server {
         const [handle, position, count] = [request.uint64(), request.uint64(), request.uint32()];
         return encodeWritten(this.change(operations.write(node, handle, position, request.skip(20).data(count))));
       }
+      case OPCODE.fsync:
+      case OPCODE.fsyncdir:
+        this.options.sync();
+        node.wasSynced = true;
+        return NOTHING;
       case OPCODE.release:
         if (node.isRemoved) this.changes++;
         kernel.run(operations.close(node, request.uint64()));
