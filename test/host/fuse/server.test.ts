@@ -175,7 +175,7 @@ describe("names", () => {
     expect(() => linux.create(ROOT, latin1)).toThrow("EILSEQ");
     expect(() => linux.mkdir(ROOT, latin1)).toThrow("EILSEQ");
     expect(() => linux.rename(ROOT, "a", ROOT, latin1)).toThrow("EILSEQ");
-    expect(linux.readdir(linux.opendir(ROOT), 2).map(({ name }) => name)).toEqual(["a", "\ufeffa", "caf\ufffd"]);
+    expect(linux.readdir(linux.opendir(ROOT), 2).map(({ name }) => name)).toEqual(["a", "caf\ufffd", "\ufeffa"]);
   });
 
   test("links, special files and exchanges are refused, but not their plain relatives", () => {
