@@ -6,8 +6,8 @@ import { boot, PowerFailure } from "../../src/index.ts";
 import { crashPointsOf } from "../../src/lab/crash/crash-test.ts";
 import { RecordingImage } from "../../src/lab/crash/recording-image.ts";
 import { CRASH_WORKLOADS, randomCrashScenario } from "../../src/lab/crash/workloads.ts";
-import { runScripts } from "../../src/lab/model/history.ts";
 import { setUp } from "../../src/lab/model/scenario.ts";
+import { runScripts } from "../../src/lab/model/scripts.ts";
 import { Log } from "../../src/storage/log.ts";
 
 const firstProblem = (scenario) => crashPointsOf(scenario).find(({ problem }) => problem)?.problem;
@@ -16,7 +16,7 @@ test.each(Object.keys(CRASH_WORKLOADS))(
   "%s survives a power failure at every write, and at every write of the recovery",
   (name) => {
     const points = [...crashPointsOf(CRASH_WORKLOADS[name]())];
-    expect(points.filter(({ problem }) => problem)).toEqual([]);
+    expect(points.find(({ problem }) => problem)).toBeUndefined();
     expect(points.some(({ recoveryWrites }) => recoveryWrites > 0)).toBe(true);
   },
   60_000,

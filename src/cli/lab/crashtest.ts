@@ -1,6 +1,4 @@
-import { crashPointsOf } from "../../lab/crash/crash-test.ts";
-import { CRASH_WORKLOADS, randomCrashScenario } from "../../lab/crash/workloads.ts";
-import type { Scenario } from "../../lab/model/scenario.ts";
+import { CRASH_WORKLOADS } from "../../lab/crash/workloads.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
 import { columns, counted } from "../../shell/io/output.ts";
 import {
@@ -14,6 +12,8 @@ import {
   withDefault,
 } from "../../shell/syntax/options.ts";
 import { defineHostCommand } from "../host-command.ts";
+import { JOBS_OPTION, onEveryCore } from "./cores.ts";
+import type { Count } from "./crash-tasks.ts";
 import { givenSwitches } from "./switches.ts";
 
 const RANDOM = "random";
@@ -38,37 +38,43 @@ export const crashtest = defineHostCommand({
     seed: withDefault("--seed <n>", "The first random mix's seed; the others count up from it", SEED, "1"),
     at: optional("--at <n>", "Only the power failure after this many writes", wholeNumber()),
     log: flag("--no-log", "Show what happens without the log"),
+    jobs: JOBS_OPTION,
     json: JSON_OPTION,
   },
-  run({ output, settings, options }): void {
+  async run({ output, settings, options }): Promise<void> {
     if (options.at !== undefined && options.points > 0)
       throw new UsageError("crashtest: give --at or --points, not both");
+    const { SCENARIO_TASK } = await import("./crash-tasks.ts");
     const switches = givenSwitches(settings);
-    const tallies: Tally[] = [];
+    const names = [...new Set(options.workload ?? NAMES)];
+    const tallies = names.map((workload): Tally => ({ workload, crashPoints: 0, duringRecovery: 0, violations: 0 }));
     const total = (key: "crashPoints" | "violations"): number => tallies.reduce((sum, tally) => sum + tally[key], 0);
 
-    function test(tally: Tally, scenario: Scenario, selection: string): void {
-      const adjusted = { ...scenario, log: options.log, options: { ...scenario.options, ...switches.options } };
-      for (const { writes, recoveryWrites, problem } of crashPointsOf(adjusted, options.at)) {
-        tally.crashPoints++;
-        if (recoveryWrites !== undefined) tally.duringRecovery++;
-        output.progress(`${selection}: ${total("crashPoints")} crash points, ${total("violations")} violations`);
-        if (problem === undefined) continue;
-        tally.violations++;
-        const flags = [`--at ${writes}`, ...(options.log ? [] : ["--no-log"]), ...switches.flags];
-        tally.firstViolation ??= { problem, replay: `nachos crashtest --workload ${selection} ${flags.join(" ")}` };
-      }
+    function add(workload: string, selection: string, { crashPoints, duringRecovery, violations, first }: Count): void {
+      const tally = tallies.find((candidate) => candidate.workload === workload);
+      if (!tally) return;
+      tally.crashPoints += crashPoints;
+      tally.duringRecovery += duringRecovery;
+      tally.violations += violations;
+      output.progress(`${selection}: ${total("crashPoints")} crash points, ${total("violations")} violations`);
+      if (!first) return;
+      const flags = [`--at ${first.writes}`, ...(options.log ? [] : ["--no-log"]), ...switches.flags].join(" ");
+      tally.firstViolation ??= { problem: first.problem, replay: `nachos crashtest --workload ${selection} ${flags}` };
     }
 
-    for (const workload of options.workload ?? NAMES) {
-      const tally: Tally = { workload, crashPoints: 0, duringRecovery: 0, violations: 0 };
-      tallies.push(tally);
-      const named = CRASH_WORKLOADS[workload];
-      if (named) test(tally, named(), workload);
-      for (let run = 0; !named && (run < options.runs || total("crashPoints") < options.points); run++) {
-        const seed = options.seed + run;
-        test(tally, randomCrashScenario(seed), `${RANDOM} --seed ${seed} --runs 1`);
-      }
+    const lastSeed = options.seed + options.runs - 1;
+    function* jobs(): Iterable<string | number> {
+      yield* names.filter((name) => name !== RANDOM);
+      if (!names.includes(RANDOM)) return;
+      for (let seed = options.seed; seed <= lastSeed || options.points > 0; seed++) yield seed;
+    }
+
+    const stretch = options.at === undefined ? undefined : { first: options.at, end: options.at + 1 };
+    const setup = { choices: switches.options, log: options.log, stretch };
+    for await (const { job, ...count } of onEveryCore(SCENARIO_TASK, setup, jobs(), options.jobs)) {
+      if (typeof job === "string") add(job, job, count);
+      else add(RANDOM, `${RANDOM} --seed ${job} --runs 1`, count);
+      if (typeof job === "number" && job >= lastSeed && total("crashPoints") >= options.points) break;
     }
 
     const [crashPoints, violations] = [total("crashPoints"), total("violations")];

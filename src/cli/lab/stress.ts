@@ -1,8 +1,9 @@
-import { type StressViolation, stressRun } from "../../lab/stress/stress.ts";
+import type { StressViolation } from "../../lab/stress/stress.ts";
 import { Failure } from "../../shell/errors.ts";
 import { counted } from "../../shell/io/output.ts";
 import { JSON_OPTION, SEED, wholeNumber, withDefault } from "../../shell/syntax/options.ts";
 import { defineHostCommand } from "../host-command.ts";
+import { JOBS_OPTION, onEveryCore } from "./cores.ts";
 import { givenSwitches } from "./switches.ts";
 
 export const stress = defineHostCommand({
@@ -12,17 +13,20 @@ export const stress = defineHostCommand({
   options: {
     runs: withDefault("--runs <n>", "How many schedules to run", wholeNumber(1), "1000"),
     seed: withDefault("--seed <n>", "The first schedule's seed; the others count up from it", SEED, "1"),
+    jobs: JOBS_OPTION,
     json: JSON_OPTION,
   },
-  run({ output, settings, options: { runs: wanted, seed, json } }): void {
+  async run({ output, settings, options: { runs: wanted, seed, jobs, json } }): Promise<void> {
+    const { batchesOf, STRESS_TASK } = await import("./stress-task.ts");
     const switches = givenSwitches(settings);
     let [runs, calls] = [0, 0];
     let violation: StressViolation | undefined;
-    for (; runs < wanted && !violation; runs++) {
-      output.progress(`schedule ${runs + 1} of ${wanted}, ${calls} calls`);
-      const run = stressRun(seed + runs, switches.options);
-      calls += run.calls;
-      violation = run.violation;
+    for await (const batch of onEveryCore(STRESS_TASK, switches.options, batchesOf(seed, wanted), jobs)) {
+      runs += batch.runs;
+      calls += batch.calls;
+      violation = batch.violation;
+      if (violation) break;
+      output.progress(`schedule ${runs} of ${wanted}, ${calls} calls`);
     }
 
     const replay = ["nachos stress --seed", violation?.seed, "--runs 1", ...switches.flags].join(" ");

@@ -1,17 +1,17 @@
-// The crash tester: cuts the power at every disk write of a scenario, and again at every write of each recovery.
-// What is left must pass the checker, hold the state after an allowed prefix of the calls, and take more work.
+// The crash tester: cuts the power at every disk write of a run, and again at every write of each recovery.
+// What is left must recover soundly (recovery.ts), to the state after an allowed prefix of the calls (survivors.ts).
 
-import type { FileSystem } from "../../fs/file-system.ts";
-import type { DiskImage } from "../../hal/image.ts";
-import { boot } from "../../kernel/kernel.ts";
-import { checkImage } from "../../offline/check/checker.ts";
-import { describeProblem } from "../../offline/check/findings.ts";
-import { hasCode } from "../../storage/errors.ts";
-import type { Op } from "../../threads/thread.ts";
-import { type History, readTree, runScripts } from "../model/history.ts";
-import { allPrefixes, type Prefix } from "../model/linearize.ts";
-import { type Scenario, setUp, treeOnDisk } from "../model/scenario.ts";
-import { RecordingImage } from "./recording-image.ts";
+import { DiskImage } from "../../hal/image.ts";
+import { boot, type Kernel } from "../../kernel/kernel.ts";
+import type { BootOptions } from "../../kernel/options.ts";
+import { modelOf } from "../model/first-model.ts";
+import { type History, recordCalls } from "../model/history.ts";
+import { Orders } from "../model/linearize.ts";
+import { type Scenario, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
+import { runScripts } from "../model/scripts.ts";
+import { type DiskWrite, RecordingImage, Replay } from "./recording-image.ts";
+import { type Finding, type Recoverer, recover, THIS_RELEASE } from "./recovery.ts";
+import { Survivors } from "./survivors.ts";
 
 export interface CrashPoint {
   /** The workload's writes before the power failed. */
@@ -22,71 +22,144 @@ export interface CrashPoint {
   readonly problem: string | undefined;
 }
 
-/** Tests each crash point in turn, or only those that follow `onlyAfter` writes. */
-export function* crashPointsOf(scenario: Scenario, onlyAfter?: number): Iterable<CrashPoint> {
-  const start = setUp(scenario);
-  const recording = new RecordingImage(start.image);
-  const kernel = boot(recording, scenario.options);
-  const history = runScripts(kernel, scenario.scripts);
-  kernel.halt();
-  const mayRunOutOfSpace = scenario.freeSectors !== undefined;
-  const prefixes = allPrefixes(history, { initial: start.model, finalTree: treeOnDisk(recording), mayRunOutOfSpace });
-  const byTree = Map.groupBy(prefixes, ({ model }) => model.tree().join("\n"));
+/** A run from boot to halt, as plain data. */
+export interface Recording {
+  readonly firstImage: Uint8Array;
+  readonly writes: readonly DiskWrite[];
+  readonly history: History;
+}
 
-  for (const [writes, image] of recording.crashPoints()) {
-    if (onlyAfter !== undefined && writes !== onlyAfter) continue;
-    const isAllowed = (tree: string): boolean =>
-      byTree.get(tree)?.some((prefix) => couldSurvive(prefix, history, writes)) ?? false;
-    const problem = examine(image, scenario, isAllowed);
-    yield { writes, problem };
-    if (problem !== undefined) continue;
+/** The crash points that follow from `first` writes up to, but not including, `end`. */
+export interface Stretch {
+  readonly first: number;
+  readonly end: number;
+}
 
-    const recovery = new RecordingImage(image);
-    boot(recovery, scenario.options).halt();
-    for (const [recoveryWrites, interrupted] of recovery.crashPoints()) {
-      // A failure before recovery's first write leaves the disk that was just examined.
-      if (recoveryWrites > 0) yield { writes, recoveryWrites, problem: examine(interrupted, scenario, isAllowed) };
+export interface CrashOptions {
+  /** Made for each boot, since a policy has state. */
+  readonly overrides?: () => BootOptions;
+  readonly stretch?: Stretch | undefined;
+  readonly recoverer?: Recoverer;
+}
+
+const EVERY_WRITE: Stretch = { first: 0, end: Number.POSITIVE_INFINITY };
+const MOST_LINES_SHOWN = 12;
+
+/** Boots a copy of `image`. The caller runs what it likes on the kernel, and `finish` halts it. */
+export function startRecording(image: DiskImage, options: BootOptions): { kernel: Kernel; finish(): Recording } {
+  const disk = new RecordingImage(image);
+  const kernel = boot(disk, options);
+  const history = recordCalls(kernel);
+  return {
+    kernel,
+    finish(): Recording {
+      kernel.halt();
+      return { firstImage: image.bytes, writes: disk.writes, history };
+    },
+  };
+}
+
+export function* crashPointsOf(
+  scenario: Scenario,
+  { overrides, stretch, recoverer }: CrashOptions = {},
+): Generator<CrashPoint> {
+  const options = (): BootOptions => ({ ...scenario.options, ...overrides?.() });
+  let tester: CrashTester;
+  try {
+    const { kernel, finish } = startRecording(setUp(scenario).image, options());
+    runScripts(kernel, scenario.scripts);
+    tester = new CrashTester(finish(), options, recoverer);
+  } catch (error) {
+    yield { writes: stretch?.first ?? 0, problem: stoppedBy(error) };
+    return;
+  }
+  yield* tester.crashPoints(stretch);
+}
+
+export class CrashTester {
+  /** Or what is wrong with the run even without a crash. */
+  private readonly survivors: Survivors | string;
+  /** By fingerprint. A recovery that is cut short often leaves the very disk that another crash does. */
+  private readonly findings = new Map<string, Finding>();
+
+  constructor(
+    private readonly recording: Recording,
+    private readonly options: () => BootOptions,
+    private readonly recoverer: Recoverer = THIS_RELEASE,
+  ) {
+    const { firstImage, writes, history } = recording;
+    const initial = modelOf(new DiskImage(firstImage));
+    const end = this.findingFor(this.replayTo(writes.length));
+    if ("problem" in end) {
+      this.survivors = end.problem;
+      return;
+    }
+    const orders = new Orders(history, initial, end.tree);
+    this.survivors = orders.isLinearizable
+      ? new Survivors(orders, history)
+      : whyUnexplained(history, initial, end.tree);
+  }
+
+  *crashPoints({ first, end }: Stretch = EVERY_WRITE): Generator<CrashPoint> {
+    const { survivors } = this;
+    if (typeof survivors === "string") {
+      yield { writes: first, problem: `even without a crash, ${survivors}` };
+      return;
+    }
+    const crashed = this.replayTo(first);
+    for (const [offset, write] of this.recording.writes.slice(first, end).entries()) {
+      yield* this.pointsAfter(first + offset, crashed, survivors);
+      crashed.write(write);
     }
   }
-}
 
-/** A prefix may hold only calls that had started, and must hold every sync that had returned. */
-function couldSurvive({ done }: Prefix, history: History, writes: number): boolean {
-  return history.every((records, thread) =>
-    records.every(({ call, started, returned }, index) =>
-      index < (done[thread] ?? 0) ? started.writes <= writes : call.op !== "sync" || returned.writes > writes,
-    ),
-  );
-}
+  private *pointsAfter(writes: number, crashed: Replay, survivors: Survivors): Generator<CrashPoint> {
+    let allowed: string | undefined;
+    const problemOf = (replay: Replay): string | undefined => {
+      const finding = this.findingFor(replay);
+      if ("problem" in finding) return finding.problem;
+      const key = finding.tree.join("\0");
+      const verdict = key === allowed ? "allowed" : survivors.judge(finding.tree, writes);
+      if (verdict !== "allowed") return describeWrongFiles(finding.tree, verdict === "not found");
+      allowed = key;
+      return undefined;
+    };
 
-function examine(crashed: DiskImage, scenario: Scenario, isAllowed: (tree: string) => boolean): string | undefined {
-  const before = checkImage(crashed);
-  // Without a log the mark is expected. What counts is whether the disk really is inconsistent.
-  const damage = before.problems.find(({ kind }) => kind !== "unclean");
-  if (damage) return `the disk fails its check: ${describeProblem(damage)}`;
-  try {
-    const image = crashed.clone();
-    const kernel = boot(image, { ...scenario.options, seed: undefined });
-    const tree = kernel.run(readTree(kernel.fileSystem));
-    if (!isAllowed(tree.join("\n"))) return `no allowed prefix of the calls leaves these files: ${tree.join(", ")}`;
-    if (!scenario.log) return undefined;
+    const problem = problemOf(crashed);
+    yield { writes, problem };
+    if (problem !== undefined) return;
 
-    const { freeSectors } = kernel.run(kernel.fileSystem.usage());
-    if (freeSectors !== before.freeSectors)
-      return `recovery left ${freeSectors} sectors free, not ${before.freeSectors}`;
-    kernel.run(workOn(kernel.fileSystem));
-    kernel.halt();
-    const [later] = checkImage(image).problems;
-    return later && `after recovery and more work, the disk fails its check: ${describeProblem(later)}`;
-  } catch (error) {
-    return `the kernel stopped: ${error instanceof Error ? error.message : error}`;
+    const recovery = new RecordingImage(crashed.image);
+    try {
+      this.recoverer.boot(recovery, this.options()).halt();
+    } catch (error) {
+      yield { writes, recoveryWrites: recovery.writes.length, problem: stoppedBy(error) };
+      return;
+    }
+    if (recovery.writes.length < 2) return;
+    const interrupted = crashed.branch();
+    for (const [before, write] of recovery.writes.slice(0, -1).entries()) {
+      interrupted.write(write);
+      yield { writes, recoveryWrites: before + 1, problem: problemOf(interrupted) };
+    }
+  }
+
+  private findingFor({ fingerprint, image }: Replay): Finding {
+    const finding = this.findings.get(fingerprint) ?? recover(image, this.options(), this.recoverer);
+    this.findings.set(fingerprint, finding);
+    return finding;
+  }
+
+  private replayTo(writes: number): Replay {
+    const replay = new Replay(new DiskImage(this.recording.firstImage).clone());
+    for (const write of this.recording.writes.slice(0, writes)) replay.write(write);
+    return replay;
   }
 }
 
-function* workOn(fileSystem: FileSystem): Op {
-  try {
-    yield* fileSystem.writeFile("/after the crash", new Uint8Array(200).fill(1));
-  } catch (error) {
-    if (!hasCode(error, "ENOSPC")) throw error;
-  }
+function describeWrongFiles(tree: readonly string[], wasCutShort: boolean): string {
+  const hidden = tree.length - MOST_LINES_SHOWN;
+  const files = tree.slice(0, MOST_LINES_SHOWN).join(", ") + (hidden > 0 ? `, and ${hidden} more` : "");
+  const tried = wasCutShort ? " (of the many that were tried)" : "";
+  return `no allowed prefix of the calls${tried} leaves ${tree.length > 0 ? `these files: ${files}` : "an empty disk"}`;
 }

@@ -1,11 +1,18 @@
+import { viewOf } from "../../hal/bytes.ts";
 import { DiskImage } from "../../hal/image.ts";
+import { hashOfBlock } from "../model/contents.ts";
+
+export interface DiskWrite {
+  readonly sector: number;
+  readonly contents: Uint8Array;
+}
 
 /**
  * An image that remembers its writes. A run is deterministic and a power failure only ends it, so the image after a
  * failure at write N is the first image plus N writes: one run yields every crash point.
  */
 export class RecordingImage extends DiskImage {
-  private readonly writes: { readonly sector: number; readonly contents: Uint8Array }[] = [];
+  readonly writes: DiskWrite[] = [];
 
   constructor(private readonly original: DiskImage) {
     super(original.clone().bytes);
@@ -23,5 +30,31 @@ export class RecordingImage extends DiskImage {
       yield [count, image.clone()];
       image.writeSector(sector, contents);
     }
+  }
+}
+
+/** An image on which writes are made again, with a hash of how it has come to differ from the first. */
+export class Replay {
+  constructor(
+    readonly image: DiskImage,
+    private low: number = 0,
+    private high: number = 0,
+  ) {}
+
+  /** The same for two replays from one image that have come to the same bytes, by whatever writes. */
+  get fingerprint(): string {
+    return `${this.low},${this.high}`;
+  }
+
+  branch(): Replay {
+    return new Replay(this.image.clone(), this.low, this.high);
+  }
+
+  write({ sector, contents }: DiskWrite): void {
+    for (const view of [viewOf(this.image.sector(sector)), viewOf(contents)]) {
+      this.low ^= hashOfBlock(view, 0, Math.imul(sector + 1, 0x85ebca6b));
+      this.high ^= hashOfBlock(view, 0, Math.imul(sector + 1, 0xc2b2ae35));
+    }
+    this.image.writeSector(sector, contents);
   }
 }

@@ -2,32 +2,24 @@
 
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { Call } from "../model/calls.ts";
-import { randomScenario } from "../model/random-scenario.ts";
+import { randomDisk, randomScenario } from "../model/random-scenario.ts";
 import type { Scenario } from "../model/scenario.ts";
+import {
+  close,
+  comb,
+  create,
+  mkdir,
+  open,
+  put,
+  remove,
+  rename,
+  sync,
+  times,
+  truncate,
+  write,
+} from "../model/scripts.ts";
 
-const sync: Call = { op: "sync" };
-const mkdir = (path: string): Call => ({ op: "mkdir", path });
-const create = (path: string): Call => ({ op: "create", path, size: 0 });
-const remove = (path: string): Call => ({ op: "remove", path });
-const rename = (path: string, to: string): Call => ({ op: "rename", path, to });
-/** A handle is named after the path that it was opened with. */
-const open = (path: string): Call => ({ op: "open", path, as: path });
-const close = (handle: string): Call => ({ op: "close", handle });
-const truncate = (handle: string, to: number): Call => ({ op: "truncate", handle, to });
-const put = (path: string, length: number): Call => ({ op: "writeFile", path, data: { length, seed: length } });
-const write = (handle: string, at: number, length: number): Call => {
-  return { op: "write", handle, at, data: { length, seed: at + length + 1 } };
-};
-
-function times(count: number, calls: (index: number) => Call[]): Call[] {
-  return Array.from({ length: count }, (_, index) => calls(index)).flat();
-}
-
-/** A file with every other block written, so that its extents need index sectors. */
-function comb(path: string, teeth: number): Call[] {
-  const writes = times(teeth, (index) => [write(path, 2 * index * SECTOR_SIZE, SECTOR_SIZE)]);
-  return [create(path), open(path), ...writes, close(path)];
-}
+const blocks = (count: number): number => count * SECTOR_SIZE;
 
 function scenario(setup: Call[], script: Call[], rest: Partial<Scenario> = {}): Scenario {
   return { tracks: 32, log: true, setup, scripts: [script], options: {}, ...rest };
@@ -123,9 +115,113 @@ export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
       ]),
       options: { seed: 1, cache: 16 },
     }),
+
+  // There is room for a second copy of any one file, but not of two.
+  "competing-overwrites": () =>
+    scenario(
+      ["a", "b", "c"].map((path, index) => put(path, blocks(220), index)),
+      [],
+      { scripts: ["a", "b", "c"].map((path, index) => [open(path), write(path, 0, blocks(220), 3 + index)]) },
+    ),
+
+  // The second copy takes all the space that there is, but only for a while.
+  "small-beside-large": () =>
+    scenario([put("large", blocks(495))], [], {
+      scripts: [
+        [open("large"), ...times(2, (index) => [write("large", 0, blocks(495), 1 + index)])],
+        times(4, (index) => [put("small", 1, index), remove("small"), sync]),
+      ],
+    }),
+
+  // The first write just fits in the log, and is atomic. The second does not, and has no room for a copy.
+  "overwrite-in-pieces": () =>
+    scenario(
+      [put("a", blocks(60)), create("b"), open("b"), write("b", 0, blocks(20)), write("b", blocks(22), blocks(20))],
+      [open("a"), write("a", 0, blocks(26)), write("a", 70, blocks(58)), sync, open("b"), write("b", 70, blocks(43))],
+      { tracks: 6, freeSectors: 6 },
+    ),
+
+  "large-files": () =>
+    scenario([mkdir("d"), put("d/old", blocks(30))], [], {
+      scripts: [
+        [put("d/new", blocks(70)), put("d/old", blocks(40)), open("d/new"), write("d/new", blocks(60), blocks(40))],
+        times(4, (index) => [put(`d/${index}`, 100, index), sync]),
+      ],
+      options: { seed: 1 },
+    }),
+
+  "frequent-syncs": () =>
+    scenario(
+      [put("a", 1000), mkdir("d")],
+      [open("a"), ...times(10, (index) => [write("a", index * 130, 40), sync, create(`d/${index}`), sync])],
+    ),
+
+  "syncs-at-once": () =>
+    scenario([], [], {
+      scripts: ["a", "b", "c", "d"].map((path) => [
+        create(path),
+        open(path),
+        ...times(3, (index) => [write(path, index * 100, 100), sync]),
+      ]),
+      options: { seed: 1 },
+    }),
+
+  "overwrites-in-order": () =>
+    scenario(
+      [put("a", blocks(40))],
+      [open("a"), ...times(50, (index) => [write("a", index * 100, 100), ...(index % 20 === 15 ? [sync] : [])])],
+    ),
+
+  holes: () =>
+    scenario(
+      [create("a", blocks(37)), ...comb("b", 16)],
+      [
+        open("a"),
+        ...times(37, (index) => [write("a", blocks((index * 11) % 37), 100), ...(index % 15 === 9 ? [sync] : [])]),
+        sync,
+        open("b"),
+        ...[1, 4, 27].flatMap((block) => [write("b", blocks(block) + 50, 150)]),
+      ],
+    ),
+
+  // A block that is changed, and so may be in the log, is freed, and is the only space for the next file.
+  "reused-space": () =>
+    scenario(
+      [put("0", 600)],
+      times(4, (index) => {
+        const path = String(index);
+        return [
+          open(path),
+          write(path, 100, 300),
+          close(path),
+          sync,
+          remove(path),
+          put(String(index + 1), 600, index + 1),
+        ];
+      }),
+      { tracks: 4, freeSectors: 1 },
+    ),
+
+  "temporary-files": () =>
+    scenario(
+      [put("a", 1500)],
+      [
+        ...["s", "t"].flatMap((as): Call[] => [{ op: "openTemporary", as }, write(as, 0, 900)]),
+        sync,
+        remove("a"),
+        write("s", 500, 1500),
+        close("t"),
+        put("b", 1200),
+        sync,
+        write("s", 0, 1000),
+        close("s"),
+        put("c", 2000),
+      ],
+      { tracks: 4, freeSectors: 22 },
+    ),
 };
 
 export function randomCrashScenario(seed: number): Scenario {
   const shape = seed % 2 === 0 ? { mostThreads: 1, callsPerThread: 30 } : { mostThreads: 3, callsPerThread: 8 };
-  return randomScenario(seed, shape);
+  return randomScenario(randomDisk(seed), seed, shape);
 }

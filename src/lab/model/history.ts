@@ -1,19 +1,12 @@
-// Runs scripts of calls on the kernel, a thread for each, and records what happened.
+// Records every call that is made on a kernel's file system, by whatever thread, script or program.
 
-import type { FileSystem } from "../../fs/file-system.ts";
-import type { OpenFile } from "../../fs/open-file.ts";
+import { FileSystem } from "../../fs/file-system.ts";
+import { OpenFile } from "../../fs/open-file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { FsError } from "../../storage/errors.ts";
-import type { Op } from "../../threads/thread.ts";
-import {
-  bytesOf,
-  type Call,
-  describeBytes,
-  describeCall,
-  type HandleCall,
-  type PathCall,
-  type Result,
-} from "./calls.ts";
+import type { Op, Thread } from "../../threads/thread.ts";
+import { describeStep, type Result, type Step } from "./calls.ts";
+import { describeBytes } from "./contents.ts";
 
 export interface Moment {
   /** Its place among all the starts and returns. */
@@ -23,129 +16,138 @@ export interface Moment {
 }
 
 export interface CallRecord {
+  /** Forked threads count from 1. Those that the host starts share 0, as they share a working directory. */
   readonly thread: number;
-  readonly call: Call;
+  readonly call: Step;
   readonly started: Moment;
   readonly returned: Moment;
   readonly result: Result;
 }
 
-/** Each thread's calls, in its own order. */
-export type History = readonly (readonly CallRecord[])[];
+export type History = readonly CallRecord[];
 
-export function runScripts(kernel: Kernel, scripts: readonly (readonly Call[])[]): History {
-  return kernel.run(new Recorder(kernel).runAll(scripts));
+/** Returns the history, which grows as the kernel runs. */
+export function recordCalls(kernel: Kernel): History {
+  return new Recorder(kernel).history;
 }
 
 export function describeHistory(history: History): string[] {
-  const records = history.flat().sort((a, b) => a.started.order - b.started.order);
-  return records.map(
-    ({ thread, call, started, returned, result }) =>
-      `${started.order}-${returned.order}  thread ${thread}: ${describeCall(call)} -> ${result}`,
-  );
+  return history
+    .toSorted((a, b) => a.started.order - b.started.order)
+    .map(
+      ({ thread, call, started, returned, result }) =>
+        `${started.order}-${returned.order}  thread ${thread}: ${describeStep(call)} -> ${result}`,
+    );
 }
 
 /** A line for everything on the disk, in the form of `Model.tree`. */
-export function* readTree(fileSystem: FileSystem, path: string = ""): Op<string[]> {
-  const lines: string[] = [];
+export function* readTree(fileSystem: FileSystem, path: string = "", lines: string[] = []): Op<string[]> {
   for (const { name, type } of yield* fileSystem.list(`${path}/`)) {
     const child = `${path}/${name}`;
-    if (type === "file") lines.push(`${child} ${describeBytes(yield* fileSystem.readFile(child))}`);
-    else lines.push(`${child}/`, ...(yield* readTree(fileSystem, child)));
+    lines.push(type === "file" ? `${child} ${describeBytes(yield* fileSystem.readFile(child))}` : `${child}/`);
+    if (type === "directory") yield* readTree(fileSystem, child, lines);
   }
   return lines;
 }
 
 class Recorder {
+  readonly history: CallRecord[] = [];
   private order = 0;
-  /** A script's handle names are variables that all threads share. In the history each open has a name of its own. */
-  private readonly handles = new Map<string, { readonly uniqueName: string; readonly file: OpenFile }>();
+  private handles = 0;
+  private readonly threads = new Map<Thread, number>();
+  /** Until a thread changes its directory, a fork hands on nothing worth a record. */
+  private hasLeftRoot = false;
 
-  constructor(private readonly kernel: Kernel) {}
-
-  *runAll(scripts: readonly (readonly Call[])[]): Op<History> {
-    const threads = [];
-    for (const [index, script] of scripts.entries()) {
-      threads.push(yield* this.kernel.fork(`thread ${index}`, this.runScript(index, script)));
-    }
-    const history: CallRecord[][] = [];
-    for (const thread of threads) history.push(yield* this.kernel.join(thread));
-    return history;
+  constructor(private readonly kernel: Kernel) {
+    this.watchPaths(kernel.fileSystem);
+    kernel.scheduler.observers.push({
+      forked: (thread: Thread): void => {
+        const child = this.threads.size + 1;
+        this.threads.set(thread, child);
+        if (this.hasLeftRoot) this.add({ op: "fork", child }, this.now(), "ok");
+      },
+      *exiting(): Op {},
+    });
   }
 
-  private *runScript(thread: number, script: readonly Call[]): Op<CallRecord[]> {
-    const records: CallRecord[] = [];
-    for (const call of script) {
-      if (!("handle" in call)) {
-        const uniqueName = `h${this.order}`;
-        const shown = call.op === "open" ? { ...call, as: uniqueName } : call;
-        records.push(yield* this.record(thread, shown, this.onPath(call, uniqueName)));
-        continue;
-      }
-      const handle = this.handles.get(call.handle);
-      if (handle) {
-        records.push(yield* this.record(thread, { ...call, handle: handle.uniqueName }, onHandle(handle.file, call)));
-      }
+  /** `readFile` needs no watching: it is made of other calls. */
+  private watchPaths(fileSystem: FileSystem): void {
+    const real = FileSystem.prototype;
+    for (const op of ["mkdir", "rmdir", "remove", "chdir"] as const) {
+      fileSystem[op] = (path) => this.record({ op, path }, real[op].call(fileSystem, path));
     }
-    return records;
+    fileSystem.create = (path, size = 0) =>
+      this.record({ op: "create", path, size }, real.create.call(fileSystem, path, size));
+    fileSystem.writeFile = (path, data, options) =>
+      this.record(
+        { op: "writeFile", path, data, ...(options?.exclusive && { exclusive: true }) },
+        real.writeFile.call(fileSystem, path, data, options),
+      );
+    fileSystem.rename = (path, to) => this.record({ op: "rename", path, to }, real.rename.call(fileSystem, path, to));
+    fileSystem.list = (path = ".") =>
+      this.record({ op: "list", path }, real.list.call(fileSystem, path), (entries) =>
+        entries.map(({ name, type }) => `${type} ${name}`).join(", "),
+      );
+    fileSystem.stat = (path) =>
+      this.record({ op: "stat", path }, real.stat.call(fileSystem, path), ({ type, size }) => `${type} ${size}`);
+    fileSystem.cwd = () => this.record({ op: "cwd" }, real.cwd.call(fileSystem), String);
+    fileSystem.sync = () => this.record({ op: "sync" }, real.sync.call(fileSystem));
+    fileSystem.open = (path) => this.opening((as) => ({ op: "open", path, as }), real.open.call(fileSystem, path));
+    fileSystem.openTemporary = () =>
+      this.opening((as) => ({ op: "openTemporary", as }), real.openTemporary.call(fileSystem));
   }
 
-  private *record(thread: number, call: Call, running: Op<unknown>): Op<CallRecord> {
+  private *opening(callFor: (handle: string) => Step, running: Op<OpenFile>): Op<OpenFile> {
+    const handle = `h${++this.handles}`;
+    const file = yield* this.record(callFor(handle), running);
+    const real = OpenFile.prototype;
+    file.read = (count) => this.record({ op: "read", handle, count }, real.read.call(file, count), describeBytes);
+    file.readAt = (count, at) =>
+      this.record(
+        { op: "read", handle, count, at: at ?? Number.NaN },
+        real.readAt.call(file, count, at),
+        describeBytes,
+      );
+    file.write = (data) => this.record({ op: "write", handle, data }, real.write.call(file, data), String);
+    file.writeAt = (data, at) =>
+      this.record({ op: "write", handle, data, at: at ?? Number.NaN }, real.writeAt.call(file, data, at), String);
+    file.seek = (to) => this.record({ op: "seek", handle, to }, real.seek.call(file, to));
+    file.truncate = (to) => this.record({ op: "truncate", handle, to }, real.truncate.call(file, to));
+    file.length = () => this.record({ op: "length", handle }, real.length.call(file), String);
+    file.close = () => this.record({ op: "close", handle }, real.close.call(file));
+    return file;
+  }
+
+  private *record<T>(given: Step, running: Op<T>, describe?: (value: T) => Result): Op<T> {
+    const call = withOwnData(given);
+    // The model takes only what the types allow. The kernel refuses the rest, and must change nothing.
+    if (!call) return yield* running;
+    this.hasLeftRoot ||= call.op === "chdir";
     const started = this.now();
-    let result: Result;
     try {
       const value = yield* running;
-      result = typeof value === "string" ? value : "ok";
+      this.add(call, started, describe ? describe(value) : "ok");
+      return value;
     } catch (error) {
-      if (!(error instanceof FsError)) throw error;
-      result = error.code;
+      if (error instanceof FsError) this.add(call, started, error.code);
+      throw error;
     }
-    return { thread, call, started, returned: this.now(), result };
+  }
+
+  private add(call: Step, started: Moment, result: Result): void {
+    const thread = this.threads.get(this.kernel.scheduler.current) ?? 0;
+    this.history.push({ thread, call, started, returned: this.now(), result });
   }
 
   private now(): Moment {
     return { order: this.order++, writes: this.kernel.machine.disk.writes };
   }
-
-  /** Returns the result if the call has one to describe. */
-  private *onPath(call: PathCall, uniqueName: string): Op<unknown> {
-    const { fileSystem } = this.kernel;
-    switch (call.op) {
-      case "create":
-        return yield* fileSystem.create(call.path, call.size);
-      case "writeFile":
-        return yield* fileSystem.writeFile(call.path, bytesOf(call.data));
-      case "rename":
-        return yield* fileSystem.rename(call.path, call.to);
-      case "open":
-        return this.handles.set(call.as, { uniqueName, file: yield* fileSystem.open(call.path) });
-      case "list":
-        return (yield* fileSystem.list(call.path)).map(({ name, type }) => `${type} ${name}`).join(", ");
-      case "stat": {
-        const { type, size } = yield* fileSystem.stat(call.path);
-        return `${type} ${size}`;
-      }
-      case "cwd":
-        return yield* fileSystem.cwd();
-      case "sync":
-        return yield* fileSystem.sync();
-      default:
-        return yield* fileSystem[call.op](call.path);
-    }
-  }
 }
 
-function* onHandle(file: OpenFile, call: HandleCall): Op<unknown> {
-  switch (call.op) {
-    case "close":
-      return yield* file.close();
-    case "length":
-      return String(yield* file.length());
-    case "read":
-      return describeBytes(yield* call.at === undefined ? file.read(call.count) : file.readAt(call.count, call.at));
-    case "write":
-      return yield* call.at === undefined ? file.write(bytesOf(call.data)) : file.writeAt(bytesOf(call.data), call.at);
-    default:
-      return yield* file[call.op](call.to);
-  }
+/** The caller may use its buffer again. Undefined if an argument is of the wrong type. */
+function withOwnData(call: Step): Step | undefined {
+  if ("path" in call && typeof call.path !== "string") return undefined;
+  if (call.op === "rename" && typeof call.to !== "string") return undefined;
+  if (!("data" in call)) return call;
+  return call.data instanceof Uint8Array ? { ...call, data: new Uint8Array(call.data) } : undefined;
 }

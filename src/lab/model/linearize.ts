@@ -1,67 +1,140 @@
-// Looks for orders of a history's calls that the model agrees with, and that keep every call after those which had
-// returned before it started. The search is depth first, and visits each reachable state once.
+// The orders of a history's calls that the model agrees with, and that keep every call after those which had returned
+// before it started. They form a graph of prefixes, which is built only as far as it is searched.
 
-import type { Call } from "./calls.ts";
-import type { CallRecord, History } from "./history.ts";
+import { onlyLooks } from "./calls.ts";
+import type { CallRecord, History, Moment } from "./history.ts";
 import type { Model } from "./model.ts";
 
-/** The state after the first calls of some order that explains the whole history. */
+/** The state after the first calls of some order. */
 export interface Prefix {
-  /** How many of each thread's calls it includes. */
+  /** How many calls of each lane it includes. */
   readonly done: readonly number[];
   readonly model: Model;
+  /** When the latest of its calls started, of those that changed something. */
+  readonly lastStart: Moment;
+  /** When the first of the calls that it lacks returned. */
+  readonly firstMissingReturn: number;
+  /** Whether the rest of the history can follow it. Undefined until that is known. */
+  leadsToEnd?: boolean;
 }
 
-export interface Expectation {
-  readonly initial: Model;
-  /** What the disk held at the end. */
-  readonly finalTree: readonly string[];
-  /** The model has no notion of space, so on a tight disk any call that needs some may fail and change nothing. */
-  readonly mayRunOutOfSpace: boolean;
+/** The search has reached its limit, and has shown nothing either way. */
+export class TooManyOrders extends Error {
+  constructor() {
+    super("so many calls overlap that the model cannot try all their orders");
+  }
 }
 
-const CALLS_THAT_NEED_SPACE: readonly Call["op"][] = ["create", "writeFile", "mkdir", "rename", "write"];
+/** How many prefixes a search may try that turn out to be of no use. */
+export const MOST_DEAD_ENDS = 100_000;
 
-export function isLinearizable(history: History, expectation: Expectation): boolean {
-  return search(history, expectation, "any order").length > 0;
+export function idOf({ started }: CallRecord): string {
+  return `#${started.order}`;
 }
 
-/** Every prefix of every order that explains the history; none if it is not linearizable. */
-export function allPrefixes(history: History, expectation: Expectation): Prefix[] {
-  return search(history, expectation, "every order");
-}
+export class Orders {
+  readonly start: Prefix;
+  /** In the order in which they were found to lead to the end. */
+  readonly sound: Prefix[] = [];
+  /** The calls, dealt out so that no two in a lane overlap. */
+  private readonly lanes: CallRecord[][] = [];
+  /** By `done`. */
+  private readonly known = new Map<string, Prefix[]>();
 
-function search(history: History, expectation: Expectation, wanted: "any order" | "every order"): Prefix[] {
-  const prefixes: Prefix[] = [];
-  const leadsToEnd = new Map<string, boolean>();
-
-  function visit(done: readonly number[], model: Model): boolean {
-    const key = `${done} ${model.key()}`;
-    const known = leadsToEnd.get(key);
-    if (known !== undefined) return known;
-
-    const upcoming = history.flatMap((records, thread) => records[done[thread] ?? 0] ?? []);
-    const firstReturn = Math.min(...upcoming.map(({ returned }) => returned.order));
-    let found = upcoming.length === 0 && Bun.deepEquals(model.tree(), expectation.finalTree);
-    for (const record of upcoming.filter(({ started }) => started.order < firstReturn)) {
-      const next = stateAfter(model, record, expectation.mayRunOutOfSpace);
-      const nowDone = done.map((count, thread) => (thread === record.thread ? count + 1 : count));
-      if (next && visit(nowDone, next)) found = true;
-      if (found && wanted === "any order") break;
+  constructor(
+    history: History,
+    initial: Model,
+    /** What the disk held at the end. */
+    private readonly finalTree: readonly string[],
+  ) {
+    for (const record of history.toSorted((a, b) => a.started.order - b.started.order)) {
+      const idle = this.lanes.find((lane) => (lane.at(-1)?.returned.order ?? 0) < record.started.order);
+      if (idle) idle.push(record);
+      else this.lanes.push([record]);
     }
-    leadsToEnd.set(key, found);
-    if (found) prefixes.push({ done, model });
-    return found;
+    this.start = this.prefixOf(new Array<number>(this.lanes.length).fill(0), initial, { order: -1, writes: 0 });
   }
 
-  visit(new Array<number>(history.length).fill(0), expectation.initial);
-  return prefixes;
+  /** Whether some order explains the whole history. */
+  get isLinearizable(): boolean {
+    return this.leadsToEnd(this.start);
+  }
+
+  /** Depth first, with a stack of its own, since a history can be long. */
+  leadsToEnd(from: Prefix): boolean {
+    if (from.leadsToEnd !== undefined) return from.leadsToEnd;
+    const path = [{ prefix: from, choices: this.following(from) }];
+    let deadEnds = 0;
+    for (let top = path.at(-1); top; top = path.at(-1)) {
+      const { value: next } = top.choices.next();
+      if (next ? next.leadsToEnd : this.isEnd(top.prefix)) break;
+      if (!next) {
+        top.prefix.leadsToEnd = false;
+        path.pop();
+        if (++deadEnds > MOST_DEAD_ENDS) throw new TooManyOrders();
+      } else if (next.leadsToEnd === undefined) {
+        path.push({ prefix: next, choices: this.following(next) });
+      }
+    }
+    for (const { prefix } of path) {
+      prefix.leadsToEnd = true;
+      this.sound.push(prefix);
+    }
+    return path.length > 0;
+  }
+
+  /** The prefixes with one more change. Calls mostly take effect in the order in which they return, so that is first. */
+  *following({ done, model, lastStart, firstMissingReturn }: Prefix): Generator<Prefix, undefined> {
+    const ready = this.lanes
+      .flatMap((records, lane) => {
+        const record = records[done[lane] ?? 0];
+        return record && record.started.order < firstMissingReturn && !changesNothing(record) ? { record, lane } : [];
+      })
+      .sort((a, b) => a.record.returned.order - b.record.returned.order);
+    for (const { record, lane } of ready) {
+      const effect = model.after(record.thread, record.call, idOf(record));
+      const latest = record.started.order > lastStart.order ? record.started : lastStart;
+      if (effect.result === record.result)
+        yield this.prefixOf(done.with(lane, (done[lane] ?? 0) + 1), effect.model, latest);
+    }
+  }
+
+  /** A call that changes nothing is taken as soon as its result fits. That rules out no order, and spares many. */
+  private prefixOf(done: number[], model: Model, lastStart: Moment): Prefix {
+    const misfits = new Set<CallRecord>();
+    for (;;) {
+      const upcoming = this.lanes.map((records, lane) => records[done[lane] ?? 0]);
+      const firstMissingReturn = Math.min(
+        ...upcoming.map((record) => record?.returned.order ?? Number.POSITIVE_INFINITY),
+      );
+      const lane = upcoming.findIndex((record) => {
+        if (!record || record.started.order > firstMissingReturn || misfits.has(record)) return false;
+        if (changesNothing(record) && fits(record, model)) return true;
+        misfits.add(record);
+        return false;
+      });
+      if (lane < 0) return this.unique({ done, model, lastStart, firstMissingReturn });
+      done[lane] = (done[lane] ?? 0) + 1;
+    }
+  }
+
+  private unique(prefix: Prefix): Prefix {
+    const alike = this.known.get(String(prefix.done)) ?? [];
+    const same = alike.find(({ model }) => model.key() === prefix.model.key());
+    if (!same) this.known.set(String(prefix.done), [...alike, prefix]);
+    return same ?? prefix;
+  }
+
+  private isEnd({ firstMissingReturn, model }: Prefix): boolean {
+    return firstMissingReturn === Number.POSITIVE_INFINITY && model.tree().join("\0") === this.finalTree.join("\0");
+  }
 }
 
-/** Undefined if the call could not have given its result in this state. */
-function stateAfter(before: Model, record: CallRecord, mayRunOutOfSpace: boolean): Model | undefined {
-  const { model, result } = before.after(record.thread, record.call, `#${record.started.order}`);
-  if (result === record.result) return model;
-  const ranOut = record.result === "ENOSPC" && result === "ok" && CALLS_THAT_NEED_SPACE.includes(record.call.op);
-  return mayRunOutOfSpace && ranOut ? before : undefined;
+function changesNothing({ call, result }: CallRecord): boolean {
+  return onlyLooks(call) || result.startsWith("E");
+}
+
+function fits(record: CallRecord, model: Model): boolean {
+  const { result, mayLackSpace } = model.after(record.thread, record.call, idOf(record));
+  return record.result === "ENOSPC" ? mayLackSpace : record.result === result;
 }

@@ -1,36 +1,72 @@
-// Seeded scenarios in which threads make every sort of call on a few shared names.
+// Seeded scenarios: a disk, the switches, and threads that meet on a few shared names.
 
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { Random } from "../../hal/random.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../../storage/block-cache.ts";
-import type { Call, Data } from "./calls.ts";
-import type { Scenario } from "./scenario.ts";
-
-const HANDLES = ["x", "y", "z"];
-/** Three of these fill a directory sector, and the second sort needs sectors of its own, so trees split and merge. */
-const WIDE_NAMES = ["w".repeat(30), `${"w".repeat(29)}x`, "l".repeat(31), "m".repeat(255)];
-/** It fits in the log, so it is atomic even on a disk with no room for a second copy. */
-const LONGEST_WRITE_WHEN_TIGHT = 15 * SECTOR_SIZE;
+import { LARGE_FILES, ScriptMaker } from "./random-scripts.ts";
+import type { DiskPlan, Scenario } from "./scenario.ts";
+import { close, comb, create, mkdir, open, put, remove, type Script, times, write } from "./scripts.ts";
 
 export interface ScenarioShape {
   readonly mostThreads: number;
   readonly callsPerThread: number;
 }
 
-export function randomScenario(seed: number, { mostThreads, callsPerThread }: ScenarioShape): Scenario {
-  const random = new Random(seed);
-  const isTight = random.below(3) === 0;
-  const calls = new CallMaker(random, isTight ? LONGEST_WRITE_WHEN_TIGHT : 40 * SECTOR_SIZE);
-  const script = (): Call[] => [calls.open(), ...Array.from({ length: callsPerThread }, () => calls.any())];
+export interface RandomDisk extends DiskPlan {
+  /** The size of each of the LARGE_FILES, or 0 if the disk has none. */
+  readonly largeBlocks: number;
+}
+
+export function randomDisk(seed: number): RandomDisk {
+  const random = new Random(~seed);
+  const largeBlocks = random.below(4) === 0 ? random.between(20, 70) : 0;
+  const isTight = random.below(5) < (largeBlocks > 0 ? 4 : 2);
+  const isScattered = isTight && random.below(3) === 0;
+  const size = (): number => random.below(random.pick([20, 400, 40 * SECTOR_SIZE]));
+  const crowdedName = (index: number): string => `${"w".repeat(random.pick([29, 29, 29, 40, 200]))}${index}`;
+  const setup = [
+    ...["a", "b", "a/b"].map(mkdir),
+    ...["f", "g", "a/f"].map((path, index) => put(path, size(), index)),
+    ...times(random.pick([0, 0, 3, 9, 20]), (index) => [create(crowdedName(index))]),
+    // 14 teeth all but fill the header, and 28 the first index sector.
+    ...comb("h", random.pick([0, 0, 14, 14, 28, 30, random.below(45)])),
+    ...(largeBlocks > 0 ? LARGE_FILES.map((path, index) => put(path, largeBlocks * SECTOR_SIZE, index)) : []),
+    ...(isScattered ? interleaved("kept", "dropped", random.pick([4, 12, 34])) : []),
+  ];
+  // On 40 tracks the free map has two sectors.
+  const tightTracks = random.below(40) === 0 ? 40 : 8 + Math.ceil(largeBlocks / 8) + (isScattered ? 2 : 0);
+  const tightFree = largeBlocks > 0 ? random.below(2.5 * largeBlocks) : random.below(random.pick([4, 24, 60]));
   return {
-    tracks: isTight ? 6 : random.pick([24, 32, 40]),
-    log: random.below(4) > 0,
-    setup: calls.setup(),
-    freeSectors: isTight ? random.below(24) : undefined,
-    scripts: Array.from({ length: random.between(Math.min(2, mostThreads), mostThreads) }, script),
-    options: randomOptions(random),
+    tracks: isTight ? tightTracks : random.pick([24, 32, 40]),
+    log: random.below(5) > 0,
+    setup,
+    freeSectors: isTight ? tightFree : undefined,
+    afterFilling: isScattered ? [remove("dropped")] : [],
+    largeBlocks,
   };
+}
+
+export function randomScenario(
+  disk: RandomDisk,
+  seed: number,
+  { mostThreads, callsPerThread }: ScenarioShape,
+): Scenario {
+  const random = new Random(seed);
+  const maker = new ScriptMaker(random, disk.largeBlocks);
+  const threads = random.between(Math.min(2, mostThreads), mostThreads);
+  const scripts = Array.from({ length: threads }, (_, thread) => maker.script(thread, callsPerThread));
+  return { ...disk, scripts, options: randomOptions(random) };
+}
+
+/** Two files that grow a block at a time, in turn. */
+function interleaved(first: string, second: string, blocks: number): Script {
+  const both = [first, second];
+  return [
+    ...both.flatMap((path) => [create(path), open(path)]),
+    ...times(blocks, (index) => both.map((path) => write(path, index * SECTOR_SIZE, SECTOR_SIZE))),
+    ...both.map(close),
+  ];
 }
 
 function randomOptions(random: Random): BootOptions {
@@ -47,94 +83,4 @@ function randomOptions(random: Random): BootOptions {
     placement: mostlyOn(),
     scanResistance: mostlyOn(),
   };
-}
-
-class CallMaker {
-  /** Each scenario leans towards names or towards contents, so that calls of one sort meet often. */
-  private readonly percentOnHandles: number;
-
-  constructor(
-    private readonly random: Random,
-    private readonly longestWrite: number,
-  ) {
-    this.percentOnHandles = random.pick([10, 50, 80]);
-  }
-
-  setup(): Call[] {
-    const { random } = this;
-    const directories = ["a", "b", "a/b"].map((path): Call => ({ op: "mkdir", path }));
-    const files = ["f", "g", "a/f"].map((path): Call => ({ op: "writeFile", path, data: this.data() }));
-    const crowd = Array.from({ length: random.pick([0, 0, 3, 9]) }, (_, index): Call => {
-      return { op: "create", path: `${"w".repeat(29)}${index}`, size: 0 };
-    });
-    // Every other block written: enough extents to fill the header, or to spill into index sectors.
-    const comb = Array.from({ length: random.pick([0, 0, 14, 30]) }, (_, index): Call => {
-      return { op: "write", handle: "x", data: { length: SECTOR_SIZE, seed: index }, at: 2 * index * SECTOR_SIZE };
-    });
-    const combed: Call[] = [{ op: "create", path: "h", size: 0 }, { op: "open", path: "h", as: "x" }, ...comb];
-    return [...directories, ...files, ...crowd, ...combed, { op: "close", handle: "x" }];
-  }
-
-  open(): Call {
-    return { op: "open", path: this.random.pick(["/f", "/h", "/h", this.filePath()]), as: this.random.pick(HANDLES) };
-  }
-
-  any(): Call {
-    return this.random.below(100) < this.percentOnHandles ? this.onHandle() : this.onPath();
-  }
-
-  private onPath(): Call {
-    return this.random.pick<() => Call>([
-      () => this.open(),
-      () => ({ op: "create", path: this.filePath(), size: this.random.pick([0, 0, 300]) }),
-      () => ({ op: "writeFile", path: this.filePath(), data: this.data() }),
-      () => ({ op: "remove", path: this.filePath() }),
-      () => ({ op: "mkdir", path: this.directoryPath() }),
-      () => ({ op: "rmdir", path: this.directoryPath() }),
-      () => ({ op: "chdir", path: this.directoryPath() }),
-      () => ({ op: "list", path: this.directoryPath() }),
-      () => ({ op: "stat", path: this.random.pick([this.filePath(), this.directoryPath()]) }),
-      () => ({ op: "rename", path: this.filePath(), to: this.filePath() }),
-      () => ({ op: "rename", path: this.directoryPath(), to: this.directoryPath() }),
-      () => ({ op: this.random.pick(["cwd", "sync"] as const) }),
-    ])();
-  }
-
-  private onHandle(): Call {
-    const handle = this.random.pick(HANDLES);
-    return this.random.pick<() => Call>([
-      () => ({ op: "read", handle, count: this.size() }),
-      () => ({ op: "read", handle, count: 2 * this.longestWrite, at: this.random.pick([0, this.position()]) }),
-      () => ({ op: "write", handle, data: this.data() }),
-      () => ({ op: "write", handle, data: this.data(), at: this.position() }),
-      () => ({ op: "write", handle, data: this.data(), at: 0 }),
-      () => ({ op: this.random.pick(["seek", "truncate"] as const), handle, to: this.position() }),
-      () => ({ op: this.random.pick(["length", "close"] as const), handle }),
-    ])();
-  }
-
-  private filePath(): string {
-    return this.pathTo(this.random.pick(["f", "f", "g", "h", this.random.pick([...WIDE_NAMES, "a", "f/"])]));
-  }
-
-  private directoryPath(): string {
-    return this.pathTo(this.random.pick(["a", "a", "b", "b", this.random.pick(["c", ".", "..", "f", "b/"])]));
-  }
-
-  private pathTo(name: string): string {
-    return this.random.pick(["", "", "", "/", "/", "a/", "/a/", "/b/", "/a/b/", "../", "b/../"]) + name;
-  }
-
-  private data(): Data {
-    return { length: this.size(), seed: this.random.below(1000) };
-  }
-
-  private size(): number {
-    return this.random.below(this.random.pick([20, 400, this.longestWrite]));
-  }
-
-  private position(): number {
-    const position = this.random.below(this.random.pick([300, 3000, 9000]));
-    return this.random.pick([position, position - (position % SECTOR_SIZE)]);
-  }
 }

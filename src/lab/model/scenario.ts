@@ -2,19 +2,26 @@
 
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { DiskImage } from "../../hal/image.ts";
-import { boot } from "../../kernel/kernel.ts";
+import { boot, type Kernel } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
-import type { Call } from "./calls.ts";
-import { readTree, runScripts } from "./history.ts";
-import { Model } from "./model.ts";
+import { modelOf } from "./first-model.ts";
+import { type History, readTree, recordCalls } from "./history.ts";
+import { Orders } from "./linearize.ts";
+import type { Model } from "./model.ts";
+import { put, runScripts, type Script } from "./scripts.ts";
 
-export interface Scenario {
+export interface DiskPlan {
   readonly tracks: number;
   readonly log: boolean;
-  readonly setup: readonly Call[];
-  /** If set, a file is added after the set-up that leaves about this many sectors free. */
+  readonly setup: Script;
+  /** If set, a file is added after the set-up that leaves this many sectors free, or a few more. */
   readonly freeSectors?: number | undefined;
-  readonly scripts: readonly (readonly Call[])[];
+  /** Runs last. What it removes leaves free space in the middle of the disk. */
+  readonly afterFilling?: Script;
+}
+
+export interface Scenario extends DiskPlan {
+  readonly scripts: readonly Script[];
   readonly options: BootOptions;
 }
 
@@ -23,28 +30,44 @@ export interface Start {
   readonly model: Model;
 }
 
-/** Makes the scenario's disk, cleanly shut down, and the model that matches it. */
-export function setUp({ tracks, log, setup, freeSectors }: Scenario): Start {
+/** Makes the disk, cleanly shut down, and the model that matches it. Throws if even that goes wrong. */
+export function setUp({ tracks, log, setup, freeSectors, afterFilling = [] }: DiskPlan): Start {
   const image = DiskImage.blank(tracks);
-  const kernel = boot(image, { format: { log } });
-  const records = runScripts(kernel, [setup]).flat();
-  if (freeSectors !== undefined) {
-    const spare = kernel.run(kernel.fileSystem.usage()).freeSectors - freeSectors;
-    const data = { length: Math.max(spare - 1, 0) * SECTOR_SIZE, seed: 0 };
-    records.push(...runScripts(kernel, [[{ op: "writeFile", path: "/filler", data }]]).flat());
-  }
+  boot(image, { format: { log } }).halt();
+  const blank = modelOf(image);
+  const kernel = boot(image);
+  const history = recordCalls(kernel);
+  runScripts(kernel, [setup]);
+  if (freeSectors !== undefined) fill(kernel, history, freeSectors);
+  runScripts(kernel, [afterFilling]);
   kernel.halt();
-
-  const succeeded = records.filter(({ result }) => result !== "ENOSPC");
-  const model = succeeded.reduce(
-    (before, { call }, index) => before.after(-1, call, `setup ${index}`).model,
-    new Model(),
-  );
+  const model = modelOf(image);
+  if (!new Orders(history, blank, model.tree()).isLinearizable) throw new Error("the model rejects the set-up");
   return { image, model };
+}
+
+function fill(kernel: Kernel, history: History, leftFree: number): void {
+  const spare = kernel.run(kernel.fileSystem.usage()).freeSectors - leftFree;
+  for (let blocks = spare - 1; blocks >= 0; blocks--) {
+    runScripts(kernel, [[put("/filler", blocks * SECTOR_SIZE)]]);
+    if (history.at(-1)?.result !== "ENOSPC") return;
+  }
 }
 
 /** What a fresh boot finds on a copy of the image. */
 export function treeOnDisk(image: DiskImage): string[] {
   const kernel = boot(image.clone());
   return kernel.run(readTree(kernel.fileSystem));
+}
+
+export function stoppedBy(error: unknown): string {
+  return `the kernel stopped: ${error instanceof Error ? error.message : error}`;
+}
+
+/** Says which rule a history breaks that no order explains. */
+export function whyUnexplained(history: History, initial: Model, finalTree: readonly string[]): string {
+  const others = history.filter(({ result }) => result !== "ENOSPC");
+  return new Orders(others, initial, finalTree).isLinearizable
+    ? "a call failed with ENOSPC although, in every order of the calls, there was room for it"
+    : "no order of the calls explains their results and the disk";
 }

@@ -5,19 +5,23 @@ import { boot } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { checkImage } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
-import { describeHistory, type History, runScripts } from "../model/history.ts";
-import { isLinearizable } from "../model/linearize.ts";
-import { randomScenario, type ScenarioShape } from "../model/random-scenario.ts";
-import { type Scenario, type Start, setUp, treeOnDisk } from "../model/scenario.ts";
+import { describeHistory, type History, recordCalls } from "../model/history.ts";
+import { Orders } from "../model/linearize.ts";
+import { type RandomDisk, randomDisk, randomScenario, type ScenarioShape } from "../model/random-scenario.ts";
+import { type Scenario, type Start, setUp, stoppedBy, treeOnDisk, whyUnexplained } from "../model/scenario.ts";
+import { runScripts } from "../model/scripts.ts";
 
 const SHAPE: ScenarioShape = { mostThreads: 4, callsPerThread: 12 };
+/** Making a disk takes longer than a run on it, so this many seeds in a row start from the same one. */
+export const SEEDS_PER_DISK = 8;
 /** Dropping a call shifts every preemption after it, so a smaller scenario gets this many schedules to fail in. */
 const SCHEDULES_PER_SHRINK = 4;
+const CALLS_DROPPED_AT_ONCE = [16, 4, 2, 1, 1, 1];
 
 export interface StressViolation {
   readonly seed: number;
   readonly problem: string;
-  /** The fewest calls found that still fail. Empty if the run did not end. */
+  /** The fewest calls found that still fail. Calls that never returned are left out. */
   readonly history: readonly string[];
 }
 
@@ -31,55 +35,77 @@ interface Verdict {
   readonly problem: string | undefined;
 }
 
-/** `overrides` take the place of the boot options that the seed would choose. */
-export function stressRun(seed: number, overrides: BootOptions = {}): StressRun {
-  const drawn = randomScenario(seed, SHAPE);
-  const scenario = { ...drawn, options: { ...drawn.options, ...overrides } };
-  const start = setUp(scenario);
-  const verdict = judge(scenario, start);
-  const calls = verdict.history.flat().length;
+/** Options that take the place of those that a seed would choose. They are made for each boot: a policy has state. */
+type Overrides = () => BootOptions;
+
+/** Runs `count` seeds from `first` up. */
+export function* stressRuns(first: number, count: number, overrides: Overrides = () => ({})): Generator<StressRun> {
+  let disk: RandomDisk | undefined;
+  let start: Start | undefined;
+  for (let seed = first; seed < first + count; seed++) {
+    try {
+      if (!disk || !start || seed % SEEDS_PER_DISK === 0) {
+        disk = randomDisk(Math.floor(seed / SEEDS_PER_DISK));
+        start = undefined;
+        start = setUp(disk);
+      }
+    } catch (error) {
+      yield { calls: 0, violation: { seed, problem: stoppedBy(error), history: [] } };
+      continue;
+    }
+    yield stressRun(seed, randomScenario(disk, seed, SHAPE), start, overrides);
+  }
+}
+
+function stressRun(seed: number, scenario: Scenario, start: Start, overrides: Overrides): StressRun {
+  const attempt = (tried: Scenario): Verdict => judge(tried, start, overrides);
+  const verdict = attempt(scenario);
+  const calls = verdict.history.filter(({ call }) => call.op !== "fork").length;
   if (verdict.problem === undefined) return { calls, violation: undefined };
-  const { history, problem = verdict.problem } = shrink(scenario, start, verdict);
+  const { history, problem = verdict.problem } = shrink(scenario, verdict, attempt);
   return { calls, violation: { seed, problem, history: describeHistory(history) } };
 }
 
-function judge(scenario: Scenario, start: Start): Verdict {
+export function judge(scenario: Scenario, start: Start, overrides: Overrides = () => ({})): Verdict {
   const image = start.image.clone();
   let history: History = [];
   try {
-    const kernel = boot(image, scenario.options);
-    history = runScripts(kernel, scenario.scripts);
-    kernel.halt();
+    const kernel = boot(image, { ...scenario.options, ...overrides() });
+    history = recordCalls(kernel);
+    runScripts(kernel, scenario.scripts);
+    const { cache } = kernel.halt();
+    if (cache.peak > cache.capacity) return { history, problem: `the kernel held ${cache.peak} sectors in memory` };
     const [damage] = checkImage(image).problems;
     if (damage) return { history, problem: `the disk fails its check: ${describeProblem(damage)}` };
-    const mayRunOutOfSpace = scenario.freeSectors !== undefined;
-    const isExplained = isLinearizable(history, {
-      initial: start.model,
-      finalTree: treeOnDisk(image),
-      mayRunOutOfSpace,
-    });
-    return { history, problem: isExplained ? undefined : "no order of the calls explains their results and the disk" };
+    const tree = treeOnDisk(image);
+    const { isLinearizable } = new Orders(history, start.model, tree);
+    return { history, problem: isLinearizable ? undefined : whyUnexplained(history, start.model, tree) };
   } catch (error) {
-    return { history, problem: `the kernel stopped: ${error instanceof Error ? error.message : error}` };
+    return { history, problem: stoppedBy(error) };
   }
 }
 
-/** Drops one call after another, for as long as what is left still fails. */
-function shrink(scenario: Scenario, start: Start, verdict: Verdict): Verdict {
-  for (const smaller of withOneCallFewer(scenario)) {
-    const next = judge(smaller, start);
-    if (next.problem !== undefined) return shrink(smaller, start, next);
-  }
-  return verdict;
-}
+/** Drops calls, many at a time and then fewer, for as long as what is left still fails. */
+function shrink(failing: Scenario, first: Verdict, attempt: (scenario: Scenario) => Verdict): Verdict {
+  let [scenario, verdict] = [failing, first];
 
-function* withOneCallFewer(scenario: Scenario): Iterable<Scenario> {
-  for (let attempt = 0; attempt < SCHEDULES_PER_SHRINK; attempt++) {
-    const options = { ...scenario.options, seed: (scenario.options.seed ?? 0) + attempt };
-    for (const [thread, script] of scenario.scripts.entries()) {
-      for (let index = script.length - 1; index >= 0; index--) {
-        yield { ...scenario, options, scripts: scenario.scripts.with(thread, script.toSpliced(index, 1)) };
-      }
+  function tryWithout(thread: number, from: number, count: number): void {
+    const scripts = scenario.scripts.map((script, index) =>
+      index === thread ? script.toSpliced(from, count) : script,
+    );
+    for (let schedule = 0; schedule < SCHEDULES_PER_SHRINK; schedule++) {
+      const options = { ...scenario.options, seed: (scenario.options.seed ?? 0) + schedule };
+      const next = attempt({ ...scenario, scripts, options });
+      if (next.problem === undefined) continue;
+      [scenario, verdict] = [{ ...scenario, scripts, options }, next];
+      return;
     }
   }
+
+  for (const count of CALLS_DROPPED_AT_ONCE) {
+    for (const [thread, { length }] of scenario.scripts.entries()) {
+      for (let end = length; end > 0; end -= count) tryWithout(thread, Math.max(end - count, 0), Math.min(count, end));
+    }
+  }
+  return verdict;
 }

@@ -1,0 +1,29 @@
+// How the lab commands use every core. A task must also be listed in ../worker.ts.
+
+import { fileURLToPath } from "node:url";
+import { inOrder, type Task } from "../../host/pool.ts";
+import { optional, wholeNumber } from "../../shell/syntax/options.ts";
+
+const MOST_JOBS = 256;
+
+export const JOBS_OPTION = optional(
+  "--jobs <n>",
+  "How many cores to use; otherwise all. The results are the same",
+  wholeNumber(1, MOST_JOBS),
+);
+
+export function onEveryCore<Setup, Job, Result>(
+  task: Task<Setup, Job, Result>,
+  setup: Setup,
+  jobs: Iterable<Job>,
+  workers: number | undefined,
+): AsyncGenerator<Result> {
+  return inOrder(task, setup, jobs, { command: [...thisProgram(), "--worker"], workers });
+}
+
+function thisProgram(): string[] {
+  const isCompiled = /^(\/\$bunfs|B:.~BUN)/.test(Bun.main);
+  if (isCompiled) return [process.execPath];
+  const main = fileURLToPath(new URL("../main.ts", import.meta.url));
+  return [process.execPath, ...process.execArgv.filter((flag) => /^--(config=|no-)/.test(flag)), main, "--"];
+}

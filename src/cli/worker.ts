@@ -1,0 +1,13 @@
+// What a process of the pool runs in place of a command.
+
+import { serve, type Task } from "../host/pool.ts";
+
+/** By the name that each task gives itself. */
+const TASKS: Readonly<Record<string, () => Promise<Task<never, never, unknown>>>> = {
+  stress: async () => (await import("./lab/stress-task.ts")).STRESS_TASK,
+  crashtest: async () => (await import("./lab/crash-tasks.ts")).SCENARIO_TASK,
+};
+
+export function work(): Promise<void> {
+  return serve((name) => TASKS[name]?.() ?? Promise.reject(new Error(`no task is named ${name}`)));
+}

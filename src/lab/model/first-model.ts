@@ -1,0 +1,56 @@
+// The model that matches a disk. The checker reads it, so it owes nothing to the kernel.
+
+import type { DiskImage } from "../../hal/image.ts";
+import { examine } from "../../offline/check/checker.ts";
+import { describeProblem } from "../../offline/check/findings.ts";
+import type { Owner } from "../../offline/check/survey.ts";
+import type { Found, FoundFile } from "../../offline/check/tree-walk.ts";
+import { Contents } from "./contents.ts";
+import { Model } from "./model.ts";
+import { type Node, ROOT } from "./nodes.ts";
+import { EMPTY_DIRECTORY, withName } from "./space.ts";
+
+/** Throws if the disk fails its check. */
+export function modelOf(image: DiskImage): Model {
+  const { survey, tree } = examine(image);
+  const { disk, problems, claims } = survey;
+  if (problems[0]) throw new Error(`the disk fails its check: ${describeProblem(problems[0])}`);
+
+  const { totalBlocks, dataStart, logSlots, mapSectors } = disk.layout;
+  const extraNodes = new Map<Owner, number>();
+  let free = 0;
+  for (let block = dataStart; block < totalBlocks; block++) {
+    const claim = claims[block];
+    if (claim?.owner.path === undefined) free++;
+    else if (claim.role === "index" || claim.role === "directory node") {
+      extraNodes.set(claim.owner, (extraNodes.get(claim.owner) ?? 0) + 1);
+    }
+  }
+
+  function* blocksOf({ runs }: FoundFile): Iterable<[number, Uint8Array]> {
+    for (const { index, start, length } of runs) {
+      for (let offset = 0; offset < length; offset++) yield [index + offset, new Uint8Array(disk.read(start + offset))];
+    }
+  }
+
+  const nodes = new Map<string, Node>();
+  const waiting: [id: string, found: Found, parent: string][] = [[ROOT, tree.root, ROOT]];
+  for (const [id, found, parent] of waiting) {
+    const extra = extraNodes.get(found.position) ?? 0;
+    if (found.type === "file") {
+      const contents = Contents.of(found.size, blocksOf(found));
+      nodes.set(id, { type: "file", isNamed: true, contents, mostIndexSectors: extra });
+      continue;
+    }
+    const entries = new Map<string, string>();
+    let space = { ...EMPTY_DIRECTORY, mostNodes: extra };
+    for (const [name, child] of found.children) {
+      const childId = `old ${waiting.length}`;
+      entries.set(name, childId);
+      space = withName(space, name, 1);
+      waiting.push([childId, child, id]);
+    }
+    nodes.set(id, { type: "directory", parent, entries, space });
+  }
+  return new Model(nodes, free, Math.max(logSlots - mapSectors, 0));
+}
