@@ -1,7 +1,7 @@
 import type { Task } from "../../host/pool.ts";
-import type { BootOptions } from "../../kernel/options.ts";
 import { type CrashPoint, crashPointsOf, type Stretch } from "../../lab/crash/crash-test.ts";
 import { CRASH_WORKLOADS, randomCrashScenario } from "../../lab/crash/workloads.ts";
+import { bootOptionsOf, type Choices } from "./switches.ts";
 
 export interface Count {
   crashPoints: number;
@@ -11,7 +11,7 @@ export interface Count {
 }
 
 export interface ScenarioSetup {
-  readonly choices: BootOptions;
+  readonly choices: Choices;
   readonly log: boolean;
   readonly stretch: Stretch | undefined;
 }
@@ -23,7 +23,10 @@ export const SCENARIO_TASK: Task<ScenarioSetup, string | number, Count & { reado
     ({ choices, log, stretch }) =>
     (job) => {
       const scenario = CRASH_WORKLOADS[job]?.() ?? randomCrashScenario(Number(job));
-      return { job, ...countOf(crashPointsOf({ ...scenario, log }, { overrides: () => choices, stretch })) };
+      return {
+        job,
+        ...countOf(crashPointsOf({ ...scenario, log }, { overrides: () => bootOptionsOf(choices), stretch })),
+      };
     },
 };
 

@@ -70,7 +70,7 @@ export const crashtest = defineHostCommand({
     }
 
     const stretch = options.at === undefined ? undefined : { first: options.at, end: options.at + 1 };
-    const setup = { choices: switches.options, log: options.log, stretch };
+    const setup = { choices: switches.choices, log: options.log, stretch };
     for await (const { job, ...count } of onEveryCore(SCENARIO_TASK, setup, jobs(), options.jobs)) {
       if (typeof job === "string") add(job, job, count);
       else add(RANDOM, `${RANDOM} --seed ${job} --runs 1`, count);

@@ -1,6 +1,6 @@
 import type { Task } from "../../host/pool.ts";
-import type { BootOptions } from "../../kernel/options.ts";
 import { SEEDS_PER_DISK, type StressRun, stressRuns } from "../../lab/stress/stress.ts";
+import { bootOptionsOf, type Choices } from "./switches.ts";
 
 const SEEDS_PER_BATCH = 4 * SEEDS_PER_DISK;
 
@@ -10,13 +10,13 @@ interface Batch {
 }
 
 /** A batch stops at its first violation. */
-export const STRESS_TASK: Task<BootOptions, Batch, StressRun & { readonly runs: number }> = {
+export const STRESS_TASK: Task<Choices, Batch, StressRun & { readonly runs: number }> = {
   name: "stress",
   prepare:
-    (options) =>
+    (choices) =>
     ({ first, count }) => {
       let [runs, calls] = [0, 0];
-      for (const run of stressRuns(first, count, () => options)) {
+      for (const run of stressRuns(first, count, () => bootOptionsOf(choices))) {
         runs++;
         calls += run.calls;
         if (run.violation) return { runs, calls, violation: run.violation };

@@ -21,7 +21,7 @@ export const stress = defineHostCommand({
     const switches = givenSwitches(settings);
     let [runs, calls] = [0, 0];
     let violation: StressViolation | undefined;
-    for await (const batch of onEveryCore(STRESS_TASK, switches.options, batchesOf(seed, wanted), jobs)) {
+    for await (const batch of onEveryCore(STRESS_TASK, switches.choices, batchesOf(seed, wanted), jobs)) {
       runs += batch.runs;
       calls += batch.calls;
       violation = batch.violation;

@@ -64,9 +64,10 @@ export function* crashPointsOf(
   { overrides, stretch, recoverer }: CrashOptions = {},
 ): Generator<CrashPoint> {
   const options = (): BootOptions => ({ ...scenario.options, ...overrides?.() });
+  const forTheRun = options();
   let tester: CrashTester;
   try {
-    const { kernel, finish } = startRecording(setUp(scenario).image, options());
+    const { kernel, finish } = startRecording(setUp(scenario).image, forTheRun);
     runScripts(kernel, scenario.scripts);
     tester = new CrashTester(finish(), options, recoverer);
   } catch (error) {

@@ -82,5 +82,7 @@ function randomOptions(random: Random): BootOptions {
     scheduling: mostlyOn(),
     placement: mostlyOn(),
     scanResistance: mostlyOn(),
+    lateInstall: mostlyOn(),
+    relocation: mostlyOn(),
   };
 }

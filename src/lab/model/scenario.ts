@@ -4,6 +4,7 @@ import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { DiskImage } from "../../hal/image.ts";
 import { boot, type Kernel } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
+import { PolicyError } from "../../kernel/policy-guard.ts";
 import { modelOf } from "./first-model.ts";
 import { type History, readTree, recordCalls } from "./history.ts";
 import { Orders } from "./linearize.ts";
@@ -60,7 +61,9 @@ export function treeOnDisk(image: DiskImage): string[] {
   return kernel.run(readTree(kernel.fileSystem));
 }
 
+/** A user's policy that goes wrong is no fault of the kernel's, so that error is thrown on. */
 export function stoppedBy(error: unknown): string {
+  if (error instanceof PolicyError) throw error;
   return `the kernel stopped: ${error instanceof Error ? error.message : error}`;
 }
 

@@ -68,9 +68,10 @@ function stressRun(seed: number, scenario: Scenario, start: Start, overrides: Ov
 
 export function judge(scenario: Scenario, start: Start, overrides: Overrides = () => ({})): Verdict {
   const image = start.image.clone();
+  const options = { ...scenario.options, ...overrides() };
   let history: History = [];
   try {
-    const kernel = boot(image, { ...scenario.options, ...overrides() });
+    const kernel = boot(image, options);
     history = recordCalls(kernel);
     runScripts(kernel, scenario.scripts);
     const { cache } = kernel.halt();
