@@ -43,18 +43,29 @@ test("names that are invalid here, or repeated, get substitutes that no other fi
   ]);
 });
 
-test.each([
-  ["sector 0 is not the header of the free map", 0, 0, 0],
-  ["sector 1 is not the header of the directory", 1, 4, 7],
-  ["the directory uses sector 5000, which is outside the disk", 1, 8, 5000],
-  ['"hello" uses sector 4294967295, which is outside the disk', 3, 4, -1],
-  ['the header of "hello", in sector 5, gives it 999 bytes in 1 sectors', 5, 0, 999],
-  ['"sector" uses sector 6, which is in use already', 8, 8, 6],
-])("damage is named: %s", (message, sector, offset, value) => {
+function changed(sector, offset, value) {
   const image = classicImage(FILES);
   image.sector(sector).set(new Uint8Array(Int32Array.of(value).buffer), offset);
-  expect(() => readClassic(image)).toThrow(ImageError);
-  expect(() => readClassic(image)).toThrow(`the classic Nachos disk is damaged: ${message}`);
+  return image;
+}
+
+test.each([
+  ["sector 0 is not Nachos 3.4's header of the free map", 0, 0, 0],
+  ["sector 1 is not Nachos 3.4's header of the directory", 1, 4, 7],
+  ["for the directory, the header points to sector 5000, outside the disk", 1, 8, 5000],
+])("a modified Nachos is named: %s", (message, ...change) => {
+  expect(() => readClassic(changed(...change))).toThrow(ImageError);
+  expect(() => readClassic(changed(...change))).toThrow(`a modified Nachos wrote this disk: ${message}`);
+});
+
+test.each([
+  ["hello", "the header is outside the disk", 3, 4, -1],
+  ["hello", "the header gives 999 bytes in 1 sectors", 5, 0, 999],
+  ["sector", "the file needs sector 6, which is in use already", 8, 8, 6],
+])("only %s is left out when %s", (name, message, ...change) => {
+  const { files, problems, unreachedSectors } = readClassic(changed(...change));
+  expect(files.map(({ name, contents }) => [name, contents])).toEqual(FILES.filter(([other]) => other !== name));
+  expect([problems, unreachedSectors]).toMatchObject([[{ path: `/${name}`, message }], 2]);
 });
 
 test("a classic image that was cut short is refused", () => {

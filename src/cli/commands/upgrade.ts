@@ -1,5 +1,5 @@
 import { DiskImage, ImageError } from "../../hal/image.ts";
-import { isClassicImage } from "../../offline/classic.ts";
+import { isClassicImage, lossesOf, readClassic } from "../../offline/classic.ts";
 import { upgradeImage } from "../../offline/rebuild.ts";
 import { FORMAT_OPTIONS } from "../../shell/syntax/options.ts";
 import { defineHostCommand } from "../host-command.ts";
@@ -16,6 +16,7 @@ export const upgrade = defineHostCommand({
     const upgraded = upgradeImage(image, { ...session.bootOptions(), format });
     const original = file.keepCopy("classic");
     file.replace(upgraded.bytes);
+    output.lines(lossesOf(readClassic(image)));
     output.line(`${session.diskPath}: upgraded; the original is kept as ${original}`);
   },
 });

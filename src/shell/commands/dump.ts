@@ -1,15 +1,16 @@
 // `-D`: the whole file system, sector by sector and then file by file.
 
+import { decodeLatin1 } from "../../hal/bytes.ts";
 import { SECTOR_SIZE, SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { checkImage, type SectorRole, type SectorUse } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
-import { readClassic } from "../../offline/classic.ts";
+import { isClassicImage, lossesOf, readClassic } from "../../offline/classic.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Context } from "../command.ts";
 import { type Visit, walkTree } from "../disk/tree-walk.ts";
 import { counted, type Output } from "../io/output.ts";
-import { describeDisk, summaryOf } from "./fsck.ts";
+import { classicSummaryOf, describeDisk } from "./fsck.ts";
 
 const LETTERS: Readonly<Record<SectorRole, string>> = {
   superblock: "S",
@@ -33,7 +34,7 @@ type Holdings = Map<SectorRole, number[]>;
 
 export function dumpDisk({ session, output }: Context): void {
   const image = session.snapshot();
-  if (session.classicImage) {
+  if (isClassicImage(image)) {
     dumpClassic(image, session.diskPath, output);
     return;
   }
@@ -60,8 +61,9 @@ export function dumpDisk({ session, output }: Context): void {
 }
 
 function dumpClassic(image: DiskImage, name: string, output: Output): void {
-  output.lines([describeDisk(name, summaryOf(image)), "in the format of Nachos 3.4"]);
-  for (const { name, sector, contents } of readClassic(image).files) {
+  const disk = readClassic(image);
+  output.lines([describeDisk(name, classicSummaryOf(disk)), "in the format of Nachos 3.4", ...lossesOf(disk)]);
+  for (const { name, sector, contents } of disk.files) {
     const title = `/${name}: file, ${counted(contents.length, "byte")}`;
     output.lines(["", title, `  file header: ${sector}`, ...contentLines(contents)]);
   }
@@ -80,7 +82,11 @@ function sectorMap(sectors: readonly SectorUse[]): string[] {
 function holdingsByPath(sectors: readonly SectorUse[]): Map<string, Holdings> {
   const byPath = new Map<string, Holdings>();
   for (const [sector, { role, path }] of sectors.entries()) {
-    if (path !== undefined) byPath.getOrInsert(path, new Map()).getOrInsert(role, []).push(sector);
+    if (path === undefined) continue;
+    const holdings: Holdings = byPath.get(path) ?? new Map();
+    const held = holdings.get(role) ?? [];
+    held.push(sector);
+    byPath.set(path, holdings.set(role, held));
   }
   return byPath;
 }
@@ -100,7 +106,7 @@ function contentLines(contents: Uint8Array): string[] {
   const lines: string[] = [];
   let previous: string | undefined;
   for (let offset = 0; offset < contents.length; offset += SECTOR_SIZE) {
-    const text = Buffer.from(contents.subarray(offset, offset + SECTOR_SIZE)).toString("latin1");
+    const text = decodeLatin1(contents, offset, offset + SECTOR_SIZE);
     if (text !== previous) lines.push(`  ${String(offset).padStart(7)}  ${text.replace(/[^ -[\]-~]/g, escapeByte)}`);
     else if (lines.at(-1) !== "        *") lines.push("        *");
     previous = text;

@@ -1,9 +1,9 @@
 import { DiskImage, ImageError } from "../../hal/image.ts";
 import { type CheckReport, checkImage } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
-import { isClassicImage, readClassic } from "../../offline/classic.ts";
+import { type ClassicDisk, isClassicImage, lossesOf, readClassic } from "../../offline/classic.ts";
 import { repairImage } from "../../offline/rebuild.ts";
-import { defineCommand } from "../command.ts";
+import { type Context, defineCommand } from "../command.ts";
 import { Failure } from "../errors.ts";
 import { counted } from "../io/output.ts";
 import type { Session } from "../session.ts";
@@ -20,7 +20,12 @@ export const fsck = defineCommand({
     json: JSON_OPTION,
   },
   run({ session, output, options: { repair, json } }): void {
-    const found = summaryOf(session.snapshot());
+    const image = session.snapshot();
+    if (isClassicImage(image)) {
+      checkClassic({ session, output }, readClassic(image), json);
+      return;
+    }
+    const found = summaryOf(image);
     const mended = repair && found.problems.length > 0 ? mend(session) : undefined;
     const now = mended?.summary ?? found;
     const repairs = mended?.notes ?? [];
@@ -31,12 +36,26 @@ export const fsck = defineCommand({
   },
 });
 
-/** Reading a classic disk checks it, and throws at the first damage. */
-export function summaryOf(image: DiskImage): Summary {
-  if (isClassicImage(image)) {
-    const { files, totalSectors, freeSectors } = readClassic(image);
-    return { problems: [], files: files.length, directories: 1, totalSectors, freeSectors };
-  }
+/** A classic disk is never repaired: what looks wrong here may be right to the Nachos that wrote it. */
+function checkClassic(
+  { session, output }: Pick<Context, "session" | "output">,
+  disk: ClassicDisk,
+  json: boolean,
+): void {
+  const summary = classicSummaryOf(disk);
+  const sound = disk.problems.length === 0;
+  if (json) output.json({ sound, ...summary, unreachedSectors: disk.unreachedSectors, repairs: [] });
+  else output.lines([...lossesOf(disk), describeDisk(session.diskPath, summary)]);
+  if (sound) return;
+  const unreadable = `${counted(disk.problems.length, "file")} cannot be read`;
+  throw new Failure(`${session.diskPath}: ${unreadable}; "nachos upgrade" converts the rest, and keeps the original`);
+}
+
+export function classicSummaryOf({ problems, files, totalSectors, freeSectors }: ClassicDisk): Summary {
+  return { problems, files: files.length, directories: 1, totalSectors, freeSectors };
+}
+
+function summaryOf(image: DiskImage): Summary {
   const { problems, files, directories, totalSectors, freeSectors } = checkImage(image);
   return { problems, files, directories, totalSectors, freeSectors };
 }
