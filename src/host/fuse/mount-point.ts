@@ -3,6 +3,7 @@
 import { accessSync, constants, readdirSync, readFileSync, realpathSync, statfsSync } from "node:fs";
 import { decodeUtf8, encodeLatin1 } from "../../hal/bytes.ts";
 import { Failure } from "../../shell/errors.ts";
+import { typed } from "../../shell/syntax/words.ts";
 import { causeOf, isHostError } from "../host-error.ts";
 
 export const SUBTYPE = "nachos";
@@ -58,5 +59,5 @@ export function mounts(): Mount[] {
 }
 
 export function unmounting(name: string): string {
-  return `unmount it with "fusermount3 -u ${name}"`;
+  return `unmount it with "fusermount3 -u ${typed(name, undefined)}"`;
 }
