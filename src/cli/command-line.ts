@@ -3,19 +3,23 @@
 import { HOST_FILES } from "../host/host-files.ts";
 import { type Host, PROCESS_EVENTS } from "../host/streams.ts";
 import { commandNamed, type Outcome } from "../shell/command.ts";
+import { HANDLE_COMMANDS } from "../shell/commands/handles.ts";
 import { RUN_OPTIONS } from "../shell/commands/run.ts";
-import { EXIT, type ExitCode, exitCodeOf, messagesOf } from "../shell/errors.ts";
-import { commandHelp, generalHelp } from "../shell/help.ts";
+import { EXIT, type ExitCode, exitCodeOf, messagesOf, UsageError } from "../shell/errors.ts";
+import { commandHelp } from "../shell/help.ts";
 import { Output } from "../shell/io/output.ts";
 import { optionNamed, parseArguments, takesValue, valuesOf } from "../shell/syntax/arguments.ts";
-import { COMMON_OPTIONS, FORMAT_OPTIONS, HELP_OPTION, type Settings, VERSION_OPTION } from "../shell/syntax/options.ts";
-import { CLASSIC_FLAGS, parseClassicFlags, runClassicFlags } from "./classic-flags.ts";
+import { FORMAT_OPTIONS, HELP_OPTION, VERSION_OPTION } from "../shell/syntax/options.ts";
+import { parseClassicFlags, runClassicFlags } from "./classic-flags.ts";
 import { COMMANDS } from "./command-table.ts";
+import { COMMON_OPTIONS, type Settings } from "./common-options.ts";
 import { FileSession } from "./file-session.ts";
+import { generalHelp, topicHelp } from "./general-help.ts";
 import type { HostContext } from "./host-command.ts";
 import { VERSION_LINE } from "./version.ts";
 
 const DEFAULT_DISK = "DISK";
+const SHELL_ONLY = ["cd", "pwd", "sync", "stats", ...HANDLE_COMMANDS.map(({ name }) => name)];
 const SHARED_OPTIONS = [...Object.values(COMMON_OPTIONS), HELP_OPTION, VERSION_OPTION];
 const FLAG_OPTIONS = { ...FORMAT_OPTIONS, ...RUN_OPTIONS };
 const CLASSIC_OPTIONS = [...Object.values(FLAG_OPTIONS), ...SHARED_OPTIONS];
@@ -42,10 +46,12 @@ export async function runCommandLine(words: readonly string[], host: Host): Prom
   }
 
   await attempt(async (): Promise<void> => {
+    for (const word of words) refuseUnlessUtf8(word, "");
     const request = interpret(words);
     if ("print" in request) return output.lines(request.print);
     const { settings } = request;
     diskPath = settings.disk ?? diskPath;
+    refuseUnlessUtf8(diskPath, "$NACHOS_DISK: ");
     const session = new FileSession(diskPath, settings, output);
     const surroundings = { stdin: host.stdin, output, events: PROCESS_EVENTS, hostFiles: HOST_FILES };
     await attempt(() => request.run({ ...surroundings, settings, session, runCommandLine }));
@@ -56,14 +62,22 @@ export async function runCommandLine(words: readonly string[], host: Host): Prom
   return exitCode;
 }
 
+function refuseUnlessUtf8(word: string, place: string): void {
+  if (!word.isWellFormed()) throw new UsageError(`${place}"${word}" is not valid UTF-8, which names and paths must be`);
+}
+
 function interpret(words: readonly string[]): Request {
-  if (words.length === 0) return { print: generalHelp(COMMANDS, CLASSIC_FLAGS) };
+  if (words.length === 0) return { print: generalHelp(COMMANDS) };
   const position = positionOfCommand(words);
   if (position === undefined) return interpretClassic(words);
   const [name = "", topic] = words.slice(position);
-  if (name === "help" && (topic === undefined || topic.startsWith("-")))
-    return { print: generalHelp(COMMANDS, CLASSIC_FLAGS) };
-  if (name === "help") return interpret([topic ?? "", "--help"]);
+  if (name === "help" && (topic === undefined || topic.startsWith("-"))) return { print: generalHelp(COMMANDS) };
+  if (name === "help") {
+    const print = topicHelp(topic ?? "");
+    return print ? { print } : interpret([topic ?? "", "--help"]);
+  }
+  if (SHELL_ONLY.includes(name))
+    throw new UsageError(`"${name}" is a command of the shell; start that with "nachos shell"`);
 
   const command = commandNamed(name, COMMANDS, "nachos --help");
   const parsed = parseArguments(
@@ -79,7 +93,7 @@ function interpret(words: readonly string[]): Request {
 function interpretClassic(words: readonly string[]): Request {
   const { flags, optionWords } = parseClassicFlags(words, CLASSIC_OPTIONS);
   const parsed = parseArguments(optionWords, CLASSIC_OPTIONS);
-  if (parsed.given.get(HELP_OPTION)) return { print: generalHelp(COMMANDS, CLASSIC_FLAGS) };
+  if (parsed.given.get(HELP_OPTION)) return { print: generalHelp(COMMANDS) };
   if (parsed.given.get(VERSION_OPTION)) return { print: [VERSION_LINE] };
   const options = valuesOf(FLAG_OPTIONS, parsed);
   return { settings: valuesOf(COMMON_OPTIONS, parsed), run: (context) => runClassicFlags(context, flags, options) };

@@ -1,4 +1,4 @@
-// Every command, in the order that the help lists them.
+// Every command. shell/help.ts groups them.
 
 import { DISK_COMMANDS } from "../shell/command-table.ts";
 import { demo } from "./commands/demo.ts";

@@ -3,7 +3,7 @@
 import type { FormatOptions } from "../fs/layout.ts";
 import { assert } from "../hal/assert.ts";
 import { debugChannels } from "../hal/debug.ts";
-import { DiskImage } from "../hal/image.ts";
+import type { DiskImage } from "../hal/image.ts";
 import { FileImage, ImageFile, ReadOnlyImage, readImageFile } from "../host/file-image.ts";
 import { identityOf } from "../host/host-files.ts";
 import { TraceFile } from "../host/trace-file.ts";
@@ -12,8 +12,9 @@ import type { BootOptions } from "../kernel/options.ts";
 import { formatStatistics, type Statistics } from "../kernel/statistics.ts";
 import { Failure } from "../shell/errors.ts";
 import type { Output } from "../shell/io/output.ts";
-import { type Access, type OpenedDisk, Session } from "../shell/session.ts";
-import type { Settings } from "../shell/syntax/options.ts";
+import { type Access, type OpenedDisk, ofRightLength, Session } from "../shell/session.ts";
+import type { Settings } from "./common-options.ts";
+import { bootOptionsOf } from "./lab/switches.ts";
 
 export class FileSession extends Session {
   private file: ImageFile | undefined;
@@ -45,7 +46,8 @@ export class FileSession extends Session {
 
   /** What the options ask of a machine, with the trace and the debug lines connected. */
   bootOptions(): BootOptions {
-    const { disk: _disk, stats: _stats, trace: tracePath, debug = "", ...machine } = this.settings;
+    const { disk: _disk, stats: _stats, trace: tracePath, debug = "", ...choices } = this.settings;
+    const machine = bootOptionsOf(choices);
     if (tracePath !== undefined) {
       this.refuseIfDisk(tracePath);
       this.trace ??= new TraceFile(tracePath);
@@ -76,6 +78,10 @@ export class FileSession extends Session {
     this.trace?.save();
   }
 
+  protected override warn(message: string): void {
+    this.output.error(message);
+  }
+
   protected load(access: Access): Uint8Array {
     return access === "write" || this.file ? this.lock("write").read() : readImageFile(this.diskPath);
   }
@@ -86,10 +92,11 @@ export class FileSession extends Session {
 
   protected openToWrite(): OpenedDisk {
     try {
-      return { image: new FileImage(this.lock("write")) };
+      const file = this.lock("write");
+      return { image: new FileImage(file, ofRightLength(file.read())) };
     } catch (error) {
       if (!(error instanceof ReadOnlyImage)) throw error;
-      return { image: new DiskImage(this.load("read")), refusal: `${this.diskPath}: ${error.message}` };
+      return { image: this.copy(), refusal: `${this.diskPath}: ${error.reason}` };
     }
   }
 }

@@ -3,7 +3,7 @@
 import type { Host } from "../host/streams.ts";
 import { type Command, type Context, commandDefiner } from "../shell/command.ts";
 import type { ExitCode } from "../shell/errors.ts";
-import type { Settings } from "../shell/syntax/options.ts";
+import type { Settings } from "./common-options.ts";
 import type { FileSession } from "./file-session.ts";
 
 export interface HostContext extends Context {

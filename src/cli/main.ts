@@ -1,3 +1,4 @@
+import { exactArguments } from "../host/process-text.ts";
 import { processHost } from "../host/streams.ts";
 import { runCommandLine } from "./command-line.ts";
 
@@ -5,4 +6,4 @@ if (process.send && process.argv[2] === "--worker") {
   await (await import("./worker.ts")).work();
   process.exit(0);
 }
-process.exit(await runCommandLine(process.argv.slice(2), processHost()));
+process.exit(await runCommandLine(exactArguments(), processHost()));

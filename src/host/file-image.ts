@@ -1,22 +1,36 @@
 // Images that live in a host file.
 //
 // A writer locks the file for as long as it runs, and passes each sector on as the disk writes it, so a killed process
-// leaves what a power failure would. A reader locks it only to take a copy. Host errors come out as ImageErrors.
+// leaves what a power failure would. A reader takes a copy, even while a writer runs. Host errors come out as
+// ImageErrors.
 
 import * as fs from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { DiskImage, hasImageMagic, ImageError, offsetOfSector } from "../hal/image.ts";
-import { causeOf, isHostError } from "./host-error.ts";
-import { type LockedFile, openLocked } from "./host-lock.ts";
+import { causeOf, descriptionOf, type HostError, isHostError } from "./host-error.ts";
+import { CannotLock, type LockedFile, openLocked } from "./host-lock.ts";
+import { followLinks, hostPathIn, whyUnreachable } from "./host-paths.ts";
 
 const { O_CREAT, O_NOFOLLOW, O_RDONLY, O_RDWR } = fs.constants;
 /** Far above the largest disk. It only keeps a stray huge file from being read into memory. */
 const MAX_IMAGE_BYTES = 2 ** 26;
 
+const MOST_READS = 1000;
+
+/**
+ * The file as it was at one moment. A writer may be at work, so it is read until two readings agree: that is what a
+ * power failure between them would have left.
+ */
 export function readImageFile(path: string): Uint8Array {
   const file = new ImageFile(path, "read");
   try {
-    return file.read();
+    let earlier = file.read();
+    for (let reads = 1; reads < MOST_READS; reads++) {
+      const later = file.read();
+      if (Buffer.compare(earlier, later) === 0) return later;
+      earlier = later;
+    }
+    throw new ImageError("another process keeps changing the image; try again when that has finished");
   } finally {
     file.close();
   }
@@ -61,26 +75,37 @@ export class FileImage extends DiskImage {
 }
 
 /** The host does not let this user write the file. */
-export class ReadOnlyImage extends ImageError {}
+export class ReadOnlyImage extends ImageError {
+  /** Without the host's code, for an error that has a code of its own. */
+  readonly reason: string;
+
+  constructor(error: HostError) {
+    super(`cannot write the image: ${causeOf(error)}`);
+    this.reason = `cannot write the image: ${descriptionOf(error)}`;
+  }
+}
 
 /** The host file of an image, locked until it is closed. */
 export class ImageFile {
   /** With symbolic links followed, so that replacing the file leaves them in place. */
-  readonly realPath: string;
+  private readonly path: string;
   /** Undefined until the file exists. */
   private locked: LockedFile | undefined;
 
   /** With "create" the file may be missing, and is not made until `replace`. */
   constructor(path: string, access: "read" | "write" | "create") {
     if (path.endsWith("/")) throw new ImageError("this names a directory, and an image is a file");
-    this.realPath = onHost("open", () => realPathOf(path));
+    this.path = onHost("open", () => followLinks(path));
     try {
-      this.locked = openLocked(this.realPath, access === "read" ? O_RDONLY : O_RDWR, this.realPath);
+      this.locked = openLocked(this.path, access === "read" ? O_RDONLY : O_RDWR, this.path);
     } catch (error) {
+      if (isHostError(error, "EISDIR")) throw new ImageError("this names a directory, and an image is a file");
       if (access !== "read" && isHostError(error, "EACCES", "EPERM", "EROFS")) {
-        throw new ReadOnlyImage(`cannot write the image: ${causeOf(error)}`);
+        throw new ReadOnlyImage(error);
       }
       if (!isHostError(error, "ENOENT")) throw asImageError("open", error);
+      const obstacle = whyUnreachable(this.path);
+      if (obstacle) throw new ImageError(`${obstacle} (ENOENT)`);
       if (access !== "create") throw new ImageError('no such image; make one with "nachos format", or use --disk');
     }
   }
@@ -117,33 +142,33 @@ export class ImageFile {
   replace(bytes: Uint8Array): void {
     onHost("write", () => {
       // One fixed name: two processes that create an image meet at its lock, and a killed one's leftover is reused.
-      const draftPath = join(dirname(this.realPath), `.${basename(this.realPath)}.nachos-draft`);
-      const draft = openLocked(draftPath, O_RDWR | O_CREAT | O_NOFOLLOW, this.realPath);
+      const draftPath = hostPathIn(dirname(this.path), `.${basename(this.path)}.nachos-draft`);
+      const draft = openDraft(draftPath, this.path);
       try {
         if (this.locked) copyPermissions(this.locked.descriptor, draft.descriptor);
-        else if (fs.existsSync(this.realPath)) throw new ImageError("another nachos process has just made this image");
+        else if (fs.existsSync(this.path)) throw new ImageError("another nachos process has just made this image");
         fs.ftruncateSync(draft.descriptor);
         writeFully(draft.descriptor, bytes, 0);
         fs.fsyncSync(draft.descriptor);
         // Windows cannot rename over an open file. Its lock goes by name, so the draft's keeps others out.
         if (process.platform === "win32") this.close();
-        fs.renameSync(draftPath, this.realPath);
+        fs.renameSync(draftPath, this.path);
       } catch (error) {
-        fs.rmSync(draftPath, { force: true });
+        ifHostAllows(() => fs.rmSync(draftPath, { force: true }));
         close(draft);
         throw error;
       }
       this.close();
       this.locked = draft;
-      syncDirectory(dirname(this.realPath));
+      syncDirectory(dirname(this.path));
     });
   }
 
   /** Copies the file to the first free name of NAME.suffix, NAME.suffix.2, ..., and returns that path. */
   keepCopy(suffix: string): string {
     for (let number = 1; ; number++) {
-      const path = `${this.realPath}.${suffix}${number === 1 ? "" : `.${number}`}`;
-      if (fs.lstatSync(path, { throwIfNoEntry: false })) continue;
+      const path = `${this.path}.${suffix}${number === 1 ? "" : `.${number}`}`;
+      if (onHost("copy", () => fs.lstatSync(path, { throwIfNoEntry: false }))) continue;
       const copy = new ImageFile(path, "create");
       try {
         copy.replace(this.read());
@@ -177,16 +202,15 @@ export class ImageFile {
   }
 }
 
-/** Where a path leads once every symbolic link is followed. The file itself need not exist. */
-export function realPathOf(path: string): string {
+function openDraft(path: string, image: string): LockedFile {
   try {
-    // The other realpath drops "link/.." without looking at where the link leads.
-    return fs.realpathSync.native(path);
+    return openLocked(path, O_RDWR | O_CREAT | O_NOFOLLOW, image);
   } catch (error) {
-    if (!isHostError(error, "ENOENT")) throw error;
-    const isDanglingLink = fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
-    const directory = realPathOf(dirname(path));
-    return isDanglingLink ? realPathOf(resolve(directory, fs.readlinkSync(path))) : join(directory, basename(path));
+    // A draft that is merely in use is another process's.
+    if (error instanceof CannotLock) fs.rmSync(path, { force: true });
+    if (!isHostError(error)) throw error;
+    const culprit = fs.lstatSync(path, { throwIfNoEntry: false }) ? path : `the directory ${resolve(dirname(path))}`;
+    throw new ImageError(`a new image is first written beside it, but ${culprit} cannot be written: ${causeOf(error)}`);
   }
 }
 

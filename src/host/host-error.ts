@@ -10,9 +10,17 @@ export function isHostError(error: unknown, ...codes: string[]): error is HostEr
   return codes.length === 0 || codes.includes(error.code);
 }
 
+export function hostError(code: string, cause: string): HostError {
+  return Object.assign(new Error(`${code}: ${cause}`), { code, errno: -1 });
+}
+
 /** Turns "ENOENT: no such file or directory, open 'x'" into "no such file or directory (ENOENT)". */
-export function causeOf({ message, code }: HostError): string {
-  return `${/^\w+: ([^,]+)/.exec(message)?.[1] ?? message} (${code})`;
+export function causeOf(error: HostError): string {
+  return `${descriptionOf(error)} (${error.code})`;
+}
+
+export function descriptionOf({ message }: HostError): string {
+  return /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
 }
 
 /** Runs a step on a host file, and names the file if the host refuses. */

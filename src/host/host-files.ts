@@ -1,14 +1,15 @@
 // Reading the user's own files, on the host.
 
-import { closeSync, existsSync, fstatSync, openSync, readdirSync, statSync } from "node:fs";
-import { sep } from "node:path";
+import { closeSync, fstatSync, openSync, readdirSync, statSync } from "node:fs";
+import { basename, dirname } from "node:path";
 import type { DirectoryEntry } from "../fs/file-system.ts";
 import { type FileType, MAX_FILE_SIZE } from "../fs/layout.ts";
 import type { HostFiles } from "../shell/command.ts";
 import { Failure } from "../shell/errors.ts";
 import type { Source } from "../shell/io/streams.ts";
-import { realPathOf } from "./file-image.ts";
+import { decodeExactly } from "../shell/syntax/exact-text.ts";
 import { onHostFile } from "./host-error.ts";
+import { followLinks, hostPathIn } from "./host-paths.ts";
 import { descriptorSource } from "./streams.ts";
 
 export interface HostContents {
@@ -22,8 +23,9 @@ export interface HostContents {
 
 export interface HostEntry {
   readonly hostPath: string;
-  /** From the top of the tree, with "/" between names; empty for the top itself. */
-  readonly path: string;
+  readonly name: string;
+  /** 0 for the entries of the top directory. */
+  readonly depth: number;
   readonly type: FileType;
   readonly size: number;
 }
@@ -36,7 +38,10 @@ export const HOST_FILES: HostFiles = {
   },
   list(directory: string): DirectoryEntry[] {
     const entries = onHostFile(directory, () => readdirSync(directory, { withFileTypes: true }));
-    return entries.map((entry) => ({ name: entry.name, type: entry.isDirectory() ? "directory" : "file" }));
+    const exact = new Set(namesIn(directory));
+    return entries
+      .filter(({ name }) => exact.has(name))
+      .map((entry) => ({ name: entry.name, type: entry.isDirectory() ? "directory" : "file" }));
   },
 };
 
@@ -72,27 +77,33 @@ export function isHostDirectory(path: string): boolean {
 export function identityOf(path: string): string {
   return onHostFile(path, () => {
     const status = statSync(path, { bigint: true, throwIfNoEntry: false });
-    return status ? `${status.dev}:${status.ino}` : realPathOf(path);
+    if (status) return `${status.dev}:${status.ino}`;
+    const file = followLinks(path);
+    return dirname(file) === file ? file : `${identityOf(dirname(file))}/${basename(file)}`;
   });
 }
 
-/** Unlike path.join it leaves ".." alone, which after a symbolic link is not the directory before it. */
-export function hostPathIn(directory: string, name: string): string {
-  return directory.endsWith(sep) ? directory + name : directory + sep + name;
+/** All that a directory holds, parents first. The disk has no symbolic links, so they are followed. */
+export function listHostTree(root: string): HostEntry[] {
+  const entries: HostEntry[] = [];
+  const ancestors = new Set<string>();
+  function add(hostPath: string, name: string, depth: number): void {
+    if (!name.isWellFormed()) throw new Failure(`${hostPath}: the name is not UTF-8; rename it`);
+    const status = onHostFile(hostPath, () => statSync(hostPath));
+    if (!status.isFile() && !status.isDirectory())
+      throw new Failure(`${hostPath}: only files and directories can be copied`);
+    entries.push({ hostPath, name, depth, type: status.isFile() ? "file" : "directory", size: status.size });
+    if (status.isFile()) return;
+    const identity = identityOf(hostPath);
+    if (ancestors.has(identity)) throw new Failure(`${hostPath}: a symbolic link leads back to a directory above it`);
+    ancestors.add(identity);
+    for (const child of namesIn(hostPath).sort()) add(hostPathIn(hostPath, child), child, depth + 1);
+    ancestors.delete(identity);
+  }
+  add(root, "", -1);
+  return entries.slice(1);
 }
 
-/** A directory and all it holds, parents first. The disk has no symbolic links, so they are followed. */
-export function listHostTree(hostPath: string, path: string = "", ancestors: readonly string[] = []): HostEntry[] {
-  if (hostPath.includes("\ufffd") && !existsSync(hostPath))
-    throw new Failure(`${hostPath}: the name is not UTF-8; rename it`);
-  const status = onHostFile(hostPath, () => statSync(hostPath));
-  if (status.isFile()) return [{ hostPath, path, type: "file", size: status.size }];
-  if (!status.isDirectory()) throw new Failure(`${hostPath}: only files and directories can be copied`);
-  const identity = identityOf(hostPath);
-  if (ancestors.includes(identity))
-    throw new Failure(`${hostPath}: a symbolic link leads back to a directory above it`);
-  const children = onHostFile(hostPath, () => readdirSync(hostPath).sort()).flatMap((name) =>
-    listHostTree(hostPathIn(hostPath, name), path === "" ? name : `${path}/${name}`, [...ancestors, identity]),
-  );
-  return [{ hostPath, path, type: "directory", size: 0 }, ...children];
+function namesIn(directory: string): string[] {
+  return onHostFile(directory, () => readdirSync(directory, "buffer")).map(decodeExactly);
 }

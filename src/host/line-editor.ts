@@ -1,85 +1,62 @@
-// The keyboard of the interactive shell. All typing goes through readline, a running command's included, so that two
-// readers never compete for the terminal.
+// The keyboard on a terminal that can move its cursor: readline edits the line, with completion and history.
 
 import { type Completer, createInterface, type Interface } from "node:readline";
-import { Failure } from "../shell/errors.ts";
-import type { Source } from "../shell/io/streams.ts";
+import { markAsUndecodable } from "../shell/syntax/exact-text.ts";
+import { Keyboard } from "./keyboard.ts";
 
 const HISTORY_LINES = 1000;
 
-/** A line; or undefined for Ctrl-D, which ends one input and not the keyboard. */
-type Typed = string | undefined;
-
-export class LineEditor implements Source {
-  readonly isTerminal = true;
+export class LineEditor extends Keyboard {
   private editor: Interface | undefined;
   private history: string[] = [];
-  private readonly typedAhead: Typed[] = [];
-  /** Only the latest reader is served: an earlier one belonged to a command that has ended. */
-  private reader: PromiseWithResolvers<Typed> | undefined;
-  private isPrompting = false;
+  /** Once it is false, a U+FFFD in a line is readline's and not the user's. */
+  private sendsUtf8 = true;
 
   constructor(
     private readonly screen: NodeJS.WriteStream,
     private readonly completer: Completer,
-  ) {}
-
-  async prompt(text: string): Promise<Typed> {
-    const editor = this.open();
-    editor.setPrompt(text);
-    if (this.typedAhead.length === 0) editor.prompt(true);
-    this.isPrompting = true;
-    const line = await this.nextLine();
-    this.isPrompting = false;
-    editor.setPrompt("");
-    return line;
-  }
-
-  /** The standard input of a running command. */
-  async read(): Promise<Uint8Array | undefined> {
-    this.open();
-    const line = await this.nextLine();
-    return line === undefined ? undefined : new TextEncoder().encode(`${line}\n`);
+  ) {
+    super();
+    const strict = new TextDecoder("utf-8", { fatal: true });
+    process.stdin.prependListener("data", (bytes: Uint8Array) => {
+      try {
+        strict.decode(bytes, { stream: true });
+      } catch {
+        this.sendsUtf8 = false;
+      }
+    });
   }
 
   close(): void {
     this.editor?.close();
   }
 
-  private nextLine(): Promise<Typed> {
-    if (this.typedAhead.length > 0) return Promise.resolve(this.typedAhead.shift());
-    this.reader = Promise.withResolvers();
-    return this.reader.promise;
-  }
-
-  private deliver(line: Typed): void {
-    if (this.reader) this.reader.resolve(line);
-    else this.typedAhead.push(line);
-    this.reader = undefined;
+  protected listen(): void {
+    this.editor ??= this.open();
+    this.editor.setPrompt(this.promptText ?? "");
+    if (this.promptText !== undefined) this.editor.prompt(true);
   }
 
   private open(): Interface {
     const { screen: output, completer, history } = this;
-    this.editor ??= createInterface({ input: process.stdin, output, completer, history, historySize: HISTORY_LINES })
-      .on("line", (line) => this.deliver(line))
+    return createInterface({ input: process.stdin, output, completer, history, historySize: HISTORY_LINES })
+      .on("line", (line) => {
+        this.editor?.setPrompt("");
+        // When the terminal goes away, readline hands over the line that was never entered.
+        if (!process.stdin.readableEnded) this.deliver(this.sendsUtf8 ? line : markAsUndecodable(line));
+      })
       .on("history", (lines) => {
         this.history = lines;
       })
-      .on("SIGINT", () => this.interrupt())
+      .on("SIGINT", () => {
+        this.editor?.write("", { ctrl: true, name: "e" });
+        this.screen.write("^C\n");
+        this.editor?.write("", { ctrl: true, name: "u" });
+        this.interrupt(process.emit("SIGINT"));
+      })
       .on("close", () => {
         this.editor = undefined;
         this.deliver(undefined);
       });
-    return this.editor;
-  }
-
-  /** Ctrl-C drops the line being typed, and stops a running command. */
-  private interrupt(): void {
-    this.editor?.write("", { ctrl: true, name: "e" });
-    this.screen.write("^C\n");
-    this.editor?.write("", { ctrl: true, name: "u" });
-    if (this.isPrompting || process.emit("SIGINT")) return;
-    this.reader?.reject(new Failure("interrupted"));
-    this.reader = undefined;
   }
 }

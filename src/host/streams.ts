@@ -6,6 +6,7 @@ import { promisify } from "node:util";
 import { Failure } from "../shell/errors.ts";
 import type { Events, Sink, Source } from "../shell/io/streams.ts";
 import { causeOf, isHostError } from "./host-error.ts";
+import { exactVariable } from "./process-text.ts";
 
 const CHUNK_BYTES = 65536;
 
@@ -13,7 +14,7 @@ export interface Host {
   readonly stdin: Source;
   readonly stdout: Sink;
   readonly stderr: Sink;
-  readonly env: Readonly<Record<string, string | undefined>>;
+  readonly env: { readonly NACHOS_DISK?: string | undefined };
 }
 
 export function processHost(): Host {
@@ -21,7 +22,7 @@ export function processHost(): Host {
     stdin: descriptorSource(0, "standard input"),
     stdout: new DescriptorSink(1),
     stderr: new DescriptorSink(2),
-    env: process.env,
+    env: { NACHOS_DISK: exactVariable("NACHOS_DISK") },
   };
 }
 

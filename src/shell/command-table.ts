@@ -1,6 +1,7 @@
-// The commands that need only a disk, in the order that the help lists them.
+// The commands that need only a disk.
 
 import type { Command } from "./command.ts";
+import { cp } from "./commands/cp.ts";
 import { df } from "./commands/df.ts";
 import { cat, mkdir, mv, rmdir, touch, truncate } from "./commands/files.ts";
 import { fsck } from "./commands/fsck.ts";
@@ -19,6 +20,7 @@ export const DISK_COMMANDS: readonly Command[] = [
   mkdir,
   rm,
   rmdir,
+  cp,
   mv,
   truncate,
   df,

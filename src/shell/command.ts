@@ -7,6 +7,7 @@ import type { Events, Source } from "./io/streams.ts";
 import type { Session } from "./session.ts";
 import { type Arguments, valuesOf } from "./syntax/arguments.ts";
 import type { Option, OptionTable, ValuesOf } from "./syntax/options.ts";
+import { nearest } from "./syntax/suggestions.ts";
 
 export interface Context {
   readonly stdin: Source;
@@ -71,12 +72,30 @@ export function commandDefiner<C extends Context>() {
 
 export const defineCommand = commandDefiner<Context>();
 
+/** What people who know other tools try. */
+const OTHER_NAMES: ReadonlyMap<string, readonly string[]> = new Map([
+  ["ls", ["list", "dir", "ll"]],
+  ["cp", ["copy"]],
+  ["mv", ["move", "rename", "ren"]],
+  ["rm", ["remove", "delete", "del", "unlink"]],
+  ["cat", ["print", "type", "more", "less"]],
+  ["touch", ["create"]],
+  ["format", ["mkfs"]],
+  ["fsck", ["check", "repair"]],
+  ["exit", ["quit", "halt"]],
+]);
+
 export function commandNamed<C extends Context>(
   name: string,
   commands: readonly Command<C>[],
   helpCommand: string,
 ): Command<C> {
   const command = commands.find((candidate) => candidate.name === name);
-  if (!command) throw new UsageError(`unknown command "${name}"; "${helpCommand}" lists them`);
-  return command;
+  if (command) return command;
+  const names = commands.map((candidate) => candidate.name);
+  const meant =
+    names.find((candidate) => OTHER_NAMES.get(candidate)?.includes(name.toLowerCase())) ?? nearest(name, names);
+  throw new UsageError(
+    `unknown command "${name}"; ${meant ? `did you mean "${meant}"? ` : ""}"${helpCommand}" lists them`,
+  );
 }

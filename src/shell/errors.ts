@@ -2,6 +2,7 @@
 
 import { PowerFailure } from "../hal/disk.ts";
 import { ImageError } from "../hal/image.ts";
+import { PolicyError } from "../kernel/policy-guard.ts";
 import { FsError } from "../storage/errors.ts";
 import { Deadlock } from "../threads/thread.ts";
 
@@ -17,7 +18,7 @@ export class Failure extends Error {}
 /** The machine is still sound after such an error, so work can go on. */
 export function isRecoverable(error: unknown): boolean {
   if (error instanceof AggregateError) return error.errors.every(isRecoverable);
-  return error instanceof FsError || error instanceof Failure || error instanceof UsageError;
+  return [FsError, Failure, UsageError, PolicyError].some((kind) => error instanceof kind);
 }
 
 /** As in UNIX, one path that fails does not stop the others. All the errors are thrown together at the end. */

@@ -2,12 +2,13 @@
 
 import type { FileSystem } from "../fs/file-system.ts";
 import type { OpenFile } from "../fs/open-file.ts";
-import { DiskImage } from "../hal/image.ts";
+import { DiskImage, ImageError } from "../hal/image.ts";
 import { boot, type Kernel } from "../kernel/kernel.ts";
 import type { BootOptions } from "../kernel/options.ts";
 import type { Statistics } from "../kernel/statistics.ts";
-import { isClassicImage } from "../offline/classic.ts";
+import { isClassicImage, readClassic, unreadableFilesOf } from "../offline/classic.ts";
 import { upgradeImage } from "../offline/rebuild.ts";
+import { lengthProblemOf } from "../offline/wrong-length.ts";
 import type { Op } from "../threads/thread.ts";
 import { tryEach } from "./errors.ts";
 
@@ -43,6 +44,9 @@ export abstract class Session {
   /** An image whose writes are stored, if the disk can be written. */
   protected abstract openToWrite(): OpenedDisk;
 
+  /** Tells the user of something that does not stop the command. */
+  protected warn?(message: string): void;
+
   get isMounted(): boolean {
     return this.kernel !== undefined;
   }
@@ -76,15 +80,15 @@ export abstract class Session {
     this.read((fileSystem) => fileSystem.sync());
     // If the host fails here, the machine stays stopped, and nothing more is written.
     this.hasStopped = true;
-    this.kernel.machine.disk.image.flush();
+    this.kernel.image.flush();
     this.hasStopped = false;
   }
 
   /** The disk as it is now, for those who read it without a kernel. */
   snapshot(): DiskImage {
-    if (!this.kernel) return new DiskImage(this.load("read"));
+    if (!this.kernel) return this.copy();
     this.sync();
-    return this.classicImage ?? this.kernel.machine.disk.image;
+    return this.classicImage ?? this.kernel.image;
   }
 
   /** Like `snapshot`, for those who can use a disk of the wrong length too. */
@@ -108,20 +112,32 @@ export abstract class Session {
   /** Halts cleanly, and returns the statistics; unless no machine is running, as after a power failure. */
   halt(): Statistics | undefined {
     this.handles.clear();
-    if (!this.kernel || this.hasStopped || this.kernel.machine.interrupts.fault) return undefined;
+    if (!this.kernel?.isRunning || this.hasStopped) return undefined;
     this.hasStopped = true;
     return this.kernel.halt();
   }
 
+  protected copy(): DiskImage {
+    return new DiskImage(ofRightLength(this.load("read")));
+  }
+
   private openToRead(): OpenedDisk {
-    return { image: new DiskImage(this.load("read")), refusal: `${this.diskPath} is open for reading only` };
+    return { image: this.copy(), refusal: `${this.diskPath} is open for reading only` };
   }
 
   private boot({ image, refusal }: OpenedDisk): Kernel {
     this.classicImage = isClassicImage(image) ? image : undefined;
+    for (const line of this.classicImage ? unreadableFilesOf(readClassic(image)) : [])
+      this.warn?.(`${this.diskPath}: ${line}`);
     const readOnly = this.classicImage
       ? `${this.diskPath} is a classic Nachos disk, which can only be read; convert it with "nachos upgrade"`
       : refusal;
     return boot(this.classicImage ? upgradeImage(image) : image, { ...this.bootOptions(), readOnly });
   }
+}
+
+export function ofRightLength(bytes: Uint8Array): Uint8Array {
+  const problem = lengthProblemOf(bytes);
+  if (problem) throw new ImageError(`${problem.message}; "nachos fsck --repair" saves what it can`);
+  return bytes;
 }

@@ -10,7 +10,7 @@ import { printable } from "./io/output.ts";
 import type { Source } from "./io/streams.ts";
 import { type Arguments, parseArguments } from "./syntax/arguments.ts";
 import type { Option } from "./syntax/options.ts";
-import { linesOf, UNDECODABLE } from "./syntax/script-lines.ts";
+import { linesOf } from "./syntax/script-lines.ts";
 import { wordsOf } from "./syntax/words.ts";
 
 export class Shell<C extends Context = Context> {
@@ -24,13 +24,21 @@ export class Shell<C extends Context = Context> {
     this.commands = [...fileCommands, ...HANDLE_COMMANDS, ...this.ownCommands()];
   }
 
-  /** `stdin` is what the command gets as its standard input. */
-  async runLine(line: string, stdin: Source): Promise<ExitCode> {
-    const [name, ...words] = wordsOf(line);
+  /** `stdin` is what the command gets as its standard input. `place` goes before a warning about the line. */
+  async runLine(line: string, stdin: Source, place: string = ""): Promise<ExitCode> {
+    const warn = (word: string): void =>
+      this.context.output.error(
+        `${place}"${word}" is taken as one word, just as it is shown; if that is meant, put it in plain quotes`,
+      );
+    const [name, ...words] = wordsOf(line, warn);
     if (name === undefined) return EXIT.done;
-    if ([name, ...words].some((word) => word.includes(UNDECODABLE))) {
-      throw new UsageError(`"${line}" is not valid UTF-8 or UTF-16 text; save the script as UTF-8`);
+    if ([name, ...words].some((word) => !word.isWellFormed())) {
+      throw new UsageError(
+        `"${line}" is not valid UTF-8 or UTF-16 text; save the script, or set the terminal, as UTF-8`,
+      );
     }
+    // As in a line copied from the manual.
+    if (name === "nachos") throw new UsageError('this is the shell of nachos; leave out "nachos"');
     if (words.length === 1 && words[0] === "--help") return this.runLine(`help ${name}`, stdin);
     const command = commandNamed(name, this.commands, "help");
     return (await command.run({ ...this.context, stdin }, argumentsOf(words, command.options))) ?? EXIT.done;
@@ -74,7 +82,7 @@ export class Shell<C extends Context = Context> {
       session.mount("write");
       const place = `${name}, line ${++lineNumber}`;
       try {
-        const code = await this.runLine(line, stdin);
+        const code = await this.runLine(line, stdin, `${place}: `);
         if (code === EXIT.failed) throw new Failure(`"${line.trim()}" failed`);
         if (code !== EXIT.done || this.hasExited) return code;
       } catch (error) {

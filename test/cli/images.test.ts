@@ -63,7 +63,7 @@ describe("format", () => {
     await isRefused("format --force --crash-after 2", 3, "simulated power failure");
     await isRefused("format --disk new --crash-after 2", 3, "simulated power failure");
     await isRefused("format --disk new --tracks 1", 2, "--tracks must be");
-    await isRefused("format --disk nowhere/new", 1, "nowhere/new: cannot write the image");
+    await isRefused("format --disk nowhere/new", 1, "nowhere/new: there is no directory nowhere");
   });
 });
 

@@ -2,10 +2,10 @@ import { expect, test } from "bun:test";
 import { linkSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { version } from "../../package.json";
 import { COMMANDS } from "../../src/cli/command-table.ts";
+import { SWITCHES } from "../../src/cli/common-options.ts";
 import { ALL_OPTIMISATIONS } from "../../src/kernel/options.ts";
 import { MemorySink } from "../../src/shell/io/memory-streams.ts";
 import { Output } from "../../src/shell/io/output.ts";
-import { SWITCHES } from "../../src/shell/syntax/options.ts";
 import { formattedImage } from "../support/kernel.ts";
 import { diskImage, inScratchDirectory, isRefused, nachos, succeeds } from "./support.ts";
 

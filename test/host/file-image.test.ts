@@ -52,7 +52,7 @@ test("a snapshot holds no lock, and changes to it stay in memory", () => {
   withFile("DISK", "write", (file) => expect(before.equals(file.read())).toBe(true));
 });
 
-test("readers share the lock, and a writer has it alone, through a replacement too", () => {
+test("readers share the lock, and a writer keeps other writers out, through a replacement too", () => {
   using _ = spyOn(Bun, "sleepSync").mockImplementation(() => {});
   withFile("DISK", "read", () => {
     expect(new DiskImage(readImageFile("DISK")).tracks).toBe(32);
@@ -60,7 +60,7 @@ test("readers share the lock, and a writer has it alone, through a replacement t
   });
   withFile("DISK", "write", (file) => {
     file.replace(DiskImage.blank(2).bytes);
-    expect(() => new DiskImage(readImageFile("DISK"))).toThrow("in use");
+    expect(() => new ImageFile("DISK", "write")).toThrow("in use");
   });
   expect(new DiskImage(readImageFile("DISK")).tracks).toBe(2);
 });

@@ -84,7 +84,8 @@ describe("classic flags", () => {
   test("come back in order with their operands as typed, wherever options stand", () => {
     const given = fc
       .tuple(fc.constantFrom(...CLASSIC_FLAGS.filter(({ asOption }) => !asOption)), plainWord, plainWord)
-      .map(([flag, ...words]) => ({ flag, operands: words.slice(0, flag.usage.split(" ").length - 1) }));
+      .map(([flag, ...words]) => ({ flag, operands: words.slice(0, flag.usage.split(" ").length - 1) }))
+      .filter(({ flag, operands }) => !(flag.usage.includes("[") && operands[0] === "-"));
     const option = fc.constantFrom([], ["--dry-run"], ["--disk", "7"], ["--disk=-p"]);
     const property = fc.property(fc.array(fc.tuple(given, option)), (pairs) => {
       const words = pairs.flatMap(([{ flag, operands }, extra]) => [flag.usage.split(" ")[0], ...operands, ...extra]);

@@ -62,7 +62,7 @@ describe("a script", () => {
 
   test("in a legacy code page is refused at the line where that matters", async () => {
     writeFileSync("s", Buffer.from("# café\nmkdir café\n", "latin1"));
-    await isRefused("shell s", 2, 's, line 2: "mkdir caf\ufffd" is not valid UTF-8');
+    await isRefused("shell s", 2, 's, line 2: "mkdir caf\\xe9" is not valid UTF-8');
   });
 
   test("stops at its first error, names the line, and keeps the work before it", async () => {

@@ -44,12 +44,23 @@ function lossFromOverwriting(file: ImageFile): string | undefined {
   try {
     const image = new DiskImage(file.read());
     if (Buffer.compare(image.bytes, DiskImage.blank(image.tracks).bytes) === 0) return undefined;
-    if (isClassicImage(image)) return readClassic(image).files.length > 0 ? "the classic disk holds files" : undefined;
+    if (isClassicImage(image)) return lossOfClassic(image);
     const { problems, sectors } = checkImage(image);
     if (sectors.some(({ path = "/" }) => path !== "/")) return "the disk holds files";
     if (problems.length === 0) return undefined;
   } catch (error) {
     if (!(error instanceof ImageError)) throw error;
   }
-  return "the disk is damaged, and may hold files";
+  return "the disk cannot be read, and may hold files";
+}
+
+function lossOfClassic(image: DiskImage): string | undefined {
+  try {
+    const { files, problems, unreachedSectors } = readClassic(image);
+    if (files.length > 0) return "the classic disk holds files";
+    if (problems.length + unreachedSectors === 0) return undefined;
+  } catch (error) {
+    if (!(error instanceof ImageError)) throw error;
+  }
+  return "a modified Nachos wrote this disk, and it may hold files";
 }

@@ -1,9 +1,12 @@
-import { closeSync, openSync } from "node:fs";
+import { closeSync, openSync, statSync } from "node:fs";
+import { MAX_FILE_SIZE } from "../../fs/layout.ts";
 import { onHostFile } from "../../host/host-error.ts";
 import { descriptorSource } from "../../host/streams.ts";
 import { EXIT, type ExitCode, UsageError } from "../../shell/errors.ts";
 import type { Source } from "../../shell/io/streams.ts";
 import { Shell } from "../../shell/shell.ts";
+import { linesOf } from "../../shell/syntax/script-lines.ts";
+import { scan } from "../../shell/syntax/words.ts";
 import { defineHostCommand, type HostCommand, type HostContext } from "../host-command.ts";
 
 const TAKEN_BY_THE_SCRIPT: Source = {
@@ -29,10 +32,43 @@ export function shellWith(fileCommands: readonly HostCommand[]): HostCommand {
 }
 
 async function runFile(shell: Shell<HostContext>, path: string): Promise<ExitCode> {
+  const { stdin } = shell.context;
+  // As put does, it waits for a pipe before it locks the image, which the other end may need. A script
+  // that is itself a stream cannot be read twice to find that out.
+  const isWaitedFor =
+    !stdin.isTerminal &&
+    !path.startsWith("/dev/") &&
+    onHostFile(path, () => statSync(path)).isFile() &&
+    (await reading(path, putsStandardInput));
+  const input = isWaitedFor ? await readAhead(stdin) : stdin;
+  return reading(path, (script) => shell.runScript(script, path, input));
+}
+
+async function reading<T>(path: string, use: (source: Source) => Promise<T>): Promise<T> {
   const descriptor = onHostFile(path, () => openSync(path, "r"));
   try {
-    return await shell.runScript(descriptorSource(descriptor, path), path, shell.context.stdin);
+    return await use(descriptorSource(descriptor, path));
   } finally {
     closeSync(descriptor);
   }
+}
+
+async function putsStandardInput(script: Source): Promise<boolean> {
+  for await (const line of linesOf(script)) {
+    const { words } = scan(line);
+    if (words[0] === "put" && words.includes("-")) return true;
+  }
+  return false;
+}
+
+/** The same input, once it has ended or has more than any file can hold. */
+async function readAhead(source: Source): Promise<Source> {
+  const chunks: Uint8Array[] = [];
+  for (let size = 0; size <= MAX_FILE_SIZE; ) {
+    const chunk = await source.read();
+    if (!chunk) break;
+    chunks.push(chunk);
+    size += chunk.length;
+  }
+  return { isTerminal: false, read: async () => chunks.shift() ?? source.read() };
 }

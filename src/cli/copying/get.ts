@@ -4,7 +4,8 @@
 import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
 import { isEntryName } from "../../fs/paths/path.ts";
 import { onHostFile } from "../../host/host-error.ts";
-import { hostPathIn, identityOf, isHostDirectory } from "../../host/host-files.ts";
+import { identityOf, isHostDirectory } from "../../host/host-files.ts";
+import { hostPathIn, isNameOnWindows } from "../../host/host-paths.ts";
 import { nameOf } from "../../shell/disk/disk-paths.ts";
 import { type Visit, walkTree } from "../../shell/disk/tree-walk.ts";
 import { Failure } from "../../shell/errors.ts";
@@ -13,9 +14,6 @@ import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { FileSession } from "../file-session.ts";
 import { defineHostCommand } from "../host-command.ts";
-
-/** Separators, drive and stream marks, device names, and endings that Windows drops. */
-const UNSAFE_ON_WINDOWS = /[\\:]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 
 export const get = defineHostCommand({
   usage: "get <path> [host]",
@@ -61,7 +59,7 @@ function getTree(session: FileSession, root: string, hostRoot: string): void {
 
 function safePathIn(directory: string, name: string): string {
   const path = hostPathIn(directory, name);
-  if (process.platform === "win32" && UNSAFE_ON_WINDOWS.test(name)) {
+  if (process.platform === "win32" && !isNameOnWindows(name)) {
     throw new Failure(`${path}: Windows cannot use this name; get it by itself under another`);
   }
   if (onHostFile(path, () => lstatSync(path, { throwIfNoEntry: false }))?.isSymbolicLink()) {

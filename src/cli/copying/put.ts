@@ -8,18 +8,22 @@ import { copyIn, copyTreeIn, writeInto } from "./copy-in.ts";
 
 export const put = defineHostCommand({
   usage: "put <host> [path]",
-  summary: 'Copy a host file in, replacing any old one whole; "-" is standard input',
+  summary: 'Copy a host file in, replacing any old one; "-" is standard input',
   examples: ["put notes.txt", "put - docs/today", "put -r photos /backup", "put patch notes.txt --at 100"],
   options: {
     recursive: flag("-r, --recursive", "Copy a directory and all it holds"),
     at: optional("--at <offset>", "Write into an existing file at this byte, in one call", wholeNumber()),
+    sparse: flag("--sparse", "Store each sector's worth of zeros as a hole, which takes no space"),
   },
-  async run({ session, stdin, output, options: { recursive, at } }, host: string, path?: string): Promise<void> {
+  async run(context, host: string, path?: string): Promise<void> {
+    const { session, stdin } = context;
+    const { recursive, at, sparse } = context.options;
     const isStdin = host === "-";
     if (path === undefined && (isStdin || at !== undefined)) {
       throw new UsageError(`put: ${isStdin ? "standard input" : "--at"} needs a path on the disk to go to`);
     }
-    if (recursive && at !== undefined) throw new UsageError("put: -r and --at do not go together");
+    if ((recursive || sparse) && at !== undefined)
+      throw new UsageError(`put: ${recursive ? "-r" : "--sparse"} and --at do not go together`);
     const name = basename(host) === ".." ? "." : basename(host) || ".";
     const destination = (): string => {
       return path === undefined ? name : session.change((fileSystem) => destinationOf(fileSystem, path, name));
@@ -27,11 +31,11 @@ export const put = defineHostCommand({
 
     if (!isStdin && isHostDirectory(host)) {
       if (!recursive) throw new Failure(`${host}: is a directory; add -r to copy all it holds`);
-      return copyTreeIn(session, output, host, destination());
+      return copyTreeIn(context, host, destination(), sparse);
     }
     // Read before the image is locked: the other end of a pipe may be a nachos that is reading it.
     const contents = isStdin ? await readStream(stdin, "standard input") : await readHostFile(host);
     if (path !== undefined && at !== undefined) writeInto(session, contents, path, at);
-    else copyIn(session, contents, isStdin && path !== undefined ? path : destination());
+    else copyIn(session, contents, isStdin && path !== undefined ? path : destination(), { sparse });
   },
 });

@@ -1,6 +1,6 @@
 import type { BootOptions, Optimisations } from "../../kernel/options.ts";
-import { SWITCHES } from "../../shell/syntax/options.ts";
 import { MAX_CACHE_SECTORS } from "../../storage/block-cache.ts";
+import { SWITCHES } from "../common-options.ts";
 import { type PolicyChoices, policiesOf } from "../user-code/policies.ts";
 
 /** What the user has asked of the machine. It is plain data, so it can go to a worker. */

@@ -8,7 +8,7 @@ import { Output } from "../../shell/io/output.ts";
 import type { Events, Sink, Source } from "../../shell/io/streams.ts";
 import { Shell } from "../../shell/shell.ts";
 import { valuesOf } from "../../shell/syntax/arguments.ts";
-import { COMMON_OPTIONS } from "../../shell/syntax/options.ts";
+import { COMMON_OPTIONS } from "../common-options.ts";
 import { get } from "../copying/get.ts";
 import { put } from "../copying/put.ts";
 import { FileSession } from "../file-session.ts";

@@ -1,9 +1,19 @@
 // The commands that are a call or two each.
 
 import type { FileSystem } from "../../fs/file-system.ts";
+import { parsePath } from "../../fs/paths/path.ts";
+import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import { defineCommand } from "../command.ts";
-import { destinationOf, ensureDirectory, nameOf, statusIfAny, withOpenFile } from "../disk/disk-paths.ts";
+import {
+  blaming,
+  destinationOf,
+  ensureDirectory,
+  inOwnThread,
+  nameOf,
+  statusIfAny,
+  withOpenFile,
+} from "../disk/disk-paths.ts";
 import { tryEach } from "../errors.ts";
 import { flag, validated, wholeNumber } from "../syntax/options.ts";
 
@@ -34,25 +44,34 @@ export const mkdir = defineCommand({
   examples: ["mkdir docs", "mkdir -p a/b/c"],
   options: { parents: flag("-p, --parents", "Make missing parents too, and accept a directory that exists") },
   run({ session, options }, ...paths: string[]): void {
-    session.changeEach(paths, (fileSystem, path) =>
-      options.parents ? makeWithParents(fileSystem, path) : fileSystem.mkdir(path),
-    );
+    session.changeEach(paths, (fileSystem, path) => {
+      if (!options.parents) return fileSystem.mkdir(path);
+      return blaming(() => path, inOwnThread(session.mount("write"), "mkdir", makeWithParents(fileSystem, path)));
+    });
   },
 });
 
-/** If it fails, the directories that it made are removed again. */
+/** Goes down a name at a time, so a deep path is followed once. If it fails, what it made is removed again. */
 function* makeWithParents(fileSystem: FileSystem, path: string): Op {
-  const parents = [...path.matchAll(/[^/]+(?=\/)/g)].map((name) => path.slice(0, name.index + name[0].length));
-  const made: string[] = [];
+  const { isAbsolute, directories, name } = parsePath(path);
+  const undo: (() => Op)[] = [];
+  /** The names by which it has come down, which lead back after a "..". */
+  const trail: string[] = [];
+  if (isAbsolute) yield* fileSystem.chdir("/");
   try {
-    for (const parent of parents) {
-      if (yield* statusIfAny(fileSystem, parent)) continue;
-      yield* fileSystem.mkdir(parent);
-      made.push(parent);
+    for (const directory of directories.filter((each) => each !== ".")) {
+      if (!(yield* statusIfAny(fileSystem, directory))) {
+        yield* fileSystem.mkdir(directory);
+        undo.push(() => fileSystem.rmdir(directory));
+      }
+      const back = directory === ".." ? (trail.pop() ?? (yield* fileSystem.cwd())) : "..";
+      yield* fileSystem.chdir(directory);
+      if (directory !== "..") trail.push(directory);
+      undo.push(() => fileSystem.chdir(back));
     }
-    yield* ensureDirectory(fileSystem, path);
+    yield* ensureDirectory(fileSystem, name || ".");
   } catch (error) {
-    for (const directory of made.reverse()) yield* fileSystem.rmdir(directory);
+    if (error instanceof FsError) for (const step of undo.reverse()) yield* step();
     throw error;
   }
 }
@@ -78,7 +97,7 @@ export const mv = defineCommand({
 
 export const truncate = defineCommand({
   usage: "truncate <path> <size>",
-  summary: "Cut a file to a size in bytes, or extend it with zeros; a missing one is made",
+  summary: "Cut a file to a size in bytes, extend it with zeros, or make it",
   examples: ["truncate log 0"],
   run({ session }, path: string, sizeWord: string): void {
     const size = validated("truncate: the size", wholeNumber(), sizeWord);

@@ -3,7 +3,8 @@
 import type { FileStatus, FileSystem } from "../../fs/file-system.ts";
 import type { OpenFile } from "../../fs/open-file.ts";
 import { parsePath } from "../../fs/paths/path.ts";
-import { hasCode } from "../../storage/errors.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import { FsError, hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 
 export function pathIn(directory: string, name: string): string {
@@ -42,5 +43,19 @@ export function* withOpenFile<T>(fileSystem: FileSystem, path: string, use: (fil
     return yield* use(file);
   } finally {
     yield* file.close();
+  }
+}
+
+/** A thread of its own has a working directory of its own, which `body` may move. */
+export function* inOwnThread<T>(kernel: Kernel, name: string, body: Op<T>): Op<T> {
+  return yield* kernel.join(yield* kernel.fork(name, body));
+}
+
+/** For a step that gives the file system another path than the one that the user knows. */
+export function* blaming<T>(path: () => string, step: Op<T>): Op<T> {
+  try {
+    return yield* step;
+  } catch (error) {
+    throw error instanceof FsError ? new FsError(error.code, error.reason).about(path()) : error;
   }
 }

@@ -7,10 +7,10 @@
 import type { DirectoryEntry, FileSystem } from "../../fs/file-system.ts";
 import { isEntryName } from "../../fs/paths/path.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import { damageAt, FsError } from "../../storage/errors.ts";
+import { damageAt, type FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import { isRecoverable } from "../errors.ts";
-import { pathIn } from "./disk-paths.ts";
+import { blaming, inOwnThread, pathIn } from "./disk-paths.ts";
 
 /** While it is visited, its `name` alone is a path to it. */
 export interface Visit extends DirectoryEntry {
@@ -38,10 +38,8 @@ interface Level {
 }
 
 /** An entry that fails does not stop the others. All the errors are thrown together at the end. */
-export function* walkTree(kernel: Kernel, root: string, visitor: Visitor): Op {
-  const walk = new TreeWalk(kernel.fileSystem, root, visitor);
-  // A thread of its own has a working directory of its own.
-  yield* kernel.join(yield* kernel.fork("tree walk", walk.run()));
+export function walkTree(kernel: Kernel, root: string, visitor: Visitor): Op {
+  return inOwnThread(kernel, "tree walk", new TreeWalk(kernel.fileSystem, root, visitor).run());
 }
 
 /** On a damaged disk an entry can lead to a directory that belongs elsewhere, even to the root. */
@@ -110,12 +108,10 @@ class TreeWalk {
 
   private *attempt({ path }: Visit, step: Op): Op {
     try {
-      yield* step;
+      yield* blaming(() => (this.root === "." ? path : pathIn(this.root, path)), step);
     } catch (error) {
       if (!isRecoverable(error)) throw error;
-      // The file system was given only the last name of the path.
-      const fullPath = this.root === "." ? path : pathIn(this.root, path);
-      this.errors.push(error instanceof FsError ? new FsError(error.code, error.reason).about(fullPath) : error);
+      this.errors.push(error);
     }
   }
 }

@@ -2,10 +2,13 @@
 // drive the terminal nor break an error into two lines.
 
 import stringWidth from "fast-string-width";
+import { showBadBytes } from "../syntax/exact-text.ts";
+import { STRAY } from "../syntax/strays.ts";
 import type { Sink } from "./streams.ts";
 
 /** Control characters, line separators, and the marks that reorder text. */
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const UNSEEN = new RegExp(`${STRAY.source}|[\\u200c\\u200d]`, "g");
 const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 const CLEAR_LINE = "\r\x1b[K";
 const PROGRESS_INTERVAL_MS = 100;
@@ -13,10 +16,11 @@ const PROGRESS_INTERVAL_MS = 100;
 const PROGRESS_WIDTH = 79;
 
 export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => {
-    const isAscii = character < "\x80";
-    return SHORT_ESCAPES[character] ?? (isAscii ? `\\x${hex(character, 2)}` : `\\u${hex(character, 4)}`);
-  });
+  return showBadBytes(text).replace(UNPRINTABLE, escapeOf);
+}
+
+function escapeOf(character: string): string {
+  return SHORT_ESCAPES[character] ?? (character < "\x80" ? `\\x${hex(character, 2)}` : `\\u${hex(character, 4)}`);
 }
 
 function hex(character: string, digits: number): string {
@@ -82,8 +86,9 @@ export class Output {
     this.stderr.write(`${printable(text)}\n`);
   }
 
+  /** A character that cannot be seen may be the very cause, so it is shown. */
   error(message: string): void {
-    this.note(`nachos: ${message}`);
+    this.note(`nachos: ${message.replace(UNSEEN, escapeOf)}`);
   }
 
   /** Shows how far a long job has got, on a terminal only. Call it as often as you like; any other output erases it. */

@@ -6,8 +6,15 @@
 import { cac } from "cac";
 import { UsageError } from "../errors.ts";
 import { type Option, type OptionTable, type ValuesOf, validated } from "./options.ts";
+import { withHyphens } from "./strays.ts";
+import { nearest } from "./suggestions.ts";
 
 const SHIELD = "\0";
+const CLASSIC_SPELLINGS: ReadonlyMap<string, string> = new Map([
+  ["-d", "--debug"],
+  ["-rs", "--seed"],
+  ["-z", "--version"],
+]);
 
 export interface Arguments {
   readonly operands: readonly string[];
@@ -60,9 +67,10 @@ function shielded(words: readonly string[], options: readonly Option[], passesWo
   const named: string[] = [];
   const rest = [...words];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    const meant = withHyphens(word).find((each) => optionNamed(each, options) || isBundle(each, options)) ?? word;
     if (word === "--") operands.push(...rest.splice(0));
-    else if (word === "-" || !word.startsWith("-")) operands.push(word, ...(passesWordsOn ? rest.splice(0) : []));
-    else named.push(...shieldedOption(word, rest, options));
+    else if (meant === "-" || !meant.startsWith("-")) operands.push(word, ...(passesWordsOn ? rest.splice(0) : []));
+    else named.push(...shieldedOption(meant, rest, options));
   }
   return [...operands.map((operand) => SHIELD + operand), ...named];
 }
@@ -71,12 +79,8 @@ function shielded(words: readonly string[], options: readonly Option[], passesWo
 function shieldedOption(word: string, rest: string[], options: readonly Option[]): string[] {
   const option = optionNamed(word, options);
   if (!option) {
-    const isBundle = [...word.slice(1)].every((letter) => {
-      const bundled = optionNamed(`-${letter}`, options);
-      return bundled && !takesValue(bundled);
-    });
-    if (isBundle) return [word];
-    throw new UsageError(`unknown option ${word}; see --help, or put -- before a name that starts with a dash`);
+    if (isBundle(word, options)) return [word];
+    throw unknownOption(word, options);
   }
   const [name = "", ...attached] = word.split("=");
   if (!takesValue(option)) {
@@ -88,6 +92,25 @@ function shieldedOption(word: string, rest: string[], options: readonly Option[]
   if (value === undefined || optionNamed(value, options))
     throw new UsageError(`${name} needs a value: ${option.flags}`);
   return [name, SHIELD + value];
+}
+
+/** Such as "-rf". */
+function isBundle(word: string, options: readonly Option[]): boolean {
+  return [...word.slice(1)].every((letter) => {
+    const option = optionNamed(`-${letter}`, options);
+    return option && !takesValue(option);
+  });
+}
+
+function unknownOption(word: string, options: readonly Option[]): UsageError {
+  const [name = ""] = word.split("=");
+  const long = options.flatMap(spellingsOf).filter((spelling) => spelling.startsWith("--"));
+  const classic = long.find((spelling) => spelling === CLASSIC_SPELLINGS.get(name));
+  if (classic)
+    return new UsageError(`unknown option ${word}; it is a classic flag, which a command takes as ${classic}`);
+  const meant = name.length > 3 && nearest(name.replace(/^-+/, "--"), long);
+  const hint = meant ? `did you mean ${meant}?` : "see --help, or put -- before a name that starts with a dash";
+  return new UsageError(`unknown option ${word}; ${hint}`);
 }
 
 function unshielded(word: string): string {

@@ -2,7 +2,6 @@
 
 import * as z from "zod/mini";
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
-import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../../storage/block-cache.ts";
 import { UsageError } from "../errors.ts";
 
 /** Checks a word as typed. Its message completes "--tracks must be ...". */
@@ -77,33 +76,3 @@ export const FORMAT_OPTIONS = {
   log: flag("--no-log", "No log, so a crash needs fsck --repair"),
   skew: flag("--no-skew", "Do not turn each track to hide the seek to it"),
 };
-
-/** The keys are those of the kernel's Optimisations. */
-export const SWITCHES = {
-  cache: withDefault(
-    "--cache <n>",
-    `Sectors held in memory, from ${MIN_CACHE_SECTORS} to ${MAX_CACHE_SECTORS}`,
-    wholeNumber(MIN_CACHE_SECTORS, MAX_CACHE_SECTORS),
-    String(MAX_CACHE_SECTORS),
-  ),
-  writeBehind: flag("--no-write-behind", "Write a call's blocks before it returns"),
-  groupCommit: flag("--no-group-commit", "Commit each call by itself"),
-  readAhead: flag("--no-read-ahead", "Read only what is asked for"),
-  scheduling: flag("--no-scheduling", "Serve disk requests in order of arrival"),
-  placement: flag("--no-placement", "Give files the lowest free sectors"),
-  scanResistance: flag("--no-scan-resistance", "Evict the least recently used sector"),
-};
-
-/** Taken by the classic flags and by every command. A command's own option of the same name hides one of these. */
-export const COMMON_OPTIONS = {
-  disk: optional("--disk <path>", "The image; otherwise $NACHOS_DISK, otherwise ./DISK", TEXT),
-  stats: flag("--stats", "Print the statistics on standard error at halt"),
-  trace: optional("--trace <file>", "Save every disk request as CSV", TEXT),
-  seed: optional("--seed <n>", "Preempt threads at random, repeatably", SEED),
-  debug: optional("--debug <letters>", "Print debug lines, as -d does", DEBUG_LETTERS),
-  crashAfter: optional("--crash-after <n>", "Fail the power in place of the write after the first n", wholeNumber()),
-  realism: flag("--no-realism", "Give every disk request the same latency"),
-  ...SWITCHES,
-};
-
-export type Settings = ValuesOf<typeof COMMON_OPTIONS>;

@@ -4,12 +4,18 @@
 //   "text"   has the escapes \" \\ \n \r \t
 //   \c       outside quotes is the character c
 //   #        at the start of a word begins a comment
+//
+// Curly quotes around words are quotes. A stray character (strays.ts) is a space, or nothing, wherever it cannot be
+// part of a name. Inside a name it is kept, and the word is marked as doubtful.
 
 import { UsageError } from "../errors.ts";
+import { CURLY_QUOTES, ODD_SPACE, STRAY } from "./strays.ts";
 
 type Quote = "'" | '"';
 
 const ESCAPES: Readonly<Record<string, string>> = { '"': '"', "\\": "\\", n: "\n", r: "\r", t: "\t" };
+const STRAYS = new RegExp(`${STRAY.source}+`, "y");
+const SPECIAL = new RegExp(`[ \\t'"\\\\#${Object.keys(CURLY_QUOTES).join("")}]|${STRAY.source}`, "g");
 
 /** A line that may still be being typed. */
 export interface Scan {
@@ -17,46 +23,107 @@ export interface Scan {
   /** The word that runs up to the end of the line, if one does. It is not in `words`. */
   readonly last: string | undefined;
   readonly openQuote: Quote | undefined;
+  /** The positions of the words that may not be what they look like. */
+  readonly doubtful: ReadonlySet<number>;
 }
 
 export function scan(line: string): Scan {
-  const words: string[] = [];
-  let word: string | undefined;
-  let quote: Quote | undefined;
-  for (let at = 0; at < line.length; at++) {
-    const character = line.charAt(at);
-    const escaped = character === "\\" ? escapeOf(line.charAt(at + 1), quote) : undefined;
-    if (escaped) {
-      word = (word ?? "") + escaped;
-      at++;
-    } else if (quote) {
-      if (character === quote) quote = undefined;
-      else word += character;
-    } else if (character === "'" || character === '"') {
-      quote = character;
-      word ??= "";
-    } else if (character === " " || character === "\t") {
-      if (word !== undefined) words.push(word);
-      word = undefined;
-    } else if (character === "#" && word === undefined) break;
-    else word = (word ?? "") + character;
+  return new Scanner(line).scanAll();
+}
+
+class Scanner {
+  private at = 0;
+  private readonly words: string[] = [];
+  private word: string | undefined;
+  private openQuote: Quote | undefined;
+  private readonly doubtful = new Set<number>();
+  /** An odd space has ended the command's name, so the line came from something that writes all spaces so. */
+  private hasOddSpacing = false;
+  private quoteEnd = -1;
+
+  constructor(private readonly line: string) {}
+
+  scanAll(): Scan {
+    const { line, words, doubtful } = this;
+    while (this.at < line.length && !(line[this.at] === "#" && this.word === undefined)) this.scanNext();
+    return { words, last: this.word, openQuote: this.openQuote, doubtful };
   }
-  return { words, last: word, openQuote: quote };
+
+  private scanNext(): void {
+    STRAYS.lastIndex = this.at;
+    const [strays] = STRAYS.exec(this.line) ?? [];
+    const character = strays ?? this.line.charAt(this.at);
+    this.at += character.length;
+    if (strays) this.scanStrays(strays);
+    else if (character === " " || character === "\t") this.endWord();
+    else if (character === "\\" && this.at < this.line.length) this.add(this.line.charAt(this.at++));
+    else if (character === "'" || character === '"') this.scanQuoted(character, this.endOfQuote(character, character));
+    else if (this.word === undefined && character in CURLY_QUOTES) this.scanCurlyQuoted(character);
+    else this.add(character);
+  }
+
+  private scanStrays(strays: string): void {
+    const { line, word, words } = this;
+    const isSpace = ODD_SPACE.test(strays);
+    if (word !== undefined && words.length === 0 && isSpace && !/^[ \t]/.test(line.slice(this.at)))
+      this.hasOddSpacing = true;
+    const isInOption = word?.startsWith("-") && !word.includes("=");
+    const isAtEdge = this.quoteEnd === this.at - strays.length || /^($|[ \t'"])/.test(line.slice(this.at, this.at + 1));
+    if (word === undefined || words.length === 0 || isInOption || isAtEdge || (isSpace && this.hasOddSpacing)) {
+      if (isSpace) this.endWord();
+    } else this.add(strays, true);
+  }
+
+  /** It is a quote only if another ends a word. */
+  private scanCurlyQuoted(opener: string): void {
+    const closers = CURLY_QUOTES[opener] ?? "";
+    const quote = closers.includes('"') ? '"' : "'";
+    const end = this.endOfQuote(quote, closers, (next) => next === "" || /\s/.test(next));
+    if (end < this.line.length) this.scanQuoted(quote, end);
+    else this.add(opener, true);
+  }
+
+  /** The position of the closing quote; the end of the line, if there is none. */
+  private endOfQuote(quote: Quote, closers: string, mayFollow?: (next: string) => boolean): number {
+    const { line } = this;
+    for (let at = this.at; at < line.length; at++) {
+      if (quote === '"' && line[at] === "\\") at++;
+      else if (closers.includes(line.charAt(at)) && (mayFollow?.(line.charAt(at + 1)) ?? true)) return at;
+    }
+    return line.length;
+  }
+
+  private scanQuoted(quote: Quote, end: number): void {
+    const text = this.line.slice(this.at, end);
+    const unescaped = quote === '"' ? text.replace(/\\(.)/gs, (pair, next: string) => ESCAPES[next] ?? pair) : text;
+    this.add(unescaped, this.hasOddSpacing && ODD_SPACE.test(text));
+    if (end === this.line.length) this.openQuote = quote;
+    this.at = end + 1;
+    this.quoteEnd = this.at;
+  }
+
+  private add(text: string, isDoubtful: boolean = false): void {
+    this.word = (this.word ?? "") + text;
+    if (isDoubtful) this.doubtful.add(this.words.length);
+  }
+
+  private endWord(): void {
+    if (this.word !== undefined) this.words.push(this.word);
+    this.word = undefined;
+  }
 }
 
-function escapeOf(next: string, quote: Quote | undefined): string | undefined {
-  if (quote === undefined) return next;
-  return quote === '"' ? ESCAPES[next] : undefined;
-}
-
-export function wordsOf(line: string): string[] {
-  const { words, last, openQuote } = scan(line);
+/** `onDoubt` gets each word that may not be what it looks like. */
+export function wordsOf(line: string, onDoubt?: (word: string) => void): string[] {
+  const { words, last, openQuote, doubtful } = scan(line);
   if (openQuote) throw new UsageError(`the quote ${openQuote} is not closed`);
-  return last === undefined ? words : [...words, last];
+  if (last !== undefined) words.push(last);
+  for (const position of doubtful) onDoubt?.(words[position] ?? "");
+  return words;
 }
 
 /** What to type, inside `quote` or outside any, for `text` to become part of a word. */
 export function typed(text: string, quote: Quote | undefined): string {
   if (quote === "'") return text.replaceAll("'", "'\\''");
-  return text.replace(quote ? /["\\]/g : /[ \t'"\\#]/g, "\\$&");
+  return text.replace(quote ? /["\\]/g : SPECIAL, "\\$&");
 }
