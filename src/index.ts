@@ -5,12 +5,14 @@ export type { DirectoryEntry, DiskUsage, FileStatus, FileSystem } from "./fs/fil
 export type { OpenFile } from "./fs/open-file.ts";
 export { PowerFailure, type TraceEntry } from "./hal/disk.ts";
 export { DiskImage, ImageError } from "./hal/image.ts";
-export { boot, type Kernel } from "./kernel/kernel.ts";
+export { boot } from "./kernel/checked/kernel.ts";
+export type { Kernel } from "./kernel/kernel.ts";
 export type { BootOptions } from "./kernel/options.ts";
 export { PolicyError } from "./kernel/policy-guard.ts";
 export type { ProgramOptions, ProgramOutcome } from "./kernel/program-run.ts";
 export { formatStatistics, type Statistics } from "./kernel/statistics.ts";
 export type { FreeRun, PlacementPolicy, PlacementRequest } from "./kernel/user-placement.ts";
+export { checkImage, type ImageProblem, type ImageReport } from "./offline/image-report.ts";
 export type { DiskPolicy, WaitingRequest } from "./storage/disk-policy.ts";
 export { type ErrorCode, FsError } from "./storage/errors.ts";
 export type { CachedBlock, CacheState, EvictionPolicy } from "./storage/eviction-policy.ts";

@@ -37,6 +37,7 @@ test("the library exports what it has promised to keep, and no more", () => {
     "PolicyError",
     "PowerFailure",
     "boot",
+    "checkImage",
     "formatStatistics",
   ];
   expect(Object.keys(library).sort()).toEqual(promised);

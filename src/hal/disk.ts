@@ -29,11 +29,16 @@ export class PowerFailure extends Error {
   }
 }
 
+/** How often each image's bytes have been written, by any machine. */
+const writeCounts = new WeakMap<Uint8Array, { count: number }>();
+
 export class Disk {
   reads = 0;
   writes = 0;
   busy = false;
   headTrack = 0;
+  private readonly allWrites: { count: number };
+  private readonly writesBeforeBoot: number;
 
   constructor(
     readonly image: DiskImage,
@@ -41,7 +46,19 @@ export class Disk {
     private readonly interrupts: Interrupts,
     private readonly debug: Debug,
     private readonly options: DiskOptions,
-  ) {}
+  ) {
+    this.allWrites = writeCounts.get(image.bytes) ?? { count: 0 };
+    writeCounts.set(image.bytes, this.allWrites);
+    this.writesBeforeBoot = this.allWrites.count;
+  }
+
+  /** Set once another machine has written to the image: what this one has cached is stale, so it may not write. */
+  get conflict(): ImageError | undefined {
+    if (this.allWrites.count === this.writesBeforeBoot + this.writes) return undefined;
+    return new ImageError(
+      "another kernel has written to this image since this one booted; boot it again, or use image.clone()",
+    );
+  }
 
   /** What a request would take if it were issued now. */
   estimate(operation: DiskOperation, sector: number): number {
@@ -59,13 +76,23 @@ export class Disk {
     const latency = this.estimate(op, sector);
     this.timing.moveTo(sector, tick);
     this.headTrack = trackOf(sector);
-    this.options.trace?.({ tick, op, sector, latency });
+    this.trace({ tick, op, sector, latency });
     this.debug.disk?.(`tick ${tick}: ${op} sector ${sector}, latency ${latency}`);
     const handler = (): void => {
       this.busy = false;
       onDone();
     };
     this.interrupts.schedule({ device: "disk", handler }, latency);
+  }
+
+  /** A trace that throws stops the machine dead, like any other fault. */
+  private trace(entry: TraceEntry): void {
+    try {
+      this.options.trace?.(entry);
+    } catch (error) {
+      this.interrupts.fault =
+        error instanceof Error ? error : new Error(`the trace threw ${String(error)}`, { cause: error });
+    }
   }
 
   /** Returns a fault and does not throw it: a throw would unwind the running thread through its `finally` blocks. */
@@ -76,6 +103,8 @@ export class Disk {
       return undefined;
     }
     if (this.writes === this.options.crashAfter) return new PowerFailure(this.writes);
+    const { conflict } = this;
+    if (conflict) return conflict;
     try {
       this.image.writeSector(sector, buffer);
     } catch (error) {
@@ -83,6 +112,7 @@ export class Disk {
       throw error;
     }
     this.writes++;
+    this.allWrites.count++;
     return undefined;
   }
 }

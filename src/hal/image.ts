@@ -1,6 +1,6 @@
 // What is on the platters. An image is a magic number followed by the sectors.
 
-import { assert } from "./assert.ts";
+import { describe } from "./describe.ts";
 import { SECTOR_SIZE, SECTORS_PER_TRACK, STANDARD_TRACKS } from "./disk-timing.ts";
 
 const MAGIC = 0x456789ab;
@@ -27,6 +27,8 @@ export class DiskImage {
 
   /** Works on `bytes`, the contents of an image file, in place. */
   constructor(readonly bytes: Uint8Array) {
+    if (!(bytes instanceof Uint8Array))
+      throw new ImageError(`an image is made from a Uint8Array, not ${describe(bytes)}`);
     if (!hasImageMagic(bytes)) throw new ImageError("not a Nachos disk image");
     this.tracks = (bytes.length - MAGIC_SIZE) / TRACK_SIZE;
     if (!Number.isInteger(this.tracks) || this.tracks === 0) {
@@ -36,6 +38,9 @@ export class DiskImage {
 
   /** An unformatted disk. */
   static blank(tracks: number = STANDARD_TRACKS): DiskImage {
+    if (!Number.isInteger(tracks) || tracks < 1) {
+      throw new ImageError(`a disk's tracks are a whole number, one or more, not ${describe(tracks)}`);
+    }
     const bytes = new Uint8Array(MAGIC_SIZE + tracks * TRACK_SIZE);
     new DataView(bytes.buffer).setUint32(0, MAGIC, true);
     return new DiskImage(bytes);
@@ -48,11 +53,17 @@ export class DiskImage {
 
   /** A view of one physical sector. */
   sector(sector: number): Uint8Array {
-    assert(sector >= 0 && sector < this.tracks * SECTORS_PER_TRACK, "the sector is on the disk");
+    const sectors = this.tracks * SECTORS_PER_TRACK;
+    if (!Number.isInteger(sector) || sector < 0 || sector >= sectors) {
+      throw new RangeError(`the disk has sectors 0 to ${sectors - 1}, not ${describe(sector)}`);
+    }
     return this.bytes.subarray(offsetOfSector(sector), offsetOfSector(sector + 1));
   }
 
   writeSector(sector: number, contents: Uint8Array): void {
+    if (!(contents instanceof Uint8Array) || contents.length > SECTOR_SIZE) {
+      throw new TypeError(`a sector takes a Uint8Array of up to ${SECTOR_SIZE} bytes, not ${describe(contents)}`);
+    }
     this.sector(sector).set(contents);
   }
 

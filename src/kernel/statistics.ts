@@ -1,3 +1,5 @@
+import { describe } from "../hal/describe.ts";
+
 export interface Statistics {
   readonly ticks: { readonly total: number; readonly idle: number; readonly system: number; readonly user: number };
   /** `longestWait` is the most ticks that a request spent in the queue. */
@@ -11,7 +13,11 @@ export interface Statistics {
 }
 
 /** Nachos' five lines, which scripts match, and then ours. */
-export function formatStatistics({ ticks, disk, console, pageFaults, cache, log }: Statistics): string {
+export function formatStatistics(statistics: Statistics): string {
+  if (typeof statistics?.ticks?.total !== "number") {
+    throw new TypeError(`formatStatistics takes what statistics() or halt() returns, not ${describe(statistics)}`);
+  }
+  const { ticks, disk, console, pageFaults, cache, log } = statistics;
   return [
     `Ticks: total ${ticks.total}, idle ${ticks.idle}, system ${ticks.system}, user ${ticks.user}`,
     `Disk I/O: reads ${disk.reads}, writes ${disk.writes}`,

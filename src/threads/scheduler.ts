@@ -33,6 +33,7 @@ export class Scheduler {
   private readonly alive = new Set<Thread>();
   /** Threads that ended with an error which nobody has been given yet. */
   private readonly unreported = new Set<Thread>();
+  private isAsked = false;
 
   constructor(
     readonly interrupts: Interrupts,
@@ -42,6 +43,10 @@ export class Scheduler {
   get current(): Thread {
     assert(this.running, "a blocking call is made from a thread");
     return this.running;
+  }
+
+  get isInThread(): boolean {
+    return this.running !== undefined;
   }
 
   /** Runs `body` as a thread, until every thread has finished, and returns its result. */
@@ -134,6 +139,14 @@ export class Scheduler {
     this.interrupts.enabled = wereEnabled;
   }
 
+  /** Whether the caller's waits would reach the scheduler, and not some loop over its generator. It costs nothing. */
+  *isDriving(): Op<boolean> {
+    if (!this.interrupts.enabled) return true;
+    this.isAsked = true;
+    yield;
+    return !this.takeQuestion();
+  }
+
   /** Ends a critical section. Turning interrupts back on takes time, and is where preemption happens. */
   restoreInterrupts(wereEnabled: boolean): Op {
     if (!wereEnabled) return NOTHING;
@@ -210,8 +223,12 @@ export class Scheduler {
     this.running = thread;
     this.onChange?.(thread, "running");
     let { done } = thread.body.next();
-    // With interrupts on, the `yield` was not one of this file's.
-    while (!done && this.interrupts.enabled) ({ done } = thread.body.throw(new TypeError("write yield*, not yield")));
+    // With interrupts on, the `yield` was that of `isDriving`, or not one of this file's.
+    while (!done && this.interrupts.enabled) {
+      ({ done } = this.takeQuestion()
+        ? thread.body.next()
+        : thread.body.throw(new TypeError("write yield*, not yield")));
+    }
     this.running = undefined;
     this.onChange?.(thread, done ? "finished" : thread.waitingFor ? "waiting" : "ready");
     if (!done) return;
@@ -220,6 +237,12 @@ export class Scheduler {
     this.alive.delete(thread);
     if (!thread.outcome?.ok) this.unreported.add(thread);
     for (const joiner of thread.joiners) this.wake(joiner);
+  }
+
+  private takeQuestion(): boolean {
+    const wasAsked = this.isAsked;
+    this.isAsked = false;
+    return wasAsked;
   }
 
   private *recordOutcome<T>(body: Op<T>, record: (outcome: Outcome<T>) => void): Op {

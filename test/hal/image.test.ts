@@ -45,5 +45,5 @@ test.each([
 });
 
 test.each([-1, 1024])("sector %d is not on the standard disk", (sector) => {
-  expect(() => DiskImage.blank().sector(sector)).toThrow("the sector is on the disk");
+  expect(() => DiskImage.blank().sector(sector)).toThrow("sectors 0 to 1023");
 });

@@ -8,10 +8,10 @@ import { formattedImage, inThreads, randomBytes } from "../support/kernel.ts";
 /** Counts the times that one thread made another ready: with interrupts on, and in all. */
 function watchWakeUps({ scheduler }) {
   const counts = { free: 0, all: 0 };
-  let running;
+  let running = null;
   scheduler.onChange = (thread, state) => {
     if (state === "running") running = thread;
-    else if (thread === running) running = undefined;
+    else if (thread === running) running = null;
     else if (running) {
       counts.all++;
       if (scheduler.interrupts.enabled) counts.free++;

@@ -1,0 +1,167 @@
+import { describe, expect, test } from "bun:test";
+import { boot, checkImage, DiskImage, formatStatistics, ImageError } from "../../src/index.ts";
+import { boot as bootUnchecked } from "../../src/kernel/kernel.ts";
+import { formattedImage, inThreads, namesIn, onImage, randomBytes, text, textOf } from "../support/kernel.ts";
+
+function imageWithFile() {
+  const image = formattedImage();
+  onImage(image, (fs) => fs.writeFile("f", text("kept")));
+  return image;
+}
+
+/** The slips are made on untyped objects, or the linter would catch them first. */
+describe("a slip is named, and changes nothing:", () => {
+  test.each([
+    [{ crashAfter: "3" }, 'crashAfter must be a whole number, zero or more, not the string "3"'],
+    [{ crashAfter: 2.5 }, "crashAfter"],
+    [{ crashAfter: -1 }, "crashAfter"],
+    [{ seed: Number.NaN }, "seed must be a number, not NaN"],
+    [{ realism: 0 }, "realism must be true or false"],
+    [{ readAhead: "false" }, "readAhead"],
+    [{ cache: "16" }, "cache must be a number"],
+    [{ frames: 1 }, "frames"],
+    [{ trace: "trace.csv" }, "trace must be a function"],
+    [{ diskPolicy: "elevator" }, "one of fcfs, sstf, scan, c-look, sptf"],
+    [{ evictionPolicy: "toString" }, "evictionPolicy"],
+    [{ format: "no" }, "format"],
+    [{ format: { log: "off" } }, "log must be true or false"],
+    [{ format: { tracks: 64 } }, "DiskImage.blank(64)"],
+    [{ log: false }, "{ format: { log: false } }"],
+    [{ readOnly: true }, "cannot be formatted"],
+    [{ crashafter: 3 }, "did you mean crashAfter?"],
+    [{ crash_after: 3 }, "did you mean crashAfter?"],
+    [{ cahce: 8 }, "did you mean cache?"],
+    [{ sheduling: false }, "did you mean scheduling?"],
+  ])("the boot options %j", (options, message) => {
+    const image = imageWithFile();
+    const before = image.clone();
+    expect(() => boot(image, { format: true, ...options })).toThrow(message);
+    expect(image.bytes).toEqual(before.bytes);
+  });
+
+  test.each([
+    [() => boot("DISK"), 'image must be a DiskImage, not the string "DISK"'],
+    [() => boot(formattedImage(), true), "options must be an object"],
+    [() => checkImage(formattedImage().bytes), "image must be a DiskImage"],
+    [() => new DiskImage(formattedImage().bytes.buffer), "not an ArrayBuffer"],
+    [() => DiskImage.blank("32"), "tracks"],
+    [() => DiskImage.blank().sector(1.5), "sectors 0 to 1023"],
+    [() => DiskImage.blank().writeSector(0, "text"), "Uint8Array"],
+    [() => formatStatistics(boot(formattedImage())), "what statistics() or halt() returns"],
+    [() => boot(formattedImage()).semaphore("s"), "value must be a whole number"],
+    [() => boot(formattedImage()).condition("c"), "must be a lock of this kernel"],
+    [() => boot(formattedImage()).condition("c", boot(formattedImage()).lock("l")), "must be a lock of this kernel"],
+    [() => boot(formattedImage()).run([]), "function*"],
+    [() => boot(formattedImage()).run(boot(formattedImage()).fileSystem.list()), "kernel that it belongs to"],
+  ])("%p, %s", (slip, message) => expect(slip).toThrow(message));
+
+  function* twice(op) {
+    yield* op;
+    yield* op;
+  }
+  function* helper(fs) {
+    yield* fs.remove("f");
+  }
+  function* iterating(op) {
+    return yield* [...op];
+  }
+
+  test.each([
+    ["f: writeFile: the data must be a Uint8Array, not undefined (EINVAL)", ({ fs }) => fs.writeFile("f", undefined)],
+    ["did you mean exclusive?", ({ fs }) => fs.writeFile("f", text("x"), { exlusive: true })],
+    ["options must be an object", ({ fs }) => fs.writeFile("f", text("x"), true)],
+    ["size must be a whole number", ({ fs }) => fs.create("g", null)],
+    ["the path must be a string, not an Array", ({ fs }) => fs.remove(["f"])],
+    ["the new path must be a string", ({ fs }) => fs.rename("f")],
+    ["mkdir(path) takes nothing more", ({ fs }) => fs.mkdir("d", { recursive: true })],
+    ["write(data) takes nothing more, but was also given 2", ({ file }) => file.write(text("x"), 2)],
+    ["position must be a whole number", ({ file }) => file.writeAt(text("x"), "current")],
+    ["length must be a whole number", ({ file }) => file.truncate()],
+    ["list blocks, and cannot be iterated", ({ fs }) => iterating(fs.list("/"))],
+    ["the function* that calls it was iterated", ({ fs }) => iterating(helper(fs))],
+    ["has been run already", ({ fs }) => twice(fs.stat("f"))],
+    ["yield* fork() returned, not a Generator", ({ kernel, fs }) => kernel.join(kernel.fork("t", helper(fs)))],
+    ["the name must be a string", ({ kernel, fs }) => kernel.fork(helper(fs))],
+    ["thread main does not hold lock l", ({ kernel }) => kernel.lock("l").release()],
+    ["thread main does not hold lock l", ({ kernel }) => kernel.condition("c", kernel.lock("l")).wait()],
+    ["hold: the body must be", ({ kernel }) => kernel.lock("l").hold(helper)],
+    ["args must be an array of strings", ({ kernel }) => kernel.runProgram("f", { args: [1] })],
+    ["there is no option stdin", ({ kernel }) => kernel.runProgram("f", { stdin: "" })],
+  ])("%s", (message, slip) => {
+    const image = imageWithFile();
+    const before = image.clone();
+    const kernel = boot(image);
+    const fs = kernel.fileSystem;
+    expect(() => kernel.run(slip({ kernel, fs, file: kernel.run(fs.open("f")) }))).toThrow(message);
+    expect(textOf(kernel.run(fs.readFile("f")))).toBe("kept");
+    kernel.halt();
+    expect(image.bytes).toEqual(before.bytes);
+  });
+
+  test("awaiting a call", async () => {
+    const { fileSystem } = Object(boot(formattedImage()));
+    await expect((async () => await fileSystem.create("f"))()).rejects.toThrow("create blocks, and cannot be awaited");
+  });
+
+  test("running one body twice", () => {
+    const kernel = boot(imageWithFile());
+    const body = helper(kernel.fileSystem);
+    kernel.run(body);
+    expect(() => kernel.run(body)).toThrow("run already");
+  });
+});
+
+test("a program's own settings may share the object with the boot options", () => {
+  const settings = { name: "fast", tracks: 32, log: console.log, speed: 3, seeds: 100, files: 10, cached: 3 };
+  expect(
+    boot(DiskImage.blank(), { ...settings, format: true, crashAfter: Infinity }).halt().disk.writes,
+  ).toBeGreaterThan(0);
+});
+
+test("the checks cost no ticks, and change no schedule", () => {
+  const [checked, unchecked] = [boot, bootUnchecked].map((start) => {
+    const image = formattedImage();
+    const kernel = start(image, { seed: 5 });
+    const lock = kernel.lock("l");
+    kernel.run(inThreads(kernel, 6, (index) => lock.hold(kernel.fileSystem.writeFile(`f${index}`, randomBytes(3000)))));
+    return [kernel.halt(), image.bytes];
+  });
+  expect(checked).toEqual(unchecked);
+});
+
+test("a trace that throws stops the machine, as a power failure would", () => {
+  const image = imageWithFile();
+  const trace = ({ op }) => {
+    if (op === "write") throw new Error("enough");
+  };
+  expect(() => onImage(image, (fs) => fs.remove("f"), { trace })).toThrow("enough");
+  expect(checkImage(image).problems).toEqual([]);
+});
+
+describe("of two live kernels on one image", () => {
+  test.each([
+    ["the same object", (image) => image],
+    ["the same bytes", (image) => new DiskImage(image.bytes)],
+  ])("by %s, the one that writes second is refused", (_, again) => {
+    const image = formattedImage();
+    const first = boot(image);
+    first.run(first.fileSystem.create("unsynced"));
+    onImage(again(image), (fs) => fs.create("second"));
+    expect(() => first.run(first.fileSystem.create("late"))).toThrow("another kernel has written");
+    expect(() => first.halt()).toThrow(ImageError);
+    expect(checkImage(image).problems).toEqual([]);
+    expect(onImage(image, (fs) => namesIn(fs, "/"))).toEqual(["second"]);
+  });
+
+  test("one may look at what the other has synced, and the other go on", () => {
+    const image = formattedImage();
+    const writer = boot(image);
+    for (const names of [["a"], ["a", "b"]]) {
+      writer.run(writer.fileSystem.create(names.at(-1)));
+      writer.run(writer.fileSystem.sync());
+      expect(onImage(image, (fs) => namesIn(fs, "/"))).toEqual(names);
+    }
+    writer.halt();
+    expect(checkImage(image)).toMatchObject({ problems: [], files: 2 });
+  });
+});
