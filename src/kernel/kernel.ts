@@ -12,6 +12,7 @@ import { Condition, Lock, Semaphore } from "../threads/synch.ts";
 import { Deadlock, type Op, type Thread } from "../threads/thread.ts";
 import { checkFrames } from "../vm/limits.ts";
 import type { PagingOptions } from "../vm/pager.ts";
+import { checkMountable } from "./image-origin.ts";
 import { type BootOptions, optimisationsOf } from "./options.ts";
 import { policiesOf } from "./policies.ts";
 import { PolicyGuard } from "./policy-guard.ts";
@@ -49,6 +50,7 @@ export class Kernel {
     if (options.frames !== undefined) checkFrames(options.frames);
     this.paging = { frames: options.frames, replacementPolicy: policies.replacement };
 
+    if (!options.format) checkMountable(image);
     const { readOnly = false } = options;
     if (readOnly !== false) this.readOnly = readOnly === true ? "the disk was booted read-only" : readOnly;
     // Recovery and swapping write to the disk even so.
