@@ -14,12 +14,13 @@ import { crashtest } from "./lab/crashtest.ts";
 import { stress } from "./lab/stress.ts";
 import { report } from "./pages/report.ts";
 import { exec } from "./user-code/exec.ts";
+import { init } from "./user-code/init.ts";
 
 /** These work on a mounted disk, so the shell has them too. */
 const FILE_COMMANDS: readonly HostCommand[] = [put, get, ...DISK_COMMANDS];
 
 /** These work on scratch disks. One with much to load does it in its `run`, with import(), to keep start-up quick. */
-const LAB_COMMANDS: readonly HostCommand[] = [bench, stress, crashtest, report, exec];
+const LAB_COMMANDS: readonly HostCommand[] = [bench, stress, crashtest, report, exec, init];
 
 export const COMMANDS: readonly HostCommand[] = [
   format,

@@ -1,45 +1,80 @@
+// The results of bench as a table and as CSV. A name may be a user's file, and stays text in both.
+
 import { type Measurement, WORKLOADS } from "../../lab/bench/bench.ts";
-import { columns } from "../../shell/io/output.ts";
+import { columns, printable } from "../../shell/io/output.ts";
 
 const BAR_WIDTH = 24;
-const HEADINGS = ["Configuration", "Ticks", "x floor", "Reads", "Writes", "Hits", "Peak", "x floor, log scale"];
 
-export function csvOf(results: readonly Measurement[]): string {
-  const rows = [Object.keys(results[0] ?? {}), ...results.map((result) => Object.values(result))];
-  return rows.map((row) => `${row.join(",")}\n`).join("");
+/** With --compare there are two more fields, which are null if the earlier run had no such row. */
+export interface Row extends Measurement<number | null> {
+  readonly oldTicks?: number | null;
+  /** 0.1 is a tenth more ticks than before. */
+  readonly change?: number | null;
 }
 
-/** A block for each workload and seed. */
-export function tableOf(results: readonly Measurement[]): string[] {
-  const titleOf = ({ workload, seed, floor }: Measurement): string => {
-    const description = WORKLOADS.find(({ name }) => name === workload)?.description;
-    return `${workload}: ${description} (seed ${seed}, floor ${grouped(floor)})`;
-  };
-  const blocks = Array.from(Map.groupBy(results, titleOf), ([title, group]) => {
-    const worst = Math.max(2, ...group.map(({ ratioToFloor }) => ratioToFloor));
-    return ["", title, ...columns([HEADINGS, ...group.map((result) => rowOf(result, worst))], "lrrrrrrl")];
-  });
-  return blocks.flat().slice(1);
+/** A column is left out if no row has a cell in it. */
+type Column = readonly [heading: string, cellOf: (row: Row) => string | undefined];
+
+export function csvOf(rows: readonly Row[]): string {
+  const lines = [Object.keys(rows[0] ?? {}), ...rows.map((row) => Object.values(row))];
+  return lines.map((cells) => `${cells.map(csvCell).join(",")}\n`).join("");
 }
 
-function rowOf(
-  { configuration, ticks, ratioToFloor, reads, writes, hitRate, peakSectors }: Measurement,
-  worst: number,
-): string[] {
-  const bar = "█".repeat(1 + Math.round(((BAR_WIDTH - 1) * Math.log(Math.max(ratioToFloor, 1))) / Math.log(worst)));
-  const hits = `${(100 * hitRate).toFixed(1)}%`;
-  return [
-    configuration,
-    grouped(ticks),
-    ratioToFloor.toFixed(2),
-    grouped(reads),
-    grouped(writes),
-    hits,
-    `${peakSectors}`,
-    bar,
+function csvCell(value: string | number | null): string {
+  if (typeof value !== "string") return String(value ?? "");
+  // A spreadsheet takes these for the start of a formula.
+  const text = printable(value).replace(/^(?=\s*[=+\-@])/, "'");
+  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** For the rows of one workload and seed. Without a floor, they are held against the best of them. */
+export function tableOf(rows: readonly Row[]): string[] {
+  const [first] = rows;
+  if (!first) return [];
+  const best = Math.min(...rows.map(({ ticks }) => ticks));
+  const ratioOf = ({ ratioToFloor, ticks }: Row): number => ratioToFloor ?? ticks / best;
+  const ratioHeading = first.floor === null ? "x best" : "x floor";
+  const worst = Math.max(2, ...rows.map(ratioOf));
+  const pages = rows.some(({ pageFaults }) => pageFaults > 0);
+
+  const possible: Column[] = [
+    ["Configuration", ({ configuration }) => printable(configuration)],
+    ["Ticks", ({ ticks }) => grouped(ticks)],
+    ["Before", ({ oldTicks }) => (oldTicks === undefined ? undefined : (grouped(oldTicks) ?? "-"))],
+    ["Change", changeOf],
+    ["Each", ({ ticksEach }) => grouped(ticksEach)],
+    [ratioHeading, (row) => ratioOf(row).toFixed(2)],
+    ["Best", ({ bestRatio }) => bestRatio?.toFixed(2)],
+    ["Worst", ({ worstRatio }) => worstRatio?.toFixed(2)],
+    ["Reads", ({ reads }) => grouped(reads)],
+    ["Writes", ({ writes }) => grouped(writes)],
+    ["Hits", ({ hitRate }) => `${(100 * hitRate).toFixed(1)}%`],
+    ["Peak", ({ peakSectors }) => grouped(peakSectors)],
+    ["Faults", ({ pageFaults }) => (pages ? grouped(pageFaults) : undefined)],
+    [`${ratioHeading}, log scale`, (row) => barOf(ratioOf(row), worst)],
   ];
+  const shown = possible.filter(([, cellOf]) => cellOf(first) !== undefined);
+  const cells = [shown.map(([heading]) => heading), ...rows.map((row) => shown.map(([, cellOf]) => cellOf(row) ?? ""))];
+  return [titleOf(first), ...columns(cells, `l${"r".repeat(shown.length - 2)}l`)];
 }
 
-function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+function titleOf({ workload, seed, floor }: Row): string {
+  if (floor === null) return `${printable(workload)} (seed ${seed})`;
+  const description = WORKLOADS.find(({ name }) => name === workload)?.description;
+  return `${workload}: ${description} (seed ${seed}, floor ${grouped(floor)})`;
+}
+
+function changeOf({ ticks, oldTicks }: Row): string | undefined {
+  if (oldTicks === undefined) return undefined;
+  if (oldTicks === null) return "new";
+  if (ticks === oldTicks) return "same";
+  return `${ticks > oldTicks ? "+" : "-"}${(100 * Math.abs(ticks / oldTicks - 1)).toFixed(1)}%`;
+}
+
+function barOf(ratio: number, worst: number): string {
+  return "█".repeat(1 + Math.round(((BAR_WIDTH - 1) * Math.log(Math.max(ratio, 1))) / Math.log(worst)));
+}
+
+function grouped(count: number | null): string | undefined {
+  return count?.toString().replace(/\B(?=(\d{3})+$)/g, ",");
 }

@@ -1,82 +1,65 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { onHostFile } from "../../host/host-error.ts";
-import { type Measurement, measure, WORKLOADS } from "../../lab/bench/bench.ts";
-import { CONFIGURATIONS, type Configuration, customised } from "../../lab/bench/configurations.ts";
-import { UsageError } from "../../shell/errors.ts";
+import * as z from "zod/mini";
+import { namesOf } from "../../lab/bench/configurations.ts";
+import type { Option } from "../../shell/syntax/options.ts";
 import {
   flag,
   JSON_OPTION,
   listOf,
   oneOf,
   optional,
+  type Schema,
   SEED,
   TEXT,
   wholeNumber,
   withDefault,
 } from "../../shell/syntax/options.ts";
 import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../../storage/block-cache.ts";
+import { DISK_POLICIES } from "../../storage/disk-policy.ts";
+import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
+import { MAX_FRAMES, MIN_FRAMES } from "../../vm/limits.ts";
+import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
 import { defineHostCommand } from "../host-command.ts";
-import { csvOf, tableOf } from "./bench-output.ts";
-import { givenSwitches } from "./switches.ts";
-
-const WORKLOAD_NAMES = WORKLOADS.map(({ name }) => name);
-const CONFIGURATION_NAMES = CONFIGURATIONS.map(({ name }) => name);
+import { JOBS_OPTION } from "./cores.ts";
 
 export const bench = defineHostCommand({
   usage: "bench",
-  summary: "Measure workloads in ticks, with each optimisation on and off",
-  examples: ["bench --workload classic", "bench --config all,none --seed 1,2,3 --csv", "bench --cache 8,16,32,64"],
+  summary: "Measure workloads in ticks, with each optimisation and policy in turn",
+  examples: [
+    "bench --workload classic",
+    "bench --workload random-readers --disk-policy all --policy elevator.ts",
+    "bench --workload mine.ts --cache 8,16,32,64",
+    "bench --config all,none --seed 1,2,3 --csv",
+    "bench --config all --compare results/bench.json",
+  ],
   options: {
-    workload: optional("--workload <names>", `Only these: ${WORKLOAD_NAMES.join(", ")}`, listOf(oneOf(WORKLOAD_NAMES))),
-    config: optional(
-      "--config <names>",
-      `Only these: ${CONFIGURATION_NAMES.join(", ")}`,
-      listOf(oneOf(CONFIGURATION_NAMES)),
-    ),
+    list: flag("--list", "Name the built-in workloads and configurations"),
+    workload: optional("--workload <names>", "Only these: built-in ones, or your own scripts and modules", TEXT),
+    config: optional("--config <names>", "Only these configurations", TEXT),
+    policy: optional("--policy <files>", "Measure the policies of each of these modules, beside the default", TEXT),
+    diskPolicy: policyList("--disk-policy", DISK_POLICIES),
+    eviction: policyList("--eviction", EVICTION_POLICIES),
+    replacement: policyList("--replacement", REPLACEMENT_POLICIES),
     cache: optional(
       "--cache <sizes>",
-      "Measure these cache sizes, with everything else on",
+      "Measure these cache sizes",
       listOf(wholeNumber(MIN_CACHE_SECTORS, MAX_CACHE_SECTORS)),
     ),
-    seed: withDefault("--seed <seeds>", "Seeds for contents, ageing and preemption", listOf(SEED), "1"),
+    frames: optional("--frames <sizes>", "Measure these sizes of memory", listOf(wholeNumber(MIN_FRAMES, MAX_FRAMES))),
+    seed: withDefault("--seed <seeds>", "Seeds for contents, ageing, preemption and Math.random", listOf(SEED), "1"),
+    compare: optional("--compare <file>", "Show each row's change since this result of --json or --out", TEXT),
     out: optional("--out <folder>", "Also save bench.txt, bench.json and bench.csv there", TEXT),
+    jobs: JOBS_OPTION,
     csv: flag("--csv", "Print the result as CSV"),
     json: JSON_OPTION,
   },
-  run({ output, settings, options }): void {
-    if (options.csv && options.json) throw new UsageError("bench: give --csv or --json, not both");
-    const { out } = options;
-    if (out !== undefined) onHostFile(out, () => mkdirSync(out, { recursive: true }));
-
-    const switches = givenSwitches(settings);
-    const custom: Configuration[] = (options.cache ?? []).map((cache) =>
-      customised([...switches.flags, `--cache ${cache}`].join(" ").replaceAll("--", ""), () => ({
-        ...switches.options,
-        cache,
-      })),
-    );
-    if (!options.cache && switches.flags.length > 0)
-      custom.push(customised(switches.flags.join(" ").replaceAll("--", ""), () => switches.options));
-    const named = CONFIGURATIONS.filter(({ name }) => options.config?.includes(name) ?? custom.length === 0);
-    const workloads = WORKLOADS.filter(({ name }) => options.workload?.includes(name) ?? true);
-    const runs = workloads.flatMap((workload) =>
-      options.seed.flatMap((seed) => [...named, ...custom].map((configuration) => ({ workload, seed, configuration }))),
-    );
-
-    const results = runs.map(({ workload, configuration, seed }, index): Measurement => {
-      output.progress(`${index + 1} of ${runs.length}: ${workload.name}, ${configuration.name}`);
-      return measure(workload, configuration, seed);
-    });
-    const forms = {
-      txt: `${tableOf(results).join("\n")}\n`,
-      json: `${JSON.stringify(results, undefined, 2)}\n`,
-      csv: csvOf(results),
-    };
-    output.write(options.json ? forms.json : options.csv ? forms.csv : forms.txt);
-    if (out === undefined) return;
-    for (const [extension, text] of Object.entries(forms)) {
-      onHostFile(out, () => writeFileSync(join(out, `bench.${extension}`), text));
-    }
-  },
+  run: async (context): Promise<void> => (await import("./bench-run.ts")).runBench(context, context.options),
 });
+
+function policyList<Table extends object>(name: string, table: Table): Option<(keyof Table & string)[] | undefined> {
+  const names = namesOf(table);
+  const expanded = z.transform((words: string[]) =>
+    names.filter((each) => words.includes(each) || words.includes("all")),
+  );
+  const schema: Schema<(keyof Table & string)[]> = z.pipe(listOf<string>(oneOf([...names, "all"])), expanded);
+  return optional(`${name} <names>`, `Measure these, or all: ${names.join(", ")}`, schema);
+}

@@ -11,8 +11,6 @@ export interface Choices extends Partial<Optimisations>, PolicyChoices {
 
 export interface GivenSwitches {
   readonly choices: Choices;
-  /** Made anew each time that it is read. */
-  readonly options: BootOptions;
   /** As they would be typed again. */
   readonly flags: readonly string[];
 }
@@ -35,13 +33,7 @@ export function givenSwitches(settings: Choices): GivenSwitches {
       ? value !== undefined && !(key === "cache" && value === MAX_CACHE_SECTORS)
       : key in TOGGLES && value === false;
   const choices: Choices = Object.fromEntries(Object.entries(settings).filter(isGiven));
-  return {
-    choices,
-    flags: flagsOf(choices),
-    get options(): BootOptions {
-      return bootOptionsOf(choices);
-    },
-  };
+  return { choices, flags: flagsOf(choices) };
 }
 
 export function flagsOf(choices: Choices): string[] {

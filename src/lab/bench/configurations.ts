@@ -28,6 +28,8 @@ const SWITCHES: readonly (readonly [name: string, key: keyof Settings])[] = [
   ["skew", "skew"],
   ["placement", "placement"],
   ["scan-resistance", "scanResistance"],
+  ["late-install", "lateInstall"],
+  ["relocation", "relocation"],
 ];
 
 function withSwitchesFrom(base: Settings, source: Settings, switches: typeof SWITCHES): Settings {

@@ -1,0 +1,134 @@
+// Which runs the options of bench ask for, and how one is done. A run is plain data, so that any core can take it.
+
+import { assert } from "../../hal/assert.ts";
+import { DiskImage } from "../../hal/image.ts";
+import type { Task } from "../../host/pool.ts";
+import { PolicyError } from "../../kernel/policy-guard.ts";
+import { type Measurement, measure, measureOwn, WORKLOADS } from "../../lab/bench/bench.ts";
+import {
+  ALL_ON,
+  CONFIGURATIONS,
+  type Configuration,
+  customised,
+  PAGING_CONFIGURATIONS,
+  POLICY_CONFIGURATIONS,
+} from "../../lab/bench/configurations.ts";
+import { PROGRAM_WORKLOADS } from "../../lab/bench/program-workloads.ts";
+import type { Workload } from "../../lab/bench/workload.ts";
+import { Failure } from "../../shell/errors.ts";
+import { listOf, oneOf, validated } from "../../shell/syntax/options.ts";
+import { FsError } from "../../storage/errors.ts";
+import { choicesReplacedBy } from "../user-code/policies.ts";
+import { chooseWorkloads, pathsIn, type WorkloadFile, workloadOf } from "../user-code/workload-file.ts";
+import { bootOptionsOf, type Choices, flagsOf } from "./switches.ts";
+
+export const NAMED_CONFIGURATIONS = [...CONFIGURATIONS, ...POLICY_CONFIGURATIONS, ...PAGING_CONFIGURATIONS];
+
+/** The options that take a list. Every combination of their values is a configuration. */
+const SWEPT = ["diskPolicy", "eviction", "replacement", "cache", "frames"] as const;
+
+export type Selection = { readonly [Key in (typeof SWEPT)[number]]: readonly Choices[Key][] | undefined } & {
+  readonly workload: string | undefined;
+  readonly config: string | undefined;
+  readonly policy: string | undefined;
+  readonly seed: readonly number[];
+};
+
+/** A configuration with `choices` is the user's own; one without is built in. */
+interface Variant {
+  readonly name: string;
+  readonly choices?: Choices;
+}
+
+export interface Run {
+  readonly workload: string | WorkloadFile;
+  readonly variant: Variant;
+  readonly seed: number;
+}
+
+/** A group of runs for each workload and seed. `switches` are the common options that were given. */
+export async function planOf(selection: Selection, switches: Choices): Promise<Run[][]> {
+  const workloadNames = WORKLOADS.map(({ name }) => name);
+  const chosen =
+    selection.workload === undefined ? undefined : await chooseWorkloads(selection.workload, workloadNames);
+  const variants = chosenVariants(selection, switches);
+  const groups = (workload: Run["workload"], usual: readonly Configuration[]): Run[][] =>
+    selection.seed.map((seed) =>
+      (variants ?? usual.map(({ name }) => ({ name }))).map((variant) => ({ workload, variant, seed })),
+    );
+  return [
+    ...WORKLOADS.filter(({ name }) => chosen?.names.includes(name) ?? true).flatMap((workload) =>
+      groups(workload.name, usualConfigurations(workload, chosen !== undefined)),
+    ),
+    ...(chosen?.files ?? []).flatMap((file) => groups(file, [...CONFIGURATIONS, ...POLICY_CONFIGURATIONS])),
+  ];
+}
+
+function usualConfigurations(workload: Workload, wasNamed: boolean): readonly Configuration[] {
+  // A sweep is many runs already.
+  if (workload.cases !== undefined && !wasNamed) return [ALL_ON];
+  return PROGRAM_WORKLOADS.includes(workload) ? NAMED_CONFIGURATIONS : [...CONFIGURATIONS, ...POLICY_CONFIGURATIONS];
+}
+
+/** Undefined if the options choose none. */
+function chosenVariants(selection: Selection, switches: Choices): Variant[] | undefined {
+  const names = NAMED_CONFIGURATIONS.map(({ name }) => name);
+  const files = selection.policy === undefined ? [] : pathsIn(selection.policy);
+  const config = selection.config ?? (files.length > 0 ? ALL_ON.name : undefined);
+  const wanted = config === undefined ? [] : validated("--config", listOf(oneOf(names)), config);
+
+  let grid = [switches];
+  for (const key of SWEPT) {
+    grid = grid.flatMap((choices) => selection[key]?.map((value) => ({ ...choices, [key]: value })) ?? [choices]);
+  }
+  const withFiles = files.flatMap((policy) => {
+    const replaced = choicesReplacedBy(policy);
+    return grid.map((choices) => ({
+      ...Object.fromEntries(Object.entries(choices).filter(([key]) => !replaced.includes(key))),
+      policy,
+    }));
+  });
+  // Choices that contradict each other are refused before anything runs.
+  for (const choices of grid) bootOptionsOf(choices);
+
+  const variants: Variant[] = [
+    ...names.filter((name) => wanted.includes(name)).map((name) => ({ name })),
+    ...[...grid, ...withFiles].map((choices) => ({ name: nameOf(choices), choices })).filter(({ name }) => name !== ""),
+  ];
+  const distinct = [...new Map(variants.map((variant) => [variant.name, variant])).values()];
+  return distinct.length > 0 ? distinct : undefined;
+}
+
+/** A textbook policy has the name of its built-in configuration. */
+function nameOf({ policy, ...rest }: Choices): string {
+  const words = flagsOf(rest).map((flag) => flag.slice("--".length).replace(/^(disk|eviction|replacement)\S* /, "$1-"));
+  return [...(policy === undefined ? [] : [policy]), ...words].join(" ");
+}
+
+/** The setup is the user's disk, if there is one. */
+export const BENCH_TASK: Task<Uint8Array | undefined, Run, Measurement<number | null>> = {
+  name: "bench",
+  prepare:
+    (diskBytes) =>
+    async ({ workload, variant: { name, choices }, seed }) => {
+      const configuration = choices
+        ? customised(name, () => bootOptionsOf(choices))
+        : named(NAMED_CONFIGURATIONS, name);
+      try {
+        if (typeof workload === "string") return measure(named(WORKLOADS, workload), configuration, seed);
+        const disk = diskBytes && new DiskImage(diskBytes);
+        return await measureOwn(workloadOf(workload, seed), configuration, seed, { disk });
+      } catch (error) {
+        if (!(error instanceof Failure || error instanceof PolicyError || error instanceof FsError)) throw error;
+        throw new Failure(
+          `${error.message} (while running ${typeof workload === "string" ? workload : workload.name} under ${name})`,
+        );
+      }
+    },
+};
+
+function named<Item extends { readonly name: string }>(items: readonly Item[], wanted: string): Item {
+  const item = items.find(({ name }) => name === wanted);
+  assert(item, "a run names what is built in");
+  return item;
+}

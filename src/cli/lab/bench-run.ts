@@ -1,0 +1,77 @@
+// What bench does once its options are read.
+
+import { writeFileSync } from "node:fs";
+import { ensureFolder } from "../../host/folders.ts";
+import { onHostFile } from "../../host/host-error.ts";
+import { hostPathIn } from "../../host/host-files.ts";
+import { WORKLOADS } from "../../lab/bench/bench.ts";
+import { UsageError } from "../../shell/errors.ts";
+import { columns } from "../../shell/io/output.ts";
+import type { HostContext } from "../host-command.ts";
+import { readBaseline, summaryOf } from "./bench-compare.ts";
+import { csvOf, type Row, tableOf } from "./bench-output.ts";
+import { BENCH_TASK, NAMED_CONFIGURATIONS, planOf, type Selection } from "./bench-plan.ts";
+import { onEveryCore } from "./cores.ts";
+import { givenSwitches } from "./switches.ts";
+
+interface BenchOptions extends Selection {
+  readonly list: boolean;
+  readonly compare: string | undefined;
+  readonly out: string | undefined;
+  readonly jobs: number | undefined;
+  readonly csv: boolean;
+  readonly json: boolean;
+}
+
+export async function runBench({ output, settings, session }: HostContext, options: BenchOptions): Promise<void> {
+  const { out, csv, json } = options;
+  if (csv && json) throw new UsageError("bench: give --csv or --json, not both");
+  if (options.list) return output.lines(listing());
+
+  const groups = await planOf(options, givenSwitches(settings).choices);
+  const runs = groups.flat();
+  const hasOwnWorkload = runs.some(({ workload }) => typeof workload !== "string");
+  if (settings.disk !== undefined && runs.some(({ workload }) => typeof workload === "string")) {
+    output.note("bench: the built-in workloads make their own disks; --disk is for --workload FILE");
+  }
+  const disk = settings.disk !== undefined && hasOwnWorkload ? session.snapshot().bytes : undefined;
+  const compared = options.compare === undefined ? undefined : await readBaseline(options.compare);
+  if (out !== undefined) ensureFolder(out);
+
+  const rows: Row[] = [];
+  const text: string[] = [];
+  const show = (lines: readonly string[]): void => {
+    const spaced = text.length > 0 ? ["", ...lines] : lines;
+    text.push(...spaced);
+    if (!csv && !json) output.lines(spaced);
+  };
+  const lastRuns = new Map(groups.map((group) => [group.at(-1), group.length]));
+  for await (const measurement of onEveryCore(BENCH_TASK, disk, runs, options.jobs)) {
+    const groupSize = lastRuns.get(runs[rows.length]);
+    rows.push(compared?.(measurement) ?? measurement);
+    if (groupSize !== undefined) show(tableOf(rows.slice(-groupSize)));
+    output.progress(`${rows.length} of ${runs.length}: ${measurement.workload}, ${measurement.configuration}`);
+  }
+  if (options.compare !== undefined) show([summaryOf(rows, options.compare)]);
+  if (json) output.json(rows);
+  if (csv) output.write(csvOf(rows));
+
+  if (out === undefined) return;
+  const forms = { txt: `${text.join("\n")}\n`, json: `${JSON.stringify(rows, undefined, 2)}\n`, csv: csvOf(rows) };
+  for (const [extension, contents] of Object.entries(forms)) {
+    const path = hostPathIn(out, `bench.${extension}`);
+    session.refuseIfDisk(path);
+    onHostFile(path, () => writeFileSync(path, contents));
+  }
+}
+
+function listing(): string[] {
+  const indented = (rows: string[][]): string[] => columns(rows).map((line) => `  ${line}`);
+  return [
+    "Workloads:",
+    ...indented(WORKLOADS.map(({ name, description }) => [name, description])),
+    "",
+    "Configurations:",
+    ...indented(NAMED_CONFIGURATIONS.map(({ name }) => [name])),
+  ];
+}

@@ -1,0 +1,104 @@
+import { describe, expect, test } from "bun:test";
+import { readFileSync } from "node:fs";
+import { inScratchDirectory, writeHostTree } from "../support.ts";
+import { benchTicks, binary, output, refusal } from "./support.ts";
+
+inScratchDirectory();
+
+const FCFS = "export const diskPolicy = () => 0;";
+
+describe("--policy in bench", () => {
+  test("is a row under the file's name, beside the default", async () => {
+    writeHostTree({ "ada/p.ts": FCFS, "bob/p.ts": "export const diskPolicy = (queue) => queue.length - 1;" });
+    const ticks = await benchTicks("--workload random-readers --policy ada/p.ts,bob/p.ts --disk-policy fcfs");
+    expect(Object.keys(ticks)).toEqual(["all", "disk-fcfs", "ada/p.ts", "bob/p.ts"]);
+    expect(ticks["ada/p.ts"]).toBe(ticks["disk-fcfs"]);
+    expect(ticks["bob/p.ts"]).not.toBe(ticks["disk-fcfs"]);
+  });
+
+  test("forgets, between runs, what it and its imports remembered or drew", async () => {
+    writeHostTree({
+      "count.ts": "let count = 0;\nexport const next = () => count++;",
+      "p.ts": `import { next } from "./count.ts";
+        export const diskPolicy = (queue) => (next() + Math.floor(Math.random() * 3)) % queue.length;`,
+    });
+    const alone = await benchTicks("--workload random-readers --policy p.ts --jobs 2");
+    expect(await benchTicks("--workload put,random-readers --policy p.ts --jobs 1")).toEqual(alone);
+  });
+
+  test("is named if it fails, with the run", async () => {
+    writeHostTree({ "p.ts": "export const diskPolicy = () => -1;" });
+    expect(await refusal("bench --workload put --policy p.ts")).toMatch(
+      /^diskPolicy \(p.ts\) gave -1.*while running put under p.ts\)$/,
+    );
+  });
+});
+
+describe("--policy in other commands", () => {
+  const ticksOf = async (line) => /Ticks: total (\d+)/.exec((await binary(line)).stdout)[1];
+
+  test("does what the same built-in policy does", async () => {
+    writeHostTree({
+      "p.ts":
+        "export const evictionPolicy = (blocks) => blocks.indexOf(blocks.toSorted((a, b) => a.firstUse - b.firstUse)[0]);",
+    });
+    const own = await ticksOf("-f -t --policy p.ts");
+    expect(own).toBe(await ticksOf("-f -t --eviction fifo"));
+    expect(own).not.toBe(await ticksOf("-f -t"));
+  });
+
+  test.each([
+    [
+      "diskPolicy",
+      "(queue) => {\n  return queue[99].sector;\n}",
+      /^diskPolicy \(p.ts\) threw TypeError: .*, at p.ts:2$/,
+    ],
+    ["evictionPolicy", "(blocks) => blocks[0]", /^evictionPolicy \(p.ts\) gave an object/],
+    ["placementPolicy", "() => 0", /^placementPolicy \(p.ts\) gave 0/],
+  ])("names a bad %s, which leaves the disk sound", async (name, code, message) => {
+    const contents = "0123456789".repeat(3000);
+    writeHostTree({ "p.ts": `export const ${name} = ${code};`, big: contents });
+    expect(await refusal("put big --policy p.ts")).toMatch(message);
+    await output("fsck");
+    expect(await output("cat big")).toBe(contents);
+  });
+
+  test("names a bad replacementPolicy", async () => {
+    writeHostTree({ "p.ts": "export const replacementPolicy = () => 0.5;" });
+    await output(["put", Bun.resolveSync("../../../programs/matmult.noff", import.meta.dir), "m"]);
+    expect((await binary("run m --frames 8 --policy p.ts")).stderr).toContain(
+      "nachos: replacementPolicy (p.ts) gave 0.5",
+    );
+    await output("fsck");
+  });
+
+  test.each(["stress --runs 3", "crashtest --workload create"])("reaches %s", async (command) => {
+    writeHostTree({ "good.ts": FCFS, "bad.ts": "export const placementPolicy = () => 0;" });
+    await output(`${command} --policy good.ts`);
+    expect(await refusal(`${command} --policy bad.ts`)).toStartWith("placementPolicy (bad.ts) gave 0");
+  });
+
+  test.each([
+    [
+      "export default () => 0;",
+      "",
+      1,
+      "p.ts: exports none of diskPolicy, evictionPolicy, placementPolicy, replacementPolicy",
+    ],
+    [
+      `${FCFS}\nexport const eviction_policy = () => 0;`,
+      "",
+      1,
+      "p.ts: exports eviction_policy; call it evictionPolicy",
+    ],
+    ["export const diskPolicy = {};", "", 1, "p.ts: diskPolicy must be a function, not an object"],
+    ['\nthrow new Error("no");', "", 1, "p.ts:2: no"],
+    [FCFS, " --disk-policy scan", 2, "give --disk-policy or the diskPolicy of p.ts, not both"],
+  ])("refuses %p%s before anything changes", async (text, more, code, message) => {
+    writeHostTree({ "p.ts": text });
+    const before = readFileSync("DISK");
+    expect(await refusal(`mkdir d --policy p.ts${more}`, code)).toBe(message);
+    expect(await refusal(`format --force --policy p.ts${more}`, code)).toBe(message);
+    expect(readFileSync("DISK")).toEqual(before);
+  });
+});

@@ -1,0 +1,121 @@
+import { describe, expect, test } from "bun:test";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { DiskImage } from "../../../src/index.ts";
+import { startingImage } from "../../../src/lab/bench/own-workload.ts";
+import { treeOnDisk } from "../../../src/lab/model/scenario.ts";
+import { checkImage } from "../../../src/offline/check/checker.ts";
+import { hostTree, inScratchDirectory, writeHostTree } from "../support.ts";
+import { benchRows, benchTicks, binary, output, refusal } from "./support.ts";
+
+inScratchDirectory();
+
+const frozenDisk = (name) => new URL(`../../../disks/${name}.disk`, import.meta.url);
+
+describe("a script as a workload", () => {
+  const SCRIPT = "mkdir d\r\nput notes d/notes\r\nsync\r\ncat d/notes\r\nmv d/notes n\r\n";
+
+  test("takes the ticks that it takes in the shell, and leaves the host as it was", async () => {
+    writeHostTree({ script: SCRIPT, notes: "x".repeat(3000) });
+    const before = hostTree(".");
+    const [{ ticks, floor }] = await benchRows("--workload script --config all");
+    expect(hostTree(".")).toEqual(before);
+    expect((await binary("shell script --stats")).stderr).toStartWith(`Ticks: total ${ticks},`);
+    expect(floor).toBeNull();
+  });
+
+  test("may come from a pipe, and still run many times", async () => {
+    const text = await output("bench --workload /dev/stdin --config all,no-skew --jobs 2 --json", { input: "mkdir d" });
+    expect(JSON.parse(text).map(({ writes }) => writes > 0)).toEqual([true, true]);
+  });
+
+  test.each([
+    ["mkdir d\n\nrmdir e", "s, line 3: e: no such file or directory (ENOENT) (while running s under all)"],
+    ["touch f\nget f DISK", "s, line 2: a workload runs many times, so it may not write host files"],
+    ["put - f", "s, line 1: a workload has no standard input"],
+  ])("stops at the line that fails: %p", async (script, message) => {
+    writeHostTree({ s: script });
+    expect(await refusal("bench --workload s --config all")).toStartWith(message);
+  });
+});
+
+describe("a module as a workload", () => {
+  const READER = `
+    export const tracks = 64;
+    export function* prepare({ fileSystem }) {
+      yield* fileSystem.writeFile("f", new Uint8Array(200_000));
+    }
+    let runs = 0;
+    export function* run(kernel) {
+      if (runs++ > 0) throw new Error("not loaded anew");
+      const file = yield* kernel.fileSystem.open("f");
+      for (let index = 0; index < 10; index++) yield* kernel.fork("reader", file.readAt(1, Math.floor(Math.random() * 200_000)));
+    }`;
+
+  test("is measured without its prepare, to the end of its threads", async () => {
+    writeHostTree({ "w.js": READER });
+    const [{ reads, writes }] = await benchRows("--workload w.js --config no-read-ahead");
+    expect(writes).toBe(0);
+    expect(reads).toBeGreaterThan(10);
+  });
+
+  test("starts afresh in every run, with the random numbers of its seed", async () => {
+    writeHostTree({ "w.js": READER });
+    const rows = await benchRows("--workload w.js --config all,disk-sptf --seed 1,2,3 --jobs 1");
+    for (const seed of [0, 1, 2]) expect(rows[2 * seed].ticks).toBe(rows[2 * seed + 1].ticks);
+    expect(new Set(rows.map(({ ticks }) => ticks)).size).toBeGreaterThan(1);
+    expect(await benchRows("--workload w.js --config all,disk-sptf --seed 1,2,3 --jobs 2")).toEqual(rows);
+  });
+
+  test("prints to standard error", async () => {
+    writeHostTree({ "w.ts": 'export function* run() { console.log("hello"); }' });
+    const { stdout, stderr } = await binary("bench --workload w.ts --config all --json");
+    expect([JSON.parse(stdout).length, stderr]).toEqual([1, "hello\n"]);
+  });
+
+  test.each([
+    ["export function* main() {}", 'w.ts: a workload needs "export function* run(kernel)"'],
+    ["export function* run() {}\nexport function* Prepare() {}", "w.ts: exports Prepare; call it prepare"],
+    ["export const run = 1;", "w.ts: run must be a function, not 1"],
+    ["export function run(k) { k.fileSystem.mkdir('d'); }", "w.ts: run must be a function*"],
+    ["export async function run(k) { await 1; null.x; }", "w.ts: run must be a function*, not async"],
+    ["export function* run() {}\nexport const tracks = '40';", "w.ts: tracks must be a whole number from 2 to 400"],
+    ["await 1;\nexport function* run() {}", "w.ts: a policy or a workload cannot use await outside a function"],
+    ["export function* run( {", "w.ts:1: syntax error"],
+    ["export function* run(k) {\n  yield* k.fileSystem.open('f');\n}", "w.ts:2: f: no such file or directory (ENOENT)"],
+    ["function* f() {\n  null.x;\n}\nexport function* run(k) { yield* k.fork('t', f()); }", "w.ts:2: TypeError"],
+    ["export function* run(k) { yield* k.semaphore('s', 0).P(); }", "w.ts: deadlock: main waits for semaphore s"],
+  ])("is refused with its cause: %p", async (text, message) => {
+    writeHostTree({ "w.ts": text });
+    expect(await refusal("bench --workload w.ts --config all,none")).toStartWith(message);
+  });
+});
+
+describe("--disk", () => {
+  test("starts a workload from a copy, and only when it is given", async () => {
+    writeHostTree({ s: "rm notes" });
+    await output("touch notes");
+    const before = readFileSync("DISK");
+    expect(Object.keys(await benchTicks("--workload s --config all,none-no-log --disk DISK"))).toHaveLength(2);
+    expect(readFileSync("DISK")).toEqual(before);
+    expect(await refusal("bench --workload s --config all")).toContain("ENOENT");
+  });
+
+  test("refuses a damaged disk", async () => {
+    writeHostTree({ s: "ls" });
+    copyFileSync(frozenDisk("v1"), "DISK");
+    writeFileSync("DISK", readFileSync("DISK").fill(0, 4 + 4 * 128, 4 + 5 * 128));
+    expect(await refusal("bench --workload s --disk DISK")).toMatch(/^DISK: .*run "nachos fsck --repair" first$/);
+  });
+
+  test.each([
+    ["v1", {}, { log: true, skew: true }],
+    ["v1", { skew: false }, { log: true, skew: false }],
+    ["v1-crashed", { log: false }, { log: false, skew: true }],
+    ["v1-no-log", { log: true, skew: true }, { log: false, skew: false }],
+  ])("copies %s for %p with all its files", async (name, wanted, format) => {
+    const disk = new DiskImage(new Uint8Array(readFileSync(frozenDisk(name))));
+    const copy = await startingImage({ name }, wanted, disk);
+    expect(checkImage(copy)).toMatchObject({ problems: [], layout: format });
+    expect(treeOnDisk(copy)).toEqual(treeOnDisk(disk));
+  });
+});
