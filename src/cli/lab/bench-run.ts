@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { ensureFolder } from "../../host/folders.ts";
 import { onHostFile } from "../../host/host-error.ts";
-import { hostPathIn } from "../../host/host-files.ts";
+import { hostPathIn } from "../../host/host-paths.ts";
 import { WORKLOADS } from "../../lab/bench/bench.ts";
 import { UsageError } from "../../shell/errors.ts";
 import { columns } from "../../shell/io/output.ts";

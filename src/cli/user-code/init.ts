@@ -2,7 +2,7 @@ import { lstatSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { ensureFolder } from "../../host/folders.ts";
 import { onHostFile } from "../../host/host-error.ts";
-import { hostPathIn } from "../../host/host-files.ts";
+import { hostPathIn } from "../../host/host-paths.ts";
 import { defineHostCommand } from "../host-command.ts";
 import { quoted } from "../lab/switches.ts";
 

@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
 import { describe } from "../../hal/describe.ts";
 import { readHostFile } from "../../host/host-files.ts";
+import { checked } from "../../kernel/checked/kernel.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { PolicyError } from "../../kernel/policy-guard.ts";
 import type { OwnWorkload } from "../../lab/bench/own-workload.ts";
@@ -67,7 +68,7 @@ export function workloadOf({ path, name, script }: WorkloadFile, seed: number = 
       if (!step) return;
       try {
         seeded(() => {
-          const body = step(kernel);
+          const body = step(checked(kernel));
           // An async function has begun to run by now, and may yet fail.
           if (body instanceof Promise) body.catch(() => {});
           if (!isOp(body))
