@@ -52,8 +52,7 @@ export class FileSession extends Session {
       this.refuseIfDisk(tracePath);
       this.trace ??= new TraceFile(tracePath);
     }
-    const trace = this.trace?.record.bind(this.trace);
-    return { ...machine, trace, debug: debugChannels(debug, (line) => this.output.note(line)) };
+    return { ...machine, ...this.trace?.bootOptions, debug: debugChannels(debug, (line) => this.output.note(line)) };
   }
 
   /** Whether a host path leads to the image, by any link. */

@@ -1,10 +1,16 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
-import type { TraceEntry } from "../hal/disk.ts";
+import type { BootOptions } from "../kernel/options.ts";
+import { type WatchedRequest, Watcher } from "../lab/observe/watcher.ts";
+import { printable } from "../shell/io/output.ts";
 import { onHostFile } from "./host-error.ts";
+
+const HEADER = "tick,op,sector,latency,role,path\n";
 
 /** The CSV file of `--trace`. It is opened at once, so that a bad path stops the run before the disk has changed. */
 export class TraceFile {
-  private readonly lines = ["tick,op,sector,latency\n"];
+  /** They become lines only at the end, as a file may get its name after its blocks are written. */
+  private readonly requests: WatchedRequest[] = [];
+  private readonly watcher = new Watcher({ requested: (request) => void this.requests.push(request) });
   private readonly descriptor: number;
 
   constructor(private readonly path: string) {
@@ -12,15 +18,25 @@ export class TraceFile {
     this.descriptor = onHostFile(path, () => openSync(path, "a"));
   }
 
-  record({ tick, op, sector, latency }: TraceEntry): void {
-    this.lines.push(`${tick},${op},${sector},${latency}\n`);
+  get bootOptions(): BootOptions {
+    return this.watcher.bootOptions;
   }
 
   save(): void {
     try {
-      onHostFile(this.path, () => writeFileSync(this.path, this.lines.join("")));
+      onHostFile(this.path, () => writeFileSync(this.path, HEADER + this.requests.map(lineOf).join("")));
     } finally {
       closeSync(this.descriptor);
     }
   }
+}
+
+function lineOf({ tick, op, sector, latency, use, isInLog }: WatchedRequest): string {
+  return `${tick},${op},${sector},${latency},${isInLog ? "log" : use.role},${cellOf(use.path ?? "")}\n`;
+}
+
+/** A path starts with a slash, so no spreadsheet takes it for a formula. A request stays on one line. */
+function cellOf(path: string): string {
+  const text = printable(path);
+  return /[",;]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

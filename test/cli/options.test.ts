@@ -18,8 +18,8 @@ test("--stats goes to standard error, and --trace has a row for each request tha
   const { stdout, stderr } = await nachos("mkdir d --stats --trace t.csv --no-realism");
   const [, reads, writes] = stderr.match(/^Ticks: .*\nDisk I\/O: reads (\d+), writes (\d+)\n/).map(Number);
   const [header, ...rows] = traceRows();
-  expect([stdout, header, rows.length]).toEqual(["", "tick,op,sector,latency", reads + writes]);
-  for (const row of rows) expect(row).toMatch(/^\d+,(read|write),\d+,500$/);
+  expect([stdout, header, rows.length]).toEqual(["", "tick,op,sector,latency,role,path", reads + writes]);
+  for (const row of rows) expect(row).toMatch(/^\d+,(read|write),\d+,500,[a-z ]+,(\/d?)?$/);
 });
 
 test("after a power failure the trace is saved, and nothing more reaches the image", async () => {

@@ -20,22 +20,21 @@ const MAX_TRACE_MEGABYTES = 256;
 export const report = defineHostCommand({
   usage: "report [page]",
   summary: "Picture a disk, the head's path and the benchmarks in an HTML page",
-  examples: ["report", "report mine.html --disk DISK", "report --trace trace.csv"],
+  examples: ["report", "report mine.html --disk DISK", "report --trace trace.csv", "report --workload script.txt"],
   options: {
     trace: optional("--trace <file>", "Also show the requests that --trace saved in an earlier run", TEXT),
+    workload: optional("--workload <files>", "Measure your scripts or modules, or these of bench's workloads", TEXT),
   },
   async run({ output, settings, session, options }, page = "report.html"): Promise<void> {
-    const [switched] = givenSwitches(settings).flags;
+    const [switched] = givenSwitches(settings).flags.filter((flag) => /^--(no-|cache)/.test(flag));
     if (switched) throw new UsageError(`report: ${switched} has no effect here; save a --trace with it, and show that`);
-    checkDestination(session, page, { trace: options.trace });
+    checkDestination(session, page, { trace: options.trace, workload: options.workload });
 
-    const disk =
-      settings.disk === undefined
-        ? diskDataOf("A sample disk", contentsOf(sampleDisk()))
-        : diskDataOf(basename(settings.disk), contentsOf(session.snapshot()));
+    const image = settings.disk === undefined ? undefined : session.snapshot();
+    const disk = diskDataOf(basename(settings.disk ?? "A sample disk"), contentsOf(image ?? sampleDisk()));
     const trace = options.trace === undefined ? undefined : await readTraceFile(options.trace);
-    const { compare } = await import("../../web/report/comparison.ts");
-    const comparison = compare(settings.seed ?? 1, (text) => output.progress(text));
+    const { measureFor } = await import("./report-runs.ts");
+    const comparison = await measureFor(settings, options.workload, image, (text) => output.progress(text));
     await savePage(page, "report", "Nachos file system report", reportDataOf(disk, comparison, trace));
     output.line(`Wrote ${page}; open it in a browser.`);
   },

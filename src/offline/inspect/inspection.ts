@@ -101,7 +101,7 @@ function readSlot(image: DiskImage, { sectors }: DiskContents, layout: Layout, s
 }
 
 /** Skew only turns a track. */
-function blockOfSector(sector: number, { skew }: Layout): number {
+export function blockOfSector(sector: number, { skew }: Layout): number {
   const first = trackOf(sector) * SECTORS_PER_TRACK;
   return first + ((sector - sectorOfBlock(first, skew) + SECTORS_PER_TRACK) % SECTORS_PER_TRACK);
 }

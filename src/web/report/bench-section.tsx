@@ -1,16 +1,17 @@
 // The benchmarks, as bars and as a table.
 
 import type { VNode } from "preact";
-import type { Measurement } from "../../lab/bench/bench.ts";
 import { BarChart, type Bars, type Series } from "../drawing/bar-chart.tsx";
 import { GLOSSARY } from "../drawing/glossary.ts";
 import { Name } from "../drawing/roles.tsx";
 import { grouped, legible, times } from "../drawing/text.ts";
+import type { Measured } from "./comparison.ts";
 import type { BenchData, BenchRow } from "./report-data.ts";
 
 const HEADINGS = ["Workload", "Ticks off", "Ticks on", "Speed-up", "Requests off", "Requests on"];
 
 export function BenchSection({ bench: { seed, rows, studied, added, removed } }: { readonly bench: BenchData }): VNode {
+  const floors = floorBars(rows);
   return (
     <section id="bench">
       <h2>What the optimisations earn</h2>
@@ -20,7 +21,7 @@ export function BenchSection({ bench: { seed, rows, studied, added, removed } }:
       </p>
       <div class="card">
         <h3>All off, and all on</h3>
-        <BarChart bars={floorBars(rows)} />
+        {floors.labels.length > 0 && <BarChart bars={floors} />}
         <div class="scrolls">
           <table>
             <thead>
@@ -28,6 +29,7 @@ export function BenchSection({ bench: { seed, rows, studied, added, removed } }:
                 {HEADINGS.map((heading) => (
                   <th key={heading}>{heading}</th>
                 ))}
+                {rows[0]?.withPolicies && <th>Ticks with your policies</th>}
               </tr>
             </thead>
             <tbody>
@@ -63,7 +65,7 @@ export function BenchSection({ bench: { seed, rows, studied, added, removed } }:
   );
 }
 
-function Row({ row: { name, description, off, on } }: { readonly row: BenchRow }): VNode {
+function Row({ row: { name, description, off, on, withPolicies } }: { readonly row: BenchRow }): VNode {
   return (
     <tr>
       <th>
@@ -76,6 +78,7 @@ function Row({ row: { name, description, off, on } }: { readonly row: BenchRow }
       </td>
       <td>{grouped(off.requests)}</td>
       <td>{grouped(on.requests)}</td>
+      {withPolicies && <td>{grouped(withPolicies.ticks)}</td>}
     </tr>
   );
 }
@@ -95,7 +98,7 @@ function floorBars(allRows: readonly BenchRow[]): Bars {
   };
 }
 
-function ticksBars(measurements: readonly Measurement[]): Bars {
+function ticksBars(measurements: readonly Measured[]): Bars {
   const colours: Readonly<Record<string, string>> = { none: "off", all: "on" };
   const bars = measurements.map(({ ticks, configuration }) => ({
     value: ticks,

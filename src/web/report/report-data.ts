@@ -1,10 +1,9 @@
 // What the report's page is given: plain data, and no more of it than the page draws.
 
-import type { Measurement } from "../../lab/bench/bench.ts";
 import type { Problem, SectorUse } from "../../offline/check/checker.ts";
 import type { DiskContents } from "../../offline/inspect/disk-contents.ts";
 import { legible } from "../drawing/text.ts";
-import type { Comparison, Run } from "./comparison.ts";
+import type { Comparison, Measured, Run } from "./comparison.ts";
 import type { HeadPath, PathData } from "./head-path.ts";
 
 export interface ReportData {
@@ -37,9 +36,10 @@ export interface BenchRow {
   readonly description: string;
   readonly off: Cost;
   readonly on: Cost;
+  readonly withPolicies: Cost | undefined;
 }
 
-interface Cost extends Pick<Measurement, "ticks" | "ratioToFloor"> {
+interface Cost extends Pick<Measured, "ticks" | "ratioToFloor"> {
   readonly requests: number;
 }
 
@@ -50,15 +50,21 @@ export interface NamedTrace {
 
 export function reportDataOf(disk: DiskData, comparison: Comparison, trace: NamedTrace | undefined): ReportData {
   const { contrasts, ...studies } = comparison;
-  const scenes: Scene[] = contrasts.map(({ name, description, off, on }) => ({
+  const scenes: Scene[] = contrasts.map(({ name, description, off, on, withPolicies }) => ({
     label: `${name}: ${description}`,
     runs: [
       { name: "Optimisations off", path: off.path.data() },
       { name: "Optimisations on", path: on.path.data() },
+      ...(withPolicies ? [{ name: withPolicies.measurement.configuration, path: withPolicies.path.data() }] : []),
     ],
   }));
   if (trace) scenes.unshift({ label: `your trace: ${trace.name}`, runs: [{ ...trace, path: trace.path.data() }] });
-  const rows = contrasts.map((contrast) => ({ ...contrast, off: costOf(contrast.off), on: costOf(contrast.on) }));
+  const rows = contrasts.map(({ off, on, withPolicies, ...workload }) => ({
+    ...workload,
+    off: costOf(off),
+    on: costOf(on),
+    withPolicies: withPolicies && costOf(withPolicies),
+  }));
   return { disk, scenes, bench: { ...studies, rows } };
 }
 

@@ -1,0 +1,129 @@
+// Makes recordings of the machines that are booted with its options.
+
+import type { DiskImage } from "../../hal/image.ts";
+import { blockOfSector } from "../../offline/inspect/inspection.ts";
+import type { Frame } from "../../storage/frame.ts";
+import type { FrameState, FrameView, Memory, Moment, Recording, SlotView, Step } from "./recording.ts";
+import { ThreadLanes } from "./thread-lanes.ts";
+import { type Listener, type Parts, type WatchedRequest, Watcher } from "./watcher.ts";
+
+/** Of one recording. Later requests are only counted. */
+export const MOST_STEPS = 50_000;
+const NO_MEMORY: Memory = { frames: [], slots: [] };
+
+interface Take {
+  readonly start: Moment;
+  readonly steps: Step[];
+  readonly counts: { read: number; write: number };
+  readonly threads: ThreadLanes;
+}
+
+export class Recorder implements Listener {
+  readonly watcher = new Watcher(this);
+  private machine: Parts | undefined;
+  private take: Take;
+  private lastSector = 0;
+  private places: (Frame | undefined)[] = [];
+  private memory = NO_MEMORY;
+
+  /** `image` is the disk until a machine boots. */
+  constructor(private image: DiskImage) {
+    this.take = this.newTake();
+  }
+
+  /** Drops what has been recorded. So does a boot, as its clock starts again. */
+  begin(): void {
+    this.take = this.newTake();
+  }
+
+  /** The machine is off, and this is its disk. */
+  detach(image: DiskImage): void {
+    this.machine = undefined;
+    this.image = image;
+  }
+
+  /** All since the last `begin`. It can be asked for while the machine runs. */
+  recording(): Recording {
+    const { start, steps, counts, threads } = this.take;
+    const lanes = threads.lanes.map(({ name, spans }) => ({ name, spans: [...spans] }));
+    const end = this.now();
+    return { start, end, steps: [...steps], reads: counts.read, writes: counts.write, lanes, lanesEnd: threads.fullAt };
+  }
+
+  started(machine: Parts): void {
+    const { scheduler } = machine;
+    this.machine = machine;
+    this.image = machine.image;
+    this.lastSector = 0;
+    this.places = [];
+    scheduler.onChange = (thread, state) => this.take.threads.change(thread, state, scheduler.interrupts.now);
+    this.begin();
+  }
+
+  requested(request: WatchedRequest): void {
+    const { steps, counts } = this.take;
+    counts[request.op]++;
+    if (steps.length < MOST_STEPS) {
+      const written = request.op === "write" ? this.image.sector(request.sector).slice() : undefined;
+      steps.push({ ...request, previous: this.lastSector, written, memory: this.look() });
+    }
+    this.lastSector = request.sector;
+  }
+
+  private newTake(): Take {
+    const threads = new ThreadLanes((resource) => this.withPaths(resource));
+    return { start: this.now(), steps: [], counts: { read: 0, write: 0 }, threads };
+  }
+
+  private now(): Moment {
+    return { tick: this.machine?.scheduler.interrupts.now ?? 0, disk: this.image.clone(), memory: this.look() };
+  }
+
+  /** Little changes from one request to the next, so each view shares what it can with the last. */
+  private look(): Memory {
+    if (!this.machine) return NO_MEMORY;
+    const { cache, disk } = this.machine;
+    const listed = this.watcher.slots();
+    const frames = this.seat(cache.contents()).map((frame, place): FrameView | undefined => {
+      if (!frame) return undefined;
+      const { use, isInLog } = this.watcher.contentOf(frame.block, listed);
+      const [sector, state, old] = [disk.sectorOf(frame.block), stateOf(frame), this.memory.frames[place]];
+      return old?.use === use && old.sector === sector && old.state === state ? old : { use, isInLog, sector, state };
+    });
+    const slots = listed.map((slot, index): SlotView => {
+      const [{ use }, old] = [this.watcher.contentOf(slot.home), this.memory.slots[index]];
+      return old?.use === use && old.slot === slot.slot && old.isCommitted === slot.isCommitted
+        ? old
+        : { ...slot, use };
+    });
+    this.memory = { frames, slots };
+    return this.memory;
+  }
+
+  /** The cache keeps its frames in no order. Here a newcomer takes the first place that is empty. */
+  private seat(frames: readonly Frame[]): (Frame | undefined)[] {
+    const newcomers = new Set(frames);
+    const places = this.places.map((frame) => (frame && newcomers.delete(frame) ? frame : undefined));
+    for (const frame of newcomers)
+      places[places.includes(undefined) ? places.indexOf(undefined) : places.length] = frame;
+    this.places = places;
+    return places;
+  }
+
+  /** The kernel knows a file by its header, and a reader by its path. */
+  private withPaths(resource: string): string {
+    const { owners } = this.watcher;
+    const [, unit, number] = /\b(sector|block) (\d+)$/.exec(resource) ?? [];
+    if (!owners?.layout || number === undefined) return resource;
+    const block = unit === "block" ? Number(number) : blockOfSector(Number(number), owners.layout);
+    const { path } = this.watcher.contentOf(block).use;
+    if (path === undefined) return resource;
+    return unit === "block" ? `the read of a block of ${path}` : `the lock of ${path}`;
+  }
+}
+
+function stateOf({ request, dirty }: Frame): FrameState {
+  if (request?.op === "read") return "reading";
+  if (dirty) return "dirty";
+  return request ? "writing" : "clean";
+}
