@@ -10,7 +10,7 @@ import { rm } from "../shell/commands/rm.ts";
 import { type RUN_OPTIONS, readSyscalls, runUserPrograms } from "../shell/commands/run.ts";
 import { EXIT, type ExitCode, isRecoverable, messagesOf, UsageError } from "../shell/errors.ts";
 import type { Access } from "../shell/session.ts";
-import { optionNamed, parseArguments, takesValue } from "../shell/syntax/arguments.ts";
+import { optionNamed, parseArguments, spellingsOf, takesValue } from "../shell/syntax/arguments.ts";
 import {
   DEBUG_LETTERS,
   type FORMAT_OPTIONS,
@@ -19,6 +19,7 @@ import {
   type ValuesOf,
   validated,
 } from "../shell/syntax/options.ts";
+import { nearest } from "../shell/syntax/suggestions.ts";
 import type { SyscallNumbers } from "../vm/numbering.ts";
 import { formatAsNachosDoes } from "./commands/format.ts";
 import { copyIn } from "./copying/copy-in.ts";
@@ -141,7 +142,7 @@ export function parseClassicFlags(
       continue;
     }
     const flag = flagNamed(word);
-    if (!flag) throw refusalOf(word);
+    if (!flag) throw refusalOf(word, options);
     const operands = takeOperands(flag, rest, options);
     if (flag.asOption) optionWords.push(flag.asOption(...operands));
     else flags.push({ flag, operands });
@@ -159,9 +160,11 @@ function flagNamed(word: string): ClassicFlag | undefined {
   return CLASSIC_FLAGS.find(({ usage }) => usage.split(" ")[0] === word);
 }
 
-function refusalOf(word: string): UsageError {
+function refusalOf(word: string, options: readonly Option[]): UsageError {
   const feature = REFUSED_FLAGS.get(word);
   if (feature) return new UsageError(`${word} (Nachos' ${feature}) is not supported; see "nachos --help"`);
+  const meant = word.startsWith("--") && nearest(word.replace(/=.*/s, ""), options.flatMap(spellingsOf));
+  if (meant) return new UsageError(`unknown flag ${word}; did you mean ${meant}?`);
   if (word.startsWith("-")) return new UsageError(`unknown flag ${word}; see "nachos --help"`);
   return new UsageError(`"${word}" belongs to no flag, and commands do not mix with flags; see "nachos --help"`);
 }

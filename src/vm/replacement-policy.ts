@@ -36,10 +36,11 @@ const lru: ReplacementPolicy = (candidates): number => indexOfHighest(candidates
 
 /**
  * Expects each page to be used again after the same gap as last time, and takes the one that is furthest from that
- * moment, early or late. In a loop too large for memory that is the page just used, so the rest of the loop stays.
+ * moment, early or late. In a loop too large for memory that is a page it has just passed, so the rest of the loop stays.
+ * But one that was used since the last fault may well be in use still, and goes last.
  */
 const loopResistant: ReplacementPolicy = (candidates): number =>
-  indexOfHighest(candidates, ({ gap, idle }) => Math.abs(gap - idle));
+  indexOfHighest(candidates, ({ gap, idle }) => (idle === 0 ? -1 : Math.abs(gap - idle)));
 
 export const REPLACEMENT_POLICIES = { fifo, clock, lru, "loop-resistant": loopResistant } as const;
 export const DEFAULT_REPLACEMENT = "loop-resistant";

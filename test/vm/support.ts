@@ -50,3 +50,6 @@ export function parentOf(...names) {
   const joins = repeat(16, names.length, op.addiu(17, 16, 1), sys.Join(reg(17)), op.addu(18, 18, 2));
   return noff([execs, joins, sys.Exit(reg(18))], { data: distinct.map((name) => name.padEnd(16, "\0")).join("") });
 }
+
+/** A system call by its number. */
+export const call = (number, ...values) => [sys.Halt(...values)[0], op.addiu(2, 0, number), op.syscall];

@@ -1,8 +1,9 @@
-import { DiskImage, ImageError } from "../../hal/image.ts";
+import { type DiskImage, ImageError } from "../../hal/image.ts";
 import { type CheckReport, checkImage } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
 import { type ClassicDisk, isClassicImage, lossesOf, readClassic } from "../../offline/classic.ts";
 import { repairImage } from "../../offline/rebuild.ts";
+import { lengthProblemOf, withRightLength } from "../../offline/wrong-length.ts";
 import { type Context, defineCommand } from "../command.ts";
 import { Failure } from "../errors.ts";
 import { counted } from "../io/output.ts";
@@ -20,12 +21,14 @@ export const fsck = defineCommand({
     json: JSON_OPTION,
   },
   run({ session, output, options: { repair, json } }): void {
-    const image = session.snapshot();
+    const misfit = repair ? lengthProblemOf(session.snapshotBytes()) : undefined;
+    const image = misfit ? withRightLength(session.snapshotBytes()).image : session.snapshot();
     if (isClassicImage(image)) {
       checkClassic({ session, output }, readClassic(image), json);
       return;
     }
     const found = summaryOf(image);
+    if (misfit) found.problems.unshift(misfit);
     const mended = repair && found.problems.length > 0 ? mend(session) : undefined;
     const now = mended?.summary ?? found;
     const repairs = mended?.notes ?? [];
@@ -63,10 +66,11 @@ function summaryOf(image: DiskImage): Summary {
 function mend(session: Session): { summary: Summary; notes: string[] } {
   // Read again under the writer's lock, in case another process has changed it since the check.
   return session.rewrite((bytes) => {
-    const { image, notes } = repairImage(new DiskImage(bytes), session.bootOptions());
+    const resized = withRightLength(bytes);
+    const { image, notes } = repairImage(resized.image, session.bootOptions());
     const summary = summaryOf(image);
     if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
-    return { image, summary, notes };
+    return { image, summary, notes: [...resized.notes, ...notes] };
   });
 }
 
