@@ -35,7 +35,7 @@ describe("--policy in bench", () => {
 });
 
 describe("--policy in other commands", () => {
-  const ticksOf = async (line) => /Ticks: total (\d+)/.exec((await binary(line)).stdout)[1];
+  const ticksOf = async (line) => (await output(line)).match(/Ticks: total \d+/g).at(-1);
 
   test("does what the same built-in policy does", async () => {
     writeHostTree({
