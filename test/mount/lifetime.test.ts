@@ -113,6 +113,19 @@ mountTest("each read of a file reaches the disk, as --stats and --trace show", a
   expect(readFileSync(inScratch("trace.csv"), "utf8").match(/,read,/g)).toHaveLength(reads);
 });
 
+mountTest("--policy is obeyed, and one that throws is named and harms nothing", async () => {
+  writeFileSync(inScratch("last.js"), "export const diskPolicy = (queue) => queue.length - 1;");
+  writeFileSync(inScratch("broken.js"), 'export function diskPolicy() { throw new Error("oops"); }');
+  await bash("head -c 50000 /dev/urandom > a");
+  await onMount("cp a mnt; cmp a mnt/a", ["--policy", "last.js"]);
+
+  const server = await mount(["--policy", "broken.js"]);
+  expect((await attempt("cp a mnt/b && sync mnt/b")).code).toBe(1);
+  expect(await server.ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/broken\.js.*oops/) });
+  expectSoundAndUnmounted();
+  await onMount("cmp a mnt/a");
+});
+
 mountTest("a bad mount point or image gets one line with the remedy", async () => {
   await bash("touch file; ln -s . here");
   await expectRefusal("missing", 'missing: no such file or directory (ENOENT); make it with "mkdir"');
