@@ -1,4 +1,4 @@
-// The library. Everything exported here is kept working in every later release; members marked @internal are not
+// The library. Everything exported here is kept working in every later release; members marked as internal are not
 // part of it.
 
 export type { DirectoryEntry, DiskUsage, FileStatus, FileSystem } from "./fs/file-system.ts";
