@@ -8,7 +8,7 @@ NACHOS := dist/nachos
 EMBEDDED := dist/embedded
 
 # Directories are listed too, so that removing a file also rebuilds.
-SOURCES := $(shell find src) $(wildcard programs/*.noff)
+SOURCES := $(shell find src) $(wildcard programs/*.noff programs/*/*.noff)
 
 # Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in. The small heap
 # of --smol is reused sooner, which spares a short run many page faults.
@@ -20,7 +20,7 @@ CODE ?= --bytecode $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m
 # Built under another name and moved, so that nobody ever runs half a binary.
 compile = $(BUN) build $(COMPILE_FLAGS) $(CODE) $< --outfile $@-$$$$ && mv $@-$$$$ $@
 
-.PHONY: help build demo test test-browser test-mount lint bench soak mutate programs release install clean
+.PHONY: help build demo test test-browser test-mount lint bench soak mutate library programs release install clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -61,6 +61,9 @@ soak: $(NACHOS) ## Try 250,000 crash points and 250,000 thread schedules
 
 mutate: $(TOOLS) ## Plant one-line faults in the kernel, and list those that no test catches; takes ARGS
 	$(BUN) scripts/mutate.ts $(ARGS)
+
+library: $(TOOLS) ## Bring lib/, the package's JavaScript and declarations, up to date with src/
+	$(BUN) scripts/library.ts
 
 programs: $(TOOLS) ## Rebuild the MIPS programs (needs gcc-mipsel-linux-gnu)
 	$(MAKE) -C programs BUN="$(CURDIR)/$(BUN)"

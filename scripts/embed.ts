@@ -2,4 +2,5 @@
 
 import { BUNDLERS, embeddedPath } from "../src/host/bundles.ts";
 
-for (const [name, bundle] of Object.entries(BUNDLERS)) await Bun.write(embeddedPath(name), JSON.stringify(bundle()));
+for (const [name, bundle] of Object.entries(BUNDLERS))
+  await Bun.write(`dist/${embeddedPath(name)}`, JSON.stringify(bundle()));

@@ -6,9 +6,9 @@ import { bundleForBrowsers, bundleLibrary, type Files } from "./bundler.ts";
 
 export const BUNDLERS = { browser: bundleForBrowsers, library: bundleLibrary };
 
-/** Relative to the project while it is built, and to the root of the binary's own files afterwards. */
+/** Relative to dist/ while the binary is built, and to the root of its own files afterwards. */
 export function embeddedPath(name: string): string {
-  return `dist/embedded/${name}.json`;
+  return `embedded/${name}.json`;
 }
 
 export interface BrowserBundle {

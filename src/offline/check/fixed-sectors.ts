@@ -12,6 +12,7 @@ import {
 import { FORMAT_VERSION } from "../../fs/superblock.ts";
 import { equalBytes } from "../../hal/bytes.ts";
 import { type DiskImage, ImageError } from "../../hal/image.ts";
+import { checkIsOurs } from "../../kernel/image-origin.ts";
 import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
 import { commitRecordIn, matchesSlot, passesChecksum, type Slot, type Superblock, superblockIn } from "./decode.ts";
 import { sectorBytes } from "./offline-disk.ts";
@@ -19,9 +20,7 @@ import type { Survey } from "./survey.ts";
 
 /** One layout, unless both superblocks are damaged. Throws an ImageError if the image is no disk that can be checked. */
 export function possibleLayouts(image: DiskImage): Layout[] {
-  if (![SUPERBLOCK, SUPERBLOCK_COPY].some((block) => superblockIn(sectorBytes(image, block)).hasMagic)) {
-    throw new ImageError('the disk is not formatted; run "nachos format"');
-  }
+  checkIsOurs(image);
   const { tracks } = image;
   const superblock = soundSuperblock(image, SUPERBLOCK) ?? soundSuperblock(image, SUPERBLOCK_COPY);
   if (superblock && superblock.version !== FORMAT_VERSION) {
