@@ -12,7 +12,7 @@ import { readBaseline, summaryOf } from "./bench-compare.ts";
 import { csvOf, type Row, tableOf } from "./bench-output.ts";
 import { BENCH_TASK, NAMED_CONFIGURATIONS, planOf, type Selection } from "./bench-plan.ts";
 import { onEveryCore } from "./cores.ts";
-import { givenSwitches } from "./switches.ts";
+import { everydayFlagsOf, givenSwitches } from "./switches.ts";
 
 interface BenchOptions extends Selection {
   readonly list: boolean;
@@ -31,8 +31,10 @@ export async function runBench({ output, settings, session }: HostContext, optio
   const groups = await planOf(options, givenSwitches(settings).choices);
   const runs = groups.flat();
   const hasOwnWorkload = runs.some(({ workload }) => typeof workload !== "string");
-  if (settings.disk !== undefined && runs.some(({ workload }) => typeof workload === "string")) {
-    output.note("bench: the built-in workloads make their own disks; --disk is for --workload FILE");
+  for (const flag of everydayFlagsOf(settings)) {
+    if (flag !== "--disk") output.note(`bench: ${flag} has no effect here`);
+    else if (runs.some(({ workload }) => typeof workload === "string"))
+      output.note("bench: the built-in workloads make their own disks; --disk is for --workload FILE");
   }
   const disk = settings.disk !== undefined && hasOwnWorkload ? session.snapshot().bytes : undefined;
   const compared = options.compare === undefined ? undefined : await readBaseline(options.compare);

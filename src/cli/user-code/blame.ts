@@ -2,6 +2,7 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
+import { PolicyError } from "../../kernel/policy-guard.ts";
 import { Failure } from "../../shell/errors.ts";
 
 const OWN_SOURCE = (Bun.isStandaloneExecutable ? import.meta.dir : resolve(import.meta.dir, "../..")) + sep;
@@ -21,6 +22,8 @@ export function placesOf(error: unknown, path: string): string[] {
   if (error instanceof BuildMessage) return error.position ? [placeOf(error.position.file, error.position.line)] : [];
   if (error instanceof ResolveMessage) return placesMentioning(error.specifier, error.referrer);
   if (!(error instanceof Error)) return [];
+  // The kernel reports a policy's error later, from somewhere else.
+  if (error instanceof PolicyError && error.cause instanceof Error) return placesOf(error.cause, path);
   const missingExport = error instanceof SyntaxError && /^Export named '(.+?)' not found/.exec(error.message)?.[1];
   if (missingExport) return placesMentioning(missingExport, path);
 

@@ -1,6 +1,6 @@
 import { UsageError } from "../../shell/errors.ts";
 import { defineHostCommand } from "../host-command.ts";
-import { givenSwitches } from "../lab/switches.ts";
+import { everydayFlagsOf, givenSwitches } from "../lab/switches.ts";
 
 export const exec = defineHostCommand({
   usage: "exec <file> [...arguments]",
@@ -8,9 +8,9 @@ export const exec = defineHostCommand({
   examples: ["exec experiment.ts", "exec sweep.ts 8 16 32"],
   passesWordsOn: true,
   async run({ settings }, path: string, ...words: string[]): Promise<void> {
-    const [switched] = givenSwitches(settings).flags;
+    const [switched] = [...everydayFlagsOf(settings), ...givenSwitches(settings).flags];
     if (switched)
-      throw new UsageError(`exec: ${switched} has no effect here; ${path} passes its own options to boot()`);
+      throw new UsageError(`exec: ${switched} has no effect here; if it is meant for ${path}, put it after that`);
     const { runProgram } = await import("./program.ts");
     await runProgram(path, words);
   },

@@ -3,6 +3,7 @@
 import { existsSync } from "node:fs";
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
 import { describe } from "../../hal/describe.ts";
+import { hasImageMagic } from "../../hal/image.ts";
 import { readHostFile } from "../../host/host-files.ts";
 import { checked } from "../../kernel/checked/kernel.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
@@ -91,6 +92,7 @@ async function readWorkloadFile(path: string): Promise<WorkloadFile> {
   }
   const { bytes: script } = await readHostFile(path);
   if (!script) throw new Failure(`${path}: is too large to be a script`);
+  if (hasImageMagic(script)) throw new Failure(`${path}: is a disk image; give it to --disk`);
   return { ...file, script };
 }
 

@@ -45,7 +45,7 @@ describe("exec, with nothing installed", () => {
 
   test("gives the program its arguments", async () => {
     const files = { "a.ts": "console.log(JSON.stringify(process.argv.slice(2)))" };
-    expect(await exec(files, "007", "a b")).toEqual(prints('["007","a b"]\n'));
+    expect(await exec(files, "007", "a b", "--help", "--", "-f")).toEqual(prints('["007","a b","--help","--","-f"]\n'));
   });
 
   test("waits for what the program started, and keeps its exit code", async () => {
@@ -81,6 +81,11 @@ describe("exec, with nothing installed", () => {
     ["an error in a timer", 'setTimeout(() => {\n  throw new Error("late");\n});', "a.ts:2: late"],
     ["a promise that nobody awaits", 'async function f() {\n  throw new Error("lost");\n}\nf();', /^a.ts:2: lost/],
     ["an endless wait", "await new Promise(() => {});", "a.ts: it awaits what can never happen"],
+    [
+      "a bad policy",
+      `${BOOT}const diskPolicy = (queue) => queue[99].sector;\nboot(DiskImage.blank(), { format: true, diskPolicy }).halt();`,
+      /^a.ts:3: diskPolicy threw TypeError/,
+    ],
     ["a thrown string", 'throw "up";', 'a.ts: threw "up"'],
   ])("names the place of %s, in one line", async (_, text, expected) => {
     const { code, stderr } = await exec({ "a.ts": text });
@@ -88,6 +93,10 @@ describe("exec, with nothing installed", () => {
     if (typeof expected === "string") expect(message).toBe(expected);
     else expect(message).toMatch(expected);
     expect(code).toBe(1);
+  });
+
+  test.each(["--stats", "--no-read-ahead"])("refuses %s, which the program would never see", async (flag) => {
+    expect(await runBinary(["exec", flag, "a.ts"])).toMatchObject({ code: 2, stderr: expect.stringContaining(flag) });
   });
 
   test("refuses what is not a module", async () => {

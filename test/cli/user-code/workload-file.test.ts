@@ -100,6 +100,12 @@ describe("--disk", () => {
     expect(await refusal("bench --workload s --config all")).toContain("ENOENT");
   });
 
+  test("is where an image belongs, and does nothing for a built-in workload", async () => {
+    expect(await refusal("bench --workload DISK")).toBe("DISK: is a disk image; give it to --disk");
+    const { code, stderr } = await binary("bench --workload put --config all --disk DISK");
+    expect([code, stderr]).toEqual([0, expect.stringContaining("--disk is for --workload FILE")]);
+  });
+
   test("refuses a damaged disk", async () => {
     writeHostTree({ s: "ls" });
     copyFileSync(frozenDisk("v1"), "DISK");
