@@ -3,8 +3,8 @@
 import type { DiskImage } from "../../hal/image.ts";
 import { measureOwn, WORKLOADS } from "../../lab/bench/bench.ts";
 import { customised } from "../../lab/bench/configurations.ts";
-import type { Settings } from "../../shell/syntax/options.ts";
 import { builtInSubject, type Comparison, compare, type Subject } from "../../web/report/comparison.ts";
+import type { Settings } from "../common-options.ts";
 import { bootOptionsOf, givenSwitches } from "../lab/switches.ts";
 import { chooseWorkloads, workloadOf } from "../user-code/workload-file.ts";
 
