@@ -2,11 +2,13 @@
 // changes nothing. Errors are FsErrors with UNIX's codes.
 //
 // Lock order:
-//   1. the tree's shape
-//   2. directories, in block order; or one file, which is never locked together with anything above
-//   3. the transaction gate
-//   4. the orphan list
-//   5. room in the cache
+//   1. one file
+//   2. the free space: see Volume
+//   3. the tree's shape
+//   4. directories, in block order
+//   5. the transaction gate
+//   6. the orphan list
+//   7. room in the cache
 
 import { FsError } from "../storage/errors.ts";
 import { type LockMode, ReadWriteLock } from "../threads/read-write-lock.ts";
@@ -62,16 +64,16 @@ export class FileSystem {
     this.shapeLock = new ReadWriteLock(volume.scheduler, "the shape of the tree");
   }
 
-  /** @internal Finishes what the last shutdown left undone. */
-  *recover(): Op {
-    if (yield* this.volume.journal.recover()) yield* this.table.orphans.reclaimAll();
+  /** @internal Finishes what the last shutdown left undone. A log that another kernel is using is only read. */
+  *recover(mayInstall: boolean = true): Op {
+    if (yield* this.volume.journal.recover(mayInstall)) yield* this.table.orphans.reclaimAll();
     else this.volume.gate.refusal = 'the disk has no log and was not shut down cleanly; run "nachos fsck --repair"';
   }
 
   /** @internal Frees the nameless files that are still open, and leaves the disk clean. */
   *unmount(): Op {
     if (!this.volume.gate.refusal) yield* this.table.orphans.reclaimAll();
-    yield* this.volume.sync();
+    yield* this.volume.shutDown();
   }
 
   /** @internal The header of the working directory that the host's threads share. Asking costs no ticks. */
@@ -93,11 +95,8 @@ export class FileSystem {
     return this.make("mkdir", path, { type: "directory" });
   }
 
-  open(path: string): Op<OpenFile> {
-    const { table } = this;
-    return this.walking("open", path, function* (walk: PathWalk): Op<OpenFile> {
-      return new OpenFile(table, table.retain(yield* walk.inspect(parsePath(path), expecting("file"))), path);
-    });
+  *open(path: string): Op<OpenFile> {
+    return new OpenFile(this.table, yield* this.startUsing("open", path, "file"), path);
   }
 
   /** Opens a new file that has no name. It is gone once it is closed, or after a crash, and its data is not logged. */
@@ -127,15 +126,12 @@ export class FileSystem {
   /** Moves a file or directory. It takes the place of a file, or of an empty directory, of the same type at `to`. */
   rename(from: string, to: string): Op {
     const move = (walk: PathWalk): Op => this.renamer.rename(walk, parsePath(from), parsePath(to));
-    return this.walking("rename", `${from} -> ${to}`, move);
+    return this.volume.allocating(() => this.walking("rename", `${from} -> ${to}`, move));
   }
 
   /** Changes the calling thread's working directory. */
-  chdir(path: string): Op {
-    const { table, workingDirectories } = this;
-    return this.walking("chdir", path, function* (walk: PathWalk): Op {
-      yield* workingDirectories.change(table.retain(yield* walk.inspect(parsePath(path), expecting("directory"))));
-    });
+  *chdir(path: string): Op {
+    yield* this.workingDirectories.change(yield* this.startUsing("chdir", path, "directory"));
   }
 
   /** The absolute path of the calling thread's working directory. */
@@ -158,13 +154,26 @@ export class FileSystem {
   }
 
   *usage(): Op<DiskUsage> {
-    yield* this.volume.scheduler.preemptionPoint();
-    return { totalSectors: this.volume.layout.totalBlocks, freeSectors: yield* this.volume.freeMap.countFree() };
+    const { layout, gate, freeMap } = this.volume;
+    return { totalSectors: layout.totalBlocks, freeSectors: yield* gate.between(freeMap.countFree()) };
   }
 
   /** Returns once every call that finished before it is on the disk. */
   sync(): Op {
     return this.volume.sync();
+  }
+
+  private startUsing(call: string, path: string, type: FileType): Op<ActiveFile> {
+    const { table } = this;
+    return this.walking(call, path, (walk) =>
+      walk.inspect(parsePath(path), function* (found: ActiveFile): Op<ActiveFile> {
+        if (found.type !== type) throw new FsError(type === "file" ? "EISDIR" : "ENOTDIR");
+        // Reading the header reports damage now, and not at the first use.
+        yield* table.fetchSize(found);
+        walk.confirm();
+        return table.use(found);
+      }),
+    );
   }
 
   private listing<T>(path: string, describe: (entry: DirectoryEntry & Target) => T): Op<T[]> {
@@ -176,14 +185,16 @@ export class FileSystem {
     );
   }
 
-  private make(call: string, path: string, file: NewFile): Op {
-    return this.walking(call, path, (walk) => {
+  private *make(call: string, path: string, file: NewFile): Op {
+    try {
       if (file.contents !== undefined) checkBytes(file.contents);
       const size = file.contents?.length ?? file.length ?? 0;
       checkByteCount("size", size);
       checkFileSize(size);
-      return this.creator.create(walk, parsePath(path), file);
-    });
+      yield* this.creator.create((body) => this.walking(call, path, (walk) => body(walk, parsePath(path))), file);
+    } catch (error) {
+      throw error instanceof FsError ? error.about(path) : error;
+    }
   }
 
   /**
@@ -203,13 +214,13 @@ export class FileSystem {
         if (!(error instanceof FsError)) throw error;
         if (!walk.isSpoiled || error.code === "EIO") throw error.about(path);
       } finally {
-        yield* walk.end();
+        walk.end();
       }
     }
   }
 
   private *statusOf(file: ActiveFile): Op<FileStatus> {
-    return { type: file.type, size: yield* file.fetchSize(), sector: this.volume.sectorOf(file.block) };
+    return { type: file.type, size: yield* this.table.fetchSize(file), sector: this.volume.sectorOf(file.block) };
   }
 
   private *pathOf(directory: ActiveFile): Op<string> {
@@ -222,16 +233,7 @@ export class FileSystem {
     try {
       return yield* parent.lock.hold("shared", parent.directory.nameOf(block));
     } finally {
-      yield* this.table.release(parent);
+      this.table.release(parent);
     }
   }
-}
-
-function expecting(type: FileType): (found: ActiveFile) => Op<ActiveFile> {
-  return function* (found: ActiveFile): Op<ActiveFile> {
-    if (found.type !== type) throw new FsError(type === "file" ? "EISDIR" : "ENOTDIR");
-    // Reading the header reports damage now, and not at the first use.
-    yield* found.fetchSize();
-    return found;
-  };
 }

@@ -26,7 +26,7 @@ export function* format(cache: BlockCache, tracks: number, options: FormatOption
   }
   const layout = layoutOf(tracks, options);
   // First, so that a record left by an earlier file system is never replayed over this one.
-  yield* writeBackRecord(cache, CLEAN_RECORD);
+  yield* writeBackRecord(cache, CLEAN_RECORD, "flush");
   yield* writeBlock(cache, ROOT_BLOCK, (root) => {
     FIELD.kind.set(root, KIND_BYTE.directory);
     FIELD.parent.set(root, ROOT_BLOCK);
@@ -35,7 +35,7 @@ export function* format(cache: BlockCache, tracks: number, options: FormatOption
   for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) {
     yield* writeBlock(cache, block, (sector) => encodeSuperblock(sector, layout));
   }
-  yield* cache.flush();
+  yield* cache.flush("flush");
   for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) cache.discard(block);
   return layout;
 }
@@ -44,18 +44,18 @@ export function* fetchLayout(cache: BlockCache, tracks: number): Op<Layout> {
   if (!(yield* hasMagic(cache, SUPERBLOCK)) && !(yield* hasMagic(cache, SUPERBLOCK_COPY))) {
     throw new ImageError('the disk is not formatted; run "nachos format"');
   }
-  const layout = decodeSuperblock(yield* cache.fetch(() => SUPERBLOCK), tracks);
+  const layout = decodeSuperblock(yield* cache.fetch(() => SUPERBLOCK, "data"), tracks);
   cache.discard(SUPERBLOCK);
   return layout;
 }
 
 function* hasMagic(cache: BlockCache, block: number): Op<boolean> {
-  return hasSuperblockMagic(yield* cache.fetch(() => block));
+  return hasSuperblockMagic(yield* cache.fetch(() => block, "data"));
 }
 
 function* writeBlock(cache: BlockCache, block: number, fill?: (sector: Sector) => void): Op {
-  const frame = yield* cache.blank(block);
+  const frame = yield* cache.blank(block, "data");
   fill?.(frame);
   seal(frame, block);
-  frame.dirty = true;
+  cache.changed(frame);
 }

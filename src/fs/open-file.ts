@@ -1,15 +1,20 @@
 // OpenFile: a handle with a position of its own. Each call holds the file's lock from start to end, which is what
-// makes it atomic: readers share the lock, and a writer has it alone.
+// makes it atomic: readers share the lock, and a writer has it alone. Only a read that has nothing to wait for does
+// without: it is one step, so no other thread can come between.
 
 import { FsError } from "../storage/errors.ts";
 import type { LockMode } from "../threads/read-write-lock.ts";
 import type { Op } from "../threads/thread.ts";
 import type { ActiveFile, FileTable } from "./file-table.ts";
-import { FileReader } from "./files/file-reader.ts";
+import { FileReader, type Read } from "./files/file-reader.ts";
 import { FileWriter } from "./files/file-writer.ts";
 
+function isByteCount(value: number): boolean {
+  return Number.isSafeInteger(value) && value >= 0;
+}
+
 export function checkByteCount(what: string, value: number): void {
-  if (!Number.isSafeInteger(value) || value < 0) {
+  if (!isByteCount(value)) {
     throw new FsError("EINVAL", `the ${what} must be a whole number, zero or more, not ${value}`);
   }
 }
@@ -25,7 +30,7 @@ export class OpenFile {
   private readonly reader: FileReader;
   private readonly writer: FileWriter;
 
-  /** @internal Takes over a reference to `file`. A temporary file has no path. */
+  /** @internal Takes over a use of `file`. A temporary file has no path. */
   constructor(
     private readonly table: FileTable,
     private readonly file: ActiveFile,
@@ -37,17 +42,22 @@ export class OpenFile {
 
   /** Reads up to `count` bytes and moves the position past them. Fewer come back only at the end of the file. */
   read(count: number): Op<Uint8Array> {
-    return this.call("shared", this.readFrom(count, "current"));
+    return this.reading(count, "current", false);
   }
 
   /** Like `read`, from `position`; the handle's own position does not move. */
   readAt(count: number, position: number): Op<Uint8Array> {
-    return this.call("shared", this.readFrom(count, position));
+    return this.reading(count, position, false);
   }
 
   /** @internal `readAt` for a caller that keeps what it reads, as the pager does, so that the cache need not. */
   takeAt(count: number, position: number): Op<Uint8Array> {
-    return this.call("shared", this.readFrom(count, position, true));
+    return this.reading(count, position, true);
+  }
+
+  /** @internal The caller is dropping its unchanged copy of a whole block that it took, so the cache may want it. */
+  giveBackAt(bytes: Uint8Array, position: number): Op {
+    return this.call("shared", this.reader.giveBack(bytes, position));
   }
 
   /** Writes all of `data` or none, and moves the position past it. Returns its length. */
@@ -79,6 +89,8 @@ export class OpenFile {
   }
 
   private *call<T>(mode: LockMode, body: Op<T>): Op<T> {
+    const { scheduler } = this.file.header.volume;
+    const wereEnabled = scheduler.interrupts.enabled;
     yield* this.file.lock.acquire(mode);
     try {
       if (this.isClosed) throw new FsError("EBADF");
@@ -86,20 +98,39 @@ export class OpenFile {
     } catch (error) {
       throw error instanceof FsError && this.path !== undefined ? error.about(this.path) : error;
     } finally {
+      // A write has begun this section already, by leaving the transaction gate. The two are charged once, at its end.
+      scheduler.interrupts.disable();
       yield* this.file.lock.release();
+      yield* scheduler.restoreInterrupts(wereEnabled);
     }
   }
 
-  private *readFrom(count: number, position: number | "current", isKept: boolean = false): Op<Uint8Array> {
+  private *reading(count: number, position: number | "current", isKept: boolean): Op<Uint8Array> {
+    const bytes = this.tryToRead(count, position, isKept);
+    if (!bytes) return yield* this.call("shared", this.readFrom(count, position, isKept));
+    yield* this.file.header.volume.scheduler.preemptionPoint();
+    return bytes;
+  }
+
+  private tryToRead(count: number, position: number | "current", isKept: boolean): Uint8Array | undefined {
+    const from = position === "current" ? this.position : position;
+    if (this.isClosed || !this.file.lock.admitsReader || !isByteCount(count) || !isByteCount(from)) return undefined;
+    const length = this.file.header.cachedLength();
+    const bytes = length === undefined ? undefined : this.reader.tryToRead(within(length, from, count, isKept));
+    if (bytes && position === "current") this.position += bytes.length;
+    return bytes;
+  }
+
+  private *readFrom(count: number, position: number | "current", isKept: boolean): Op<Uint8Array> {
     checkByteCount("count", count);
     const length = this.file.header.cachedLength() ?? (yield* this.file.header.length());
     const from = position === "current" ? this.position : position;
     checkByteCount("position", from);
-    const available = Math.max(Math.min(count, length - from), 0);
+    const read = within(length, from, count, isKept);
     // Moved before any waiting, so that threads that share this handle get different bytes.
-    if (position === "current") this.position += available;
+    if (position === "current") this.position += read.count;
     try {
-      return yield* this.reader.read(from, available, length, isKept);
+      return yield* this.reader.read(read);
     } catch (error) {
       if (position === "current") this.position = Math.min(this.position, from);
       throw error;
@@ -129,6 +160,10 @@ export class OpenFile {
   private *release(): Op {
     this.isClosed = true;
     this.writer.finish();
-    yield* this.table.release(this.file);
+    yield* this.table.stopUsing(this.file);
   }
+}
+
+function within(fileLength: number, position: number, count: number, isKept: boolean): Read {
+  return { position, count: Math.max(Math.min(count, fileLength - position), 0), fileLength, isKept };
 }

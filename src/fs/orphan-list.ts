@@ -6,7 +6,7 @@ import type { Op } from "../threads/thread.ts";
 import type { Transaction } from "./blocks/transaction.ts";
 import type { Volume } from "./blocks/volume.ts";
 import type { Target } from "./directories/directory.ts";
-import { FileHeader } from "./files/file-header.ts";
+import { deallocateFile } from "./files/file-header.ts";
 import { FIELD, KIND_BYTE, NO_BLOCK, ROOT_BLOCK } from "./layout.ts";
 
 const LIST_HEAD: Target = { type: "directory", block: ROOT_BLOCK };
@@ -14,7 +14,7 @@ const LIST_HEAD: Target = { type: "directory", block: ROOT_BLOCK };
 /** Frees a file, or an empty directory, that nothing leads to any more. */
 export function deallocate(transaction: Transaction, { type, block }: Target): Op {
   if (type === "directory") return transaction.freeBlock(block);
-  return new FileHeader(transaction.volume, block).deallocate(transaction);
+  return deallocateFile(transaction, block);
 }
 
 export class OrphanList {

@@ -1,6 +1,14 @@
 // The block cache. Everything the kernel holds of the disk's contents is one of its frames, or is paid for by
 // borrowing one, so this file alone enforces the memory limit.
 //
+// Callers say how they use a block, and the cache alone keeps the books:
+//
+//   lookUp, fetch, blank   I need it now, as data or as structure
+//   prefetch               I will probably need it
+//   changed                I have changed its bytes
+//   readPast, wrotePast    I have finished with it
+//   discard                nobody needs it, even on the disk
+//
 // A frame handed out is good until the caller's next `yield*`; after that, ask again. A thread therefore holds no
 // frame while it waits for another, and any number of them can share a small cache without deadlock. The exceptions,
 // `pinning` and `borrowing`, are for transactions, whose number the gate limits.
@@ -11,12 +19,15 @@ import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import type { EvictionPolicy } from "./eviction-policy.ts";
-import { Frame } from "./frame.ts";
+import { type Buffered, Frame } from "./frame.ts";
 import { type DiskRequest, OVERDUE_TICKS, type Purpose, type SynchDisk } from "./synch-disk.ts";
 import { type DirtyFrames, WriteBehind } from "./write-behind.ts";
 
 export const MAX_CACHE_SECTORS = 64;
 export const MIN_CACHE_SECTORS = 8;
+
+/** Structure is what many calls depend on: a directory, an index sector, the free map or a log slot. */
+export type Use = "data" | "structure";
 
 export class BlockCache implements DirtyFrames {
   /** Lookups that found their block ready, and lookups that waited for the disk. */
@@ -24,15 +35,18 @@ export class BlockCache implements DirtyFrames {
   misses = 0;
   peakHeld = 0;
   writesUnderWay = 0;
-  readonly writeBehind: WriteBehind;
+  /** The most sectors that can be on loan for long, through `tryToBorrow`. */
+  readonly longLoanLimit: number;
 
   private readonly frames = new Map<number, Frame>();
-  /** Sectors of memory in use: frames, discarded frames that are still busy, and loans. */
-  private held = 0;
-  /** The same frames, in a form that is quicker to go through. */
+  /** The same frames, in the order in which they came. */
   private readonly listed: Frame[] = [];
   private readonly retired: Frame[] = [];
+  /** Sectors of memory in use: frames, discarded frames that are still busy, and loans. */
+  private held = 0;
+  private longLoans = 0;
   private uses = 0;
+  private readonly writeBehind: WriteBehind;
   /** Held by the one thread that is waiting for room, so that room goes to threads in order of arrival. */
   private readonly nextInLine: Lock;
   private readonly frameSettled: WaitQueue;
@@ -43,43 +57,49 @@ export class BlockCache implements DirtyFrames {
     readonly capacity: number,
     private readonly policy: EvictionPolicy,
   ) {
+    this.longLoanLimit = Math.floor((capacity - MIN_CACHE_SECTORS) / 7);
     this.writeBehind = new WriteBehind(this, disk);
     this.nextInLine = new Lock(scheduler, "cache room");
     this.frameSettled = new WaitQueue(scheduler, "a cache frame");
   }
 
+  /** Every frame. Looking is not a use. */
+  contents(): readonly Buffered[] {
+    return this.listed;
+  }
+
   /** The block's frame if it is ready. Not counted as a use. */
-  peek(block: number): Frame | undefined {
+  peek(block: number): Buffered | undefined {
     const frame = this.frames.get(block);
     return frame?.isLoading ? undefined : frame;
   }
 
   /** The block's frame if it is ready, counted as a use and a hit. */
-  lookUp(block: number): Frame | undefined {
+  lookUp(block: number, use: Use): Buffered | undefined {
     const frame = this.peek(block);
     if (!frame) return undefined;
     this.hits++;
-    return this.touch(frame);
+    return this.touch(frame, use);
   }
 
   /** The frame of the block that `locate` names, asked again after every wait because the log moves blocks. */
-  *fetch(locate: () => number): Op<Frame> {
-    let frame = this.lookUp(locate());
+  *fetch(locate: () => number, use: Use): Op<Buffered> {
+    let frame = this.lookUp(locate(), use);
     if (frame) return frame;
     this.misses++;
     while (!frame) {
       yield* this.load(locate());
       frame = this.peek(locate());
     }
-    return this.touch(frame);
+    return this.touch(frame, use);
   }
 
   /** A frame of zeros for a block whose old contents do not matter. Nobody else may be using the block. */
-  *blank(block: number): Op<Frame> {
+  *blank(block: number, use: Use): Op<Buffered> {
     this.discard(block);
     yield* this.waitForRoom();
     this.discard(block);
-    return this.touch(this.addFrame(block));
+    return this.touch(this.addFrame(block), use);
   }
 
   /**
@@ -88,12 +108,35 @@ export class BlockCache implements DirtyFrames {
    */
   prefetch(block: number, isUrgent: boolean): boolean {
     if (this.frames.has(block)) return true;
-    const isAwaited = (victim: Frame): boolean =>
-      victim.speculative && this.scheduler.interrupts.now - victim.lastUseTick < OVERDUE_TICKS;
-    const mayEvict = (victim: Frame): boolean => !isAwaited(victim) && (isUrgent || !victim.dirty);
-    if (!this.nextInLine.isFree || !this.takeRoom(mayEvict)) return false;
+    if (this.writeBehind.isFlushing || !this.takeSpareRoom(isUrgent)) return false;
     this.startReading(block, "read ahead").speculative = true;
     return true;
+  }
+
+  /** A loose change is one that no commit has to wait for, unless `tie` is called later. */
+  changed(frame: Frame, isLoose: boolean = false): void {
+    frame.dirty = true;
+    frame.loose = isLoose;
+  }
+
+  tie(block: number): void {
+    const frame = this.frames.get(block);
+    if (frame) frame.loose = false;
+  }
+
+  readPast(frame: Frame): void {
+    frame.spent = true;
+  }
+
+  /** A writer has filled the block, at the end of `bytesInOrder` bytes written one after another. */
+  wrotePast(frame: Frame, bytesInOrder: number): void {
+    if (!this.writeBehind.isSequential(bytesInOrder)) return;
+    frame.spent = true;
+    this.writeBehind.startStream();
+  }
+
+  writerFinished(): void {
+    this.writeBehind.finishStream();
   }
 
   /** Forgets a block, unwritten even if it is dirty. */
@@ -105,28 +148,40 @@ export class BlockCache implements DirtyFrames {
     this.settle(frame);
   }
 
-  /** Makes the frame stand for another block. With `leaveCopy` the old block stays cached too, if there is room. */
-  move(frame: Frame, block: number, leaveCopy: boolean = false): void {
-    const oldBlock = frame.block;
+  /** Makes the frame stand for another block, which is taken to hold the same bytes until `changed` says otherwise. */
+  move(frame: Frame, block: number, use: Use): void {
     this.discard(block);
     this.withdrawWrite(frame);
-    this.frames.delete(oldBlock);
+    this.frames.delete(frame.block);
     this.frames.set(block, frame);
     frame.block = block;
-    if (leaveCopy && this.takeRoom((victim) => victim !== frame && !victim.dirty)) {
-      this.touch(this.addFrame(oldBlock)).bytes.set(frame.bytes);
+    frame.dirty = false;
+    frame.structural = use === "structure";
+  }
+
+  /** Caches bytes that are known to be the block's, if there is room to spare. It counts as a use. */
+  keepCopy(bytes: Uint8Array, block: number): void {
+    const cached = this.frames.get(block);
+    if (cached) this.touch(cached, "data");
+    else if (this.takeRoom((victim) => victim.bytes !== bytes && !victim.dirty)) {
+      this.touch(this.addFrame(block), "data").bytes.set(bytes);
     }
   }
 
-  /** Returns once the changes made so far are on the disk, however many more other threads make meanwhile. */
-  *flush(): Op {
+  /**
+   * Returns once the changes made so far are on the disk, however many more other threads make meanwhile. Only a plain
+   * flush includes the loose ones. `last` is written after all the others, and the caller must have it pinned.
+   */
+  *flush(purpose: Purpose, last?: Frame): Op {
+    const counts = (frame: Frame): boolean => purpose === "flush" || !frame.loose;
+    this.writeBehind.beginFlush();
     // The second pass is for a block that had changed again while its write was under way.
-    for (let pass = 0; pass < 2; pass++) {
-      this.startWriting(this.unwritten(), "flush");
-      const writing = this.framesWhere((frame) => frame.request?.op === "write");
-      const requests = writing.map((frame) => frame.request);
-      while (writing.some((frame, index) => frame.request === requests[index])) yield* this.frameSettled.wait();
+    for (let pass = 0; pass < 2; pass++) yield* this.writeOut(this.listed.filter(counts), purpose);
+    if (last) {
+      this.changed(last);
+      yield* this.writeOut([last], purpose);
     }
+    this.writeBehind.endFlush();
   }
 
   /** Keeps a frame cached while `body` runs. */
@@ -150,23 +205,35 @@ export class BlockCache implements DirtyFrames {
     }
   }
 
-  /** For observers: looking is not a use. */
-  contents(): readonly Frame[] {
-    return this.listed;
+  /** Shrinks the cache by a sector until `repay`, if that takes no waiting and few are out. */
+  tryToBorrow(): boolean {
+    const isLent = this.longLoans < this.longLoanLimit && this.takeSpareRoom(false);
+    if (isLent) this.longLoans++;
+    return isLent;
   }
 
-  unwritten(): Frame[] {
-    return this.framesWhere((frame) => frame.dirty && !frame.request).sort((a, b) => a.lastUse - b.lastUse);
+  repay(sectors: number): void {
+    this.longLoans -= sectors;
+    this.returnRoom(sectors);
   }
 
-  spareFrames(): number {
-    const reusable = this.framesWhere((frame) => frame.spent && !frame.dirty && frame.isIdle);
-    return this.capacity - this.held + reusable.length;
+  get freeFrames(): number {
+    return this.capacity - this.held;
   }
 
   startWriting(frames: readonly Frame[], purpose: Purpose): void {
     this.writesUnderWay += frames.length;
     this.disk.submit(frames.map((frame) => this.writeRequestFor(frame, purpose)));
+  }
+
+  private *writeOut(frames: readonly Frame[], purpose: Purpose): Op {
+    this.startWriting(
+      frames.filter((frame) => frame.isUnwritten),
+      purpose,
+    );
+    const writing = frames.filter((frame) => frame.request?.op === "write");
+    const requests = writing.map((frame) => frame.request);
+    while (writing.some((frame, index) => frame.request === requests[index])) yield* this.frameSettled.wait();
   }
 
   private writeRequestFor(frame: Frame, purpose: Purpose): DiskRequest {
@@ -208,7 +275,7 @@ export class BlockCache implements DirtyFrames {
   }
 
   private startReading(block: number, purpose: Purpose): Frame {
-    const frame = this.touch(this.addFrame(block));
+    const frame = this.touch(this.addFrame(block), "data");
     frame.request = {
       op: "read",
       purpose,
@@ -225,12 +292,6 @@ export class BlockCache implements DirtyFrames {
     return frame;
   }
 
-  private framesWhere(test: (frame: Frame) => boolean): Frame[] {
-    const found: Frame[] = [];
-    for (const frame of this.listed) if (test(frame)) found.push(frame);
-    return found;
-  }
-
   private addFrame(block: number): Frame {
     const frame = new Frame(block, this.retired.pop());
     frame.firstUse = ++this.uses;
@@ -245,9 +306,10 @@ export class BlockCache implements DirtyFrames {
     this.listed.splice(this.listed.indexOf(frame), 1);
   }
 
-  private touch(frame: Frame): Frame {
+  private touch(frame: Frame, use: Use): Frame {
     frame.lastUse = ++this.uses;
     frame.lastUseTick = this.scheduler.interrupts.now;
+    frame.structural ||= use === "structure";
     frame.spent = false;
     frame.speculative = false;
     return frame;
@@ -276,13 +338,22 @@ export class BlockCache implements DirtyFrames {
     while (!this.takeRoom()) yield* this.frameSettled.wait();
   }
 
+  /** Room that no waiting thread has a claim to, and that holds nothing which has just been read ahead. */
+  private takeSpareRoom(mayStartWriting: boolean): boolean {
+    const isAwaited = (victim: Frame): boolean =>
+      victim.speculative && this.scheduler.interrupts.now - victim.lastUseTick < OVERDUE_TICKS;
+    return (
+      this.nextInLine.isFree && this.takeRoom((victim) => !isAwaited(victim) && (mayStartWriting || !victim.dirty))
+    );
+  }
+
   /** Gets the caller one sector of memory if that takes no waiting. */
   private takeRoom(mayEvict: (victim: Frame) => boolean = () => true): boolean {
     if (this.held < this.capacity) {
       this.peakHeld = Math.max(this.peakHeld, ++this.held);
       return true;
     }
-    const candidates = this.framesWhere((frame) => frame.isIdle);
+    const candidates = this.listed.filter((frame) => frame.isIdle);
     if (candidates.length === 0) return false;
     const victim = candidates[this.policy(candidates, { capacity: this.capacity, now: this.scheduler.interrupts.now })];
     assert(victim, "the eviction policy returns an index into the candidates");

@@ -1,6 +1,7 @@
 // A metadata sector ends in a CRC-32 of the rest, XORed with its block number so that a sector in the wrong place
 // fails the check too.
 
+import { crc32 } from "../hal/bytes.ts";
 import { SECTOR_SIZE } from "../hal/disk-timing.ts";
 
 export const PAYLOAD_SIZE = SECTOR_SIZE - 4;
@@ -22,5 +23,5 @@ export function isSealed(sector: Sector, block: number): boolean {
 }
 
 function checksumOf({ bytes, payload }: Sector, block: number): number {
-  return (Bun.hash.crc32(payload ?? bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
+  return (crc32(payload ?? bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
 }

@@ -1,10 +1,12 @@
 // The journal's one fixed sector. With the log it lists the committed blocks that may not be home yet; without,
 // it only says whether the disk is clean.
 
+import { crc32 } from "../hal/bytes.ts";
 import type { Op } from "../threads/thread.ts";
 import type { BlockCache } from "./block-cache.ts";
 import { isSealed, PAYLOAD_SIZE, type Sector, seal } from "./checksum.ts";
 import { damageAt } from "./errors.ts";
+import type { Purpose } from "./synch-disk.ts";
 
 export const COMMIT_RECORD_BLOCK = 1;
 
@@ -29,15 +31,15 @@ export const CLEAN_RECORD: CommitRecord = { unclean: false, blocks: [] };
 
 /** Taken backwards: forwards, a sector that ends in its own CRC always gives the same value. */
 export function slotChecksum({ bytes }: Sector): number {
-  return Bun.hash.crc32(bytes.toReversed()) & 0xffff;
+  return crc32(bytes.toReversed()) & 0xffff;
 }
 
 export function* fetchRecord(cache: BlockCache): Op<CommitRecord> {
-  const frame = yield* cache.fetch(() => COMMIT_RECORD_BLOCK);
+  const frame = yield* cache.fetch(() => COMMIT_RECORD_BLOCK, "data");
   if (!isSealed(frame, COMMIT_RECORD_BLOCK) || frame.view.getUint8(AT.kind) !== KIND) {
     throw damageAt(COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
   }
-  frame.spent = true;
+  cache.readPast(frame);
   const slots = Array.from({ length: MAX_LOG_SLOTS }, (_, slot) => ({
     slot,
     home: frame.view.getUint16(AT.slots + slot * BYTES_PER_SLOT, true),
@@ -46,10 +48,9 @@ export function* fetchRecord(cache: BlockCache): Op<CommitRecord> {
   return { unclean: frame.view.getUint8(AT.unclean) !== 0, blocks: slots.filter(({ home }) => home !== 0) };
 }
 
-/** Writes every dirty block, then the record, and returns once the record is on the disk. */
-export function* writeBackRecord(cache: BlockCache, record: CommitRecord): Op {
-  yield* cache.flush();
-  const frame = yield* cache.blank(COMMIT_RECORD_BLOCK);
+/** Writes every block that a commit depends on, then the record, and returns once the record is on the disk. */
+export function* writeBackRecord(cache: BlockCache, record: CommitRecord, purpose: Purpose): Op {
+  const frame = yield* cache.blank(COMMIT_RECORD_BLOCK, "data");
   frame.view.setUint8(AT.kind, KIND);
   frame.view.setUint8(AT.unclean, Number(record.unclean));
   for (const { slot, home, checksum } of record.blocks) {
@@ -57,7 +58,6 @@ export function* writeBackRecord(cache: BlockCache, record: CommitRecord): Op {
     frame.view.setUint16(AT.slots + slot * BYTES_PER_SLOT + 2, checksum, true);
   }
   seal(frame, COMMIT_RECORD_BLOCK);
-  frame.dirty = true;
-  yield* cache.flush();
+  yield* cache.pinning(frame, cache.flush(purpose, frame));
   cache.discard(COMMIT_RECORD_BLOCK);
 }

@@ -4,22 +4,24 @@ import { PAYLOAD_SIZE, type Sector } from "./checksum.ts";
 import type { CachedBlock } from "./eviction-policy.ts";
 import type { DiskRequest } from "./synch-disk.ts";
 
-/** One sector's worth of the cache. */
+/** One sector's worth of the cache. Its users may change the bytes; only the cache keeps the books. */
 export class Frame implements Sector, CachedBlock {
   readonly bytes: Uint8Array;
   readonly view: DataView;
   readonly payload: Uint8Array;
+  /** For the user: the kind of metadata that it has been checked to hold, since it was read. */
+  checkedAs: string | undefined;
 
   dirty = false;
+  /** Dirty, but no commit depends on it. */
+  loose = false;
   structural = false;
   spent = false;
+  /** Read ahead, and not used yet. */
+  speculative = false;
   firstUse = 0;
   lastUse = 0;
   lastUseTick = 0;
-  /** The kind of metadata that it has been checked to hold, since it was read. */
-  checkedAs: string | undefined;
-  /** Read ahead, and not used yet. */
-  speculative = false;
 
   /** The transfer that is queued or under way. */
   request: DiskRequest | undefined;
@@ -46,4 +48,12 @@ export class Frame implements Sector, CachedBlock {
   get isIdle(): boolean {
     return this.request === undefined && this.pins === 0;
   }
+
+  /** Dirty, and not queued for the disk yet. */
+  get isUnwritten(): boolean {
+    return this.dirty && this.request === undefined;
+  }
 }
+
+/** A frame as the cache hands it out. */
+export type Buffered = Readonly<Omit<Frame, "checkedAs">> & Pick<Frame, "checkedAs">;

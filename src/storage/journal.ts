@@ -1,11 +1,11 @@
 import type { Op } from "../threads/thread.ts";
-import type { Frame } from "./frame.ts";
+import type { Buffered } from "./frame.ts";
 
 /** How a block that is about to change stands to its committed contents. */
 export type Change =
   /** The frame holds them. */
   | "edit"
-  /** The frame holds them, and the caller will go on reading them from the block's home. */
+  /** The frame holds them, and the caller will go on reading them, through `locateCommitted`. */
   | "edit-and-compare"
   /** The frame was blanked without reading them. */
   | "replace";
@@ -30,16 +30,20 @@ export interface Journal {
   readonly blocksLogged: number;
 
   /** Deals with the last shutdown, at mount. Returns whether the disk is now known to be consistent. */
-  recover(): Op<boolean>;
+  recover(mayInstall: boolean): Op<boolean>;
   open(): Op;
   /** For observers. A home can have a committed slot and a later one. */
   slots(): SlotInUse[];
   /** Where the block's latest contents are. */
   locate(block: number): number;
+  /** Where its contents as of the last commit are. */
+  locateCommitted(block: number): number;
+  /** Whether `protect` has been called for it since the last commit. */
+  isProtected(block: number): boolean;
   /** Called before the first change to a block that the committed state depends on. */
-  protect(frame: Frame, change: Change): void;
+  protect(frame: Buffered, home: number, change: Change): void;
   /** Called when a block is freed: its latest contents need never reach the disk. */
   forget(block: number): void;
-  /** Makes every change so far durable. No transaction may be running. */
-  commit(): Op;
+  /** Makes every change so far durable, and leaves at least this much `room`. No transaction may be running. */
+  commit(roomWanted: number): Op;
 }

@@ -18,7 +18,7 @@ export class NoLog implements Journal {
   }
 
   *open(): Op {
-    yield* writeBackRecord(this.cache, { unclean: true, blocks: [] });
+    yield* writeBackRecord(this.cache, { unclean: true, blocks: [] }, "commit");
     this.isOpen = true;
   }
 
@@ -30,6 +30,14 @@ export class NoLog implements Journal {
     return block;
   }
 
+  locateCommitted(block: number): number {
+    return block;
+  }
+
+  isProtected(): boolean {
+    return false;
+  }
+
   protect(): void {}
 
   forget(block: number): void {
@@ -38,7 +46,7 @@ export class NoLog implements Journal {
 
   *commit(): Op {
     if (!this.isOpen) return;
-    yield* writeBackRecord(this.cache, CLEAN_RECORD);
+    yield* writeBackRecord(this.cache, CLEAN_RECORD, "commit");
     this.isOpen = false;
   }
 }

@@ -197,8 +197,11 @@ describe("while one thread waits for the disk", () => {
   });
 
   test("in the middle of a large write, a cached update elsewhere goes ahead", () => {
-    const append = (_, file) => file.writeAt(randomBytes(30_000), 60_000);
-    expect(overlaps(warmUp, append, (fs) => fs.rename("near/warm", "near/moved"))).toBe(true);
+    const openBoth = function* (fs) {
+      return [yield* warmUp(fs), yield* openNew(fs, "near/small", randomBytes(100))];
+    };
+    const append = (_, [large]) => large.writeAt(randomBytes(30_000), 60_000);
+    expect(overlaps(openBoth, append, (_, [, small]) => small.write(randomBytes(10)))).toBe(true);
   });
 
   test("to read a file, another reads a cached part of it", () => {

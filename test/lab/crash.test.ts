@@ -65,10 +65,10 @@ describe("the crash tester catches", () => {
   });
 
   test("sectors that are reused before the commit that frees them", () => {
-    const { bothVersions } = FreeMap.prototype;
-    spyOn(FreeMap.prototype, "bothVersions").mockImplementation(function* (region) {
-      const { latest } = yield* bothVersions.call(this, region);
-      return { latest, committed: latest };
+    const { unavailableIn } = FreeMap.prototype;
+    spyOn(FreeMap.prototype, "unavailableIn").mockImplementation(function (region) {
+      this.sectorsWithFrees.clear();
+      return unavailableIn.call(this, region);
     });
     expect(firstProblem(CRASH_WORKLOADS.truncate())).toBeDefined();
   });

@@ -35,7 +35,7 @@ describe("the stress tester catches, and shrinks to a few calls,", () => {
       () => {
         const { dropName } = FileTable.prototype;
         spyOn(FileTable.prototype, "dropName").mockImplementation(function (transaction, file) {
-          file.references = 1;
+          file.users = 0;
           return dropName.call(this, transaction, file);
         });
       },

@@ -17,7 +17,7 @@ function onCache(body) {
 
 test("threads that want one block share one read", () =>
   onCache(function* (cache, disk, scheduler) {
-    yield* inThreads(scheduler, 10, () => cache.fetch(() => 500));
+    yield* inThreads(scheduler, 10, () => cache.fetch(() => 500, "data"));
     expect(disk.reads).toBe(1);
   }));
 
@@ -25,22 +25,22 @@ test("100 threads change 100 blocks through 8 frames, and every change reaches t
   onCache(function* (cache, disk, scheduler) {
     yield* inThreads(scheduler, 100, function* (block) {
       for (let step = 0; step < 3; step++) {
-        const frame = yield* cache.fetch(() => block);
+        const frame = yield* cache.fetch(() => block, "data");
         frame.bytes[0]++;
-        frame.dirty = true;
+        cache.changed(frame);
         yield* scheduler.yield();
       }
     });
-    yield* cache.flush();
+    yield* cache.flush("flush");
     expect(Array.from({ length: 100 }, (_, block) => disk.image.sector(block)[0])).toEqual(Array(100).fill(3));
     expect(cache.peakHeld).toBe(8);
   }));
 
 test("a discarded block is never written", () =>
   onCache(function* (cache, disk) {
-    (yield* cache.blank(40)).dirty = true;
+    cache.changed(yield* cache.blank(40, "data"));
     cache.discard(40);
-    yield* cache.flush();
+    yield* cache.flush("flush");
     expect(disk.writes).toBe(0);
   }));
 
@@ -48,7 +48,7 @@ test("what is borrowed comes out of the cache", () =>
   onCache(function* (cache) {
     const blocks = [0, 1, 2, 3, 4, 5, 6, 7];
     function* countAfterReadingAll() {
-      for (const block of blocks) yield* cache.fetch(() => block);
+      for (const block of blocks) yield* cache.fetch(() => block, "data");
       return blocks.filter((block) => cache.peek(block)).length;
     }
     expect(yield* cache.borrowing(3, countAfterReadingAll())).toBe(5);

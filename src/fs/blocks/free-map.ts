@@ -1,26 +1,27 @@
 // The free map: a bit for each block of the data area, set if the block is in use.
 //
-// Once a sector of the map has changed there are two versions of it: the latest in the log, and the committed one at
-// home. Comparing them answers both questions that a crash raises:
-//   - a block may be allocated only if it is free in both, or a crash would give its old owner the new one's data;
+// A call first reserves blocks, in memory, and claims them in the map only once it can no longer fail. So there is
+// never anything to undo.
+//
+// Once a sector of the map has changed there are two versions of it, the latest and the committed. Comparing them
+// answers both questions that a crash raises:
+//   - a block may be reserved only if it is free in both, or a crash would give its old owner the new one's data;
 //   - a block that is free in the committed version is fresh: no crash can make it visible, so it needs no logging.
 //
-// There is no lock. Finding a run and marking it is one atomic step.
+// There is no lock. Finding a run and reserving it is one atomic step.
 
 import { type Sector, seal } from "../../storage/checksum.ts";
-import { FsError } from "../../storage/errors.ts";
-import type { Frame } from "../../storage/frame.ts";
+import type { Buffered } from "../../storage/frame.ts";
 import type { Op } from "../../threads/thread.ts";
 import { BLOCKS_PER_MAP_SECTOR, type Extent, FREE_MAP_START } from "../layout.ts";
+import type { BlockStore } from "./block-store.ts";
 import type { BlockRequest, PlacementPolicy } from "./placement-policy.ts";
-import type { Volume } from "./volume.ts";
 
-/** The disk is full until the next commit, which will release blocks that have been freed. */
-export class FullUntilCommit extends FsError {
-  constructor() {
-    super("ENOSPC");
-  }
-}
+/** No block is to be had at this moment. Whether the disk is really full is for the Volume to find out. */
+export class Shortage extends Error {}
+
+/** Blocks that are free in the map, but that one call has taken for itself. */
+export type Reservation = Extent[];
 
 /** The blocks from `first` up to, but not including, `end` have their bits in `mapBlock`. */
 interface Region {
@@ -31,119 +32,181 @@ interface Region {
 
 export class FreeMap {
   private frontier = 0;
-  /** Of the logged sectors, those in which a block has been freed. In the others, free now means free in both. */
+  /** Those that are not empty. */
+  private readonly reservations = new Set<Reservation>();
+  /** Of the changed sectors, those in which a block has been freed. In the others, free now means free in both. */
   private readonly sectorsWithFrees = new Set<number>();
 
   constructor(
-    private readonly volume: Volume,
+    private readonly store: BlockStore,
     private readonly placement: PlacementPolicy,
   ) {}
 
-  /** Allocates at least one block, and at most as many as are wanted. */
-  *allocate(request: BlockRequest): Op<Extent> {
-    const { dataStart, totalBlocks, mapSectors } = this.volume.layout;
+  get hasUncommittedFrees(): boolean {
+    return [...this.sectorsWithFrees].some((mapBlock) => this.store.journal.isProtected(mapBlock));
+  }
+
+  hasReservationsBesides(own: Reservation | undefined): boolean {
+    return [...this.reservations].some((reservation) => reservation !== own);
+  }
+
+  isReserved(block: number): boolean {
+    for (const reservation of this.reservations) {
+      if (reservation.some(({ start, length }) => block >= start && block < start + length)) return true;
+    }
+    return false;
+  }
+
+  /** Adds at least one block to the reservation, and at most as many as are wanted. */
+  *reserve(request: BlockRequest, reservation: Reservation): Op<Extent> {
+    const { dataStart, totalBlocks, mapSectors } = this.store.layout;
     const searchFrom = this.placement.searchFrom(request);
     let from = searchFrom >= dataStart && searchFrom < totalBlocks ? searchFrom : dataStart;
-    let commitWouldHelp = false;
     for (let searched = 0; searched < mapSectors; searched++) {
       const region = this.regionOf(from);
-      const { latest, committed } = yield* this.bothVersions(region);
-      const run = this.placement.choose(freeRuns(latest, committed, region, from), request, this.frontier);
+      const runs = freeRuns(yield* this.unavailableIn(region), region, from, request);
+      const run = this.placement.choose(runs, request, this.frontier);
       if (run) {
         const taken = { start: run.start, length: Math.min(run.length, request.wanted) };
-        this.mark(latest, region, taken, true);
+        this.add([taken], reservation);
         this.frontier = taken.start + taken.length;
         return taken;
       }
-      commitWouldHelp ||= countFreeIn(latest, region) > 0;
       from = region.end < totalBlocks ? region.end : dataStart;
     }
-    throw commitWouldHelp ? new FullUntilCommit() : new FsError("ENOSPC");
+    throw new Shortage();
   }
 
-  *free({ start, length }: Extent): Op {
-    const end = start + length;
-    this.volume.checkExtent({ start, length });
-    for (let block = start; block < end; ) {
-      const region = this.regionOf(block);
-      const part = { start: block, length: Math.min(end, region.end) - block };
-      this.mark(yield* this.volume.read(region.mapBlock, "free map"), region, part, false);
-      for (; block < part.start + part.length; block++) this.volume.journal.forget(block);
-    }
-  }
-
-  /** Whether the block was allocated since the last commit. */
-  *isFresh(block: number): Op<boolean> {
-    if (block < this.volume.layout.dataStart) return false;
+  *isAvailable(block: number): Op<boolean> {
+    if (block < this.store.layout.dataStart || block >= this.store.layout.totalBlocks) return false;
     const region = this.regionOf(block);
-    if (!this.volume.isLogged(region.mapBlock)) return false;
-    return !isUsed(yield* this.committedVersion(region), region, block);
+    return !isSet(yield* this.unavailableIn(region), block - region.first);
+  }
+
+  transfer(from: Reservation, to: Reservation): void {
+    this.add(this.empty(from), to);
+  }
+
+  /** Gives the blocks back, and drops whatever was put in them. */
+  cancel(reservation: Reservation): void {
+    for (const extent of this.empty(reservation)) this.forget(extent);
+  }
+
+  /** Marks the blocks as in use, so that the next commit must wait for what was put in them. */
+  *claim(reservation: Reservation): Op {
+    for (const extent of reservation) {
+      for (let block = extent.start; block < extent.start + extent.length; block++) this.store.cache.tie(block);
+      yield* this.mark(extent, true);
+    }
+    this.empty(reservation);
+  }
+
+  *free(extent: Extent): Op {
+    this.store.checkExtent(extent);
+    // Forgotten first: a block that is marked free can be another call's at once.
+    this.forget(extent);
+    yield* this.mark(extent, false);
+  }
+
+  /** Whether the block was claimed since the last commit. */
+  *isFresh(block: number): Op<boolean> {
+    if (block < this.store.layout.dataStart) return false;
+    const region = this.regionOf(block);
+    if (!this.store.journal.isProtected(region.mapBlock)) return false;
+    return !isSet((yield* this.committedVersion(region)).bytes, block - region.first);
   }
 
   *countFree(): Op<number> {
-    const { dataStart, totalBlocks } = this.volume.layout;
+    const { dataStart, totalBlocks } = this.store.layout;
     let count = 0;
     for (let block = dataStart; block < totalBlocks; block += BLOCKS_PER_MAP_SECTOR) {
-      const region = this.regionOf(block);
-      count += countFreeIn(yield* this.volume.read(region.mapBlock, "free map"), region);
+      const { mapBlock, first, end } = this.regionOf(block);
+      const { bytes } = yield* this.store.read(mapBlock, "free map");
+      for (let bit = 0; bit < end - first; bit++) if (!isSet(bytes, bit)) count++;
     }
     return count;
   }
 
-  private *bothVersions(region: Region): Op<{ latest: Frame; committed: Frame }> {
-    const { volume } = this;
-    const latest = yield* volume.read(region.mapBlock, "free map");
-    const mayDiffer = volume.isLogged(region.mapBlock) && this.sectorsWithFrees.has(region.mapBlock);
-    return {
-      latest,
-      committed: mayDiffer ? yield* volume.cache.pinning(latest, this.committedVersion(region)) : latest,
-    };
+  private add(extents: readonly Extent[], reservation: Reservation): void {
+    for (const extent of extents) reservation.push(extent);
+    if (reservation.length > 0) this.reservations.add(reservation);
   }
 
-  private *committedVersion({ mapBlock }: Region): Op<Frame> {
-    const frame = yield* this.volume.cache.fetch(() => mapBlock);
-    frame.structural = true;
-    return frame;
+  private empty(reservation: Reservation): Extent[] {
+    this.reservations.delete(reservation);
+    return reservation.splice(0);
   }
 
-  private mark(latest: Frame, region: Region, { start, length }: Extent, used: boolean): void {
-    for (let block = start; block < start + length; block++) {
-      if (isUsed(latest, region, block) === used) throw this.volume.damage(block, "it is in use but marked free");
+  private forget({ start, length }: Extent): void {
+    for (let block = start; block < start + length; block++) this.store.journal.forget(block);
+    this.store.observer?.freed?.({ start, length });
+  }
+
+  /** A bit for each block that is in use in either version, or reserved. It is true until the next `yield*`. */
+  private *unavailableIn(region: Region): Op<Uint8Array> {
+    const { store } = this;
+    const latest = yield* store.read(region.mapBlock, "free map");
+    const mayDiffer = store.journal.isProtected(region.mapBlock) && this.sectorsWithFrees.has(region.mapBlock);
+    const committed = mayDiffer ? yield* store.cache.pinning(latest, this.committedVersion(region)) : undefined;
+    const bits = committed ? union(latest, committed) : latest.bytes.slice();
+    for (const reservation of this.reservations) {
+      for (const extent of reservation) for (const bit of bitsOf(extent, region)) setBit(bits, bit, true);
     }
-    if (!this.volume.isLogged(region.mapBlock)) {
-      this.volume.journal.protect(latest, "edit-and-compare");
-      this.sectorsWithFrees.delete(region.mapBlock);
+    return bits;
+  }
+
+  private committedVersion({ mapBlock }: Region): Op<Buffered> {
+    return this.store.cache.fetch(() => this.store.journal.locateCommitted(mapBlock), "structure");
+  }
+
+  private *mark(extent: Extent, used: boolean): Op {
+    const { store } = this;
+    for (let block = extent.start; block < extent.start + extent.length; block = this.regionOf(block).end) {
+      const region = this.regionOf(block);
+      const latest = yield* store.read(region.mapBlock, "free map");
+      const bits = bitsOf(extent, region);
+      const wrong = bits.find((bit) => isSet(latest.bytes, bit) === used);
+      if (wrong !== undefined) throw store.damage(region.first + wrong, "it is in use but marked free");
+      if (!store.journal.isProtected(region.mapBlock)) {
+        store.journal.protect(latest, region.mapBlock, "edit-and-compare");
+        this.sectorsWithFrees.delete(region.mapBlock);
+      }
+      if (!used) this.sectorsWithFrees.add(region.mapBlock);
+      for (const bit of bits) setBit(latest.bytes, bit, used);
+      seal(latest, region.mapBlock);
+      store.cache.changed(latest);
     }
-    if (!used) this.sectorsWithFrees.add(region.mapBlock);
-    for (let bit = start - region.first; bit < start + length - region.first; bit++) {
-      latest.view.setUint8(bit >> 3, latest.view.getUint8(bit >> 3) ^ (1 << (bit & 7)));
-    }
-    seal(latest, region.mapBlock);
-    latest.dirty = true;
   }
 
   private regionOf(block: number): Region {
-    const { dataStart, totalBlocks } = this.volume.layout;
+    const { dataStart, totalBlocks } = this.store.layout;
     const index = Math.floor((block - dataStart) / BLOCKS_PER_MAP_SECTOR);
     const first = dataStart + index * BLOCKS_PER_MAP_SECTOR;
     return { mapBlock: FREE_MAP_START + index, first, end: Math.min(first + BLOCKS_PER_MAP_SECTOR, totalBlocks) };
   }
 }
 
-function isUsed({ view }: Sector, region: Region, block: number): boolean {
-  const bit = block - region.first;
-  return (view.getUint8(bit >> 3) & (1 << (bit & 7))) !== 0;
+function isSet(bits: Uint8Array, bit: number): boolean {
+  return ((bits[bit >> 3] ?? 0) & (1 << (bit & 7))) !== 0;
 }
 
-function countFreeIn(sector: Sector, region: Region): number {
-  let count = 0;
-  for (let block = region.first; block < region.end; block++) if (!isUsed(sector, region, block)) count++;
-  return count;
+function setBit(bits: Uint8Array, bit: number, value: boolean): void {
+  bits[bit >> 3] = ((bits[bit >> 3] ?? 0) & ~(1 << (bit & 7))) | (Number(value) << (bit & 7));
 }
 
-/** The runs that are free in both versions: from `from` upwards, then those below it. */
-function* freeRuns(latest: Sector, committed: Sector, region: Region, from: number): Iterable<Extent> {
-  const usedBits = (bit: number): number => latest.view.getUint8(bit >> 3) | committed.view.getUint8(bit >> 3);
+function union(one: Sector, other: Sector): Uint8Array {
+  return one.bytes.map((byte, at) => byte | (other.bytes[at] ?? 0));
+}
+
+/** The bits of the part of an extent that lies in the region. */
+function bitsOf({ start, length }: Extent, { first, end }: Region): number[] {
+  const bits: number[] = [];
+  for (let block = Math.max(start, first); block < Math.min(start + length, end); block++) bits.push(block - first);
+  return bits;
+}
+
+/** The runs of clear bits that the request can use: from `from` upwards, then those below it. */
+function* freeRuns(bits: Uint8Array, region: Region, from: number, request: BlockRequest): Iterable<Extent> {
   const parts = [
     [from - region.first, region.end - region.first],
     [0, from - region.first],
@@ -151,8 +214,9 @@ function* freeRuns(latest: Sector, committed: Sector, region: Region, from: numb
   for (const [first, end] of parts) {
     for (let bit = first; bit < end; bit++) {
       const start = bit;
-      while (bit < end && (usedBits(bit) & (1 << (bit & 7))) === 0) bit += usedBits(bit) === 0 ? 8 - (bit & 7) : 1;
-      if (bit > start) yield { start: region.first + start, length: Math.min(bit, end) - start };
+      while (bit < end && !isSet(bits, bit)) bit += bits[bit >> 3] === 0 ? 8 - (bit & 7) : 1;
+      const run = { start: region.first + start, length: Math.min(bit, end) - start };
+      if (run.length >= (run.start === request.goal ? 1 : (request.shortestRun ?? 1))) yield run;
     }
   }
 }

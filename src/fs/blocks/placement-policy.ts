@@ -9,6 +9,8 @@ export interface BlockRequest {
   readonly wanted: number;
   /** How many blocks of the file come before these. */
   readonly precedingBlocks: number;
+  /** Shorter runs are not on offer, unless one starts at the goal. */
+  readonly shortestRun?: number;
 }
 
 export interface PlacementPolicy {

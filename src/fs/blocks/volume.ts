@@ -1,135 +1,155 @@
-// A mounted disk as numbered blocks. Reading is done here; changing takes a Transaction, from `transact`.
+// A mounted disk, and the rules for changing it: every change is made in a Transaction, from `transact`.
 //
-// A frame is good until the caller's next `yield*`.
+// A call can be short of blocks that are not really in use: they were freed since the last commit, or another call has
+// reserved them and may yet give them back. So it gets up to three tries, each of which changes nothing if it fails:
+//
+//   1. beside the other updates;
+//   2. alone in the gate, after a commit. Only large calls can hold reservations then;
+//   3. from its start, once those have ended, with new ones waiting behind it.
+//
+// ENOSPC comes only from a try that had the disk to itself. The second and third are granted in order of arrival.
 
 import type { BlockCache } from "../../storage/block-cache.ts";
-import { isSealed } from "../../storage/checksum.ts";
-import { damageAt, FsError, hasCode } from "../../storage/errors.ts";
-import type { Frame } from "../../storage/frame.ts";
-import type { Journal } from "../../storage/journal.ts";
-import { Log } from "../../storage/log.ts";
-import { NoLog } from "../../storage/no-log.ts";
+import { FsError } from "../../storage/errors.ts";
 import type { SynchDisk } from "../../storage/synch-disk.ts";
-import { type DurabilityOptions, TransactionGate } from "../../storage/transaction-gate.ts";
+import { type DurabilityOptions, type Exit, TransactionGate } from "../../storage/transaction-gate.ts";
+import { ReadWriteLock } from "../../threads/read-write-lock.ts";
 import type { Scheduler } from "../../threads/scheduler.ts";
 import type { Op } from "../../threads/thread.ts";
-import { HeaderReadAhead } from "../files/header-read-ahead.ts";
-import { type Extent, FIELD, KIND_BYTE, type Kind, type Layout } from "../layout.ts";
-import type { VolumeObserver } from "../observer.ts";
-import { FreeMap, FullUntilCommit } from "./free-map.ts";
+import type { Layout } from "../layout.ts";
+import { BlockStore } from "./block-store.ts";
+import { FreeMap, type Reservation, Shortage } from "./free-map.ts";
 import type { PlacementPolicy } from "./placement-policy.ts";
 import { Transaction } from "./transaction.ts";
 
 export interface VolumeOptions extends DurabilityOptions {
   readonly readAhead: boolean;
+  /** False keeps every small overwrite in its place, through the log. */
+  readonly relocation: boolean;
   readonly placement: PlacementPolicy;
 }
 
-export class Volume {
-  readonly journal: Journal;
+export interface TransactionOptions {
+  /** Blocks that the call reserved earlier, and that this transaction will point to. */
+  readonly staged?: Reservation | undefined;
+  /** Gives up at the first Shortage, and throws it. */
+  readonly triesOnce?: boolean;
+  readonly exit?: Exit;
+}
+
+type Update<T> = (transaction: Transaction) => Op<T>;
+
+export class Volume extends BlockStore {
   readonly freeMap: FreeMap;
   readonly gate: TransactionGate;
-  observer: VolumeObserver | undefined;
-  readonly headerReadAhead = new HeaderReadAhead(this);
+  /** Shared by the large calls, and held alone by a call on its third try. */
+  private readonly spaceLock: ReadWriteLock;
   /** The error that stopped an update halfway, so that nothing since the last commit can be kept. */
   private abortedBy: FsError | undefined;
 
   constructor(
-    readonly scheduler: Scheduler,
-    readonly disk: SynchDisk,
-    readonly cache: BlockCache,
-    readonly layout: Layout,
+    scheduler: Scheduler,
+    disk: SynchDisk,
+    cache: BlockCache,
+    layout: Layout,
     readonly options: VolumeOptions,
   ) {
-    const { logStart: start, logSlots: slots, mapSectors: setAside, totalBlocks: diskBlocks } = layout;
-    disk.skewed = layout.skew;
-    this.journal = layout.log ? new Log(cache, disk, { start, slots, setAside, diskBlocks }) : new NoLog(cache);
+    super(scheduler, disk, cache, layout);
     this.freeMap = new FreeMap(this, options.placement);
     // Without a log there are no commits to group.
     const groupCommit = options.groupCommit || !layout.log;
     this.gate = new TransactionGate(scheduler, cache, this.journal, { ...options, groupCommit });
+    this.spaceLock = new ReadWriteLock(scheduler, "the free space");
   }
 
-  /** A metadata block, checked. */
-  *read(block: number, kind: Kind): Op<Frame> {
-    return this.checked(yield* this.readData(block), block, kind);
-  }
-
-  /** `read` for a block that is cached. The calls made for every few bytes try this first: it needs no generator. */
-  cached(block: number, kind: Kind): Frame | undefined {
-    const frame = this.cachedData(block);
-    return frame && this.checked(frame, block, kind);
-  }
-
-  cachedData(block: number): Frame | undefined {
-    return this.cache.lookUp(this.journal.locate(block));
-  }
-
-  readData(block: number): Op<Frame> {
-    if (block >= this.layout.totalBlocks) throw this.damage(block, "it is pointed to, but lies outside the disk");
-    return this.cache.fetch(() => this.journal.locate(block));
-  }
-
-  isLogged(block: number): boolean {
-    return this.journal.locate(block) !== block;
-  }
-
-  checkExtent({ start, length }: Extent): void {
-    if (start < this.layout.dataStart || start + length > this.layout.totalBlocks) {
-      throw this.damage(start, "a file claims it, but it lies outside the data area");
+  /** Runs a call that may allocate. It holds no directory between two attempts, so that large calls can end. */
+  *allocating<T>(attempt: () => Op<T>, isLarge: boolean = false): Op<T> {
+    try {
+      return yield* isLarge ? this.spaceLock.hold("shared", attempt()) : attempt();
+    } catch (error) {
+      if (!(error instanceof Shortage)) throw error;
     }
+    return yield* this.spaceLock.hold("exclusive", attempt());
   }
 
-  sectorOf(block: number): number {
-    return this.disk.sectorOf(block);
-  }
-
-  damage(block: number, problem: string): FsError {
-    return damageAt(this.sectorOf(block), problem);
+  /**
+   * Runs a large call: `reserve` takes blocks in a short transaction, and `finish` fills them, outside the gate, and
+   * passes them to the transaction that points to them. Until then they are free on the disk, so a crash loses nothing.
+   */
+  staging<T>(reserve: Update<T>, finish: (reserved: T, staged: Reservation) => Op): Op {
+    return this.allocating(() => this.reserveAndFinish(reserve, finish), true);
   }
 
   /**
    * Runs `update` so that a crash keeps all of it or none. It may change `slots` existing blocks, and any number of
-   * new ones. If it runs out of space it must undo what it did; it is run again when a commit would make room.
+   * new ones. It must allocate before it changes or frees anything, and may be run twice.
    */
-  *transact<T>(slots: number, update: (transaction: Transaction) => Op<T>): Op<T> {
+  *transact<T>(slots: number, update: Update<T>, options: TransactionOptions = {}): Op<T> {
+    const { staged, triesOnce, exit = "own section" } = options;
+    const { gate, freeMap } = this;
     if (slots > this.journal.capacity) throw new FsError("ENOSPC", "the change is too large for the log");
-    for (let hasCommitted = false; ; hasCommitted = true) {
-      const transaction = new Transaction(this, slots);
-      try {
-        return yield* this.gate.run(slots, () => update(transaction));
-      } catch (error) {
-        if (transaction.hasChanges && !hasCode(error, "ENOSPC")) this.abort(error);
-        // One commit is enough: if it fails again, the disk really was too full at the moment of that commit.
-        if (hasCommitted || !(error instanceof FullUntilCommit)) throw error;
-      }
-      yield* this.gate.commit();
+    try {
+      return yield* gate.run(slots, () => this.attempt(slots, update, staged), exit);
+    } catch (error) {
+      if (triesOnce || !(error instanceof Shortage)) throw error;
     }
+    const wantsCommit = (): boolean => freeMap.hasUncommittedFrees;
+    return yield* gate.runAlone(slots, wantsCommit, () => this.attemptAlone(slots, update, staged));
   }
 
   *sync(): Op {
-    yield* this.gate.commit();
-    if (this.abortedBy) throw new FsError("EIO", `changes since the last sync are lost: ${this.abortedBy.reason}`);
+    yield* this.gate.sync();
+    this.reportLoss();
   }
 
-  private checked(frame: Frame, block: number, kind: Kind): Frame {
-    if (frame.checkedAs !== kind) {
-      if (!isSealed(frame, block)) throw this.damage(block, `${describe(kind)} fails its checksum`);
-      const isOtherKind = kind !== "free map" && FIELD.kind.get(frame) !== KIND_BYTE[kind];
-      if (isOtherKind) throw this.damage(block, `it does not hold ${describe(kind)}`);
-      frame.checkedAs = kind;
+  *shutDown(): Op {
+    yield* this.gate.shutDown();
+    this.reportLoss();
+  }
+
+  private *reserveAndFinish<T>(reserve: Update<T>, finish: (reserved: T, staged: Reservation) => Op): Op {
+    const staged: Reservation = [];
+    try {
+      const reserved = yield* this.transact(0, function* (transaction: Transaction): Op<T> {
+        const result = yield* reserve(transaction);
+        transaction.handOver(staged);
+        return result;
+      });
+      yield* finish(reserved, staged);
+    } finally {
+      this.freeMap.cancel(staged);
     }
-    frame.structural ||= kind !== "file";
-    return frame;
+  }
+
+  private *attempt<T>(slots: number, update: Update<T>, staged: Reservation | undefined): Op<T> {
+    const transaction = new Transaction(this, this.freeMap, slots, staged);
+    try {
+      const result = yield* update(transaction);
+      if (transaction.hasReserved) yield* transaction.claimReserved();
+      return result;
+    } catch (error) {
+      transaction.cancelReserved();
+      if (transaction.hasChanges) this.abort(error);
+      throw error;
+    }
+  }
+
+  private *attemptAlone<T>(slots: number, update: Update<T>, staged: Reservation | undefined): Op<T> {
+    // Asked first: a large call may fail, and give its blocks back, while this one searches.
+    const isContended = this.freeMap.hasReservationsBesides(staged);
+    try {
+      return yield* this.attempt(slots, update, staged);
+    } catch (error) {
+      throw error instanceof Shortage && !isContended ? new FsError("ENOSPC") : error;
+    }
+  }
+
+  private reportLoss(): void {
+    if (this.abortedBy) throw new FsError("EIO", `changes since the last sync are lost: ${this.abortedBy.reason}`);
   }
 
   private abort(error: unknown): void {
     this.abortedBy ??= error instanceof FsError ? error : new FsError("EIO", String(error));
     this.gate.refusal ??= `changes are refused: ${this.abortedBy.reason}`;
   }
-}
-
-function describe(kind: Kind): string {
-  if (kind === "file" || kind === "directory") return `a ${kind} header`;
-  return kind === "index" ? "an index sector" : `a ${kind} sector`;
 }

@@ -4,9 +4,10 @@
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { PAYLOAD_SIZE, type Sector } from "../../storage/checksum.ts";
 import type { Op } from "../../threads/thread.ts";
+import type { BlockStore } from "../blocks/block-store.ts";
 import type { Transaction } from "../blocks/transaction.ts";
-import type { Volume } from "../blocks/volume.ts";
 import { BODY_SIZE, BODY_START, type Extent, FIELD, MAX_FILE_SIZE, NO_BLOCK } from "../layout.ts";
+import { type NodePosition, Signposts } from "./signposts.ts";
 
 const EXTENT_SIZE = 4;
 export const EXTENTS_PER_NODE = BODY_SIZE / EXTENT_SIZE;
@@ -21,7 +22,7 @@ export function partOf(extent: Extent, skip: number, most: number): Extent {
   return { start: isHole(extent) ? NO_BLOCK : extent.start + skip, length: Math.min(extent.length - skip, most) };
 }
 
-export function blocksIn(extents: readonly Extent[]): number {
+function blocksIn(extents: readonly Extent[]): number {
   return extents.reduce((sum, { length }) => sum + length, 0);
 }
 
@@ -58,57 +59,43 @@ export function encodeExtents(node: Sector, extents: readonly Extent[], next: nu
   });
 }
 
-/** A node of the list, and the index in the file of the first block that it describes. */
-export interface NodePosition {
-  readonly block: number;
-  readonly kind: "file" | "index";
-  readonly firstIndex: number;
-}
-
-/** Enough for several readers of one file, each with its read-ahead running in front of it. */
-const REMEMBERED_NODES = 16;
-
-/** Finds blocks in the list. It remembers where it has been, so that a scan follows the chain only once. */
+/** Finds blocks in the list. It leaves signposts as it goes, so that the chain is followed only once. */
 export class ExtentCursor {
-  /** The node that described the last block asked for; beyond the list, the last node. */
-  node: NodePosition;
-  private remembered: NodePosition[] = [];
+  readonly signposts: Signposts;
 
   constructor(
-    private readonly volume: Volume,
-    /** No block before this node's is asked for. */
-    private readonly firstNode: NodePosition,
+    private readonly volume: BlockStore,
+    private readonly header: NodePosition,
   ) {
-    this.node = firstNode;
-  }
-
-  /** Call it before the list changes from `node` on. */
-  forgetBeyond(node: NodePosition): void {
-    this.remembered = this.remembered.filter(({ firstIndex }) => firstIndex <= node.firstIndex);
+    this.signposts = new Signposts(volume.cache);
   }
 
   /** The consecutive blocks, or the hole, that start at the file's block number `index`. */
   *runAt(index: number): Op<Extent> {
-    const start = this.nearestBefore(index);
-    for (let node = start; ; ) {
+    return (yield* this.find(index)).run;
+  }
+
+  /** The same, if it takes no waiting and no walking. */
+  cachedRunAt(index: number): Extent | undefined {
+    const node = this.signposts.nearestBefore(index) ?? this.header;
+    const sector = this.volume.cached(node.block, node.kind);
+    return sector && this.runIn(sector, node, index);
+  }
+
+  /** The node that describes the block; beyond the list, the last node. */
+  *nodeAt(index: number): Op<NodePosition> {
+    return (yield* this.find(index)).node;
+  }
+
+  private *find(index: number): Op<{ readonly node: NodePosition; readonly run: Extent }> {
+    for (let node = this.signposts.nearestBefore(index) ?? this.header; ; this.signposts.add(node)) {
       const sector = yield* this.volume.read(node.block, node.kind);
       const run = this.runIn(sector, node, index);
-      if (run) {
-        this.node = node;
-        if (node !== start && this.remembered.push(node) > REMEMBERED_NODES) this.remembered.shift();
-        return run;
-      }
+      if (run) return { node, run };
       const described = blocksIn(decodeExtents(sector));
       if (described === 0) throw this.volume.damage(node.block, "it describes no blocks, yet the list goes on");
       node = { block: FIELD.next.get(sector), kind: "index", firstIndex: node.firstIndex + described };
     }
-  }
-
-  /** The same, if it takes no waiting and no walking. It leaves `node` alone. */
-  cachedRunAt(index: number): Extent | undefined {
-    const node = this.nearestBefore(index);
-    const sector = this.volume.cached(node.block, node.kind);
-    return sector && this.runIn(sector, node, index);
   }
 
   /** Undefined if a later node describes the block. */
@@ -124,21 +111,16 @@ export class ExtentCursor {
     }
     return FIELD.next.get(sector) === NO_BLOCK ? { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index } : undefined;
   }
-
-  private nearestBefore(index: number): NodePosition {
-    let nearest = this.firstNode;
-    for (const node of this.remembered) {
-      if (node.firstIndex <= index && node.firstIndex > nearest.firstIndex) nearest = node;
-    }
-    return nearest;
-  }
 }
+
+/** It returns an Op, or an empty array if it has nothing to wait for. */
+type Visit = (extent: Extent) => Op | never[];
 
 /** Visits a node's extents, holding none of the others meanwhile. Returns the next node. */
 export function* visitNode(
-  volume: Volume,
+  volume: BlockStore,
   { block, kind }: Omit<NodePosition, "firstIndex">,
-  visit: (extent: Extent) => Op,
+  visit: Visit,
 ): Op<number> {
   for (let slot = 0; ; slot++) {
     const sector = yield* volume.read(block, kind);
@@ -148,7 +130,7 @@ export function* visitNode(
 }
 
 /** Frees the index sectors from `first` up to, but not including, `end`, and visits the extents that they held. */
-export function* freeChain(transaction: Transaction, first: number, end: number, visit: (extent: Extent) => Op): Op {
+export function* freeChain(transaction: Transaction, first: number, end: number, visit: Visit): Op {
   for (let block = first; block !== end; ) {
     const next = yield* visitNode(transaction.volume, { block, kind: "index" }, visit);
     yield* transaction.freeBlock(block);

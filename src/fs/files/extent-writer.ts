@@ -1,11 +1,12 @@
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import { type Extent, NO_BLOCK } from "../layout.ts";
-import { EXTENTS_PER_NODE, encodeExtents, freeChain, mergeIntoLast, type NodePosition } from "./extent-list.ts";
+import { EXTENTS_PER_NODE, encodeExtents, mergeIntoLast } from "./extent-list.ts";
+import type { NodePosition } from "./signposts.ts";
 
 /**
  * Builds a new stretch of an extent list, out of sight. Its first node waits in memory and the others go to new index
- * sectors, so however long it is, publishing it changes one existing block, and abandoning it changes none.
+ * sectors, so however long it is, publishing it changes one existing block.
  */
 export class ExtentWriter {
   /** The head and the tail, which the user must borrow from the cache. */
@@ -20,6 +21,8 @@ export class ExtentWriter {
   constructor(
     private readonly transaction: Transaction,
     private readonly headNode: NodePosition,
+    /** Where new index sectors had best go. */
+    private readonly goal: number,
   ) {}
 
   /** How many more extents fit without another index sector. */
@@ -27,11 +30,10 @@ export class ExtentWriter {
     return EXTENTS_PER_NODE - this.tail.length;
   }
 
-  /** If it fails for lack of an index sector, the extent has not been added. */
   *add(extent: Extent): Op {
     if (mergeIntoLast(this.tail, extent)) return;
     if (this.room === 0) {
-      const block = yield* this.transaction.allocateBlock(this.headNode.block);
+      const block = yield* this.transaction.allocateBlock(this.headNode.block, this.goal);
       yield* this.closeTail(block);
       this.tail = [];
       this.tailBlock = block;
@@ -44,13 +46,6 @@ export class ExtentWriter {
     yield* this.closeTail(next);
     const { block, kind } = this.headNode;
     yield* this.transaction.update(block, kind, (node) => encodeExtents(node, this.head, this.afterHead));
-  }
-
-  /** Frees the new index sectors, and visits every extent that was added, in order. */
-  *abandon(visit: (extent: Extent) => Op): Op {
-    yield* this.closeTail(NO_BLOCK);
-    for (const extent of this.head) yield* visit(extent);
-    yield* freeChain(this.transaction, this.afterHead, NO_BLOCK, visit);
   }
 
   private *closeTail(next: number): Op {

@@ -9,34 +9,28 @@ import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
 import { type Extent, FIELD, NO_BLOCK } from "../layout.ts";
 import {
-  blocksIn,
   decodeExtents,
-  EXTENTS_PER_NODE,
   ExtentCursor,
   encodeExtents,
   freeChain,
   isHole,
   MAX_FILE_BLOCKS,
-  mergeIntoLast,
-  type NodePosition,
   partOf,
   visitNode,
 } from "./extent-list.ts";
-import { type BlockRange, Remapping } from "./remapping.ts";
+import { type PlacedRun, Remapping } from "./remapping.ts";
 
 export class FileHeader {
   /** The most existing blocks that changing a file's blocks and length logs: one node, and the header. */
   static readonly SLOTS_TO_CHANGE = 2;
 
-  private readonly headerNode: NodePosition;
   private readonly cursor: ExtentCursor;
 
   constructor(
     readonly volume: Volume,
     readonly block: number,
   ) {
-    this.headerNode = { block, kind: "file", firstIndex: 0 };
-    this.cursor = new ExtentCursor(volume, this.headerNode);
+    this.cursor = new ExtentCursor(volume, { block, kind: "file", firstIndex: 0 });
   }
 
   *length(): Op<number> {
@@ -47,12 +41,6 @@ export class FileHeader {
   cachedLength(): number | undefined {
     const header = this.volume.cached(this.block, "file");
     return header && FIELD.size.get(header);
-  }
-
-  /** Brings the header into the cache, for a call that has just found it by name. Returns the file's length. */
-  fetchFrom(): Op<number> {
-    this.volume.headerReadAhead.reached(this.block);
-    return this.length();
   }
 
   setLength(transaction: Transaction, length: number): Op {
@@ -68,34 +56,30 @@ export class FileHeader {
     return this.cursor.cachedRunAt(index);
   }
 
-  /**
-   * Gives the file its block number `index`, if that takes no more than one extent at the very end of the list.
-   * Returns false, having changed nothing, if it takes more. This is how most files grow.
-   */
-  *appendBlock(transaction: Transaction, index: number): Op<boolean> {
-    const node = yield* this.beginChangeAt(index);
-    const extents = decodeExtents(yield* this.volume.read(node.block, node.kind));
-    const last = extents.at(-1);
-    if (node.firstIndex + blocksIn(extents) !== index || extents.length === EXTENTS_PER_NODE) return false;
-    const goal = last && !isHole(last) ? last.start + last.length : node.block + 1;
-    const added = yield* transaction.allocate({ goal, wanted: 1, precedingBlocks: index }, this.block);
-    yield* transaction.update(node.block, node.kind, (sector) => {
-      const grown = decodeExtents(sector);
-      if (!mergeIntoLast(grown, added)) grown.push(added);
-      encodeExtents(sector, grown, NO_BLOCK);
-    });
-    return true;
+  /** `SLOTS_TO_CHANGE`, or one less if the header is the only node. */
+  *slotsToRemap(): Op<number> {
+    return FileHeader.SLOTS_TO_CHANGE - ((yield* this.hasIndexSectors()) ? 0 : 1);
   }
 
-  /** Gives blocks to the holes in `filled`, and new ones to all of `renewed`. The caller must write each new block. */
-  *allocate(transaction: Transaction, filled: BlockRange, renewed: BlockRange): Op {
-    yield* new Remapping(transaction, yield* this.beginChangeAt(filled.first), filled, renewed).run();
+  *hasIndexSectors(): Op<boolean> {
+    return FIELD.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
+  }
+
+  /** Puts new blocks in the place of holes, or of old blocks, which it frees. The caller must write each new block. */
+  *remap(transaction: Transaction, runs: readonly PlacedRun[]): Op {
+    const [first] = runs;
+    if (!first) return;
+    const node = yield* this.cursor.nodeAt(first.index);
+    // Index sectors stay together, and out of the way of the blocks that will fill the file's holes.
+    const beyondFile = this.block + 1 + Math.ceil((sectorsFor(yield* this.length()) * 9) / 8);
+    yield* new Remapping(transaction, this.cursor, node, runs, node.kind === "index" ? node.block : beyondFile).run();
   }
 
   /** Frees the blocks beyond a new, smaller length. It allocates nothing, so it works on a full disk. */
   *shrink(transaction: Transaction, length: number): Op {
     const kept = sectorsFor(length);
-    const node = yield* this.beginChangeAt(Math.max(kept - 1, 0));
+    const node = yield* this.cursor.nodeAt(Math.max(kept - 1, 0));
+    this.cursor.signposts.forget(node.firstIndex, MAX_FILE_BLOCKS);
     let toKeep = kept - node.firstIndex;
     const freeUnkept = function* (extent: Extent): Op {
       const keptHere = Math.min(toKeep, extent.length);
@@ -114,21 +98,18 @@ export class FileHeader {
     yield* this.cursor.runAt(MAX_FILE_BLOCKS - 1);
   }
 
-  /** Frees the whole file, header included. It logs nothing but the free map. */
-  *deallocate(transaction: Transaction): Op {
-    const free = function* (extent: Extent): Op {
-      if (!isHole(extent)) yield* transaction.free(extent);
-    };
-    yield* freeChain(transaction, yield* visitNode(this.volume, this.headerNode, free), NO_BLOCK, free);
-    yield* transaction.freeBlock(this.block);
+  /** Call it when the file's last user has gone. */
+  close(): void {
+    this.cursor.signposts.clear();
   }
+}
 
-  /** The node at which a change to the list begins. It stays where it is, whatever happens to those after it. */
-  private *beginChangeAt(index: number): Op<NodePosition> {
-    yield* this.cursor.runAt(index);
-    this.cursor.forgetBeyond(this.cursor.node);
-    return this.cursor.node;
-  }
+/** Frees a whole file, header included. It logs nothing but the free map. */
+export function* deallocateFile(transaction: Transaction, header: number): Op {
+  const free = (extent: Extent): Op | never[] => (isHole(extent) ? [] : transaction.free(extent));
+  const second = yield* visitNode(transaction.volume, { block: header, kind: "file" }, free);
+  yield* freeChain(transaction, second, NO_BLOCK, free);
+  yield* transaction.freeBlock(header);
 }
 
 function firstBlocksOf(extents: readonly Extent[], count: number): Extent[] {

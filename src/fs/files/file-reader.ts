@@ -1,67 +1,79 @@
-// Reads one open file, and reads ahead of a caller that goes through it in order.
+// Reads one open file. Callers hold its lock, or know that no writer does.
 
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
+import type { Buffered } from "../../storage/frame.ts";
 import type { Op } from "../../threads/thread.ts";
 import { copyBytes } from "./copy-bytes.ts";
 import { isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
+import { FileReadAhead } from "./read-ahead.ts";
 
-/** A reader that jumped somewhere counts as sequential again after this many blocks in order. */
-const BLOCKS_TO_TRUST = 4;
-const FIRST_WINDOW = 4;
-/** The window stops growing at this share of the cache, so that several readers fit. */
-const WINDOW_SHARE = 1 / 5;
+/** Bytes that lie within the file. */
+export interface Read {
+  readonly position: number;
+  readonly count: number;
+  readonly fileLength: number;
+  /** The caller keeps what it reads, so the cache need not. */
+  readonly isKept: boolean;
+}
 
 export class FileReader {
-  /** Where the last read ended, and where the unbroken series of reads that led there began. */
-  private seriesEnd = 0;
-  private seriesStart = 0;
-  /** The first block that has not been asked for in this series. */
-  private prefetchedTo = 0;
+  private readonly readAhead: FileReadAhead;
 
-  constructor(private readonly header: FileHeader) {}
+  constructor(private readonly header: FileHeader) {
+    this.readAhead = new FileReadAhead(header);
+  }
 
-  /** Reads `count` bytes that lie within the file. The caller holds the file's lock. */
-  *read(position: number, count: number, fileLength: number, isKept: boolean): Op<Uint8Array> {
-    const { volume } = this.header;
-    const result = new Uint8Array(count);
-    const end = position + count;
-    if (position !== this.seriesEnd) {
-      this.seriesStart = position;
-      this.prefetchedTo = 0;
-    }
-    this.seriesEnd = end;
-    const isSequential = this.seriesStart === 0 || end - this.seriesStart > BLOCKS_TO_TRUST * SECTOR_SIZE;
-    const limit = sectorsFor(isSequential ? fileLength : end);
-    // A file that could stay cached whole is worth keeping.
-    const isScan = isSequential && sectorsFor(fileLength) > volume.cache.capacity / 2;
-
-    for (let at = position; at < end; ) {
+  *read(read: Read): Op<Uint8Array> {
+    const { header, readAhead } = this;
+    const { volume } = header;
+    const result = new Uint8Array(read.count);
+    const end = read.position + read.count;
+    readAhead.begin(read.position, end);
+    for (let at = read.position; at < end; at += SECTOR_SIZE - (at % SECTOR_SIZE)) {
       const index = Math.floor(at / SECTOR_SIZE);
-      const offset = at % SECTOR_SIZE;
-      const length = Math.min(SECTOR_SIZE - offset, end - at);
-      if (offset === 0 || at === this.seriesStart) yield* this.readAhead(index, limit);
-      const run = this.header.cachedRunAt(index) ?? (yield* this.header.runAt(index));
-      if (!isHole(run)) {
-        const frame = volume.cachedData(run.start) ?? (yield* volume.readData(run.start));
-        copyBytes(frame.bytes, offset, result, at - position, length);
-        if ((isScan || isKept) && offset + length === SECTOR_SIZE) frame.spent = true;
-      }
-      at += length;
+      const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
+      readAhead.reach(index, read.fileLength);
+      if (!isHole(run))
+        this.copyOut(volume.cachedData(run.start) ?? (yield* volume.readData(run.start)), at, read, result);
     }
     return result;
   }
 
-  /** Asks for the block at `index` and a window after it, as long as the series so far and the call together. */
-  private *readAhead(index: number, limit: number): Op {
-    const { cache, journal, options } = this.header.volume;
-    if (!options.readAhead) return;
-    const grown = Math.max(FIRST_WINDOW, sectorsFor(this.seriesEnd - this.seriesStart));
-    const window = Math.min(grown, Math.floor(cache.capacity * WINDOW_SHARE));
-    for (let next = Math.max(this.prefetchedTo, index); next <= index + window && next < limit; next++) {
-      const run = this.header.cachedRunAt(next) ?? (yield* this.header.runAt(next));
-      if (!isHole(run) && !cache.prefetch(journal.locate(run.start), next <= index + 1)) return;
-      this.prefetchedTo = next + 1;
-    }
+  /** The same in one atomic step, if the bytes all lie in one block and that is cached. */
+  tryToRead(read: Read): Uint8Array | undefined {
+    const { position, count, fileLength } = read;
+    if (count === 0 || (position % SECTOR_SIZE) + count > SECTOR_SIZE) return undefined;
+    const index = Math.floor(position / SECTOR_SIZE);
+    const run = this.header.cachedRunAt(index);
+    const frame = run && !isHole(run) && this.header.volume.cachedData(run.start);
+    if (!frame) return undefined;
+    const result = new Uint8Array(count);
+    this.readAhead.begin(position, position + count);
+    this.copyOut(frame, position, read, result);
+    this.readAhead.reach(index, fileLength);
+    return result;
+  }
+
+  /** Caches a whole block again, from the unchanged copy that the caller kept. */
+  *giveBack(bytes: Uint8Array, position: number): Op {
+    const { volume } = this.header;
+    const { start } = yield* this.header.runAt(position / SECTOR_SIZE);
+    volume.cache.keepCopy(bytes, volume.journal.locate(start));
+  }
+
+  private copyOut(
+    frame: Buffered,
+    at: number,
+    { position, count, fileLength, isKept }: Read,
+    result: Uint8Array,
+  ): void {
+    const { cache } = this.header.volume;
+    const offset = at % SECTOR_SIZE;
+    const length = Math.min(SECTOR_SIZE - offset, position + count - at);
+    copyBytes(frame.bytes, offset, result, at - position, length);
+    if (offset + length < SECTOR_SIZE) return;
+    // A file that could stay cached whole is worth keeping.
+    if (isKept || (this.readAhead.isSequential && sectorsFor(fileLength) > cache.capacity / 2)) cache.readPast(frame);
   }
 }

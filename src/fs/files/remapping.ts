@@ -1,42 +1,48 @@
-// Gives new blocks to a range of a file, all or nothing.
+// Puts new blocks in a file's list of extents, all or nothing.
 //
-// The nodes that describe the range are copied, with the new blocks put in, and the copy is spliced into the list.
-// Until that last step the file is untouched, so a full disk only means giving the new blocks back.
+// The nodes that describe them are copied, with the new blocks put in, and the copy is spliced into the list. Until
+// that last step the file is untouched, so it can fail for lack of an index sector and leave nothing to undo.
 //
 //   before   A [a b] -> B [c  hole] -> C [hole  d] -> D [e]
 //   copy                  [c  new new] -> E [new  d] -> D      the head waits in memory; E is a new sector
 //   after    A [a b] -> B [c  new new] -> E [new  d] -> D      only B is changed, and C is freed
 
-import { hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import { type Extent, FIELD, NO_BLOCK } from "../layout.ts";
-import { decodeExtents, ExtentCursor, freeChain, isHole, type NodePosition, partOf, visitNode } from "./extent-list.ts";
+import {
+  decodeExtents,
+  EXTENTS_PER_NODE,
+  type ExtentCursor,
+  freeChain,
+  isHole,
+  partOf,
+  visitNode,
+} from "./extent-list.ts";
 import { ExtentWriter } from "./extent-writer.ts";
+import type { NodePosition } from "./signposts.ts";
 
-/** Blocks of a file, by index: from `first` up to, but not including, `end`. */
-export interface BlockRange {
-  readonly first: number;
-  readonly end: number;
+/** New blocks, and the index in the file that the first is to have. */
+export interface PlacedRun extends Extent {
+  readonly index: number;
 }
 
 export class Remapping {
   private readonly writer: ExtentWriter;
-  private readonly oldList: ExtentCursor;
-  private goal: number;
+  /** The index of the first block that has not been copied. */
+  private copiedTo: number;
 
   constructor(
     private readonly transaction: Transaction,
-    /** The node that describes the range's first block. */
+    private readonly oldList: ExtentCursor,
+    /** The node that describes the first run's place. */
     private readonly firstNode: NodePosition,
-    /** The holes in this range get blocks. */
-    private readonly filled: BlockRange,
-    /** Within `filled`: here even the blocks that exist are exchanged for new ones. */
-    private readonly renewed: BlockRange,
+    /** In file order. */
+    private readonly runs: readonly PlacedRun[],
+    indexGoal: number,
   ) {
-    this.writer = new ExtentWriter(transaction, firstNode);
-    this.oldList = new ExtentCursor(transaction.volume, firstNode);
-    this.goal = firstNode.block + 1;
+    this.writer = new ExtentWriter(transaction, firstNode, indexGoal);
+    this.copiedTo = firstNode.firstIndex;
   }
 
   run(): Op {
@@ -44,96 +50,56 @@ export class Remapping {
   }
 
   private *copyAndSplice(): Op {
-    let next: number;
-    try {
-      yield* this.copyThroughRange();
-      next = yield* this.copyRestOfNode();
-    } catch (error) {
-      if (hasCode(error, "ENOSPC")) yield* this.giveBackNewBlocks();
-      throw error;
+    for (const run of this.runs) {
+      while (this.copiedTo < run.index) yield* this.copy(yield* this.oldRun(this.copiedTo, run.index));
+      yield* this.copy(run);
     }
-    next = yield* this.absorbIfItFits(next);
+    const next = yield* this.absorbIfItFits(yield* this.copyRestOfNode());
     yield* this.freeOldBlocks(next);
+    this.oldList.signposts.forget(this.firstNode.firstIndex, this.copiedTo - 1);
     yield* this.writer.publish(next);
   }
 
-  private *copyThroughRange(): Op {
-    for (let index = this.firstNode.firstIndex; index < this.filled.end; ) {
-      const old = yield* this.oldRun(index);
-      const isNew = this.getsNewBlock(index, old);
-      const extent = isNew
-        ? yield* this.transaction.allocate(
-            { goal: this.goal, wanted: old.length, precedingBlocks: index },
-            this.firstNode.block,
-          )
-        : old;
-      try {
-        yield* this.writer.add(extent);
-      } catch (error) {
-        if (isNew) yield* this.transaction.free(extent);
-        throw error;
-      }
-      if (!isHole(extent)) this.goal = extent.start + extent.length;
-      index += extent.length;
-    }
+  private copy({ start, length }: Extent): Op {
+    this.copiedTo += length;
+    return this.writer.add({ start, length });
   }
 
   /** Returns the node after it. */
-  private copyRestOfNode(): Op<number> {
-    const { writer } = this;
-    let toSkip = this.filled.end - this.oldList.node.firstIndex;
-    return visitNode(this.transaction.volume, this.oldList.node, function* (extent: Extent): Op {
-      if (toSkip < extent.length) yield* writer.add(partOf(extent, Math.max(toSkip, 0), extent.length));
-      toSkip -= extent.length;
+  private *copyRestOfNode(): Op<number> {
+    const node = yield* this.oldList.nodeAt(this.copiedTo - 1);
+    let toSkip = this.copiedTo - node.firstIndex;
+    return yield* visitNode(this.transaction.volume, node, (extent) => {
+      const skipped = Math.min(toSkip, extent.length);
+      toSkip -= skipped;
+      return skipped < extent.length ? this.copy(partOf(extent, skipped, extent.length)) : [];
     });
   }
 
   /** Without this, each write into the middle of a full node would leave one more nearly empty node behind it. */
   private *absorbIfItFits(block: number): Op<number> {
     const { volume } = this.transaction;
-    if (block === NO_BLOCK || decodeExtents(yield* volume.read(block, "index")).length > this.writer.room) return block;
-    return yield* visitNode(volume, { block, kind: "index" }, (extent) => this.writer.add(extent));
+    const { room } = this.writer;
+    // A node that is mostly full is not worth reading the next one for.
+    if (block === NO_BLOCK || room < (EXTENTS_PER_NODE * 3) / 4) return block;
+    if (decodeExtents(yield* volume.read(block, "index")).length > room) return block;
+    return yield* visitNode(volume, { block, kind: "index" }, (extent) => this.copy(extent));
   }
 
-  /** Frees the renewed blocks, and the nodes that were copied, but for the first. */
+  /** Frees the blocks whose place the runs take, and the nodes that were copied, but for the first. */
   private *freeOldBlocks(firstKeptNode: number): Op {
-    for (let index = this.renewed.first; index < this.renewed.end; ) {
-      const old = yield* this.oldRun(index);
-      if (!isHole(old)) yield* this.transaction.free(old);
-      index += old.length;
+    for (const run of this.runs) {
+      for (let index = run.index; index < run.index + run.length; ) {
+        const old = yield* this.oldRun(index, run.index + run.length);
+        if (!isHole(old)) yield* this.transaction.free(old);
+        index += old.length;
+      }
     }
     const second = FIELD.next.get(yield* this.transaction.volume.read(this.firstNode.block, this.firstNode.kind));
-    yield* freeChain(this.transaction, second, firstKeptNode, function* (): Op {});
+    yield* freeChain(this.transaction, second, firstKeptNode, () => []);
   }
 
-  private giveBackNewBlocks(): Op {
-    let index = this.firstNode.firstIndex;
-    return this.writer.abandon((extent) => {
-      index += extent.length;
-      return this.freeNewParts(extent, index - extent.length);
-    });
-  }
-
-  private *freeNewParts(extent: Extent, index: number): Op {
-    for (let done = 0; done < extent.length; ) {
-      const old = yield* this.oldRun(index + done);
-      const part = partOf(extent, done, old.length);
-      if (this.getsNewBlock(index + done, old)) yield* this.transaction.free(part);
-      done += part.length;
-    }
-  }
-
-  /** The old run at `index`, cut at the edges of both ranges so that all its blocks share one fate. */
-  private *oldRun(index: number): Op<Extent> {
-    let nextEdge = Number.POSITIVE_INFINITY;
-    for (const edge of [this.filled.first, this.filled.end, this.renewed.first, this.renewed.end]) {
-      if (edge > index) nextEdge = Math.min(nextEdge, edge);
-    }
-    return partOf(yield* this.oldList.runAt(index), 0, nextEdge - index);
-  }
-
-  private getsNewBlock(index: number, old: Extent): boolean {
-    const { first, end } = isHole(old) ? this.filled : this.renewed;
-    return index >= first && index < end;
+  private *oldRun(index: number, end: number): Op<Extent> {
+    return partOf(this.oldList.cachedRunAt(index) ?? (yield* this.oldList.runAt(index)), 0, end - index);
   }
 }

@@ -1,15 +1,19 @@
 // The calls that make a file or a directory.
 
-import { FsError, hasCode } from "../../storage/errors.ts";
+import { sectorsFor } from "../../hal/disk-timing.ts";
+import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
+import type { Reservation } from "../blocks/free-map.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
 import type { Target } from "../directories/directory.ts";
 import { type ActiveFile, FileTable } from "../file-table.ts";
 import { FileHeader } from "../files/file-header.ts";
-import { FileWriter } from "../files/file-writer.ts";
+import { FileWriter, SMALL_WRITE } from "../files/file-writer.ts";
+import { placeNewFile } from "../files/placing.ts";
+import type { PlacedRun } from "../files/remapping.ts";
 import { FIELD, type FileType, NO_BLOCK, ROOT_BLOCK } from "../layout.ts";
-import { deallocate, OrphanList } from "../orphan-list.ts";
+import { OrphanList } from "../orphan-list.ts";
 import { isEntryName, type Path } from "./path.ts";
 import type { Entry, PathWalk } from "./path-walk.ts";
 
@@ -22,61 +26,122 @@ export interface NewFile {
   readonly replaces?: boolean;
 }
 
+/** The blocks of a file that does not exist yet. */
+interface NewBlocks {
+  readonly header: number;
+  readonly runs: readonly PlacedRun[];
+}
+
+/** A large file's blocks, filled before its directory is locked. */
+interface StagedFile extends NewBlocks {
+  readonly staged: Reservation;
+}
+
+/** Runs its argument on a new walk of the call's path. */
+type Walking = <T>(body: (walk: PathWalk, path: Path) => Op<T>) => Op<T>;
+
 export class Creator {
   constructor(
     private readonly volume: Volume,
     private readonly table: FileTable,
   ) {}
 
-  *create(walk: PathWalk, path: Path, file: NewFile): Op {
-    const entry = yield* walk.toEntry(path);
-    if (file.type === "file" && path.mustBeDirectory && isEntryName(path.name)) throw new FsError("EISDIR");
-    yield* entry.parent.lock.hold("exclusive", this.createLocked(walk, entry, file));
+  *create(walking: Walking, file: NewFile): Op {
+    const link = (ready?: StagedFile): Op => walking((walk, path) => this.link(walk, path, file, ready));
+    if (sectorsFor(file.contents?.length ?? 0) <= SMALL_WRITE) return yield* this.volume.allocating(link);
+    // The name is checked twice: now, so that no data moves in vain, and again when it is made.
+    const near = yield* walking((walk, path) => this.checkName(walk, path, file));
+    const fill = (blocks: NewBlocks): Op => this.fill(blocks, file);
+    yield* this.volume.staging(
+      (transaction) => reserve(transaction, file, near),
+      function* (blocks, staged): Op {
+        yield* fill(blocks);
+        yield* link({ ...blocks, staged });
+      },
+    );
   }
 
-  /** An orphan from birth. The caller gets its one reference. */
+  /** An orphan from birth. The caller is its one user. */
   createTemporary(): Op<ActiveFile> {
-    return this.volume.transact(OrphanList.SLOTS_TO_ADD, (transaction) => this.addOrphan(transaction));
+    const { volume } = this;
+    return volume.allocating(() =>
+      volume.transact(OrphanList.SLOTS_TO_ADD, (transaction) => this.addOrphan(transaction)),
+    );
   }
 
-  private *createLocked(walk: PathWalk, entry: Entry, file: NewFile): Op {
+  /** Returns the header of the directory that the name would be in. */
+  private *checkName(walk: PathWalk, path: Path, file: NewFile): Op<number> {
+    const entry = yield* entryFor(walk, path, file);
+    checkReplaceable(yield* walk.peek(entry), file);
+    return entry.parent.block;
+  }
+
+  private *link(walk: PathWalk, path: Path, file: NewFile, ready: StagedFile | undefined): Op {
+    const entry = yield* entryFor(walk, path, file);
+    if (file.replaces) yield* this.table.readAheadOfDrop(yield* walk.peek(entry));
+    yield* entry.parent.lock.hold("exclusive", this.createLocked(walk, entry, file, ready));
+  }
+
+  private *createLocked(walk: PathWalk, entry: Entry, file: NewFile, ready: StagedFile | undefined): Op {
     const old = yield* walk.lookUp(entry);
-    if (old && !file.replaces) throw new FsError("EEXIST");
-    if (old?.type === "directory") throw new FsError("EISDIR");
+    checkReplaceable(old, file);
     if (old) yield* this.table.prepareToDrop(old);
     const slots = (yield* entry.parent.directory.slotsToSet(entry.name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
-    yield* this.volume.transact(slots, (transaction) => {
+    const update = (transaction: Transaction): Op => {
       walk.confirm();
-      return this.addEntry(transaction, entry, file, old);
-    });
+      return this.addEntry(transaction, entry, file, old, ready);
+    };
+    yield* this.volume.transact(slots, update, { staged: ready?.staged });
   }
 
-  private *addEntry(transaction: Transaction, { parent, name }: Entry, file: NewFile, old: ActiveFile | undefined): Op {
-    const target = yield* addHeader(transaction, file, parent.block);
-    try {
-      if (file.contents) {
-        yield* new FileWriter(new FileHeader(this.volume, target.block), false).fill(transaction, file.contents);
-      }
-      yield* parent.directory.set(transaction, name, target);
-    } catch (error) {
-      if (hasCode(error, "ENOSPC")) yield* deallocate(transaction, target);
-      throw error;
-    }
+  private *addEntry(
+    transaction: Transaction,
+    { parent, name }: Entry,
+    file: NewFile,
+    old: ActiveFile | undefined,
+    ready: NewBlocks | undefined,
+  ): Op {
+    const blocks = ready ?? (yield* reserve(transaction, file, parent.block));
+    const target = yield* addHeader(transaction, file, blocks.header, parent.block);
+    if (!ready) yield* this.fill(blocks, file);
+    yield* new FileHeader(this.volume, blocks.header).remap(transaction, blocks.runs);
+    yield* parent.directory.set(transaction, name, target);
     this.volume.observer?.named?.(target.block, parent.block, name);
     if (old) yield* this.table.dropName(transaction, old);
   }
 
+  private *fill({ header, runs }: NewBlocks, { contents }: NewFile): Op {
+    if (contents) yield* new FileWriter(new FileHeader(this.volume, header), false).fillNewFile(runs, contents);
+  }
+
   private *addOrphan(transaction: Transaction): Op<ActiveFile> {
-    const file = this.table.retain(yield* addHeader(transaction, { type: "file" }, ROOT_BLOCK));
+    const block = yield* transaction.allocateBlock(ROOT_BLOCK);
+    const file = this.table.use(yield* addHeader(transaction, { type: "file" }, block, ROOT_BLOCK));
     yield* this.table.makeOrphan(transaction, file);
     return file;
   }
 }
 
-function* addHeader(transaction: Transaction, { type, length = 0 }: NewFile, parent: number): Op<Target> {
-  const block = yield* transaction.allocateBlock(parent);
+function* entryFor(walk: PathWalk, path: Path, { type }: NewFile): Op<Entry> {
+  const entry = yield* walk.toEntry(path);
+  if (type === "file" && path.mustBeDirectory && isEntryName(path.name)) throw new FsError("EISDIR");
+  return entry;
+}
+
+function checkReplaceable(old: ActiveFile | undefined, { replaces }: NewFile): void {
+  if (old && !replaces) throw new FsError("EEXIST");
+  if (old?.type === "directory") throw new FsError("EISDIR");
+}
+
+function* reserve(transaction: Transaction, { contents }: NewFile, near: number): Op<NewBlocks> {
+  const header = yield* transaction.allocateBlock(near);
+  return { header, runs: yield* placeNewFile(transaction, header, sectorsFor(contents?.length ?? 0)) };
+}
+
+function* addHeader(transaction: Transaction, file: NewFile, block: number, parent: number): Op<Target> {
+  const { type, contents, length = 0 } = file;
   yield* transaction.initialise(block, type, (header) => {
-    FIELD.size.set(header, length);
+    FIELD.size.set(header, contents?.length ?? length);
     FIELD.parent.set(header, type === "directory" ? parent : NO_BLOCK);
   });
   return { type, block };

@@ -4,6 +4,7 @@
 // directory it has passed may be moved or removed behind it. So a call `confirm`s its walk at the moment it takes
 // effect, with its last directory locked, and starts again if the path no longer leads there.
 
+import { utf8Length } from "../../hal/bytes.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Target } from "../directories/directory.ts";
@@ -43,8 +44,8 @@ export class PathWalk {
     if (this.isSpoiled) throw new StartAgain();
   }
 
-  *end(): Op {
-    for (const file of this.visited.keys()) yield* this.table.release(file);
+  end(): void {
+    for (const file of this.visited.keys()) this.table.release(file);
   }
 
   /** Follows all of a path but its last component. */
@@ -65,7 +66,7 @@ export class PathWalk {
     // A removed directory has no entries, not even `..`, and takes no new ones.
     if (parent.state !== "named") throw new FsError("ENOENT");
     if (!isEntryName(name)) return this.visit({ type: "directory", block: yield* parent.directory.parent() });
-    if (Buffer.byteLength(name) > MAX_NAME_BYTES) {
+    if (utf8Length(name) > MAX_NAME_BYTES) {
       throw new FsError("ENAMETOOLONG", `a name can be at most ${MAX_NAME_BYTES} bytes long`);
     }
     const target = yield* parent.directory.find(name);
@@ -123,6 +124,8 @@ export class PathWalk {
   }
 
   private *useAndConfirm<T>(found: ActiveFile, use: (found: ActiveFile) => Op<T>): Op<T> {
+    // A directory that has been removed may have been freed.
+    this.confirm();
     const result = yield* use(found);
     this.confirm();
     return result;
@@ -130,8 +133,7 @@ export class PathWalk {
 
   private visit(target: Target): ActiveFile {
     const file = this.table.retain(target);
-    // One reference is enough, so that a call can tell whether anybody else has one.
-    if (this.visited.has(file)) file.references--;
+    if (this.visited.has(file)) this.table.release(file);
     else this.visited.set(file, file.moves);
     return file;
   }

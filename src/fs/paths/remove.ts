@@ -16,6 +16,7 @@ export class Remover {
 
   *removeFile(walk: PathWalk, path: Path): Op {
     const entry = yield* walk.toEntry(path);
+    yield* this.table.readAheadOfDrop(yield* walk.peek(entry));
     yield* entry.parent.lock.hold("exclusive", this.removeFileLocked(walk, entry, path));
   }
 

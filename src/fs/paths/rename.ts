@@ -31,6 +31,7 @@ export class Renamer {
     }
     // As on Linux, a missing source is reported before anything that is wrong with the new name.
     if (!(yield* walk.peek(from))) throw new FsError("ENOENT");
+    yield* this.table.readAheadOfDrop(yield* walk.peek(to));
     yield* walk.lockEntries([from, to], ([source, replaced]) => {
       if (!source) throw new FsError("ENOENT");
       if (source.type === "file" && (fromPath.mustBeDirectory || toPath.mustBeDirectory)) throw new FsError("ENOTDIR");
@@ -62,7 +63,7 @@ export class Renamer {
       throw new FsError("EINVAL", "a directory cannot be moved into itself");
     }
     // Its header is about to change, so any damage to it must show now.
-    yield* source.fetchSize();
+    yield* this.table.fetchSize(source);
     if (!replaced) return;
     if (yield* isInside(this.volume, from.parent.block, replaced.block)) throw new FsError("ENOTEMPTY");
     if (replaced.type !== source.type) throw new FsError(replaced.type === "file" ? "ENOTDIR" : "EISDIR");

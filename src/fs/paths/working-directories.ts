@@ -6,7 +6,7 @@ import { ROOT } from "./path-walk.ts";
 
 /**
  * A working directory for each thread, inherited at fork. The threads that the host starts share one, so that it
- * lasts from one command of a shell to the next. Each holds a reference, so a removed one is not reused.
+ * lasts from one command of a shell to the next. Each is a user, so a removed one is not reused.
  */
 export class WorkingDirectories implements ThreadObserver {
   ofHostThreads: ActiveFile;
@@ -16,7 +16,7 @@ export class WorkingDirectories implements ThreadObserver {
     private readonly scheduler: Scheduler,
     private readonly table: FileTable,
   ) {
-    this.ofHostThreads = table.retain(ROOT);
+    this.ofHostThreads = table.use(ROOT);
     scheduler.observers.push(this);
   }
 
@@ -24,24 +24,24 @@ export class WorkingDirectories implements ThreadObserver {
     return this.of(this.scheduler.current);
   }
 
-  /** Takes over a reference to `directory`. */
+  /** Takes over a use of `directory`. */
   *change(directory: ActiveFile): Op {
     const thread = this.scheduler.current;
     const previous = this.of(thread);
     if (this.ofForkedThreads.has(thread)) this.ofForkedThreads.set(thread, directory);
     else this.ofHostThreads = directory;
-    yield* this.table.release(previous);
+    yield* this.table.stopUsing(previous);
   }
 
   forked(child: Thread, parent: Thread): void {
-    this.ofForkedThreads.set(child, this.table.retain(this.of(parent)));
+    this.ofForkedThreads.set(child, this.table.use(this.of(parent)));
   }
 
   *exiting(thread: Thread): Op {
     const directory = this.ofForkedThreads.get(thread);
     assert(directory, "a forked thread has a working directory");
     this.ofForkedThreads.delete(thread);
-    yield* this.table.release(directory);
+    yield* this.table.stopUsing(directory);
   }
 
   private of(thread: Thread): ActiveFile {

@@ -14,8 +14,7 @@ export function rewriteJob(seed: number, size: number, chunkSize: number): Job {
     prepare: ({ fileSystem }) => fileSystem.writeFile("file", original),
     run: ({ fileSystem }) => writeInChunks(fileSystem, "file", { contents, chunkSize }),
     verify: (kernel) => verifyFiles(kernel, [["file", contents]]),
-    // A sector that is written in parts must be read first.
-    floor: () => transferTicks(sectorsFor(size) * (chunkSize % SECTOR_SIZE === 0 ? 1 : 2)),
+    floor: () => transferTicks(sectorsFor(size)),
   };
 }
 
