@@ -68,8 +68,8 @@ library: $(TOOLS) ## Bring lib/, the package's JavaScript and declarations, up t
 programs: $(TOOLS) ## Rebuild the MIPS programs (needs gcc-mipsel-linux-gnu)
 	$(MAKE) -C programs BUN="$(CURDIR)/$(BUN)"
 
-release: $(EMBEDDED) ## Build the archives for Linux, macOS and Windows in dist/release
-	$(BUN) scripts/release.ts $(COMPILE_FLAGS)
+release: $(EMBEDDED) ## Build the archives and the playground page in dist/release; LEVEL=0 compresses quickly
+	$(BUN) scripts/release.ts --level=$(or $(LEVEL),9) --native="$(CODE)" -- $(COMPILE_FLAGS)
 
 install: $(NACHOS) ## Copy the binary to PREFIX/bin (/usr/local by default), under DESTDIR
 	install -d "$(DESTDIR)$(PREFIX)/bin"

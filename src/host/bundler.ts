@@ -16,12 +16,16 @@ const PROJECT = join(import.meta.dir, "../..");
 export function bundleForBrowsers(): Files {
   const flags = ["--target=browser", "--minify", "--keep-names", "--tsconfig-override=tsconfig.json"];
   const bundles: Record<string, string> = {};
-  for (const entry of filesIn(join(PROJECT, "src/web"), "**/*.entry.{ts,tsx}")) {
+  for (const entry of browserEntries()) {
     const name = basename(entry).replace(/\.entry\.tsx?$/, "");
-    const { files, packages } = bundle([`src/web/${entry}`, ...flags, `--entry-naming=${name}.[ext]`]);
+    const { files, packages } = bundle([entry, ...flags, `--entry-naming=${name}.[ext]`]);
     Object.assign(bundles, files, { [`${name}.txt`]: noticesOf(packages) });
   }
   return bundles;
+}
+
+export function browserEntries(): string[] {
+  return filesIn(PROJECT, "src/web/**/*.entry.{ts,tsx}");
 }
 
 /** `index.js`, which runs on Node too, and `index.d.ts` with the declarations that it imports. */
