@@ -1,7 +1,15 @@
 import type { Task } from "../../host/pool.ts";
-import { type CrashPoint, crashPointsOf, type Stretch } from "../../lab/crash/crash-test.ts";
+import {
+  type CrashPoint,
+  CrashTester,
+  crashPointsOf,
+  type Recording,
+  type Stretch,
+} from "../../lab/crash/crash-test.ts";
 import { CRASH_WORKLOADS, randomCrashScenario } from "../../lab/crash/workloads.ts";
 import { bootOptionsOf, type Choices } from "./switches.ts";
+
+const WRITES_PER_JOB = 64;
 
 export interface Count {
   crashPoints: number;
@@ -29,6 +37,21 @@ export const SCENARIO_TASK: Task<ScenarioSetup, string | number, Count & { reado
       };
     },
 };
+
+/** A user's workload is run only once. Its crash points are shared out. */
+export const RECORDING_TASK: Task<{ readonly choices: Choices; readonly recording: Recording }, Stretch, Count> = {
+  name: "crashtest, recorded",
+  prepare({ choices, recording }) {
+    const tester = new CrashTester(recording, () => bootOptionsOf(choices));
+    return (stretch) => countOf(tester.crashPoints(stretch));
+  },
+};
+
+export function stretchesOf({ writes }: Recording): Stretch[] {
+  return Array.from({ length: Math.max(Math.ceil(writes.length / WRITES_PER_JOB), 1) }, (_, index) => {
+    return { first: index * WRITES_PER_JOB, end: (index + 1) * WRITES_PER_JOB };
+  });
+}
 
 function countOf(points: Iterable<CrashPoint>): Count {
   const count: Count = { crashPoints: 0, duringRecovery: 0, violations: 0 };

@@ -7,7 +7,7 @@ import type { BootOptions } from "../../kernel/options.ts";
 import { modelOf } from "../model/first-model.ts";
 import { type History, recordCalls } from "../model/history.ts";
 import { Orders } from "../model/linearize.ts";
-import { type Scenario, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
+import { copyOnto, type Scenario, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
 import { runScripts } from "../model/scripts.ts";
 import { type DiskWrite, RecordingImage, Replay } from "./recording-image.ts";
 import { type Finding, type Recoverer, recover, THIS_RELEASE } from "./recovery.ts";
@@ -71,7 +71,7 @@ export function* crashPointsOf(
     runScripts(kernel, scenario.scripts);
     tester = new CrashTester(finish(), options, recoverer);
   } catch (error) {
-    yield { writes: stretch?.first ?? 0, problem: stoppedBy(error) };
+    yield { writes: 0, problem: stoppedBy(error) };
     return;
   }
   yield* tester.crashPoints(stretch);
@@ -82,6 +82,8 @@ export class CrashTester {
   private readonly survivors: Survivors | string;
   /** By fingerprint. A recovery that is cut short often leaves the very disk that another crash does. */
   private readonly findings = new Map<string, Finding>();
+  /** Used again and again, since making an image takes longer than copying one. */
+  private readonly scratch: { readonly recovered: DiskImage; readonly interrupted: DiskImage };
 
   constructor(
     private readonly recording: Recording,
@@ -89,7 +91,9 @@ export class CrashTester {
     private readonly recoverer: Recoverer = THIS_RELEASE,
   ) {
     const { firstImage, writes, history } = recording;
-    const initial = modelOf(new DiskImage(firstImage));
+    const image = new DiskImage(firstImage);
+    this.scratch = { recovered: image.clone(), interrupted: image.clone() };
+    const initial = modelOf(image);
     const end = this.findingFor(this.replayTo(writes.length));
     if ("problem" in end) {
       this.survivors = end.problem;
@@ -104,7 +108,7 @@ export class CrashTester {
   *crashPoints({ first, end }: Stretch = EVERY_WRITE): Generator<CrashPoint> {
     const { survivors } = this;
     if (typeof survivors === "string") {
-      yield { writes: first, problem: `even without a crash, ${survivors}` };
+      if (first === 0) yield { writes: 0, problem: `even without a crash, ${survivors}` };
       return;
     }
     const crashed = this.replayTo(first);
@@ -130,15 +134,16 @@ export class CrashTester {
     yield { writes, problem };
     if (problem !== undefined) return;
 
-    const recovery = new RecordingImage(crashed.image);
+    const options = this.options();
+    const recovery = new RecordingImage(crashed.image, this.scratch.recovered);
     try {
-      this.recoverer.boot(recovery, this.options()).halt();
+      this.recoverer.boot(recovery, options).halt();
     } catch (error) {
       yield { writes, recoveryWrites: recovery.writes.length, problem: stoppedBy(error) };
       return;
     }
     if (recovery.writes.length < 2) return;
-    const interrupted = crashed.branch();
+    const interrupted = crashed.branchOnto(this.scratch.interrupted);
     for (const [before, write] of recovery.writes.slice(0, -1).entries()) {
       interrupted.write(write);
       yield { writes, recoveryWrites: before + 1, problem: problemOf(interrupted) };
@@ -146,7 +151,9 @@ export class CrashTester {
   }
 
   private findingFor({ fingerprint, image }: Replay): Finding {
-    const finding = this.findings.get(fingerprint) ?? recover(image, this.options(), this.recoverer);
+    const finding =
+      this.findings.get(fingerprint) ??
+      recover(copyOnto(this.scratch.recovered, image), this.options(), this.recoverer);
     this.findings.set(fingerprint, finding);
     return finding;
   }

@@ -1,6 +1,7 @@
 import { viewOf } from "../../hal/bytes.ts";
 import { DiskImage } from "../../hal/image.ts";
 import { hashOfBlock } from "../model/contents.ts";
+import { copyOnto } from "../model/scenario.ts";
 
 export interface DiskWrite {
   readonly sector: number;
@@ -14,8 +15,12 @@ export interface DiskWrite {
 export class RecordingImage extends DiskImage {
   readonly writes: DiskWrite[] = [];
 
-  constructor(private readonly original: DiskImage) {
-    super(original.clone().bytes);
+  /** It works on a copy of `original`, which goes in `spare` if one is given. */
+  constructor(
+    private readonly original: DiskImage,
+    spare?: DiskImage,
+  ) {
+    super((spare ? copyOnto(spare, original) : original.clone()).bytes);
   }
 
   override writeSector(sector: number, contents: Uint8Array): void {
@@ -46,8 +51,8 @@ export class Replay {
     return `${this.low},${this.high}`;
   }
 
-  branch(): Replay {
-    return new Replay(this.image.clone(), this.low, this.high);
+  branchOnto(spare: DiskImage): Replay {
+    return new Replay(copyOnto(spare, this.image), this.low, this.high);
   }
 
   write({ sector, contents }: DiskWrite): void {

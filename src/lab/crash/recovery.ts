@@ -22,13 +22,13 @@ export const THIS_RELEASE: Recoverer = { boot, checkImage };
 /** The files that recovery leaves, or what is wrong. */
 export type Finding = { readonly tree: readonly string[] } | { readonly problem: string };
 
-export function recover(crashed: DiskImage, options: BootOptions, recoverer: Recoverer): Finding {
-  const before = recoverer.checkImage(crashed);
+/** Works on the crashed image itself. */
+export function recover(image: DiskImage, options: BootOptions, recoverer: Recoverer): Finding {
+  const before = recoverer.checkImage(image);
   // Without a log the mark is expected. What counts is whether the disk really is inconsistent.
   const damage = before.problems.find(({ kind }) => kind !== "unclean");
   if (damage) return { problem: `the disk fails its check: ${describeProblem(damage)}` };
   try {
-    const image = crashed.clone();
     const kernel = recoverer.boot(image, { ...options, seed: undefined });
     const tree = kernel.run(readTree(kernel.fileSystem));
     if (!before.layout.log) return { tree };

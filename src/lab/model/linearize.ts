@@ -83,15 +83,14 @@ export class Orders {
     return path.length > 0;
   }
 
-  /** The prefixes with one more change. Calls mostly take effect in the order in which they return, so that is first. */
+  /** The prefixes with one more change, the likeliest first. */
   *following({ done, model, lastStart, firstMissingReturn }: Prefix): Generator<Prefix, undefined> {
-    const ready = this.lanes
-      .flatMap((records, lane) => {
-        const record = records[done[lane] ?? 0];
-        return record && record.started.order < firstMissingReturn && !changesNothing(record) ? { record, lane } : [];
-      })
-      .sort((a, b) => a.record.returned.order - b.record.returned.order);
-    for (const { record, lane } of ready) {
+    const upcoming = this.lanes.map((records, lane) => records[done[lane] ?? 0]);
+    const ready = upcoming
+      .filter((record) => record !== undefined)
+      .filter((record) => record.started.order < firstMissingReturn && !changesNothing(record));
+    for (const record of likeliestFirst(ready, model)) {
+      const lane = upcoming.indexOf(record);
       const effect = model.after(record.thread, record.call, idOf(record));
       const latest = record.started.order > lastStart.order ? record.started : lastStart;
       if (effect.result === record.result)
@@ -128,6 +127,22 @@ export class Orders {
   private isEnd({ firstMissingReturn, model }: Prefix): boolean {
     return firstMissingReturn === Number.POSITIVE_INFINITY && model.tree().join("\0") === this.finalTree.join("\0");
   }
+}
+
+/** Calls mostly take effect in the order in which they return, but those on one open file as they joined its queue. */
+function likeliestFirst(ready: readonly CallRecord[], model: Model): Iterable<CallRecord> {
+  const fileOf = ({ call }: CallRecord): string | undefined =>
+    "handle" in call ? model.fileOf(call.handle) : undefined;
+  const byStart = ready.toSorted((a, b) => a.started.order - b.started.order);
+  const ordered = new Set<CallRecord>();
+  for (const record of ready.toSorted((a, b) => a.returned.order - b.returned.order)) {
+    const file = fileOf(record);
+    for (const earlier of byStart.slice(0, byStart.indexOf(record))) {
+      if (file !== undefined && fileOf(earlier) === file) ordered.add(earlier);
+    }
+    ordered.add(record);
+  }
+  return ordered;
 }
 
 function changesNothing({ call, result }: CallRecord): boolean {

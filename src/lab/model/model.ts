@@ -63,6 +63,11 @@ export class Model {
     }
   }
 
+  /** The same for two handles on one file. */
+  fileOf(handle: string): string | undefined {
+    return this.handles.get(handle)?.node;
+  }
+
   /** Everything that has a name, which is all that outlives a boot, by path and in the order of a walk. */
   named(): [path: string, node: Node][] {
     const found: [string, Node][] = [];

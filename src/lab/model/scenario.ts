@@ -6,7 +6,7 @@ import { boot, type Kernel } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { PolicyError } from "../../kernel/policy-guard.ts";
 import { modelOf } from "./first-model.ts";
-import { type History, readTree, recordCalls } from "./history.ts";
+import { type History, recordCalls } from "./history.ts";
 import { Orders } from "./linearize.ts";
 import type { Model } from "./model.ts";
 import { put, runScripts, type Script } from "./scripts.ts";
@@ -29,6 +29,8 @@ export interface Scenario extends DiskPlan {
 export interface Start {
   readonly image: DiskImage;
   readonly model: Model;
+  /** Of the same size, for runs to work on: making an image takes longer than copying one. */
+  readonly spare: DiskImage;
 }
 
 /** Makes the disk, cleanly shut down, and the model that matches it. Throws if even that goes wrong. */
@@ -44,7 +46,7 @@ export function setUp({ tracks, log, setup, freeSectors, afterFilling = [] }: Di
   kernel.halt();
   const model = modelOf(image);
   if (!new Orders(history, blank, model.tree()).isLinearizable) throw new Error("the model rejects the set-up");
-  return { image, model };
+  return { image, model, spare: image.clone() };
 }
 
 function fill(kernel: Kernel, history: History, leftFree: number): void {
@@ -55,10 +57,9 @@ function fill(kernel: Kernel, history: History, leftFree: number): void {
   }
 }
 
-/** What a fresh boot finds on a copy of the image. */
-export function treeOnDisk(image: DiskImage): string[] {
-  const kernel = boot(image.clone());
-  return kernel.run(readTree(kernel.fileSystem));
+export function copyOnto(spare: DiskImage, original: DiskImage): DiskImage {
+  spare.bytes.set(original.bytes);
+  return spare;
 }
 
 /** A user's policy that goes wrong is no fault of the kernel's, so that error is thrown on. */

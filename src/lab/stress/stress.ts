@@ -5,10 +5,10 @@ import { boot } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { checkImage } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
-import { describeHistory, type History, recordCalls } from "../model/history.ts";
+import { describeHistory, type History, readTree, recordCalls } from "../model/history.ts";
 import { Orders } from "../model/linearize.ts";
 import { type RandomDisk, randomDisk, randomScenario, type ScenarioShape } from "../model/random-scenario.ts";
-import { type Scenario, type Start, setUp, stoppedBy, treeOnDisk, whyUnexplained } from "../model/scenario.ts";
+import { copyOnto, type Scenario, type Start, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
 import { runScripts } from "../model/scripts.ts";
 
 const SHAPE: ScenarioShape = { mostThreads: 4, callsPerThread: 12 };
@@ -67,7 +67,7 @@ function stressRun(seed: number, scenario: Scenario, start: Start, overrides: Ov
 }
 
 export function judge(scenario: Scenario, start: Start, overrides: Overrides = () => ({})): Verdict {
-  const image = start.image.clone();
+  const image = copyOnto(start.spare, start.image);
   const options = { ...scenario.options, ...overrides() };
   let history: History = [];
   try {
@@ -78,7 +78,8 @@ export function judge(scenario: Scenario, start: Start, overrides: Overrides = (
     if (cache.peak > cache.capacity) return { history, problem: `the kernel held ${cache.peak} sectors in memory` };
     const [damage] = checkImage(image).problems;
     if (damage) return { history, problem: `the disk fails its check: ${describeProblem(damage)}` };
-    const tree = treeOnDisk(image);
+    const again = boot(image);
+    const tree = again.run(readTree(again.fileSystem));
     const { isLinearizable } = new Orders(history, start.model, tree);
     return { history, problem: isLinearizable ? undefined : whyUnexplained(history, start.model, tree) };
   } catch (error) {

@@ -1,0 +1,139 @@
+// One run of `crashtest`: it hands the work out, adds up what comes back, and reports.
+
+import { startingImage } from "../../lab/bench/own-workload.ts";
+import { type Stretch, startRecording } from "../../lab/crash/crash-test.ts";
+import { TooManyOrders } from "../../lab/model/linearize.ts";
+import { Failure, UsageError } from "../../shell/errors.ts";
+import { columns, counted } from "../../shell/io/output.ts";
+import type { HostContext } from "../host-command.ts";
+import { type WorkloadFile, workloadOf } from "../user-code/workload-file.ts";
+import { onEveryCore } from "./cores.ts";
+import { type Count, RECORDING_TASK, SCENARIO_TASK, stretchesOf } from "./crash-tasks.ts";
+import { bootOptionsOf, type GivenSwitches, givenSwitches, quoted } from "./switches.ts";
+
+const RANDOM = "random";
+
+interface CrashtestOptions {
+  readonly runs: number;
+  readonly points: number;
+  readonly seed: number | undefined;
+  readonly at: number | undefined;
+  readonly log: boolean;
+  readonly jobs: number | undefined;
+  readonly json: boolean;
+}
+
+interface Tally {
+  readonly workload: string;
+  crashPoints: number;
+  duringRecovery: number;
+  violations: number;
+  firstViolation?: { readonly problem: string; readonly replay: string };
+}
+
+export class CrashRun {
+  private readonly tallies = new Map<string, Tally>();
+  private readonly switches: GivenSwitches;
+  private readonly stretch: Stretch | undefined;
+
+  constructor(
+    private readonly context: HostContext,
+    private readonly options: CrashtestOptions,
+  ) {
+    this.switches = givenSwitches(context.settings);
+    this.stretch = options.at === undefined ? undefined : { first: options.at, end: options.at + 1 };
+  }
+
+  async testBuiltIn(names: readonly string[]): Promise<void> {
+    const { seed: firstSeed = 1, runs, points, log, jobs } = this.options;
+    const lastSeed = firstSeed + runs - 1;
+    function* work(): Iterable<string | number> {
+      yield* new Set(names.filter((name) => name !== RANDOM));
+      if (!names.includes(RANDOM)) return;
+      for (let seed = firstSeed; seed <= lastSeed || points > 0; seed++) yield seed;
+    }
+
+    for (const name of names) this.tallyOf(name);
+    const setup = { choices: this.switches.choices, log, stretch: this.stretch };
+    for await (const { job, ...count } of onEveryCore(SCENARIO_TASK, setup, work(), jobs)) {
+      if (typeof job === "string") this.add(job, job, count);
+      else this.add(RANDOM, `${RANDOM} --seed ${job} --runs 1`, count);
+      if (typeof job === "number" && job >= lastSeed && this.total("crashPoints") >= points) break;
+    }
+  }
+
+  async testOwn(file: WorkloadFile): Promise<void> {
+    const { seed, log, jobs } = this.options;
+    const { choices } = this.switches;
+    const { settings, session } = this.context;
+    const workload = workloadOf(file, seed);
+    const disk = settings.disk === undefined ? undefined : session.snapshot();
+    const image = await startingImage(workload, { ...bootOptionsOf(choices), log }, disk);
+    const { kernel, finish } = startRecording(image, { ...bootOptionsOf(choices), seed });
+    await workload.run(kernel);
+    const recording = finish();
+
+    const selection = [
+      quoted(file.path),
+      ...(settings.disk === undefined ? [] : [`--disk ${quoted(settings.disk)}`]),
+      ...(seed === undefined ? [] : [`--seed ${seed}`]),
+    ].join(" ");
+    const stretches = this.stretch ? [this.stretch] : stretchesOf(recording);
+    try {
+      for await (const count of onEveryCore(RECORDING_TASK, { choices, recording }, stretches, jobs)) {
+        this.add(file.name, selection, count);
+      }
+    } catch (error) {
+      throw error instanceof TooManyOrders ? new Failure(`${file.path}: ${error.message}; use fewer threads`) : error;
+    }
+  }
+
+  /** Throws if there was a violation. */
+  report(): void {
+    const { output } = this.context;
+    const { at, json } = this.options;
+    const [crashPoints, violations] = [this.total("crashPoints"), this.total("violations")];
+    if (crashPoints === 0) {
+      const writes = at === undefined ? "writes to the disk" : `makes more than ${at} writes`;
+      throw new UsageError(`crashtest: no workload chosen ${writes}`);
+    }
+    const workloads = [...this.tallies.values()];
+    const summary = `${counted(crashPoints, "crash point")}, ${counted(violations, "violation")}`;
+    if (json) output.json({ crashPoints, violations, workloads });
+    else output.lines([...describe(workloads), summary]);
+    if (violations > 0) throw new Failure(`crashtest: ${counted(violations, "violation")}`);
+  }
+
+  /** `selection` is what follows --workload in the command that runs just this again. */
+  private add(workload: string, selection: string, { crashPoints, duringRecovery, violations, first }: Count): void {
+    const tally = this.tallyOf(workload);
+    tally.crashPoints += crashPoints;
+    tally.duringRecovery += duringRecovery;
+    tally.violations += violations;
+    const soFar = `${this.total("crashPoints")} crash points, ${this.total("violations")} violations`;
+    this.context.output.progress(`${selection}: ${soFar}`);
+    if (!first) return;
+    const flags = [`--at ${first.writes}`, ...(this.options.log ? [] : ["--no-log"]), ...this.switches.flags].join(" ");
+    tally.firstViolation ??= { problem: first.problem, replay: `nachos crashtest --workload ${selection} ${flags}` };
+  }
+
+  private tallyOf(workload: string): Tally {
+    const tally = this.tallies.get(workload) ?? { workload, crashPoints: 0, duringRecovery: 0, violations: 0 };
+    this.tallies.set(workload, tally);
+    return tally;
+  }
+
+  private total(key: "crashPoints" | "violations"): number {
+    return [...this.tallies.values()].reduce((sum, tally) => sum + tally[key], 0);
+  }
+}
+
+function describe(tallies: readonly Tally[]): string[] {
+  const rows = tallies.map((tally) =>
+    [tally.workload, tally.crashPoints, tally.duringRecovery, tally.violations].map(String),
+  );
+  const details = tallies.flatMap(({ workload, firstViolation: first }) =>
+    first ? [`${workload}: ${first.problem}`, `  Replay: ${first.replay}`] : [],
+  );
+  return [...columns([["Workload", "Crash points", "In recovery", "Violations"], ...rows], "lrrr"), "", ...details];
+}
