@@ -101,7 +101,7 @@ export class CrashTester {
     }
     const orders = new Orders(history, initial, end.tree);
     this.survivors = orders.isLinearizable
-      ? new Survivors(orders, history)
+      ? new Survivors(orders, history, initial.logSlots > 0)
       : whyUnexplained(history, initial, end.tree);
   }
 

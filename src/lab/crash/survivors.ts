@@ -2,7 +2,8 @@
 // calls that had started, and must hold all that had returned before a sync that has itself returned.
 
 import type { CallRecord, History } from "../model/history.ts";
-import { idOf, MOST_DEAD_ENDS, type Orders, type Prefix } from "../model/linearize.ts";
+import { idOf, type Orders, type Prefix } from "../model/linearize.ts";
+import type { Pieces } from "../model/nodes.ts";
 
 export type Verdict = "allowed" | "not allowed" | "not found";
 
@@ -13,16 +14,31 @@ interface Crash {
   readonly synced: number;
 }
 
+/** What the search has learned of a prefix. It meets the same ones at crash point after crash point. */
+interface Notes {
+  readonly tree: readonly string[];
+  readonly inPieces: readonly { readonly path: string; readonly whole: string; readonly pieces: Pieces }[];
+  following?: readonly Prefix[];
+}
+
+/**
+ * For one crash point, besides those that are known to lead to the end. A search that fails goes to the limit, and
+ * without a log many do.
+ */
+const MOST_PREFIXES_TRIED = { withLog: 10_000, without: 500 };
+
 export class Survivors {
   private readonly syncs: readonly CallRecord[];
   private readonly returnOf: ReadonlyMap<string, number>;
   /** The prefixes that are known to lead to the end, by their files. */
   private readonly byTree = new Map<string, Prefix[]>();
   private indexed = 0;
+  private readonly notes = new Map<Prefix, Notes>();
 
   constructor(
     private readonly orders: Orders,
     history: History,
+    private readonly hasLog: boolean = true,
   ) {
     this.syncs = history.filter(({ call, result }) => call.op === "sync" && result === "ok");
     this.returnOf = new Map(history.map((record) => [idOf(record), record.returned.order]));
@@ -36,10 +52,9 @@ export class Survivors {
     );
     for (const prefix of this.orders.sound.slice(this.indexed)) {
       const key = prefix.model.tree().join("\0");
-      this.byTree
-        .set(key, this.byTree.get(key) ?? [])
-        .get(key)
-        ?.push(prefix);
+      const alike = this.byTree.get(key) ?? [];
+      alike.push(prefix);
+      this.byTree.set(key, alike);
       this.indexed++;
     }
     const isKnown = this.byTree.get(tree.join("\0"))?.some((prefix) => isInTime(prefix, writes, synced));
@@ -58,28 +73,45 @@ export class Survivors {
       byDistance[distance].push(prefix);
     };
     this.orders.sound.forEach(add);
-    for (const limit = seen.size + MOST_DEAD_ENDS / 20; seen.size < limit; ) {
+    const limit = seen.size + MOST_PREFIXES_TRIED[this.hasLog ? "withLog" : "without"];
+    while (seen.size < limit) {
       const distance = byDistance.findIndex((prefixes) => prefixes?.length > 0);
       const prefix = byDistance[distance]?.pop();
       if (!prefix) return "not allowed";
       if (distance === 0 && isInTime(prefix, crash.writes, crash.synced) && this.orders.leadsToEnd(prefix))
         return "allowed";
-      for (const next of this.orders.following(prefix)) add(next);
+      const notes = this.notesOn(prefix);
+      notes.following ??= [...this.orders.following(prefix)];
+      notes.following.forEach(add);
     }
     return "not found";
   }
 
   /** How many lines only one of the two has. */
-  private distance({ model, lastStart }: Prefix, { lines, synced }: Crash): number {
-    const named = model.named();
-    const shared = named.filter(([path, node]) => {
-      if (node.type === "directory") return lines.has(`${path}/`);
-      if (lines.has(`${path} ${node.contents.description}`)) return true;
+  private distance(prefix: Prefix, { lines, synced }: Crash): number {
+    const { tree, inPieces } = this.notesOn(prefix);
+    let shared = 0;
+    for (const line of tree) if (lines.has(line)) shared++;
+    for (const { path, whole, pieces } of inPieces) {
       // A write can be halfway only if nothing that the disk must hold came after it.
-      const isRunning = node.pieces && (this.returnOf.get(node.pieces.call) ?? 0) > Math.max(lastStart.order, synced);
-      return isRunning && node.pieces.halfway.some((description) => lines.has(`${path} ${description}`));
-    });
-    return named.length + lines.size - 2 * shared.length;
+      const isRunning = (this.returnOf.get(pieces.call) ?? 0) > Math.max(prefix.lastStart.order, synced);
+      const isThere = (description: string): boolean => lines.has(`${path} ${description}`);
+      if (isRunning && !isThere(whole) && pieces.halfway.some(isThere)) shared++;
+    }
+    return tree.length + lines.size - 2 * shared;
+  }
+
+  private notesOn(prefix: Prefix): Notes {
+    const notes = this.notes.get(prefix) ?? {
+      tree: prefix.model.tree(),
+      inPieces: prefix.model
+        .named()
+        .flatMap(([path, node]) =>
+          node.type === "file" && node.pieces ? { path, whole: node.contents.description, pieces: node.pieces } : [],
+        ),
+    };
+    this.notes.set(prefix, notes);
+    return notes;
   }
 }
 

@@ -9,7 +9,7 @@ import { describeStep, type Result, type Step } from "./calls.ts";
 import { describeBytes } from "./contents.ts";
 
 export interface Moment {
-  /** Its place among all the starts and returns. */
+  /** Its place among all that was recorded. */
   readonly order: number;
   /** How many disk writes had been made. */
   readonly writes: number;
@@ -22,6 +22,8 @@ export interface CallRecord {
   readonly started: Moment;
   readonly returned: Moment;
   readonly result: Result;
+  /** When it last began a transaction, or else returned. It decides nothing but which orders are tried first. */
+  readonly likelyOrder: number;
 }
 
 export type History = readonly CallRecord[];
@@ -55,12 +57,19 @@ class Recorder {
   private order = 0;
   private handles = 0;
   private readonly threads = new Map<Thread, number>();
+  private readonly lastTransactions = new Map<Thread, number>();
   /** Until a thread changes its directory, a fork hands on nothing worth a record. */
   private hasLeftRoot = false;
 
   constructor(private readonly kernel: Kernel) {
     this.watchPaths(kernel.fileSystem);
-    kernel.scheduler.observers.push({
+    const { volume, scheduler } = kernel;
+    const transact = volume.transact.bind(volume);
+    volume.transact = (...operands) => {
+      this.lastTransactions.set(scheduler.current, this.order++);
+      return transact(...operands);
+    };
+    scheduler.observers.push({
       forked: (thread: Thread): void => {
         const child = this.threads.size + 1;
         this.threads.set(thread, child);
@@ -103,14 +112,10 @@ class Recorder {
     const real = OpenFile.prototype;
     file.read = (count) => this.record({ op: "read", handle, count }, real.read.call(file, count), describeBytes);
     file.readAt = (count, at) =>
-      this.record(
-        { op: "read", handle, count, at: at ?? Number.NaN },
-        real.readAt.call(file, count, at),
-        describeBytes,
-      );
+      this.record({ op: "read", handle, count, at }, real.readAt.call(file, count, at), describeBytes);
     file.write = (data) => this.record({ op: "write", handle, data }, real.write.call(file, data), String);
     file.writeAt = (data, at) =>
-      this.record({ op: "write", handle, data, at: at ?? Number.NaN }, real.writeAt.call(file, data, at), String);
+      this.record({ op: "write", handle, data, at }, real.writeAt.call(file, data, at), String);
     file.seek = (to) => this.record({ op: "seek", handle, to }, real.seek.call(file, to));
     file.truncate = (to) => this.record({ op: "truncate", handle, to }, real.truncate.call(file, to));
     file.length = () => this.record({ op: "length", handle }, real.length.call(file), String);
@@ -119,9 +124,8 @@ class Recorder {
   }
 
   private *record<T>(given: Step, running: Op<T>, describe?: (value: T) => Result): Op<T> {
-    const call = withOwnData(given);
-    // The model takes only what the types allow. The kernel refuses the rest, and must change nothing.
-    if (!call) return yield* running;
+    // The caller may use its buffer again.
+    const call = "data" in given ? { ...given, data: new Uint8Array(given.data) } : given;
     this.hasLeftRoot ||= call.op === "chdir";
     const started = this.now();
     try {
@@ -135,19 +139,14 @@ class Recorder {
   }
 
   private add(call: Step, started: Moment, result: Result): void {
-    const thread = this.threads.get(this.kernel.scheduler.current) ?? 0;
-    this.history.push({ thread, call, started, returned: this.now(), result });
+    const { current } = this.kernel.scheduler;
+    const returned = this.now();
+    const transaction = this.lastTransactions.get(current) ?? -1;
+    const likelyOrder = transaction > started.order ? transaction : returned.order;
+    this.history.push({ thread: this.threads.get(current) ?? 0, call, started, returned, result, likelyOrder });
   }
 
   private now(): Moment {
     return { order: this.order++, writes: this.kernel.machine.disk.writes };
   }
-}
-
-/** The caller may use its buffer again. Undefined if an argument is of the wrong type. */
-function withOwnData(call: Step): Step | undefined {
-  if ("path" in call && typeof call.path !== "string") return undefined;
-  if (call.op === "rename" && typeof call.to !== "string") return undefined;
-  if (!("data" in call)) return call;
-  return call.data instanceof Uint8Array ? { ...call, data: new Uint8Array(call.data) } : undefined;
 }

@@ -26,7 +26,7 @@ export class TooManyOrders extends Error {
 }
 
 /** How many prefixes a search may try that turn out to be of no use. */
-export const MOST_DEAD_ENDS = 100_000;
+const MOST_DEAD_ENDS = 50_000;
 
 export function idOf({ started }: CallRecord): string {
   return `#${started.order}`;
@@ -129,13 +129,13 @@ export class Orders {
   }
 }
 
-/** Calls mostly take effect in the order in which they return, but those on one open file as they joined its queue. */
+/** Calls on one open file mostly take effect as they joined its queue, even those that need no transaction. */
 function likeliestFirst(ready: readonly CallRecord[], model: Model): Iterable<CallRecord> {
   const fileOf = ({ call }: CallRecord): string | undefined =>
     "handle" in call ? model.fileOf(call.handle) : undefined;
   const byStart = ready.toSorted((a, b) => a.started.order - b.started.order);
   const ordered = new Set<CallRecord>();
-  for (const record of ready.toSorted((a, b) => a.returned.order - b.returned.order)) {
+  for (const record of ready.toSorted((a, b) => a.likelyOrder - b.likelyOrder)) {
     const file = fileOf(record);
     for (const earlier of byStart.slice(0, byStart.indexOf(record))) {
       if (file !== undefined && fileOf(earlier) === file) ordered.add(earlier);

@@ -45,7 +45,7 @@ export class Model {
     /** The fewest blocks that can be free. */
     public leastFree: number,
     /** How many blocks of one call the log holds, besides the free map. */
-    private readonly logSlots: number,
+    readonly logSlots: number,
     private readonly handles = new Map<string, Handle>(),
     /** By thread; the root's unless it is here. */
     private readonly workingDirectories = new Map<number, string>(),
@@ -170,20 +170,20 @@ export class Model {
       case "length":
         return String(file.contents.length);
       case "seek":
-        return moveTo(checkCount(call.to));
+        return moveTo(call.to);
       case "truncate": {
         const contents = file.contents.resized(checkLength(call.to));
         return this.setNode(handle.node, { ...file, ...afterResize(file, contents), pieces: undefined });
       }
       case "read": {
-        const at = checkCount(call.at ?? handle.position);
-        const read = file.contents.read(checkCount(call.count), at);
+        const at = call.at ?? handle.position;
+        const read = file.contents.read(call.count, at);
         if (call.at === undefined) moveTo(at + read.length);
         return describeBytes(read);
       }
       case "write": {
         const { data } = call;
-        const at = checkCount(call.at ?? handle.position);
+        const at = call.at ?? handle.position;
         if (data.length === 0) return "0";
         if (at + data.length > LONGEST_FILE) refuse("EFBIG");
         const { after, needs, needsToBeAtomic } = spaceForWrite(file, data, at, this.logSlots);
@@ -336,12 +336,8 @@ function refuse(code: string): never {
   throw new Refusal(code);
 }
 
-function checkCount(count: number): number {
-  return Number.isSafeInteger(count) && count >= 0 ? count : refuse("EINVAL");
-}
-
 function checkLength(length: number): number {
-  return checkCount(length) <= LONGEST_FILE ? length : refuse("EFBIG");
+  return length <= LONGEST_FILE ? length : refuse("EFBIG");
 }
 
 /** By their bytes. JavaScript's own order differs from that only where there are surrogates. */
