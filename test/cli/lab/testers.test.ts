@@ -22,11 +22,11 @@ const THREADS = `
         if (round === id % 4) yield* fs.sync();
       }
     }
-    for (let id = 0; id < 8; id++) yield* kernel.fork("worker " + id, work(id));
+    for (let id = 0; id < 6; id++) yield* kernel.fork("worker " + id, work(id));
   }`;
 
 /** It remembers how often it has been asked, so a copy that outlived a boot would change the order of the writes. */
-const POLICY = "let asked = 0; export const diskPolicy = (waiting) => waiting[asked++ % waiting.length];";
+const POLICY = "let asked = 0; export const diskPolicy = (queue) => asked++ % queue.length;";
 
 describe("the binary gives the same results on three cores as on one", () => {
   test.each([
@@ -38,6 +38,7 @@ describe("the binary gives the same results on three cores as on one", () => {
     const [one, three] = await Promise.all(["1", "3"].map((jobs) => runBinary([...line.split(" "), "--jobs", jobs])));
     expect(three).toEqual(one);
     expect(one.code).toBe(code);
+    expect(one.stdout).toContain("violation");
   });
 });
 
