@@ -1,5 +1,5 @@
-import { expect, test } from "bun:test";
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { describe, expect, test } from "bun:test";
+import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as library from "../src/index.ts";
@@ -12,21 +12,31 @@ test("every example in the library's page has its output beside it", () => {
   expect(examples).toHaveLength(page.split("```ts").length - 1);
 });
 
-test.each(examples.map((match) => match.slice(1)))(
-  'the example under "%s" prints what the page says',
-  (_, code, output) => {
+const node = Bun.which("node");
+const hasNode = node !== null && Number.parseInt(Bun.spawnSync([node, "-p", "process.versions.node"]).stdout, 10) >= 20;
+const thisLibrary = {
+  name: "nachos",
+  setup: (build) => build.onResolve({ filter: /^nachos$/ }, () => ({ path: join(ROOT, "src/index.ts") })),
+};
+
+describe.each(examples.map((match) => match.slice(1)))('the example under "%s"', (_, code, output) => {
+  async function printedBy(runtime) {
     const project = mkdtempSync(join(tmpdir(), "nachos-example-"));
     try {
-      mkdirSync(join(project, "node_modules"));
-      symlinkSync(ROOT, join(project, "node_modules/nachos"), "junction");
+      copyFileSync(join(ROOT, "programs/matmult.noff"), join(project, "matmult.noff"));
       writeFileSync(join(project, "example.ts"), code);
-      const { stdout, stderr } = Bun.spawnSync([process.execPath, "example.ts"], { cwd: project });
-      expect(`${stderr}${stdout}`).toBe(output);
+      const entrypoints = [join(project, "example.ts")];
+      await Bun.build({ entrypoints, outdir: project, naming: "example.mjs", target: "node", plugins: [thisLibrary] });
+      const { stdout, stderr } = Bun.spawnSync([runtime, "example.mjs"], { cwd: project });
+      return `${stderr}${stdout}`;
     } finally {
       rmSync(project, { recursive: true });
     }
-  },
-);
+  }
+
+  test("prints what the page says", async () => expect(await printedBy(process.execPath)).toBe(output));
+  test.if(hasNode)("prints the same under Node", async () => expect(await printedBy(node)).toBe(output));
+});
 
 test("the library exports what it has promised to keep, and no more", () => {
   const promised = [
