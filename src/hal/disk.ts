@@ -4,6 +4,7 @@ import { assert } from "./assert.ts";
 import type { Debug } from "./debug.ts";
 import { type DiskOperation, type DiskTiming, trackOf } from "./disk-timing.ts";
 import { type DiskImage, ImageError } from "./image.ts";
+import { ImageClaim } from "./image-claim.ts";
 import type { Interrupts } from "./interrupts.ts";
 
 export interface TraceEntry {
@@ -29,16 +30,12 @@ export class PowerFailure extends Error {
   }
 }
 
-/** How often each image's bytes have been written, by any machine. */
-const writeCounts = new WeakMap<Uint8Array, { count: number }>();
-
 export class Disk {
   reads = 0;
   writes = 0;
   busy = false;
   headTrack = 0;
-  private readonly allWrites: { count: number };
-  private readonly writesBeforeBoot: number;
+  readonly claim: ImageClaim;
 
   constructor(
     readonly image: DiskImage,
@@ -47,17 +44,7 @@ export class Disk {
     private readonly debug: Debug,
     private readonly options: DiskOptions,
   ) {
-    this.allWrites = writeCounts.get(image.bytes) ?? { count: 0 };
-    writeCounts.set(image.bytes, this.allWrites);
-    this.writesBeforeBoot = this.allWrites.count;
-  }
-
-  /** Set once another machine has written to the image: what this one has cached is stale, so it may not write. */
-  get conflict(): ImageError | undefined {
-    if (this.allWrites.count === this.writesBeforeBoot + this.writes) return undefined;
-    return new ImageError(
-      "another kernel has written to this image since this one booted; boot it again, or use image.clone()",
-    );
+    this.claim = new ImageClaim(image);
   }
 
   /** What a request would take if it were issued now. */
@@ -70,7 +57,10 @@ export class Disk {
     assert(!this.busy, "the disk takes one request at a time");
     this.busy = true;
     this.interrupts.fault ??= this.transfer(op, sector, buffer);
-    if (this.interrupts.fault) return;
+    if (this.interrupts.fault) {
+      this.claim.release();
+      return;
+    }
 
     const tick = this.interrupts.now;
     const latency = this.estimate(op, sector);
@@ -103,7 +93,7 @@ export class Disk {
       return undefined;
     }
     if (this.writes === this.options.crashAfter) return new PowerFailure(this.writes);
-    const { conflict } = this;
+    const { conflict } = this.claim;
     if (conflict) return conflict;
     try {
       this.image.writeSector(sector, buffer);
@@ -112,7 +102,7 @@ export class Disk {
       throw error;
     }
     this.writes++;
-    this.allWrites.count++;
+    this.claim.excludeOthers();
     return undefined;
   }
 }

@@ -68,7 +68,8 @@ export class Kernel {
     options.observer?.mounted(this.volume);
     this.fileSystem =
       this.readOnly === undefined ? new FileSystem(this.volume) : new ReadOnlyFileSystem(this.volume, this.readOnly);
-    if (!options.format) this.scheduler.run(this.fileSystem.recover());
+    // A kernel that only looks at another's disk leaves the log where it is, so that the other can go on.
+    if (!options.format) this.scheduler.run(this.fileSystem.recover(!this.machine.disk.claim.isShared));
   }
 
   /** @internal Why changes are refused, if they are. */
@@ -146,7 +147,10 @@ export class Kernel {
     this.scheduler.checkOutsideThreads();
     // Even if unmounting fails, nothing may run afterwards: it frees files that are still open.
     this.hasHalted = true;
-    this.scheduler.run(this.fileSystem.unmount());
+    const { claim } = this.machine.disk;
+    // Once the disk is another kernel's, there is nothing to tidy, but changes that are lost must still be reported.
+    this.scheduler.run(claim.conflict ? this.fileSystem.sync() : this.fileSystem.unmount());
+    claim.release();
     this.image.flush();
     return this.guard.reportingAfter(() => this.statistics());
   }

@@ -153,6 +153,16 @@ describe("of two live kernels on one image", () => {
     expect(onImage(image, (fs) => namesIn(fs, "/"))).toEqual(["second"]);
   });
 
+  test("one that has synced everything may halt after the other has written", () => {
+    const image = formattedImage();
+    const first = boot(image);
+    first.run(first.fileSystem.create("first"));
+    first.run(first.fileSystem.sync());
+    onImage(image, (fs) => fs.create("second"));
+    first.halt();
+    expect(checkImage(image)).toMatchObject({ problems: [], files: 2 });
+  });
+
   test("one may look at what the other has synced, and the other go on", () => {
     const image = formattedImage();
     const writer = boot(image);

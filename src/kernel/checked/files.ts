@@ -40,7 +40,7 @@ class Checker {
   /** The disk would refuse it too, but only when the cache came to write it. */
   change<Given extends unknown[], T>(name: string, parameters: Parameters, run: Call<Given, T>): Call<Given, T> {
     return this.call(name, parameters, (...given: Given) => {
-      const { conflict } = this.kernel.machine.disk;
+      const { conflict } = this.kernel.machine.disk.claim;
       if (conflict) throw conflict;
       return run(...given);
     });
