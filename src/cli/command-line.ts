@@ -3,6 +3,7 @@
 import { HOST_FILES } from "../host/host-files.ts";
 import { type Host, PROCESS_EVENTS } from "../host/streams.ts";
 import { commandNamed, type Outcome } from "../shell/command.ts";
+import { EXERCISE_COMMANDS } from "../shell/commands/exercises.ts";
 import { HANDLE_COMMANDS } from "../shell/commands/handles.ts";
 import { RUN_OPTIONS } from "../shell/commands/run.ts";
 import { EXIT, type ExitCode, exitCodeOf, messagesOf, UsageError } from "../shell/errors.ts";
@@ -19,7 +20,13 @@ import type { HostContext } from "./host-command.ts";
 import { VERSION_LINE } from "./version.ts";
 
 const DEFAULT_DISK = "DISK";
-const SHELL_ONLY = ["cd", "pwd", "sync", "stats", ...HANDLE_COMMANDS.map(({ name }) => name)];
+const SHELL_ONLY = [
+  "cd",
+  "pwd",
+  "sync",
+  "stats",
+  ...[...HANDLE_COMMANDS, ...EXERCISE_COMMANDS].map(({ name }) => name),
+];
 const SHARED_OPTIONS = [...Object.values(COMMON_OPTIONS), HELP_OPTION, VERSION_OPTION];
 const FLAG_OPTIONS = { ...FORMAT_OPTIONS, ...RUN_OPTIONS };
 const CLASSIC_OPTIONS = [...Object.values(FLAG_OPTIONS), ...SHARED_OPTIONS];

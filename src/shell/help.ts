@@ -11,7 +11,7 @@ const GROUPS: Readonly<Record<string, readonly string[]>> = {
   Handles: ["open", "close", "seek", "read", "write"],
   "The disk": ["format", "df", "fsck", "inspect", "upgrade", "shell", "mount", "sync", "stats"],
   Programs: ["run", "samples"],
-  "Watching and measuring": ["demo", "playground", "report", "bench", "crashtest", "stress"],
+  "Watching and measuring": ["demo", "playground", "report", "bench", "crashtest", "stress", "fill", "together", "-t"],
   "Your own code": ["init", "exec"],
 };
 

@@ -3,6 +3,7 @@
 import { formatStatistics } from "../kernel/statistics.ts";
 import { FsError } from "../storage/errors.ts";
 import { type Command, type Context, commandNamed, defineCommand } from "./command.ts";
+import { EXERCISE_COMMANDS } from "./commands/exercises.ts";
 import { HANDLE_COMMANDS } from "./commands/handles.ts";
 import { EXIT, type ExitCode, exitCodeOf, Failure, isRecoverable, messagesOf, UsageError } from "./errors.ts";
 import { commandHelp, commandList } from "./help.ts";
@@ -21,7 +22,7 @@ export class Shell<C extends Context = Context> {
     readonly context: C,
     fileCommands: readonly Command<C>[],
   ) {
-    this.commands = [...fileCommands, ...HANDLE_COMMANDS, ...this.ownCommands()];
+    this.commands = [...fileCommands, ...HANDLE_COMMANDS, ...EXERCISE_COMMANDS, ...this.ownCommands()];
   }
 
   /** `stdin` is what the command gets as its standard input. `place` goes before a warning about the line. */

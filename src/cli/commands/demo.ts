@@ -8,6 +8,7 @@ import { EXIT, type ExitCode, Failure } from "../../shell/errors.ts";
 import { MemorySink, memorySource } from "../../shell/io/memory-streams.ts";
 import type { Output } from "../../shell/io/output.ts";
 import { defineHostCommand, type HostContext } from "../host-command.ts";
+import { flagsOf, givenSwitches } from "../lab/switches.ts";
 
 const OLD_PLAN = "Buy chips.";
 const NEW_PLAN = "Buy chips, cheese and peppers.";
@@ -16,10 +17,12 @@ const PLAN = "kitchen/plan";
 export const demo = defineHostCommand({
   usage: "demo",
   summary: "Take a short tour, on a scratch disk",
-  async run({ output, runCommandLine }): Promise<void> {
+  async run({ output, settings, runCommandLine }): Promise<void> {
+    const { policy, ...choices } = givenSwitches(settings).choices;
+    const options = [...flagsOf(choices).flatMap((flag) => flag.split(" ")), ...(policy ? [`--policy=${policy}`] : [])];
     const directory = onHostFile(tmpdir(), () => mkdtempSync(join(tmpdir(), "nachos-demo-")));
     try {
-      await new Tour(runCommandLine, directory, output).give();
+      await new Tour((words, host) => runCommandLine([...words, ...options], host), directory, output).give();
     } finally {
       rmSync(directory, { recursive: true, force: true });
     }
