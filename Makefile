@@ -44,7 +44,7 @@ junit = $(if $(JUNIT),--reporter=junit --reporter-outfile="$(JUNIT)")
 lint: $(TOOLS) ## Check style, types, portability, imports, and for a forgotten yield*
 	$(BUN) node_modules/.bin/biome check --error-on-warnings
 	$(BUN) node_modules/.bin/tsc
-	$(BUN) node_modules/.bin/tsc -p tsconfig.portable.json --noCheck false
+	$(BUN) node_modules/.bin/tsc -p tsconfig.portable.json
 	$(BUN) node_modules/.bin/tsc -p src/web
 	$(BUN) scripts/lint.ts
 

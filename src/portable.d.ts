@@ -29,5 +29,5 @@ declare class AbortController {
 }
 
 declare function structuredClone<T>(value: T): T;
-declare function setTimeout(callback: () => void, milliseconds?: number): unknown;
+declare function setTimeout(callback: (...none: never[]) => void, milliseconds?: number): unknown;
 declare function clearTimeout(timer: unknown): void;

@@ -30,7 +30,7 @@ export function browserEntries(): string[] {
 
 /** `index.js`, which runs on Node too, and `index.d.ts` with the declarations that it imports. */
 export function bundleLibrary(): Files {
-  const flags = ["--target=node", "--packages=external", "--dts", "--tsconfig-override=tsconfig.portable.json"];
+  const flags = ["--target=node", "--packages=external", "--dts", "--tsconfig-override=tsconfig.library.json"];
   const { files } = bundle(["src/index.ts", ...flags]);
   const needed = new Set(["index.js", "index.d.ts"]);
   for (const path of needed) {

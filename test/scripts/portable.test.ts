@@ -30,7 +30,7 @@ test.each([
   ["src/web", "src/web", NOWHERE],
 ])("the compiler refuses in %s what does not run there", async (folder, project, refused) => {
   await Bun.write(join(root, folder, "case.ts"), lines.join("\n"));
-  const command = [process.execPath, "node_modules/.bin/tsc", "-p", project, "--noCheck", "false"];
+  const command = [process.execPath, "node_modules/.bin/tsc", "-p", project];
   const errors = Bun.spawnSync(command, { cwd: root }).stdout.toString();
   expect([...errors.matchAll(/^\S+\((\d+),/gm)].map(([, line]) => lines[line - 1])).toEqual(refused);
 });

@@ -1,0 +1,26 @@
+// Generated from src/ by `make library`.
+import type { Extent } from "../layout.js";
+export interface BlockRequest {
+    /** The block that would continue the file, or lie next to its directory. */
+    readonly goal: number;
+    readonly wanted: number;
+    /** How many blocks of the file come before these. */
+    readonly precedingBlocks: number;
+    /** Shorter runs are not on offer, unless one starts at the goal. */
+    readonly shortestRun?: number;
+}
+export interface PlacementPolicy {
+    /** The block from which the free map is searched, upwards and then around. */
+    searchFrom(request: BlockRequest): number;
+    /**
+     * Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer.
+     * `frontier` is the block after the latest allocation.
+     */
+    choose(runs: Iterable<Extent>, request: BlockRequest, frontier: number): Extent | undefined;
+}
+export declare const lowestFree: PlacementPolicy;
+/**
+ * A file continues in place. If it cannot, it moves to the nearest run in which it could double, up to a track:
+ * small files fill the small gaps, and large ones pass over them.
+ */
+export declare const contiguous: PlacementPolicy;

@@ -1,0 +1,30 @@
+// Generated from src/ by `make library`.
+import type { DiskOperation } from "../hal/disk-timing.js";
+export interface WaitingRequest {
+    readonly op: DiskOperation;
+    /** The physical sector. */
+    readonly sector: number;
+    readonly track: number;
+    /** Its track less the head's: 0 under the head, and negative towards track 0. */
+    readonly distance: number;
+    /** Ticks since it was queued. */
+    readonly waited: number;
+    /** Ticks it would take if it were started now. */
+    readonly latency: number;
+}
+/** Given the queue, oldest first and at least two long, returns the index of the request to start. */
+export type DiskPolicy = (queue: readonly WaitingRequest[]) => number;
+export declare const firstComeFirstServed: DiskPolicy;
+/** The elevator: on in one direction while any request lies that way, and then back. */
+declare function scan(): DiskPolicy;
+/** Counts seek and rotation together: on this disk a turn takes as long as the longest seek. */
+export declare const shortestPositioningTime: DiskPolicy;
+/** Each makes a policy for one boot, since a policy may remember things. */
+export declare const DISK_POLICIES: {
+    fcfs: () => DiskPolicy;
+    sstf: () => DiskPolicy;
+    scan: typeof scan;
+    "c-look": () => DiskPolicy;
+    sptf: () => DiskPolicy;
+};
+export {};
