@@ -78,7 +78,7 @@ export class AddressSpace {
 
   /** How many pages are in swap or would have to go there. */
   get changedPages(): number {
-    return this.pages.filter((page) => page.dirty || this.swap.holds(page.number)).length;
+    return this.pages.filter((page) => this.belongsInSwap(page)).length;
   }
 
   /** Returns the address just above the stack. */
@@ -102,8 +102,13 @@ export class AddressSpace {
     else frame.fill(0).set(this.argumentBytes.subarray(address - this.argv).subarray(0, PAGE_SIZE));
   }
 
+  /** Any other page can be dropped, and had again from where it first came. */
+  belongsInSwap(page: Page): boolean {
+    return page.dirty || this.swap.holds(page.number);
+  }
+
   *writeBack(page: Page, frame: Uint8Array): Op {
-    yield* this.swap.write(page.number, frame);
+    yield* page.dirty ? this.swap.write(page.number, frame) : this.swap.giveBack(page.number, frame);
     page.dirty = false;
   }
 

@@ -107,7 +107,7 @@ export class Pager {
     const victim = this.frames.chooseVictim();
     if (!victim) return yield* this.settled.wait();
     this.trace(victim, "out of");
-    if (!victim.dirty || victim.space.owner.hasEnded) return this.vacate(victim);
+    if (!victim.space.belongsInSwap(victim) || victim.space.owner.hasEnded) return this.vacate(victim);
     const freedBefore = this.swapFilesFreed;
     try {
       yield* this.moving(victim, this.pageOut(victim));

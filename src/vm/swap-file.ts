@@ -12,6 +12,9 @@ import type { Op } from "../threads/thread.ts";
  * and it is made at the first write, so a program that fits in memory never has one.
  *
  * A page lies at its own address, with holes for the rest, so neighbours in memory tend to share a track.
+ *
+ * A page is wanted in its frame or in the cache, and not in both. So a read takes it from the cache, and it is given
+ * back when it leaves the frame.
  */
 export class SwapFile {
   private file: OpenFile | undefined;
@@ -33,7 +36,13 @@ export class SwapFile {
 
   *read(page: number, target: Uint8Array): Op {
     assert(this.file && this.holds(page), "a page is read from swap only after it was written there");
-    target.set(yield* this.file.readAt(PAGE_SIZE, page * PAGE_SIZE));
+    target.set(yield* this.file.takeAt(PAGE_SIZE, page * PAGE_SIZE));
+  }
+
+  /** For a page that leaves memory as it was read. It costs no I/O, and may spare the next read any. */
+  *giveBack(page: number, contents: Uint8Array): Op {
+    assert(this.file && this.holds(page), "a page is given back to swap only after it was written there");
+    yield* this.file.giveBackAt(contents, page * PAGE_SIZE);
   }
 
   *write(page: number, contents: Uint8Array): Op {

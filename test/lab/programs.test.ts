@@ -22,12 +22,14 @@ test.each([
   expect(ticks.total).toBeLessThanOrEqual(ratio * ticks.user);
 });
 
-test("the large multiply swaps three times the cache, and waits a third as long as with no optimisation", () => {
+test("the large multiply swaps three times the cache, waits a third as long as with no optimisation, and costs at most twice its user ticks", () => {
   const sectorsWritten = new Set();
   const trace = ({ op, sector }) => op === "write" && sector >= 32 && sectorsWritten.add(sector);
   const without = measure(MATMULT_LARGE, { ...NO_OPTIMISATIONS, trace }, { skew: false });
   expect(sectorsWritten.size).toBeGreaterThanOrEqual(3 * 64);
-  expect(measure(MATMULT_LARGE).ticks.idle).toBeLessThanOrEqual(without.ticks.idle / 3);
+  const { ticks } = measure(MATMULT_LARGE);
+  expect(ticks.idle).toBeLessThanOrEqual(without.ticks.idle / 3);
+  expect(ticks.total).toBeLessThanOrEqual(2 * ticks.user);
 }, 60_000);
 
 test.each([undefined, 1])("the program that uses files, Exec and Join prints its results (seed %p)", (seed) => {

@@ -44,6 +44,15 @@ test.each([
   expect(result.cache.peak).toBeLessThanOrEqual(64);
 });
 
+test("the frames and the cache add up: a loop that reads more pages than either holds stays off the disk", () => {
+  const sweep = (access) => [li(8, DATA), repeat(9, 80, access, op.addiu(8, 8, 128))];
+  const readsAfter = (laps) => {
+    const code = [sweep(op.sw(9, 0, 8)), repeat(11, laps, sweep(op.lw(10, 0, 8))), sys.Exit(0)];
+    return run({ main: noff(code, { zeroed: 80 * 128 }) }).disk.reads;
+  };
+  expect(readsAfter(30) - readsAfter(10)).toBeLessThan(80);
+});
+
 test("a change to initialised data goes to swap, and never to the executable", () => {
   const sweep = [li(8, DATA), repeat(9, 80, op.sw(9, 0, 8), op.addiu(8, 8, 128))];
   const main = noff([sweep, op.lw(4, DATA), sys.Exit()], { data: "x".repeat(80 * 128) });
