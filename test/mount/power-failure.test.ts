@@ -8,6 +8,8 @@ withScratchDisk();
 
 const TRANSACTIONS = 8;
 const ROWS = 5;
+/** Each point takes two mounts. */
+const TIME_LIMIT_MS = 600_000;
 
 function scriptWith(pragma) {
   const transactions = Array.from({ length: TRANSACTIONS }, (_, index) => [
@@ -63,6 +65,7 @@ mountTest.each(["journal_mode = delete", "journal_mode = truncate", "journal_mod
     }
     expect(reached.size).toBeGreaterThanOrEqual(TRANSACTIONS);
   },
+  TIME_LIMIT_MS,
 );
 
 mountTest("without fsync, the same check finds transactions lost", async () => {

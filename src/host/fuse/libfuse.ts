@@ -38,7 +38,7 @@ export function cString(text: string): Uint8Array {
   return encodeUtf8(`${text}\0`);
 }
 
-/** Unlike fuse_session_new, this function has kept one name and one signature since version 3.3. */
+/** Not fuse_session_new, which in version 3.17 cannot be found by its plain name. */
 function tryLibrary(library: string): ((path: Uint8Array, options: Uint8Array) => number) | undefined {
   try {
     return dlopen(library, { fuse_open_channel: { args: ["ptr", "ptr"], returns: "i32" } }).symbols.fuse_open_channel;
