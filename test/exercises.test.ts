@@ -59,11 +59,12 @@ test("the loop falls off a cliff under LRU, and the other policy makes a slope o
 });
 
 test("the script survives every crash with the log, and not without it", async () => {
-  const [withLog, without, cost] = await follow(exercises[2]);
+  const [withLog, without, cost, , , verdict] = await follow(exercises[2]);
   expect(withLog).toMatch(/^[1-9]\d+ crash points, 0 violations$/m);
   const [, replay] = /Replay: (.*)/.exec(without);
   expect(await type(`${replay} # exits 1`)).toContain("1 violation");
   expect(Object.keys(ticksIn(cost))).toEqual(["all", "no-log"]);
+  expect(verdict).toMatch(/^sector \d+/m);
 });
 
 test("the experiment shows that fewer syncs are quicker", async () => {

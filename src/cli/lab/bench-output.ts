@@ -1,5 +1,6 @@
 // The results of bench as a table and as CSV. A name may be a user's file, and stays text in both.
 
+import { csvCell } from "../../host/csv.ts";
 import { type Measurement, WORKLOADS } from "../../lab/bench/bench.ts";
 import { columns, printable } from "../../shell/io/output.ts";
 
@@ -17,14 +18,9 @@ type Column = readonly [heading: string, cellOf: (row: Row) => string | undefine
 
 export function csvOf(rows: readonly Row[]): string {
   const lines = [Object.keys(rows[0] ?? {}), ...rows.map((row) => Object.values(row))];
-  return lines.map((cells) => `${cells.map(csvCell).join(",")}\n`).join("");
-}
-
-function csvCell(value: string | number | null): string {
-  if (typeof value !== "string") return String(value ?? "");
-  // A spreadsheet takes these for the start of a formula.
-  const text = printable(value).replace(/^(?=\s*[=+\-@])/, "'");
-  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  const cellOf = (value: string | number | null): string =>
+    typeof value === "string" ? csvCell(value) : String(value ?? "");
+  return lines.map((cells) => `${cells.map(cellOf).join(",")}\n`).join("");
 }
 
 /** For the rows of one workload and seed. Without a floor, they are held against the best of them. */
