@@ -33,5 +33,7 @@ export function libraryDeclarations(): Files {
 
 function bundled(name: keyof typeof BUNDLERS): Files {
   if (!Bun.isStandaloneExecutable) return BUNDLERS[name]();
-  return JSON.parse(readFileSync(join(import.meta.dir, embeddedPath(name)), "utf8"));
+  // Compiled to machine code, a module keeps its own folder. In bytecode, all are in the root.
+  const root = import.meta.dir.replace(/[\\/]src[\\/]host$/, "");
+  return JSON.parse(readFileSync(join(root, embeddedPath(name)), "utf8"));
 }
