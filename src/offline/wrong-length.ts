@@ -34,8 +34,8 @@ export function withRightLength(bytes: Uint8Array): Repair {
   const image = DiskImage.blank(tracksFormatted(bytes) ?? tracksFormatted(unconverted));
   image.bytes.set(bytes.subarray(0, image.bytes.length));
   const missing = image.bytes.length - bytes.length;
-  if (missing < 0) return { image, notes: [`cut off the ${-missing} bytes that followed the last sector`] };
-  return { image, notes: [`put zeros for the ${missing} bytes that were missing`, ...lostData(image, bytes.length)] };
+  if (missing < 0) return { image, notes: [`cut off ${bytesOf(-missing)} that followed the last sector`] };
+  return { image, notes: [`put zeros for ${bytesOf(missing)} missing at the end`, ...lostData(image, bytes.length)] };
 }
 
 /** Data has no checksum, so the checker cannot know that these sectors are not what was written. */
@@ -60,6 +60,10 @@ function tracksFormatted(bytes: Uint8Array): number | undefined {
 
 function withoutReturns(bytes: Uint8Array): Uint8Array {
   return encodeLatin1(decodeLatin1(bytes).replaceAll("\r\n", "\n"));
+}
+
+function bytesOf(count: number): string {
+  return `the ${count} ${count === 1 ? "byte" : "bytes"}`;
 }
 
 function lengthOf(tracks: number): number {

@@ -63,10 +63,9 @@ describe("put and get", () => {
     await isRefused("put -r t", 1, "t (140000 bytes) needs at least 1097 sectors");
   });
 
-  test("a tree that turns out not to fit is taken away again", async () => {
+  test("so is one that lacks room only for its names", async () => {
     writeHostTree({ "t/a": "", [`t/${"z".repeat(200)}`]: randomBytes(989 * 128) });
-    expect((await nachos("put -r t")).stderr).toContain("(ENOSPC)");
-    expect(await jsonOf("df")).toEqual({ totalSectors: 1024, freeSectors: 992 });
+    await isRefused("put -r t", 1, "(ENOSPC)");
   });
 
   test("a loop of symbolic links in a host tree is refused", async () => {

@@ -1,4 +1,4 @@
-import { afterEach, expect, test } from "bun:test";
+import { afterEach, describe, expect, test } from "bun:test";
 import { spawnBinary } from "../support/binary.ts";
 import { DATA, forever, noff, RESULT, sys } from "../support/mips.ts";
 import { inScratchDirectory, script, succeeds, writeHostTree } from "./support.ts";
@@ -13,12 +13,12 @@ afterEach(() => {
 });
 
 /** Starts the shell on a real terminal. Returns a function that types keys and waits for a text to appear. */
-async function openShell() {
+async function openShell(TERM = "xterm") {
   let screen = "";
   const data = (_, bytes) => {
     screen += Buffer.from(bytes).toString();
   };
-  child = spawnBinary(["shell"], { env: { TERM: "xterm" }, terminal: { cols: 100, rows: 30, data } });
+  child = spawnBinary(["shell"], { env: { TERM }, terminal: { cols: 100, rows: 30, data } });
   async function type(keys, expected) {
     screen = "";
     child.terminal.write(keys);
@@ -82,4 +82,37 @@ test.each([
   await type("run main\rhello\r", "hello\nhello\n");
   await type(CTRL_C, "main: interrupted\nnachos:/> ");
   await type("ls\r", "ls\nmain\nnachos:/> ");
+});
+
+describe.each(["xterm", "dumb"])("with TERM=%s", (TERM) => {
+  test("Ctrl-C drops the line, and Backspace a character", async () => {
+    await script("touch notes");
+    const type = await openShell(TERM);
+    await type("rm notes", "rm notes");
+    await type(CTRL_C, "\nnachos:/> ");
+    await type("\rlsx\x7f\r", "notes\nnachos:/> ");
+  });
+
+  test("Ctrl-C stops a put or a program with what was typed ahead, and Ctrl-D ends a put and then the shell", async () => {
+    await succeeds("put - main", { input: noff([sys.Write(DATA, 1, 1), forever()], { zeroed: 1 }) });
+    const type = await openShell(TERM);
+    await type("run main\rrm main\r", "\0");
+    await type(CTRL_C, "main: interrupted\n");
+    await type("pwd\r", "/\nnachos:/> ");
+    await type("put - kept\rabc\r", "abc\n");
+    await type(CTRL_D, "nachos:/> ");
+    await type("ls\rput - dropped\r", "kept\nmain\n");
+    await Bun.sleep(100);
+    await type(CTRL_C, "interrupted\nnachos:/> ");
+    await type(CTRL_D, "\n");
+    expect([await child.exited, await script("ls", "cat kept")]).toEqual([0, "kept\nmain\nabc\n"]);
+  });
+
+  test("a name that is typed in Latin-1 is not taken for the one with U+FFFD", async () => {
+    await script("touch a\ufffd b\ufffd");
+    const type = await openShell(TERM);
+    await type("rm a\ufffd\r", "\nnachos:/> ");
+    await type(Buffer.from("rm b\xe9\r", "latin1"), "is not valid UTF-8");
+    await type("ls\r", "ls\nb\ufffd\n");
+  });
 });

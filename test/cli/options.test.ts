@@ -6,7 +6,7 @@ import { SWITCHES } from "../../src/cli/common-options.ts";
 import { ALL_OPTIMISATIONS } from "../../src/kernel/options.ts";
 import { MemorySink } from "../../src/shell/io/memory-streams.ts";
 import { Output } from "../../src/shell/io/output.ts";
-import { formattedImage } from "../support/kernel.ts";
+import { formattedImage, randomBytes } from "../support/kernel.ts";
 import { diskImage, inScratchDirectory, isRefused, nachos, succeeds } from "./support.ts";
 
 inScratchDirectory();
@@ -49,6 +49,45 @@ test("every optimisation has a switch, which reaches the kernel", async () => {
   expect((await nachos("df --stats --cache 8")).stderr).toContain("of 8 sectors");
   expect((await nachos("mkdir a b c --stats")).stderr).toContain("commits 1,");
   expect((await nachos("mkdir d e f --stats --no-group-commit")).stderr).toContain("commits 3,");
+});
+
+test("each policy option reaches the kernel", async () => {
+  writeFileSync("big", randomBytes(20_000));
+  await succeeds("samples");
+  const image = readFileSync("DISK");
+  async function statisticsOf(line) {
+    writeFileSync("DISK", image);
+    const { code, stderr } = await nachos(`${line} --stats`);
+    expect(code).toBe(0);
+    return stderr;
+  }
+  expect(await statisticsOf("put big --disk-policy fcfs")).toBe(await statisticsOf("put big --no-scheduling"));
+  expect(await statisticsOf("put big --disk-policy fcfs")).not.toBe(await statisticsOf("put big"));
+  for (const [line, option] of [
+    ["ls -lR --cache 8", "--eviction fifo"],
+    ["run bin/ls", "--frames 3"],
+    ["run bin/ls --frames 4", "--replacement fifo"],
+  ]) {
+    expect(await statisticsOf(`${line} ${option}`)).not.toBe(await statisticsOf(line));
+  }
+  await isRefused("ls --eviction mru", 2, "--eviction must be one of fifo, lru");
+});
+
+test("a policy that throws fails the command with one line, and the disk stays sound", async () => {
+  writeFileSync("big", randomBytes(20_000));
+  writeFileSync("p.ts", 'export function diskPolicy() {\n  throw new Error("oops");\n}');
+  const { code, stderr } = await nachos("put big --policy p.ts");
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^nachos: .*p\.ts:2.*oops.*\n$/)]);
+  expect(await succeeds("fsck")).toContain("sound");
+});
+
+test("the help has every command in a group, and topics for the options and flags that it only names", async () => {
+  const help = await succeeds("--help");
+  expect(help + (await succeeds("shell", { input: "help" }))).not.toContain("Others:");
+  const topics = (await succeeds("help options")) + (await succeeds("help flags"));
+  for (const item of help.split("Optimisations and policies")[1].match(/(?<= )-[-a-zA-Z]+(?=\s)/g)) {
+    expect(topics).toContain(`\n  ${item} `);
+  }
 });
 
 test("--help lists every command with examples, and each command has its own", async () => {

@@ -1,5 +1,7 @@
+import * as ffi from "bun:ffi";
 import { expect, spyOn, test } from "bun:test";
 import * as fs from "node:fs";
+import { constants } from "node:os";
 import { FileImage, ImageFile, ReadOnlyImage, readImageFile } from "../../src/host/file-image.ts";
 import { DiskImage, ImageError } from "../../src/index.ts";
 import { inScratchDirectory, isRefused, succeeds } from "../cli/support.ts";
@@ -98,5 +100,42 @@ test("a file that the host will not open for writing can still be read", async (
   });
   expect(() => new ImageFile("DISK", "write")).toThrow(ReadOnlyImage);
   expect([await succeeds("ls"), await succeeds("shell", { input: "ls" })]).toEqual(["d\n", "d\n"]);
-  await isRefused("rmdir d", 1, "DISK: cannot write the image: permission denied");
+  await isRefused("rmdir d", 1, "DISK: cannot write the image: permission denied (EROFS)\n");
+  await isRefused("format --force", 1, "DISK: cannot write the image: permission denied (EACCES)\n");
+});
+
+test("a directory that takes no new file is blamed, and not the image", async () => {
+  using _ = intercept("openSync", (open, path, flags) => {
+    if (flags & fs.constants.O_CREAT) throw hostError("EACCES", "permission denied");
+    return open(path, flags);
+  });
+  await isRefused("format", 1, `the directory ${process.cwd()} cannot be written: permission denied (EACCES)`);
+});
+
+test("a host without locks is called that, is left no draft, and can be read from", async () => {
+  await succeeds("mkdir d");
+  const { dlopen } = ffi;
+  const errno = new Int32Array([constants.errno.ENOLCK]);
+  using _ = spyOn(ffi, "dlopen").mockImplementation((name, symbols) => {
+    const library = dlopen(name, symbols);
+    const stubs = { flock: () => -1, __errno_location: () => ffi.ptr(errno), __error: () => ffi.ptr(errno) };
+    return { symbols: { ...library.symbols, ...stubs }, close: () => library.close() };
+  });
+  for (const line of ["rmdir d", "format --disk new"])
+    await isRefused(line, 1, "cannot lock the image: no locks available (ENOLCK)");
+  expect(await succeeds("ls")).toBe("d\n");
+});
+
+test("a reader never gets a mixture of the image before and after a writer's sectors", () => {
+  using _ = spyOn(Bun, "sleepSync").mockImplementation(() => {});
+  withFile("DISK", "write", (file) => {
+    const image = new FileImage(file);
+    let isFirst = true;
+    using _ = intercept("readSync", (read, descriptor, bytes, from, length, position) => {
+      if (position > 0 && isFirst) for (const sector of [40, 900]) image.writeSector(sector, SECTOR);
+      isFirst &&= position === 0;
+      return read(descriptor, bytes, from, Math.min(length, 65536), position);
+    });
+    expect(Buffer.from(readImageFile("DISK")).equals(image.bytes)).toBe(true);
+  });
 });
