@@ -4,7 +4,7 @@ import { checked } from "../../src/kernel/checked/kernel.ts";
 import { boot } from "../../src/kernel/kernel.ts";
 import { Survivors } from "../../src/lab/crash/survivors.ts";
 import { describeBytes, noise } from "../../src/lab/model/contents.ts";
-import { modelOf } from "../../src/lab/model/first-model.ts";
+import { modelOf } from "../../src/lab/model/from-disk.ts";
 import { recordCalls } from "../../src/lab/model/history.ts";
 import { idOf, Orders } from "../../src/lab/model/linearize.ts";
 import { randomDisk, randomScenario } from "../../src/lab/model/random-scenario.ts";

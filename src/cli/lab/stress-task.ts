@@ -2,7 +2,7 @@ import type { Task } from "../../host/pool.ts";
 import { SEEDS_PER_DISK, type StressRun, stressRuns } from "../../lab/stress/stress.ts";
 import { bootOptionsOf, type Choices } from "./switches.ts";
 
-const SEEDS_PER_BATCH = 4 * SEEDS_PER_DISK;
+const SEEDS_PER_BATCH = 2 * SEEDS_PER_DISK;
 
 interface Batch {
   readonly first: number;

@@ -4,13 +4,14 @@
 import { DiskImage } from "../../hal/image.ts";
 import { boot, type Kernel } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
-import { modelOf } from "../model/first-model.ts";
+import { modelOf } from "../model/from-disk.ts";
 import { type History, recordCalls } from "../model/history.ts";
 import { Orders } from "../model/linearize.ts";
-import { copyOnto, type Scenario, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
+import { type Scenario, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
 import { runScripts } from "../model/scripts.ts";
-import { type DiskWrite, RecordingImage, Replay } from "./recording-image.ts";
-import { type Finding, type Recoverer, recover, THIS_RELEASE } from "./recovery.ts";
+import { type DiskWrite, RecordingImage } from "./recording-image.ts";
+import { type Recoverer, Recoveries, THIS_RELEASE } from "./recovery.ts";
+import { Replay } from "./replay.ts";
 import { Survivors } from "./survivors.ts";
 
 export interface CrashPoint {
@@ -80,21 +81,19 @@ export function* crashPointsOf(
 export class CrashTester {
   /** Or what is wrong with the run even without a crash. */
   private readonly survivors: Survivors | string;
-  /** By fingerprint. A recovery that is cut short often leaves the very disk that another crash does. */
-  private readonly findings = new Map<string, Finding>();
-  /** Used again and again, since making an image takes longer than copying one. */
-  private readonly scratch: { readonly recovered: DiskImage; readonly interrupted: DiskImage };
+  private readonly recoveries: Recoveries;
+  private readonly spare: Uint8Array;
 
   constructor(
     private readonly recording: Recording,
-    private readonly options: () => BootOptions,
-    private readonly recoverer: Recoverer = THIS_RELEASE,
+    options: () => BootOptions,
+    recoverer: Recoverer = THIS_RELEASE,
   ) {
     const { firstImage, writes, history } = recording;
-    const image = new DiskImage(firstImage);
-    this.scratch = { recovered: image.clone(), interrupted: image.clone() };
-    const initial = modelOf(image);
-    const end = this.findingFor(this.replayTo(writes.length));
+    this.spare = firstImage.slice();
+    this.recoveries = new Recoveries(firstImage.slice(), options, recoverer);
+    const initial = modelOf(new DiskImage(firstImage));
+    const end = this.recoveries.findingFor(this.replayTo(writes.length));
     if ("problem" in end) {
       this.survivors = end.problem;
       return;
@@ -114,14 +113,14 @@ export class CrashTester {
     const crashed = this.replayTo(first);
     for (const [offset, write] of this.recording.writes.slice(first, end).entries()) {
       yield* this.pointsAfter(first + offset, crashed, survivors);
-      crashed.write(write);
+      crashed.writeSector(write.sector, write.contents);
     }
   }
 
   private *pointsAfter(writes: number, crashed: Replay, survivors: Survivors): Generator<CrashPoint> {
     let allowed: string | undefined;
     const problemOf = (replay: Replay): string | undefined => {
-      const finding = this.findingFor(replay);
+      const finding = this.recoveries.findingFor(replay);
       if ("problem" in finding) return finding.problem;
       const key = finding.tree.join("\0");
       const verdict = key === allowed ? "allowed" : survivors.judge(finding.tree, writes);
@@ -134,33 +133,24 @@ export class CrashTester {
     yield { writes, problem };
     if (problem !== undefined) return;
 
-    const options = this.options();
-    const recovery = new RecordingImage(crashed.image, this.scratch.recovered);
+    let recovery: readonly DiskWrite[];
     try {
-      this.recoverer.boot(recovery, options).halt();
+      recovery = this.recoveries.writesAfter(crashed);
     } catch (error) {
-      yield { writes, recoveryWrites: recovery.writes.length, problem: stoppedBy(error) };
+      yield { writes, recoveryWrites: 0, problem: stoppedBy(error) };
       return;
     }
-    if (recovery.writes.length < 2) return;
-    const interrupted = crashed.branchOnto(this.scratch.interrupted);
-    for (const [before, write] of recovery.writes.slice(0, -1).entries()) {
-      interrupted.write(write);
+    if (recovery.length < 2) return;
+    const interrupted = crashed.branchOnto(this.spare);
+    for (const [before, { sector, contents }] of recovery.slice(0, -1).entries()) {
+      interrupted.writeSector(sector, contents);
       yield { writes, recoveryWrites: before + 1, problem: problemOf(interrupted) };
     }
   }
 
-  private findingFor({ fingerprint, image }: Replay): Finding {
-    const finding =
-      this.findings.get(fingerprint) ??
-      recover(copyOnto(this.scratch.recovered, image), this.options(), this.recoverer);
-    this.findings.set(fingerprint, finding);
-    return finding;
-  }
-
   private replayTo(writes: number): Replay {
-    const replay = new Replay(new DiskImage(this.recording.firstImage).clone());
-    for (const write of this.recording.writes.slice(0, writes)) replay.write(write);
+    const replay = new Replay(this.recording.firstImage.slice());
+    for (const { sector, contents } of this.recording.writes.slice(0, writes)) replay.writeSector(sector, contents);
     return replay;
   }
 }

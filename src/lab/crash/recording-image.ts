@@ -1,7 +1,4 @@
-import { viewOf } from "../../hal/bytes.ts";
 import { DiskImage } from "../../hal/image.ts";
-import { hashOfBlock } from "../model/contents.ts";
-import { copyOnto } from "../model/scenario.ts";
 
 export interface DiskWrite {
   readonly sector: number;
@@ -15,12 +12,8 @@ export interface DiskWrite {
 export class RecordingImage extends DiskImage {
   readonly writes: DiskWrite[] = [];
 
-  /** It works on a copy of `original`, which goes in `spare` if one is given. */
-  constructor(
-    private readonly original: DiskImage,
-    spare?: DiskImage,
-  ) {
-    super((spare ? copyOnto(spare, original) : original.clone()).bytes);
+  constructor(private readonly original: DiskImage) {
+    super(original.clone().bytes);
   }
 
   override writeSector(sector: number, contents: Uint8Array): void {
@@ -35,31 +28,5 @@ export class RecordingImage extends DiskImage {
       yield [count, image.clone()];
       image.writeSector(sector, contents);
     }
-  }
-}
-
-/** An image on which writes are made again, with a hash of how it has come to differ from the first. */
-export class Replay {
-  constructor(
-    readonly image: DiskImage,
-    private low: number = 0,
-    private high: number = 0,
-  ) {}
-
-  /** The same for two replays from one image that have come to the same bytes, by whatever writes. */
-  get fingerprint(): string {
-    return `${this.low},${this.high}`;
-  }
-
-  branchOnto(spare: DiskImage): Replay {
-    return new Replay(copyOnto(spare, this.image), this.low, this.high);
-  }
-
-  write({ sector, contents }: DiskWrite): void {
-    for (const view of [viewOf(this.image.sector(sector)), viewOf(contents)]) {
-      this.low ^= hashOfBlock(view, 0, Math.imul(sector + 1, 0x85ebca6b));
-      this.high ^= hashOfBlock(view, 0, Math.imul(sector + 1, 0xc2b2ae35));
-    }
-    this.image.writeSector(sector, contents);
   }
 }

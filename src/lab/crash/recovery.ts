@@ -10,6 +10,8 @@ import { describeProblem } from "../../offline/check/findings.ts";
 import type { Op } from "../../threads/thread.ts";
 import { readTree } from "../model/history.ts";
 import { stoppedBy } from "../model/scenario.ts";
+import type { DiskWrite } from "./recording-image.ts";
+import type { Replay } from "./replay.ts";
 
 /** What recovers and checks a crashed disk. Another release's can take the place of this one's. */
 export interface Recoverer {
@@ -22,14 +24,50 @@ export const THIS_RELEASE: Recoverer = { boot, checkImage };
 /** The files that recovery leaves, or what is wrong. */
 export type Finding = { readonly tree: readonly string[] } | { readonly problem: string };
 
-/** Works on the crashed image itself. */
-export function recover(image: DiskImage, options: BootOptions, recoverer: Recoverer): Finding {
-  const before = recoverer.checkImage(image);
-  // Without a log the mark is expected. What counts is whether the disk really is inconsistent.
-  const damage = before.problems.find(({ kind }) => kind !== "unclean");
-  if (damage) return { problem: `the disk fails its check: ${describeProblem(damage)}` };
-  try {
-    const kernel = recoverer.boot(image, { ...options, seed: undefined });
+/** Judges the crashed disks of one run. */
+export class Recoveries {
+  /** By fingerprint. A recovery that is cut short often leaves the very disk that another crash does. */
+  private readonly ofCrashed = new Map<string, Finding>();
+  /** By the disk that the boot leaves. Once two boots have made as many writes and left the same, one goes on for both. */
+  private readonly ofRecovered = new Map<string, Finding>();
+
+  constructor(
+    private readonly spare: Uint8Array,
+    private readonly options: () => BootOptions,
+    private readonly recoverer: Recoverer,
+  ) {}
+
+  findingFor(crashed: Replay): Finding {
+    const finding = this.ofCrashed.get(crashed.fingerprint) ?? this.recover(crashed.branchOnto(this.spare));
+    this.ofCrashed.set(crashed.fingerprint, finding);
+    return finding;
+  }
+
+  /** The writes of a recovery that runs to its end. */
+  writesAfter(crashed: Replay): readonly DiskWrite[] {
+    const image = crashed.branchOnto(this.spare);
+    this.recoverer.boot(image, this.options()).halt();
+    return image.writes;
+  }
+
+  private recover(image: Replay): Finding {
+    const before = this.recoverer.checkImage(image);
+    // Without a log the mark is expected. What counts is whether the disk really is inconsistent.
+    const damage = before.problems.find(({ kind }) => kind !== "unclean");
+    if (damage) return { problem: `the disk fails its check: ${describeProblem(damage)}` };
+    const options = { ...this.options(), seed: undefined };
+    try {
+      const kernel = this.recoverer.boot(image, options);
+      const key = `${image.fingerprint} ${image.writes.length} ${before.freeSectors}`;
+      const finding = this.ofRecovered.get(key) ?? this.goOn(kernel, image, before);
+      this.ofRecovered.set(key, finding);
+      return finding;
+    } catch (error) {
+      return { problem: stoppedBy(error) };
+    }
+  }
+
+  private goOn(kernel: Kernel, image: DiskImage, before: CheckReport): Finding {
     const tree = kernel.run(readTree(kernel.fileSystem));
     if (!before.layout.log) return { tree };
 
@@ -39,11 +77,9 @@ export function recover(image: DiskImage, options: BootOptions, recoverer: Recov
     }
     kernel.run(workOn(kernel.fileSystem));
     kernel.halt();
-    const [later] = recoverer.checkImage(image).problems;
+    const [later] = this.recoverer.checkImage(image).problems;
     if (later) return { problem: `after recovery and more work, the disk fails its check: ${describeProblem(later)}` };
     return { tree };
-  } catch (error) {
-    return { problem: stoppedBy(error) };
   }
 }
 

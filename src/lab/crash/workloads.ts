@@ -172,6 +172,20 @@ export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
       [open("a"), ...times(50, (index) => [write("a", index * 100, 100), ...(index % 20 === 15 ? [sync] : [])])],
     ),
 
+  // The blocks that a sequential writer has passed are on their way to the disk when they change again.
+  "changed-in-flight": () =>
+    scenario(
+      [create("a")],
+      [
+        open("a"),
+        ...times(2, (round) => [
+          ...times(12, (index) => [write("a", blocks(12 * round + index), blocks(1))]),
+          ...times(12, (index) => [write("a", blocks(12 * round + index), 10, 99)]),
+          sync,
+        ]),
+      ],
+    ),
+
   holes: () =>
     scenario(
       [create("a", blocks(37)), ...comb("b", 16)],

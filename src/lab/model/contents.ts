@@ -88,10 +88,9 @@ export class Contents {
 }
 
 export function describeBytes(bytes: Uint8Array): string {
-  const view = viewOf(bytes);
   let hash = 0;
   let at = 0;
-  for (; at + SECTOR_SIZE <= bytes.length; at += SECTOR_SIZE) hash = mix(hash, hashOfBlock(view, at));
+  for (; at + SECTOR_SIZE <= bytes.length; at += SECTOR_SIZE) hash = mix(hash, hashOfBlock(bytes, at));
   if (at < bytes.length) hash = mix(hash, patched(undefined, bytes.subarray(at), 0).hash);
   return describe(bytes.length, hash);
 }
@@ -111,9 +110,13 @@ export function mix(hash: number, word: number): number {
   return product ^ (product >>> 15);
 }
 
-export function hashOfBlock(view: DataView, at: number, seed: number = 0): number {
+export function hashOfBlock(bytes: Uint8Array, at: number, seed: number = 0): number {
   let hash = seed;
-  for (let offset = 0; offset < SECTOR_SIZE; offset += 4) hash = mix(hash, view.getInt32(at + offset, true));
+  // Not through a DataView: making one would take longer than the loop.
+  for (let word = at; word < at + SECTOR_SIZE; word += 4) {
+    const low = (bytes[word] ?? 0) | ((bytes[word + 1] ?? 0) << 8);
+    hash = mix(hash, low | ((bytes[word + 2] ?? 0) << 16) | ((bytes[word + 3] ?? 0) << 24));
+  }
   return hash;
 }
 
@@ -122,7 +125,7 @@ function describe(length: number, hash: number): string {
 }
 
 function blockOf(bytes: Uint8Array): Block {
-  return { bytes, hash: hashOfBlock(viewOf(bytes), 0) };
+  return { bytes, hash: hashOfBlock(bytes, 0) };
 }
 
 function patched(old: Block | undefined, part: Uint8Array, offset: number): Block {

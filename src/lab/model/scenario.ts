@@ -5,7 +5,7 @@ import { DiskImage } from "../../hal/image.ts";
 import { boot, type Kernel } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { PolicyError } from "../../kernel/policy-guard.ts";
-import { modelOf } from "./first-model.ts";
+import { modelOf } from "./from-disk.ts";
 import { type History, recordCalls } from "./history.ts";
 import { Orders } from "./linearize.ts";
 import type { Model } from "./model.ts";
@@ -29,8 +29,8 @@ export interface Scenario extends DiskPlan {
 export interface Start {
   readonly image: DiskImage;
   readonly model: Model;
-  /** Of the same size, for runs to work on: making an image takes longer than copying one. */
-  readonly spare: DiskImage;
+  /** Room for a copy of the image: making a buffer takes longer than filling one. */
+  readonly spare: Uint8Array;
 }
 
 /** Makes the disk, cleanly shut down, and the model that matches it. Throws if even that goes wrong. */
@@ -46,7 +46,7 @@ export function setUp({ tracks, log, setup, freeSectors, afterFilling = [] }: Di
   kernel.halt();
   const model = modelOf(image);
   if (!new Orders(history, blank, model.tree()).isLinearizable) throw new Error("the model rejects the set-up");
-  return { image, model, spare: image.clone() };
+  return { image, model, spare: image.bytes.slice() };
 }
 
 function fill(kernel: Kernel, history: History, leftFree: number): void {
@@ -55,11 +55,6 @@ function fill(kernel: Kernel, history: History, leftFree: number): void {
     runScripts(kernel, [[put("/filler", blocks * SECTOR_SIZE)]]);
     if (history.at(-1)?.result !== "ENOSPC") return;
   }
-}
-
-export function copyOnto(spare: DiskImage, original: DiskImage): DiskImage {
-  spare.bytes.set(original.bytes);
-  return spare;
 }
 
 /** A user's policy that goes wrong is no fault of the kernel's, so that error is thrown on. */

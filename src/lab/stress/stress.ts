@@ -1,19 +1,23 @@
 // The stress tester: runs a seeded scenario under random preemption, and asks whether some one-at-a-time order of its
 // calls explains every result and what is on the disk afterwards.
 
+import { DiskImage } from "../../hal/image.ts";
 import { boot } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
-import { checkImage } from "../../offline/check/checker.ts";
+import { examine } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
+import { modelFrom } from "../model/from-disk.ts";
 import { describeHistory, type History, readTree, recordCalls } from "../model/history.ts";
 import { Orders } from "../model/linearize.ts";
 import { type RandomDisk, randomDisk, randomScenario, type ScenarioShape } from "../model/random-scenario.ts";
-import { copyOnto, type Scenario, type Start, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
+import { type Scenario, type Start, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
 import { runScripts } from "../model/scripts.ts";
 
 const SHAPE: ScenarioShape = { mostThreads: 4, callsPerThread: 12 };
 /** Making a disk takes longer than a run on it, so this many seeds in a row start from the same one. */
-export const SEEDS_PER_DISK = 8;
+export const SEEDS_PER_DISK = 16;
+/** The checker reads every file after every run. The kernel takes longer, and does after one run in this many. */
+const RUNS_PER_READ_BACK = 8;
 /** Dropping a call shifts every preemption after it, so a smaller scenario gets this many schedules to fail in. */
 const SCHEDULES_PER_SHRINK = 4;
 const CALLS_DROPPED_AT_ONCE = [16, 4, 2, 1, 1, 1];
@@ -67,7 +71,8 @@ function stressRun(seed: number, scenario: Scenario, start: Start, overrides: Ov
 }
 
 export function judge(scenario: Scenario, start: Start, overrides: Overrides = () => ({})): Verdict {
-  const image = copyOnto(start.spare, start.image);
+  start.spare.set(start.image.bytes);
+  const image = new DiskImage(start.spare);
   const options = { ...scenario.options, ...overrides() };
   let history: History = [];
   try {
@@ -76,15 +81,23 @@ export function judge(scenario: Scenario, start: Start, overrides: Overrides = (
     runScripts(kernel, scenario.scripts);
     const { cache } = kernel.halt();
     if (cache.peak > cache.capacity) return { history, problem: `the kernel held ${cache.peak} sectors in memory` };
-    const [damage] = checkImage(image).problems;
+    const examination = examine(image);
+    const [damage] = examination.survey.problems;
     if (damage) return { history, problem: `the disk fails its check: ${describeProblem(damage)}` };
-    const again = boot(image);
-    const tree = again.run(readTree(again.fileSystem));
+    const tree = modelFrom(examination).tree();
     const { isLinearizable } = new Orders(history, start.model, tree);
-    return { history, problem: isLinearizable ? undefined : whyUnexplained(history, start.model, tree) };
+    if (!isLinearizable) return { history, problem: whyUnexplained(history, start.model, tree) };
+    const isReadBack = (scenario.options.seed ?? 0) % RUNS_PER_READ_BACK === 0;
+    const isMisread = isReadBack && treeAfterBoot(image).join("\0") !== tree.join("\0");
+    return { history, problem: isMisread ? "a fresh boot finds other files than the checker does" : undefined };
   } catch (error) {
     return { history, problem: stoppedBy(error) };
   }
+}
+
+function treeAfterBoot(image: DiskImage): string[] {
+  const kernel = boot(image);
+  return kernel.run(readTree(kernel.fileSystem));
 }
 
 /** Drops calls, many at a time and then fewer, for as long as what is left still fails. */

@@ -1,7 +1,7 @@
 // The model that matches a disk. The checker reads it, so it owes nothing to the kernel.
 
 import type { DiskImage } from "../../hal/image.ts";
-import { examine } from "../../offline/check/checker.ts";
+import { type Examination, examine } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
 import type { Owner } from "../../offline/check/survey.ts";
 import type { Found, FoundFile } from "../../offline/check/tree-walk.ts";
@@ -12,10 +12,14 @@ import { EMPTY_DIRECTORY, withName } from "./space.ts";
 
 /** Throws if the disk fails its check. */
 export function modelOf(image: DiskImage): Model {
-  const { survey, tree } = examine(image);
-  const { disk, problems, claims } = survey;
-  if (problems[0]) throw new Error(`the disk fails its check: ${describeProblem(problems[0])}`);
+  const examination = examine(image.clone());
+  const [damage] = examination.survey.problems;
+  if (damage) throw new Error(`the disk fails its check: ${describeProblem(damage)}`);
+  return modelFrom(examination);
+}
 
+/** It shares the image's bytes, so it is good only until they change. */
+export function modelFrom({ survey: { disk, claims }, tree }: Examination): Model {
   const { totalBlocks, dataStart, logSlots, mapSectors } = disk.layout;
   const extraNodes = new Map<Owner, number>();
   let free = 0;
@@ -29,7 +33,7 @@ export function modelOf(image: DiskImage): Model {
 
   function* blocksOf({ runs }: FoundFile): Iterable<[number, Uint8Array]> {
     for (const { index, start, length } of runs) {
-      for (let offset = 0; offset < length; offset++) yield [index + offset, new Uint8Array(disk.read(start + offset))];
+      for (let offset = 0; offset < length; offset++) yield [index + offset, disk.read(start + offset)];
     }
   }
 
