@@ -64,8 +64,10 @@ export class Log implements Journal {
   *open(): Op {}
 
   slots(): SlotInUse[] {
+    const committing = [...this.committed.values()].filter((block) => !this.recorded.includes(block));
     return [
       ...this.recorded.map(({ slot, home }) => ({ slot, home, isCommitted: true })),
+      ...committing.map(({ slot, home }) => ({ slot, home, isCommitted: false })),
       ...Array.from(this.running, ([home, { slot }]) => ({ slot, home, isCommitted: false })),
     ];
   }

@@ -51,7 +51,8 @@ export class FileReader {
     const result = new Uint8Array(count);
     this.readAhead.begin(position, position + count);
     this.copyOut(frame, position, read, result);
-    this.readAhead.reach(index, fileLength);
+    // A caller that keeps blocks may hold the next ones already, so only a miss of its starts reading ahead.
+    if (!read.isKept) this.readAhead.reach(index, fileLength);
     return result;
   }
 
