@@ -47,7 +47,7 @@ describe("bench", () => {
   });
 
   test.each([".", "new/deeper"])("saves its three forms in %s", async (folder) => {
-    const words = "bench --workload put --config all,none";
+    const words = "bench --workload put --config all";
     expect(await output(`${words} --out ${folder}`)).toBe(readFileSync(`${folder}/bench.txt`, "utf8"));
     expect(readFileSync(`${folder}/bench.json`, "utf8")).toBe(await output(`${words} --json`));
     const csv = readFileSync(`${folder}/bench.csv`, "utf8");

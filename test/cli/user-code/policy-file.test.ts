@@ -28,7 +28,7 @@ describe("--policy in bench", () => {
 
   test("is named if it fails, with the run", async () => {
     writeHostTree({ "p.ts": "export const diskPolicy = () => -1;" });
-    expect(await refusal("bench --workload put --policy p.ts")).toMatch(
+    expect(await refusal("bench --workload put --policy p.ts --jobs 2")).toMatch(
       /^diskPolicy \(p.ts\) gave -1.*while running put under p.ts\)$/,
     );
   });

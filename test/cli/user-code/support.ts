@@ -21,7 +21,8 @@ export async function refusal(line, expectedCode = 1) {
   return stderr.slice("nachos: ".length, -1);
 }
 
-export const benchRows = async (words) => JSON.parse(await output(`bench ${words} --json`));
+/** On one core unless `words` say otherwise, since starting workers costs more than these runs do. */
+export const benchRows = async (words) => JSON.parse(await output(`bench --jobs 1 ${words} --json`));
 
 export async function benchTicks(words) {
   return Object.fromEntries((await benchRows(words)).map(({ configuration, ticks }) => [configuration, ticks]));

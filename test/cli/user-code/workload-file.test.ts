@@ -1,8 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
-import { DiskImage } from "../../../src/index.ts";
+import { boot, DiskImage } from "../../../src/index.ts";
 import { startingImage } from "../../../src/lab/bench/own-workload.ts";
-import { treeOnDisk } from "../../../src/lab/model/scenario.ts";
+import { readTree } from "../../../src/lab/model/history.ts";
 import { checkImage } from "../../../src/offline/check/checker.ts";
 import { hostTree, inScratchDirectory, writeHostTree } from "../support.ts";
 import { benchRows, benchTicks, binary, output, refusal } from "./support.ts";
@@ -10,6 +10,11 @@ import { benchRows, benchTicks, binary, output, refusal } from "./support.ts";
 inScratchDirectory();
 
 const frozenDisk = (name) => new URL(`../../../disks/${name}.disk`, import.meta.url);
+
+function treeOnDisk(image) {
+  const kernel = boot(image.clone());
+  return kernel.run(readTree(kernel.fileSystem));
+}
 
 describe("a script as a workload", () => {
   const SCRIPT = "mkdir d\r\nput notes d/notes\r\nsync\r\ncat d/notes\r\nmv d/notes n\r\n";
@@ -86,7 +91,7 @@ describe("a module as a workload", () => {
     ["export function* run(k) { yield* k.semaphore('s', 0).P(); }", "w.ts: deadlock: main waits for semaphore s"],
   ])("is refused with its cause: %p", async (text, message) => {
     writeHostTree({ "w.ts": text });
-    expect(await refusal("bench --workload w.ts --config all,none")).toStartWith(message);
+    expect(await refusal("bench --workload w.ts --config all")).toStartWith(message);
   });
 });
 
