@@ -12,6 +12,7 @@ import type { HostCommand } from "./host-command.ts";
 import { bench } from "./lab/bench.ts";
 import { crashtest } from "./lab/crashtest.ts";
 import { stress } from "./lab/stress.ts";
+import { playground } from "./pages/playground.ts";
 import { report } from "./pages/report.ts";
 import { exec } from "./user-code/exec.ts";
 import { init } from "./user-code/init.ts";
@@ -20,7 +21,7 @@ import { init } from "./user-code/init.ts";
 const FILE_COMMANDS: readonly HostCommand[] = [put, get, ...DISK_COMMANDS];
 
 /** These work on scratch disks. One with much to load does it in its `run`, with import(), to keep start-up quick. */
-const LAB_COMMANDS: readonly HostCommand[] = [bench, stress, crashtest, report, exec, init];
+const LAB_COMMANDS: readonly HostCommand[] = [bench, stress, crashtest, report, playground, exec, init];
 
 export const COMMANDS: readonly HostCommand[] = [
   format,

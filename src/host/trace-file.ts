@@ -1,7 +1,7 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import type { BootOptions } from "../kernel/options.ts";
 import { type WatchedRequest, Watcher } from "../lab/observe/watcher.ts";
-import { printable } from "../shell/io/output.ts";
+import { csvCell } from "./csv.ts";
 import { onHostFile } from "./host-error.ts";
 
 const HEADER = "tick,op,sector,latency,role,path\n";
@@ -32,11 +32,5 @@ export class TraceFile {
 }
 
 function lineOf({ tick, op, sector, latency, use, isInLog }: WatchedRequest): string {
-  return `${tick},${op},${sector},${latency},${isInLog ? "log" : use.role},${cellOf(use.path ?? "")}\n`;
-}
-
-/** A path starts with a slash, so no spreadsheet takes it for a formula. A request stays on one line. */
-function cellOf(path: string): string {
-  const text = printable(path);
-  return /[",;]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return `${tick},${op},${sector},${latency},${isInLog ? "log" : use.role},${csvCell(use.path ?? "")}\n`;
 }

@@ -48,6 +48,8 @@ describe("decoding", () => {
       const all = inspectAll(image);
       expect([named(all[3], "entries").value, named(all[slot.sector], "entries").value]).toEqual([0, 1]);
       expect([all[3].notes[0].leadsTo, all[slot.sector].notes[0].leadsTo]).toEqual([slot.sector, 3]);
+      const latest = inspectSector(image, contentsOf(image), 3, { latest: true });
+      expect(latest).toMatchObject({ sector: 3, fields: all[slot.sector].fields, bytes: all[slot.sector].bytes });
       return;
     }
   });

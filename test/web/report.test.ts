@@ -71,6 +71,26 @@ describe("nachos report", () => {
     expect(page).toContain("your trace: trace.csv");
   });
 
+  test("measures the user's script on a copy of their disk, and their policy beside the built-in one", async () => {
+    await succeeds("put - old", { input: "x".repeat(9000) });
+    writeFileSync("job.txt", "mkdir d\nmv old d\ncat d/old\n");
+    writeFileSync("last.ts", "export const diskPolicy = (queue) => queue.length - 1;");
+    const before = readFileSync("DISK");
+    await succeeds("report --workload job.txt --disk DISK --policy last.ts");
+    expect(readFileSync("DISK")).toEqual(before);
+
+    const { bench, scenes } = JSON.parse(readFileSync("report.html", "utf8").match(/id="data">(.*)<\/script>/)[1]);
+    const ticks = [];
+    for (const options of ["", " --policy last.ts"]) {
+      writeFileSync("DISK", before);
+      ticks.push(Number((await nachos(`shell job.txt --stats${options}`)).stderr.match(/total (\d+)/)[1]));
+    }
+    expect(bench.rows.map(({ name, on, withPolicies }) => [name, on.ticks, withPolicies.ticks])).toEqual([
+      ["job.txt", ...ticks],
+    ]);
+    expect(scenes[0].runs.map(({ path }) => path.end).slice(1)).toEqual(ticks);
+  });
+
   test("never writes over the image or the trace, by any name", async () => {
     writeFileSync("trace.csv", TRACE);
     symlinkSync("DISK", "disk.html");
@@ -89,6 +109,8 @@ describe("nachos report", () => {
     ["report --trace bad.csv", 1, 'bad.csv: line 3: op must be read or write, not "seek"'],
     ["report nowhere/page.html", 1, "nowhere/page.html: no such file"],
     ["report .", 1, ".: is a directory"],
+    ["report --workload missing.txt", 1, "missing.txt: no such file"],
+    ["report --workload bad.csv", 1, "bad.csv, line 1: unknown command"],
     ["report --no-read-ahead", 2, "--no-read-ahead has no effect here"],
   ])("refuses %s", async (line, code, message) => {
     writeFileSync("blank", DiskImage.blank().bytes);

@@ -116,8 +116,8 @@ export class Recorder implements Listener {
     const [, unit, number] = /\b(sector|block) (\d+)$/.exec(resource) ?? [];
     if (!owners?.layout || number === undefined) return resource;
     const block = unit === "block" ? Number(number) : blockOfSector(Number(number), owners.layout);
-    const { path } = this.watcher.contentOf(block).use;
-    if (path === undefined) return resource;
+    const { role, path } = this.watcher.contentOf(block).use;
+    if (path === undefined) return unit === "block" ? `the read of a block (${role})` : resource;
     return unit === "block" ? `the read of a block of ${path}` : `the lock of ${path}`;
   }
 }

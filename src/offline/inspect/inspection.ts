@@ -8,7 +8,7 @@ import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
 import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
 import { sectorOfBlock } from "../../storage/skew.ts";
 import type { SectorRole } from "../check/checker.ts";
-import { commitRecordIn, isAllZeros, passesChecksum } from "../check/decode.ts";
+import { commitRecordIn, passesChecksum } from "../check/decode.ts";
 import { classicFields } from "./classic-fields.ts";
 import type { DiskContents } from "./disk-contents.ts";
 import { type Field, metadataFields } from "./fields.ts";
@@ -38,10 +38,18 @@ export interface CommittedSlot {
   readonly home: number;
 }
 
-type Reading = Pick<Inspection, "notes" | "fields">;
+type Reading = Pick<Inspection, "notes" | "fields" | "bytes">;
 
-/** Without `contents`, but with the reason why there are none, it still has the bytes. */
-export function inspectSector(image: DiskImage, contents: DiskContents | string, sector: number): Inspection {
+/**
+ * Without `contents`, but with the reason why there are none, it still has the bytes. With `latest`, a sector that has
+ * newer contents in the log is shown with those, as the kernel sees it.
+ */
+export function inspectSector(
+  image: DiskImage,
+  contents: DiskContents | string,
+  sector: number,
+  { latest = false } = {},
+): Inspection {
   const place = { sector, track: trackOf(sector), position: sector % SECTORS_PER_TRACK, block: sector };
   const bytes = image.sector(sector).slice();
   if (typeof contents === "string") {
@@ -52,17 +60,16 @@ export function inspectSector(image: DiskImage, contents: DiskContents | string,
   const problems = contents.problems.filter((each) => each.sector === sector).map(({ message }) => message);
   if (!layout) return { ...place, role, path, notes: [], problems, fields: classicFields(image, sector, role), bytes };
   const block = blockOfSector(sector, layout);
-  const { notes, fields } = (role === "log" ? readSlot : readHome)(image, contents, layout, sector);
-  return { ...place, block, role, path, notes, problems, fields, bytes };
+  const reading =
+    role === "log" ? readSlot(image, contents, layout, sector) : readHome(image, role, layout, sector, latest);
+  return { ...place, block, role, path, notes: reading.notes, problems, fields: reading.fields, bytes: reading.bytes };
 }
 
-/** Where the latest header of a file or directory is, or what stands in its place on a damaged disk. */
-export function headerSectorOf(image: DiskImage, contents: DiskContents, path: string): number | undefined {
-  const { layout, sectors, problems } = contents;
+/** Where the header of a file or directory is, or what stands in its place on a damaged disk. */
+export function headerSectorOf({ sectors, problems }: DiskContents, path: string): number | undefined {
   const sectorWith = (role: SectorRole): number => sectors.findIndex((use) => use.role === role && use.path === path);
   const found = [sectorWith("file header"), sectorWith("directory header"), sectorWith("damaged")];
-  const header = found.find((sector) => sector >= 0) ?? problems.find((problem) => problem.path === path)?.sector;
-  return (layout && committedSlots(image, layout).find(({ home }) => home === header)?.sector) ?? header;
+  return found.find((sector) => sector >= 0) ?? problems.find((problem) => problem.path === path)?.sector;
 }
 
 export function committedSlots(image: DiskImage, { logStart, logSlots, totalBlocks, skew }: Layout): CommittedSlot[] {
@@ -73,31 +80,32 @@ export function committedSlots(image: DiskImage, { logStart, logSlots, totalBloc
     .map(({ number, home }) => ({ sector: sectorOfBlock(logStart + number, skew), home: sectorOfBlock(home, skew) }));
 }
 
-function readHome(image: DiskImage, { sectors }: DiskContents, layout: Layout, sector: number): Reading {
-  const [bytes, block, role] = [image.sector(sector), blockOfSector(sector, layout), sectors[sector]?.role];
-  const slot = committedSlots(image, layout).find(({ home }) => home === sector);
-  const notes: Note[] = slot ? [{ text: "its latest contents are in the log", leadsTo: slot.sector }] : [];
-  const isUnowned = role === "free" || role === "leaked" || role === "orphan";
-  if (role === "data" || (isUnowned && !passesChecksum(bytes, block))) return { notes, fields: [] };
+function readHome(image: DiskImage, role: SectorRole, layout: Layout, sector: number, latest: boolean): Reading {
+  const slot = committedSlots(image, layout).find(({ home }) => home === sector)?.sector;
+  const [bytes, block] = [image.sector(latest ? (slot ?? sector) : sector).slice(), blockOfSector(sector, layout)];
+  const text = latest ? "these are its latest contents, which wait in the log" : "its latest contents wait in the log";
+  const notes: Note[] = slot === undefined ? [] : [{ text, leadsTo: slot }];
+  // These may hold anything. Only a right checksum shows that they hold metadata.
+  const isUncertain = role === "free" || role === "leaked" || role === "orphan" || (slot !== undefined && !latest);
+  if (role === "data" || (isUncertain && !passesChecksum(bytes, block))) return { notes, fields: [], bytes };
   if (role === "free") notes.push({ text: "nothing that is committed leads to these fields" });
-  return { notes, fields: metadataFields(bytes, block, layout) };
+  return { notes, fields: metadataFields(bytes, block, layout), bytes };
 }
 
 function readSlot(image: DiskImage, { sectors }: DiskContents, layout: Layout, sector: number): Reading {
-  const bytes = image.sector(sector);
+  const bytes = image.sector(sector).slice();
   const home = committedSlots(image, layout).find((slot) => slot.sector === sector)?.home;
   if (home !== undefined) {
     const { role, path } = sectors[home] ?? { role: "free" };
     const text = `committed: the latest contents of the ${role}${path === undefined ? "" : ` of ${path}`}`;
-    const fields = role === "data" ? [] : metadataFields(bytes, blockOfSector(home, layout), layout);
-    return { notes: [{ text, leadsTo: home }], fields };
+    return { ...readHome(image, role, layout, home, true), notes: [{ text, leadsTo: home }] };
   }
   // A checksum has the number of its block in it, so metadata tells where it was bound for.
   const block = (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
   const text = "the commit record does not list this slot, so recovery ignores it";
-  if (block >= layout.totalBlocks || isAllZeros(bytes)) return { notes: [{ text }], fields: [] };
+  if (block >= layout.totalBlocks) return { notes: [{ text }], fields: [], bytes };
   const origin = { text: `it holds a copy of block ${block}`, leadsTo: sectorOfBlock(block, layout.skew) };
-  return { notes: [{ text }, origin], fields: metadataFields(bytes, block, layout) };
+  return { notes: [{ text }, origin], fields: metadataFields(bytes, block, layout), bytes };
 }
 
 /** Skew only turns a track. */

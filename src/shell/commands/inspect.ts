@@ -1,6 +1,6 @@
 import { parsePath } from "../../fs/paths/path.ts";
 import { decodeLatin1, toHex } from "../../hal/bytes.ts";
-import { type DiskImage, ImageError } from "../../hal/image.ts";
+import { ImageError } from "../../hal/image.ts";
 import { contentsOrReason, type DiskContents, sectorCountOf } from "../../offline/inspect/disk-contents.ts";
 import { headerSectorOf, type Inspection, inspectSector } from "../../offline/inspect/inspection.ts";
 import { FsError } from "../../storage/errors.ts";
@@ -27,31 +27,32 @@ export const inspect = defineCommand({
     const directory = isRelative ? session.read((fileSystem) => fileSystem.cwd()) : "/";
     const image = session.snapshot();
     const contents = contentsOrReason(image);
-    const sector = options.sector ?? headerOf(image, contents, directory, path ?? "/");
+    const sector = options.sector ?? headerOf(contents, directory, path ?? "/");
     const count = sectorCountOf(image);
     if (sector >= count) throw new Failure(`${session.diskPath}: has sectors 0 to ${count - 1}, and no ${sector}`);
 
-    const found = inspectSector(image, contents, sector);
+    const found = inspectSector(image, contents, sector, { latest: path !== undefined });
     if (options.json) output.json({ ...found, path: found.path ?? null, bytes: toHex(found.bytes) });
     else output.lines([...headingLines(found), ...fieldLines(found), "", ...byteLines(found)].map(printable));
   },
 });
 
 /** The kernel is not asked, as it would stop at the first damage. */
-function headerOf(image: DiskImage, contents: DiskContents | string, directory: string, path: string): number {
+function headerOf(contents: DiskContents | string, directory: string, path: string): number {
   if (typeof contents === "string") throw new ImageError(contents);
-  const typeOf = (names: readonly string[]): string | undefined =>
-    contents.sectors.find((use) => use.path === `/${names.join("/")}` && use.role.endsWith("header"))?.role;
+  const headers = new Map(
+    contents.sectors.filter(({ role }) => role.endsWith("header")).map((use) => [use.path, use.role]),
+  );
   try {
     const { directories, name, mustBeDirectory } = parsePath(path);
-    const names = directory.split("/").filter((each) => each !== "");
+    let place = directory === "/" ? "" : directory;
     for (const step of [...directories, name, ...(mustBeDirectory ? ["."] : [])]) {
-      const type = names.length === 0 ? "directory header" : typeOf(names);
+      const type = place === "" ? "directory header" : headers.get(place);
       if (type !== "directory header") throw new FsError(type ? "ENOTDIR" : "ENOENT");
-      if (step === "..") names.pop();
-      else if (step !== "." && step !== "") names.push(step);
+      if (step === "..") place = place.slice(0, Math.max(0, place.lastIndexOf("/")));
+      else if (step !== "." && step !== "") place += `/${step}`;
     }
-    const sector = headerSectorOf(image, contents, `/${names.join("/")}`);
+    const sector = headerSectorOf(contents, place || "/");
     if (sector === undefined) throw new FsError("ENOENT");
     return sector;
   } catch (error) {

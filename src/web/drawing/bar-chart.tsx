@@ -20,7 +20,8 @@ export interface Series {
 }
 
 /** In ems. */
-const HEIGHT = { bar: 2, axis: 5.5 } as const;
+const HEIGHT = { bar: 2.4, axis: 5.5 } as const;
+const CHARACTER_EMS = 0.6;
 
 export function BarChart({ bars }: { readonly bars: Bars }): VNode {
   const { axis, labels, series } = bars;
@@ -35,6 +36,7 @@ export function BarChart({ bars }: { readonly bars: Bars }): VNode {
 }
 
 function configurationOf({ axis, isLogarithmic, labels, series }: Bars): ChartConfiguration<"bar"> {
+  const longestText = Math.max(...series.flatMap(({ bars }) => bars.map(({ text }) => text.length + 1)));
   const title = { display: true, text: axis };
   const datasets = series.map(({ name, bars }) => ({
     label: name,
@@ -45,11 +47,11 @@ function configurationOf({ axis, isLogarithmic, labels, series }: Bars): ChartCo
   }));
   return {
     type: "bar",
-    data: { labels: [...labels], datasets },
+    data: { labels: labels.map(wrapped), datasets },
     options: {
       indexAxis: "y",
       events: [],
-      layout: { padding: { right: 70 } },
+      layout: { padding: { right: longestText * CHARACTER_EMS * (Chart.defaults.font.size ?? 0) } },
       plugins: { legend: { display: series.length > 1, align: "end", labels: { boxWidth: 12 } } },
       scales: {
         x: isLogarithmic
@@ -59,6 +61,10 @@ function configurationOf({ axis, isLogarithmic, labels, series }: Bars): ChartCo
       },
     },
   };
+}
+
+function wrapped(label: string): string[] {
+  return label.match(/\S.{0,25}(?=\s|$)|\S+/g) ?? [];
 }
 
 function powerOfTen(value: number | string): string | undefined {

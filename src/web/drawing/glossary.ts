@@ -10,4 +10,6 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
   skew: "turns each track, so that a seek does not miss its start",
   placement: "gives a file one run of sectors",
   "scan-resistance": "keeps a long file from emptying the cache",
+  "late-install": "leaves committed sectors in the log until it needs the room",
+  relocation: "sends scattered overwrites to new sectors, side by side",
 };

@@ -59,6 +59,7 @@ function configurationOf({ requests, min, max, highestTrack, onPick }: Props): C
     data: { datasets },
     options: {
       parsing: false,
+      layout: { padding: { right: 8 } },
       interaction: { mode: "nearest", intersect: false },
       onClick: ({ x }, _, { scales }) => onPick?.(scales.x?.getValueForPixel(x ?? 0) ?? min),
       plugins: {

@@ -1,9 +1,12 @@
-import { type ComponentType, h, render } from "preact";
+import { render, type VNode } from "preact";
 import "./theme.css";
 import "./drawing.css";
 
-/** Draws a page from the data that page.ts put in it. */
-export function mount<Data>(page: ComponentType<{ data: Data }>): void {
-  const data: Data = JSON.parse(document.getElementById("data")?.textContent ?? "null");
-  render(h(page, { data }), document.body.appendChild(document.createElement("div")));
+/** What page.ts put in the page. */
+export function pageData<Data>(): Data {
+  return JSON.parse(document.getElementById("data")?.textContent ?? "null");
+}
+
+export function mount(page: VNode): void {
+  render(page, document.body.appendChild(document.createElement("div")));
 }

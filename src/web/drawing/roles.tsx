@@ -26,12 +26,13 @@ export const ROLES: Readonly<Record<SectorRole, { letter: string; kind: string; 
 /** Steps of this many degrees keep neighbours far apart in hue. */
 const GOLDEN_ANGLE = 137.5;
 const FIRST_HUE = 160;
-/** A file keeps its colour for as long as the page is open. */
+/** By name, so that a file keeps its colour when it moves to another directory. */
 const hues = new Map<string, number>();
 
 function hueOf(path: string): number {
-  const hue = hues.get(path) ?? Math.round(FIRST_HUE + hues.size * GOLDEN_ANGLE) % 360;
-  hues.set(path, hue);
+  const name = path.slice(path.lastIndexOf("/") + 1);
+  const hue = hues.get(name) ?? Math.round(FIRST_HUE + hues.size * GOLDEN_ANGLE) % 360;
+  hues.set(name, hue);
   return hue;
 }
 

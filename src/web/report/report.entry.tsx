@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { mount } from "../drawing/mount.ts";
+import { mount, pageData } from "../drawing/mount.ts";
 import { BenchSection } from "./bench-section.tsx";
 import { DiskSection } from "./disk-section.tsx";
 import { HeadSection } from "./head-section.tsx";
@@ -29,4 +29,4 @@ function Report({ data }: { readonly data: ReportData }): VNode {
   );
 }
 
-mount(Report);
+mount(<Report data={pageData()} />);

@@ -1,0 +1,45 @@
+// The machine as it was at one position of a recording, in the form that the panels draw.
+
+import type { DiskImage } from "../../../hal/image.ts";
+import { diskAt, type Memory, type Recording, type Step } from "../../../lab/observe/recording.ts";
+import type { Problem } from "../../../offline/check/checker.ts";
+import { contentsOrReason, type DiskContents, sectorCountOf } from "../../../offline/inspect/disk-contents.ts";
+import type { MappedSector } from "../../drawing/disk-map.tsx";
+
+export interface Scene {
+  /** The request that has just been done. */
+  readonly step: Step | undefined;
+  readonly disk: DiskImage;
+  /** Or the reason why the disk cannot be read. */
+  readonly contents: DiskContents | string;
+  readonly sectors: readonly MappedSector[];
+  readonly problems: readonly Problem[];
+  readonly memory: Memory;
+}
+
+/** With `isPowerCut`, the memory is lost, and so is all that a very long recording has only counted. */
+export function sceneAt(recording: Recording, position: number, isPowerCut: boolean): Scene {
+  const { start, end, steps } = recording;
+  const step = steps[position - 1];
+  const isAtEnd = position === steps.length && !isPowerCut;
+  const disk = isAtEnd ? end.disk : diskAt(recording, position);
+  const memory = isPowerCut ? { frames: [], slots: [] } : (isAtEnd ? end : (step ?? start)).memory;
+  const contents = contentsOrReason(disk);
+  if (typeof contents === "string") {
+    return {
+      step,
+      disk,
+      contents,
+      memory,
+      problems: [],
+      sectors: Array(sectorCountOf(disk)).fill({ role: "damaged" }),
+    };
+  }
+
+  const sectors: MappedSector[] = [...contents.sectors];
+  for (const { op, sector, use } of steps.slice(0, position)) {
+    const isLoose = op === "write" && contents.sectors[sector]?.role === "free";
+    if (isLoose) sectors[sector] = { role: use.role, path: use.path, isUncommitted: true };
+  }
+  return { step, disk, contents, memory, problems: contents.problems, sectors };
+}

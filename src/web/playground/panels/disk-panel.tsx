@@ -1,0 +1,61 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import { STANDARD_TRACKS, trackOf } from "../../../hal/disk-timing.ts";
+import type { Recording } from "../../../lab/observe/recording.ts";
+import { isClassicImage } from "../../../offline/classic.ts";
+import { contentsOrReason } from "../../../offline/inspect/disk-contents.ts";
+import { DiskMap } from "../../drawing/disk-map.tsx";
+import { Name, Swatch } from "../../drawing/roles.tsx";
+import { grouped, quantity } from "../../drawing/text.ts";
+import type { SceneProps } from "./props.ts";
+
+export function DiskPanel({ playground, scene }: SceneProps): VNode {
+  const { contents, sectors, problems, step, disk } = scene;
+  const { origin, image } = playground.bench.computer;
+  const isCopy = isClassicImage(image) && !isClassicImage(disk);
+  const { recording } = playground.bench;
+  return (
+    <section id="disk" class="card" style={useMemo(() => rowHeightsFor(recording), [recording])}>
+      <h2>
+        Disk
+        <small>
+          <Name>{origin.name}</Name>
+          {isCopy && ", as the kernel reads it: a converted copy"}
+          {typeof contents === "string"
+            ? `: ${contents}`
+            : `: ${grouped(contents.freeSectors)} of ${grouped(sectors.length)} sectors free`}
+        </small>
+        {problems.length > 0 && <strong class="verdict damaged">✕ {quantity(problems.length, "problem")}</strong>}
+      </h2>
+      <DiskMap
+        sectors={sectors}
+        problems={problems}
+        head={step?.sector}
+        selected={playground.tab === "sector" ? playground.sector : undefined}
+        onSelect={(sector) => playground.show({ tab: "sector", sector })}
+      />
+      <ul class="key">
+        <li>A row is a track. Click a sector to decode it.</li>
+        <li>
+          <span class="ring" /> the head
+        </li>
+        <li>
+          <Swatch use={{ role: "data" }} class="uncommitted" /> written, not committed
+        </li>
+      </ul>
+    </section>
+  );
+}
+
+/** Most disks are mostly empty, so the tracks up to the last that is used get taller rows than the rest. */
+function rowHeightsFor({ start, end, steps }: Recording): Record<string, string | number> {
+  const lastInUse = [start, end]
+    .map(({ disk }) => contentsOrReason(disk))
+    .map((contents) =>
+      typeof contents === "string" ? 0 : contents.sectors.findLastIndex(({ role }) => role !== "free"),
+    );
+  const last = steps.reduce((most, { sector }) => Math.max(most, sector), Math.max(...lastInUse));
+  const busy = Math.min(4 * Math.ceil((trackOf(last) + 1) / 4), STANDARD_TRACKS, end.disk.tracks);
+  const stretch = busy <= 8 ? 2.6 : busy <= 16 ? 2 : 1;
+  return { "--busy-tracks": busy, "--busy-height": `${stretch}fr`, "--stretch": stretch };
+}

@@ -1,0 +1,67 @@
+import type { VNode } from "preact";
+import { useEffect, useLayoutEffect, useMemo, useReducer } from "preact/hooks";
+import { encodeLatin1 } from "../../hal/bytes.ts";
+import { DiskImage } from "../../hal/image.ts";
+import { mount, pageData } from "../drawing/mount.ts";
+import { LESSONS } from "./lessons/lessons.ts";
+import type { Disk } from "./model/computer.ts";
+import { Playground } from "./model/playground.ts";
+import { sceneAt } from "./model/scene.ts";
+import { DiskPanel } from "./panels/disk-panel.tsx";
+import { LessonCard } from "./panels/lesson-card.tsx";
+import { MemoryPanel } from "./panels/memory-panel.tsx";
+import { TerminalPanel } from "./panels/terminal-panel.tsx";
+import { TerminalScreen } from "./panels/terminal-screen.ts";
+import { Timeline } from "./panels/timeline.tsx";
+import { Toolbar } from "./panels/toolbar.tsx";
+import type { PlaygroundData } from "./playground-data.ts";
+import "./styles/playground.css";
+import "./styles/terminal.css";
+import "./styles/panels.css";
+import "./styles/timeline.css";
+import "./styles/layout.css";
+
+function Page({ playground, screen }: { readonly playground: Playground; readonly screen: TerminalScreen }): VNode {
+  const [, redraw] = useReducer<number, void>((count) => count + 1, 0);
+  useLayoutEffect(() => {
+    playground.onChange = redraw;
+  }, []);
+  useLessonInAddress(playground);
+
+  const { recording, position } = playground.bench;
+  const isPowerCut = playground.tab === "power" && recording.writes > 0 && !playground.activity;
+  const scene = useMemo(() => sceneAt(recording, position, isPowerCut), [recording, position, isPowerCut]);
+  const step = playground.lesson?.lesson.steps[playground.lesson.step];
+  return (
+    <div class="page" data-spotlight={step && (step.spotlight ?? "timeline")}>
+      <Toolbar playground={playground} />
+      <main aria-busy={playground.activity === "running" || playground.activity === "retrying"}>
+        <div class="desk">
+          <LessonCard playground={playground} />
+          <TerminalPanel playground={playground} screen={screen} />
+        </div>
+        <DiskPanel playground={playground} scene={scene} />
+        <MemoryPanel playground={playground} scene={scene} isPowerCut={isPowerCut} />
+        <Timeline playground={playground} scene={scene} />
+      </main>
+    </div>
+  );
+}
+
+/** So that a course can link to a lesson. */
+function useLessonInAddress(playground: Playground): void {
+  useEffect(() => {
+    const follow = (): void => void playground.goTo(LESSONS.find(({ id }) => location.hash === `#${id}`));
+    addEventListener("hashchange", follow);
+    if (location.hash) follow();
+  }, []);
+}
+
+async function unpack({ disk }: PlaygroundData): Promise<Disk | undefined> {
+  if (!disk) return undefined;
+  const stream = new Blob([encodeLatin1(atob(disk.image))]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return { name: disk.name, image: new DiskImage(new Uint8Array(await new Response(stream).arrayBuffer())) };
+}
+
+const screen = new TerminalScreen();
+mount(<Page playground={new Playground(screen, await unpack(pageData()))} screen={screen} />);

@@ -1,0 +1,125 @@
+// A lesson's words are claims about the kernel. Each is checked here, against what its step really does.
+
+import { expect, test } from "bun:test";
+import { changesBetween, findingsOf } from "../../src/lab/observe/power-cut.ts";
+import { diskAt } from "../../src/lab/observe/recording.ts";
+import { inspectSector } from "../../src/offline/inspect/inspection.ts";
+import { LESSONS } from "../../src/web/playground/lessons/lessons.ts";
+import { sceneAt } from "../../src/web/playground/model/scene.ts";
+import { openPlayground } from "./support.ts";
+
+const nameOf = ({ use, isInLog }) => `${isInLog ? "log: " : ""}${use.role} ${use.path ?? ""}`.trim();
+const count = (items, test) => items.filter(test).length;
+const waits = ({ lanes }, name) => lanes.find((lane) => lane.name === name).spans.filter(({ waitsFor }) => waitsFor);
+const lockWaits = (recording, name) => waits(recording, name).filter(({ holders }) => holders.length > 0);
+const extentsOf = ({ fields }) => fields.filter(({ name }) => /^extent \d/.test(name)).map(({ value }) => value);
+
+/** By lesson, a check for each step. */
+const CLAIMS = {
+  synchronization: [
+    ({ recording }) => {
+      const [a, b] = ["read a", "read b"].map((name) => waits(recording, name));
+      expect(a.some(({ start, end }) => b.some((other) => other.start < end && start < other.end))).toBe(true);
+      expect([...a, ...b].flatMap(({ holders }) => holders)).toEqual([]);
+    },
+    ({ recording, scene: { step }, printed }) => {
+      const onA = [...lockWaits(recording, "read a"), ...lockWaits(recording, "fill a 12000")];
+      const tick = step.tick + step.latency - 1;
+      expect(onA.filter(({ start, end }) => start <= tick && tick < end)).toMatchObject([
+        { waitsFor: "the lock of /a" },
+      ]);
+      expect(lockWaits(recording, "read b")).toEqual([]);
+      expect(printed).toMatch(/read a: (6000|12000) bytes/);
+    },
+    ({ scene, printed }) => {
+      expect(printed).toEndWith("ls\nb\nnachos:/> read h 10\nThis is a.\n");
+      expect(count(scene.sectors, ({ role }) => role === "orphan")).toBeGreaterThan(90);
+    },
+    ({ scene, writes }) => {
+      expect(count(scene.sectors, ({ role }) => role === "orphan")).toBe(0);
+      expect(writes.sort()).toEqual(["commit record", "log: directory header /", "log: free map"]);
+    },
+  ],
+  "large-files": [
+    ({ scene }) => expect(count(scene.sectors, ({ path, role }) => path === "/big" && role !== "data")).toBe(1),
+    ({ inspected }) => expect(extentsOf(inspected).length).toBeWithin(1, 4),
+    ({ inspected }) =>
+      expect(extentsOf(inspected)).toEqual(["a hole of 62500 blocks", expect.stringMatching(/^block /)]),
+    ({ inspected }) => expect([inspected.role, extentsOf(inspected).length > 0]).toEqual(["index", true]),
+  ],
+  "extensible-files": [
+    ({ inspected }) => expect([inspected.path, extentsOf(inspected)]).toEqual(["/diary", []]),
+    ({ writes }) =>
+      expect([...new Set(writes)].sort()).toEqual([
+        "commit record",
+        "data /diary",
+        "log: file header /diary",
+        "log: free map",
+      ]),
+    ({ inspected }) => expect(extentsOf(inspected).length).toBeGreaterThan(1),
+    ({ scene }) => expect(count(scene.sectors, ({ path }) => path === "/diary")).toBe(3),
+  ],
+  performance: [
+    ({ recording: { steps, end } }) => expect((500 * steps.length) / end.tick).toBeGreaterThan(0.85),
+    ({ recording, scene }) => {
+      const written = recording.steps.filter(({ op }) => op === "write").map(({ sector }) => sector);
+      expect(new Set(written).size).toBe(written.length);
+      expect(count(scene.memory.frames, (frame) => frame?.state === "dirty")).toBeGreaterThan(10);
+    },
+    ({ trials: [usual, without] }) => expect(without.ticks).toBeGreaterThan(usual.ticks * 1.2),
+    ({ writes }) => expect(count(writes, (write) => write === "commit record")).toBeGreaterThan(5000),
+  ],
+  hierarchy: [
+    ({ writes }) => {
+      expect(writes.pop()).toBe("commit record");
+      expect(writes.sort()).toEqual(["log: directory header /", "log: directory header /docs", "log: free map"]);
+    },
+    ({ inspected }) => expect(inspected.fields.map(({ value }) => value).join()).toMatch(/"os", .*"readme", /),
+    ({ recording: { steps } }) =>
+      expect(steps.map(nameOf).filter((name) => !name.endsWith("/"))).toEqual([
+        ...["directory header /docs", "directory header /docs/os"],
+        ...["file header /docs/os/notes", "data /docs/os/notes"],
+      ]),
+    ({ inspected }) => expect(count(inspected.fields, ({ name }) => name === "child")).toBeGreaterThan(1),
+    ({ writes, prompt }) => {
+      expect(count(writes, (write) => write.startsWith("log: "))).toBe(3);
+      expect(prompt).toBe("nachos:/os/labs> ");
+    },
+  ],
+  "crash-recovery": [
+    ({ writes }) =>
+      expect(writes.sort()).toEqual(["commit record", "log: directory header /drafts", "log: directory header /final"]),
+    ({ cut, recording, position }) => {
+      expect(cut()).toEqual({ problems: [], changed: [] });
+      expect(count(recording.steps.slice(0, position), ({ isInLog }) => isInLog)).toBe(2);
+    },
+    ({ cut }) => expect(cut()).toEqual({ problems: [], changed: ["/drafts/essay", "/final/essay"] }),
+    ({ cut }) => expect(cut()).toEqual({ problems: ["unclean", expect.anything()], changed: [expect.anything()] }),
+    ({ printed, scene }) => {
+      expect(printed).toMatch(/touch more\nnachos: more: .*fsck --repair/);
+      expect(scene.problems).toEqual([]);
+    },
+  ],
+};
+
+test.each(LESSONS.map((lesson) => [lesson.id, lesson]))("what the lesson on %s says is so", async (id, lesson) => {
+  const { playground, screen } = openPlayground();
+  expect(CLAIMS[id]).toHaveLength(lesson.steps.length);
+  for (const [step, check] of CLAIMS[id].entries()) {
+    const printedBefore = screen().length;
+    await playground.goTo(lesson, step);
+    const { sector, prompt, bench } = playground;
+    const { recording, position, trials } = bench;
+    const scene = sceneAt(recording, position, false);
+    const printed = screen().slice(printedBefore);
+    if (!lesson.steps[step].cutsPower) expect(printed).not.toContain("nachos: ");
+    function cut() {
+      const found = findingsOf(diskAt(recording, position));
+      const changed = changesBetween(findingsOf(recording.start.disk), found).map(({ path }) => path);
+      return { problems: found.problems.map(({ kind }) => kind), changed };
+    }
+    const inspected = sector && inspectSector(scene.disk, scene.contents, sector, { latest: true });
+    const writes = recording.steps.filter(({ op }) => op === "write").map(nameOf);
+    check({ recording, position, trials, scene, printed, prompt, inspected, writes, cut });
+  }
+});

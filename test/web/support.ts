@@ -1,0 +1,19 @@
+import { MemorySink } from "../../src/shell/io/memory-streams.ts";
+import { Playground } from "../../src/web/playground/model/playground.ts";
+
+/** The playground without its page. `saved` has what it offered for download. */
+export function openPlayground() {
+  const [sink, saved] = [new MemorySink(true), new Map()];
+  const playground = new Playground({
+    stdout: sink,
+    stderr: sink,
+    echo: (prompt, line) => sink.write(`${prompt}${line}\n`),
+    remark: (text) => sink.write(`# ${text}\n`),
+    clear() {},
+    save: (name, bytes) => saved.set(name, bytes.slice()),
+  });
+  async function type(...lines) {
+    for (const line of lines) await playground.type(line);
+  }
+  return { playground, type, saved, screen: () => sink.text };
+}
