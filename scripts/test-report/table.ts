@@ -14,7 +14,7 @@ const PARTS: Readonly<Record<string, RegExp>> = {
     /^test\/fs\/(\S*(large|extent)|(files|properties)\S* > .*(one file holds|index sectors|a header maps))/,
   "Extensible files": /^test\/fs\/(files|\S*(space|alloc|remap))/,
   Performance:
-    /^test\/(lab\/(tick-targets|assignment|bench)|vm\/(paging|replace)|storage\/\S*(cache|disk|polic|ahead|behind))/,
+    /^test\/(lab\/(tick-targets|assignment|bench)|kernel\/polic|vm\/(paging|replace)|storage\/\S*(cache|disk|polic|ahead|behind))/,
   Hierarchy: /^test\/fs\/(director|path|like-unix|properties)/,
   "Crash recovery":
     /^test\/(lab\/crash|storage\/\S*(log|commit|journal)|fs\/\S*(damage|crash|recover)|offline\/(check|rebuild))/,
