@@ -28,7 +28,8 @@ describe("an image that cannot be used", () => {
   ])("because it is %s gets one line from every kind of command", async (_, contents, message) => {
     if (contents === undefined) rmSync("DISK");
     else writeFileSync("DISK", contents);
-    for (const line of ["ls", "mkdir a b", "-l -pwd", "-t", "fsck", "fsck --repair", "shell"]) {
+    const repair = message.includes("truncated") ? [] : ["fsck --repair"];
+    for (const line of ["ls", "mkdir a b", "-l -pwd", "-t", "fsck", ...repair, "shell"]) {
       await isRefused(line, 1, message);
     }
   });

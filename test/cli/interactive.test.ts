@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, test } from "bun:test";
-import { spawnBinary } from "../support/binary.ts";
+import { binaryPath, spawnBinary } from "../support/binary.ts";
 import { DATA, forever, noff, RESULT, sys } from "../support/mips.ts";
 import { inScratchDirectory, script, succeeds, writeHostTree } from "./support.ts";
 
@@ -18,7 +18,9 @@ async function openShell(TERM = "xterm") {
   const data = (_, bytes) => {
     screen += Buffer.from(bytes).toString();
   };
-  child = spawnBinary(["shell"], { env: { TERM }, terminal: { cols: 100, rows: 30, data } });
+  // As under nohup, the shell outlives its terminal.
+  const words = ["-c", 'trap "" HUP; exec "$0" shell', binaryPath()];
+  child = spawnBinary(words, { binary: "/bin/sh", env: { TERM }, terminal: { cols: 100, rows: 30, data } });
   async function type(keys, expected) {
     screen = "";
     child.terminal.write(keys);
@@ -106,6 +108,15 @@ describe.each(["xterm", "dumb"])("with TERM=%s", (TERM) => {
     await type(CTRL_C, "interrupted\nnachos:/> ");
     await type(CTRL_D, "\n");
     expect([await child.exited, await script("ls", "cat kept")]).toEqual([0, "kept\nmain\nabc\n"]);
+  });
+
+  test("a line that was never entered is not run when the terminal goes away", async () => {
+    await script("touch notes");
+    const type = await openShell(TERM);
+    await type("rm notes", "rm notes");
+    child.terminal.close();
+    await child.exited;
+    expect(await succeeds("ls")).toBe("notes\n");
   });
 
   test("a name that is typed in Latin-1 is not taken for the one with U+FFFD", async () => {

@@ -77,7 +77,7 @@ test("a policy that throws fails the command with one line, and the disk stays s
   writeFileSync("big", randomBytes(20_000));
   writeFileSync("p.ts", 'export function diskPolicy() {\n  throw new Error("oops");\n}');
   const { code, stderr } = await nachos("put big --policy p.ts");
-  expect([code, stderr]).toEqual([1, expect.stringMatching(/^nachos: .*p\.ts:2.*oops.*\n$/)]);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^nachos: .*oops.*p\.ts:2\n$/)]);
   expect(await succeeds("fsck")).toContain("sound");
 });
 

@@ -186,6 +186,7 @@ describe("cp", () => {
 
 test.each([
   ["mkdir -p", (path) => [`mkdir -p e/${path}`]],
+  ["ls -l", (path) => [`cd ${path}`, `touch ${Array.from(path, (_, index) => index).join(" ")}`, `ls -l /${path}`]],
   ["cp -r", () => ["cp -r d e"]],
   ["put -r", () => ["put -r host e", "put -r host/d e"]],
 ])("%s does work in proportion to the depth", async (_, linesOf) => {

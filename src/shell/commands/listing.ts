@@ -3,9 +3,9 @@
 import type { FileStatus } from "../../fs/file-system.ts";
 import type { Op } from "../../threads/thread.ts";
 import { defineCommand } from "../command.ts";
-import { nameOf, pathIn } from "../disk/disk-paths.ts";
+import { blaming, inOwnThread, nameOf, pathIn } from "../disk/disk-paths.ts";
 import { type Visit, walkTree } from "../disk/tree-walk.ts";
-import { tryEach } from "../errors.ts";
+import { isRecoverable } from "../errors.ts";
 import { columns, counted } from "../io/output.ts";
 import type { Session } from "../session.ts";
 import { flag, JSON_OPTION } from "../syntax/options.ts";
@@ -43,11 +43,29 @@ export const ls = defineCommand({
 
 /** A size costs a read of the file's header, so it is left at 0 unless it is wanted. */
 function addEntries(rows: Row[], session: Session, directory: string, wantsSizes: boolean): void {
-  const entries = session.read((fileSystem) => fileSystem.list(directory));
-  tryEach(entries, ({ name, type }) => {
-    const size = wantsSizes ? session.read((fileSystem) => fileSystem.stat(pathIn(directory, name))).size : 0;
-    rows.push({ name, type, size });
-  });
+  const kernel = session.mount("read");
+  const { fileSystem } = kernel;
+  const entries = kernel.run(fileSystem.list(directory));
+  if (!wantsSizes) {
+    for (const entry of entries) rows.push({ ...entry, size: 0 });
+    return;
+  }
+  const errors: unknown[] = [];
+  // From inside the directory, so that a long path is followed once.
+  function* addSizes(): Op {
+    yield* fileSystem.chdir(directory);
+    for (const entry of entries) {
+      try {
+        const { size } = yield* blaming(() => pathIn(directory, entry.name), fileSystem.stat(`./${entry.name}`));
+        rows.push({ ...entry, size });
+      } catch (error) {
+        if (!isRecoverable(error)) throw error;
+        errors.push(error);
+      }
+    }
+  }
+  kernel.run(inOwnThread(kernel, "ls", addSizes()));
+  if (errors.length > 0) throw new AggregateError(errors);
 }
 
 function addTree(rows: Row[], session: Session, root: string): void {
