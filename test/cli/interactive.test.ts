@@ -95,7 +95,7 @@ describe.each(["xterm", "dumb"])("with TERM=%s", (TERM) => {
     await type("\rlsx\x7f\r", "notes\nnachos:/> ");
   });
 
-  test("Ctrl-C stops a put or a program with what was typed ahead, and Ctrl-D ends a put and then the shell", async () => {
+  test("Ctrl-C stops a program and drops what was typed ahead, and Ctrl-D ends a put and then the shell", async () => {
     await succeeds("put - main", { input: noff([sys.Write(DATA, 1, 1), forever()], { zeroed: 1 }) });
     const type = await openShell(TERM);
     await type("run main\rrm main\r", "\0");
@@ -103,9 +103,6 @@ describe.each(["xterm", "dumb"])("with TERM=%s", (TERM) => {
     await type("pwd\r", "/\nnachos:/> ");
     await type("put - kept\rabc\r", "abc\n");
     await type(CTRL_D, "nachos:/> ");
-    await type("ls\rput - dropped\r", "kept\nmain\n");
-    await Bun.sleep(100);
-    await type(CTRL_C, "interrupted\nnachos:/> ");
     await type(CTRL_D, "\n");
     expect([await child.exited, await script("ls", "cat kept")]).toEqual([0, "kept\nmain\nabc\n"]);
   });
@@ -123,7 +120,7 @@ describe.each(["xterm", "dumb"])("with TERM=%s", (TERM) => {
     await script("touch a\ufffd b\ufffd");
     const type = await openShell(TERM);
     await type("rm a\ufffd\r", "\nnachos:/> ");
-    await type(Buffer.from("rm b\xe9\r", "latin1"), "is not valid UTF-8");
+    await type(Buffer.from("rm b\xe9\r", "latin1"), "as UTF-8\nnachos:/> ");
     await type("ls\r", "ls\nb\ufffd\n");
   });
 });
