@@ -198,12 +198,12 @@ export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
       ],
     ),
 
-  // The only free sectors lie just before those that the writes must also change.
+  // The only free sector lies just before, or just after, the header that the write must also change.
   neighbours: () =>
     scenario(
-      [...times(3, (index) => [create(`gap ${index}`), create(`${index}`, blocks(1))]), ...comb("b", 1)],
-      [...times(3, (index) => [open(`${index}`), write(`${index}`, 0, 100), sync]), open("b"), write("b", 60, 100)],
-      { tracks: 3, freeSectors: 1, afterFilling: times(3, (index) => [remove(`gap ${index}`)]) },
+      [create("before"), create("a"), create("b"), create("after")],
+      [remove("before"), sync, open("a"), write("a", 0, 100), remove("after"), sync, open("b"), write("b", 0, 100)],
+      { tracks: 3, freeSectors: 0, options: { writeBehind: false } },
     ),
 
   // A block that is changed, and so may be in the log, is freed, and is the only space for the next file.
