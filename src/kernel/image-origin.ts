@@ -8,7 +8,7 @@ import { isSealed, type Sector } from "../storage/checksum.ts";
 import { COMMIT_RECORD_BLOCK } from "../storage/commit-record.ts";
 import { damageAt } from "../storage/errors.ts";
 
-export type Origin = "blank" | "ours" | "ours, without superblocks" | "another Nachos";
+type Origin = "blank" | "ours" | "ours, without superblocks" | "another Nachos";
 
 export function originOf(image: DiskImage): Origin {
   // The first track is never skewed.
