@@ -1,11 +1,11 @@
 // A copy of the project in which a fault can be planted and the suites run.
 
-import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Mutant } from "./mutants.ts";
 
-const COPIED = ["src", "test", "scripts", "programs", "disks", "docs", "package.json", "bunfig.toml", "tsconfig.json"];
+const NOT_COPIED = /^(\..*|node_modules|dist|results)$/;
 
 export interface SuiteRun {
   readonly outcome: "passed" | "failed" | "timed out";
@@ -17,7 +17,9 @@ export class ScratchCopy implements Disposable {
   private running: Bun.Subprocess | undefined;
 
   constructor(project: string) {
-    for (const name of COPIED) cpSync(join(project, name), join(this.root, name), { recursive: true });
+    for (const name of readdirSync(project).filter((entry) => !NOT_COPIED.test(entry))) {
+      cpSync(join(project, name), join(this.root, name), { recursive: true });
+    }
     symlinkSync(join(project, "node_modules"), join(this.root, "node_modules"));
   }
 

@@ -1,10 +1,12 @@
 import { afterEach, describe, expect, mock, spyOn, test } from "bun:test";
 import { FreeMap } from "../../src/fs/blocks/free-map.ts";
 import { Volume } from "../../src/fs/blocks/volume.ts";
+import { FileWriter } from "../../src/fs/files/file-writer.ts";
 import { OrphanList } from "../../src/fs/orphan-list.ts";
-import { boot, PowerFailure } from "../../src/index.ts";
+import { boot, DiskImage, PowerFailure } from "../../src/index.ts";
 import { crashPointsOf } from "../../src/lab/crash/crash-test.ts";
 import { RecordingImage } from "../../src/lab/crash/recording-image.ts";
+import { Replay } from "../../src/lab/crash/replay.ts";
 import { CRASH_WORKLOADS, randomCrashScenario } from "../../src/lab/crash/workloads.ts";
 import { setUp } from "../../src/lab/model/scenario.ts";
 import { runScripts } from "../../src/lab/model/scripts.ts";
@@ -48,6 +50,34 @@ test("a recorded crash point is the very image that a power failure leaves", () 
   }
 });
 
+test("two crashed disks share a verdict only if their bytes are the same", () => {
+  const first = new Replay(DiskImage.blank(2).bytes);
+  const fingerprintAfter = (...writes) => {
+    const replay = first.branchOnto(first.bytes.slice());
+    for (const [sector, byte] of writes) replay.writeSector(sector, new Uint8Array(128).fill(byte, 127));
+    return replay.fingerprint;
+  };
+  expect(fingerprintAfter([1, 7], [2, 8], [1, 9])).toBe(fingerprintAfter([1, 9], [2, 8]));
+  const different = [
+    [],
+    [[1, 7]],
+    [[2, 7]],
+    [
+      [1, 7],
+      [2, 7],
+    ],
+    [
+      [1, 7],
+      [2, 8],
+    ],
+    [
+      [1, 8],
+      [2, 7],
+    ],
+  ];
+  expect(new Set(different.map((writes) => fingerprintAfter(...writes))).size).toBe(different.length);
+});
+
 describe("the crash tester catches", () => {
   afterEach(() => mock.restore());
 
@@ -71,6 +101,16 @@ describe("the crash tester catches", () => {
       return unavailableIn.call(this, region);
     });
     expect(firstProblem(CRASH_WORKLOADS.truncate())).toBeDefined();
+  });
+
+  test("an overwrite that goes in pieces although there is room for a copy", () => {
+    spyOn(FileWriter.prototype, "writeToNewBlocks").mockImplementation(() => []);
+    expect(firstProblem(CRASH_WORKLOADS["large-overwrite"]())).toContain("no allowed prefix");
+  });
+
+  test("ENOSPC for space that another call holds only for a while", () => {
+    spyOn(Volume.prototype, "allocating").mockImplementation((attempt) => attempt());
+    expect(firstProblem(CRASH_WORKLOADS["small-beside-large"]())).toContain("there was room for it");
   });
 
   test("a recovery that ignores the log", () => {
