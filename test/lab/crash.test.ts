@@ -1,9 +1,9 @@
 import { afterEach, describe, expect, mock, spyOn, test } from "bun:test";
-import { FreeMap } from "../../src/fs/blocks/free-map.ts";
+import { FreeMap, Shortage } from "../../src/fs/blocks/free-map.ts";
 import { Volume } from "../../src/fs/blocks/volume.ts";
 import { FileWriter } from "../../src/fs/files/file-writer.ts";
 import { OrphanList } from "../../src/fs/orphan-list.ts";
-import { boot, DiskImage, PowerFailure } from "../../src/index.ts";
+import { boot, DiskImage, FsError, PowerFailure } from "../../src/index.ts";
 import { crashPointsOf } from "../../src/lab/crash/crash-test.ts";
 import { RecordingImage } from "../../src/lab/crash/recording-image.ts";
 import { Replay } from "../../src/lab/crash/replay.ts";
@@ -109,7 +109,13 @@ describe("the crash tester catches", () => {
   });
 
   test("ENOSPC for space that another call holds only for a while", () => {
-    spyOn(Volume.prototype, "allocating").mockImplementation((attempt) => attempt());
+    spyOn(Volume.prototype, "allocating").mockImplementation(function* (attempt) {
+      try {
+        return yield* attempt();
+      } catch (error) {
+        throw error instanceof Shortage ? new FsError("ENOSPC") : error;
+      }
+    });
     expect(firstProblem(CRASH_WORKLOADS["small-beside-large"]())).toContain("there was room for it");
   });
 

@@ -60,7 +60,7 @@ function fill(kernel: Kernel, history: History, leftFree: number): void {
 /** A user's policy that goes wrong is no fault of the kernel's, so that error is thrown on. */
 export function stoppedBy(error: unknown): string {
   if (error instanceof PolicyError) throw error;
-  return `the kernel stopped: ${error instanceof Error ? error.message : error}`;
+  return `the kernel stopped: ${error instanceof Error ? error.message || error.constructor.name : error}`;
 }
 
 /** Says which rule a history breaks that no order explains. */
