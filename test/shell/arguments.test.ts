@@ -82,8 +82,10 @@ describe("a command's words", () => {
 
 describe("classic flags", () => {
   test("come back in order with their operands as typed, wherever options stand", () => {
+    // Each -e joins the last, and the others become options.
+    const inOrder = CLASSIC_FLAGS.filter(({ usage, asOption }) => !asOption && !usage.startsWith("-e "));
     const given = fc
-      .tuple(fc.constantFrom(...CLASSIC_FLAGS.filter(({ asOption }) => !asOption)), plainWord, plainWord)
+      .tuple(fc.constantFrom(...inOrder), plainWord, plainWord)
       .map(([flag, ...words]) => ({ flag, operands: words.slice(0, flag.usage.split(" ").length - 1) }))
       .filter(({ flag, operands }) => !(flag.usage.includes("[") && operands[0] === "-"));
     const option = fc.constantFrom([], ["--dry-run"], ["--disk", "7"], ["--disk=-p"]);
