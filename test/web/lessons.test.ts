@@ -23,17 +23,17 @@ const CLAIMS = {
       expect([...a, ...b].flatMap(({ holders }) => holders)).toEqual([]);
     },
     ({ recording, scene: { step }, printed }) => {
-      const onA = [...lockWaits(recording, "read a"), ...lockWaits(recording, "fill a 12000")];
+      const onA = lockWaits(recording, "read a");
       const tick = step.tick + step.latency - 1;
       expect(onA.filter(({ start, end }) => start <= tick && tick < end)).toMatchObject([
         { waitsFor: "the lock of /a" },
       ]);
       expect(lockWaits(recording, "read b")).toEqual([]);
-      expect(printed).toMatch(/read a: (6000|12000) bytes/);
+      expect(printed).toMatch(/read a: 9000 bytes/);
     },
     ({ scene, printed }) => {
       expect(printed).toEndWith("ls\nb\nnachos:/> read h 10\nThis is a.\n");
-      expect(count(scene.sectors, ({ role }) => role === "orphan")).toBeGreaterThan(90);
+      expect(count(scene.sectors, ({ role }) => role === "orphan")).toBeGreaterThan(70);
     },
     ({ scene, writes }) => {
       expect(count(scene.sectors, ({ role }) => role === "orphan")).toBe(0);

@@ -8,11 +8,13 @@ import { ThreadLanes } from "./thread-lanes.ts";
 import { type Listener, type Parts, type WatchedRequest, Watcher } from "./watcher.ts";
 
 /** Of one recording. Later requests are only counted. */
-export const MOST_STEPS = 50_000;
+const MOST_STEPS = 50_000;
+const AT_BOOT = { sector: 0, tick: 0, latency: 0 };
 const NO_MEMORY: Memory = { frames: [], slots: [] };
 
 interface Take {
   readonly start: Moment;
+  readonly diskFreeAt: number;
   readonly steps: Step[];
   readonly counts: { read: number; write: number };
   readonly threads: ThreadLanes;
@@ -22,7 +24,7 @@ export class Recorder implements Listener {
   readonly watcher = new Watcher(this);
   private machine: Parts | undefined;
   private take: Take;
-  private lastSector = 0;
+  private last = AT_BOOT;
   private places: (Frame | undefined)[] = [];
   private memory = NO_MEMORY;
 
@@ -44,17 +46,26 @@ export class Recorder implements Listener {
 
   /** All since the last `begin`. It can be asked for while the machine runs. */
   recording(): Recording {
-    const { start, steps, counts, threads } = this.take;
+    const { start, diskFreeAt, steps, counts, threads } = this.take;
     const lanes = threads.lanes.map(({ name, spans }) => ({ name, spans: [...spans] }));
     const end = this.now();
-    return { start, end, steps: [...steps], reads: counts.read, writes: counts.write, lanes, lanesEnd: threads.fullAt };
+    return {
+      start,
+      end,
+      diskFreeAt,
+      steps: [...steps],
+      reads: counts.read,
+      writes: counts.write,
+      lanes,
+      lanesEnd: threads.fullAt,
+    };
   }
 
   started(machine: Parts): void {
     const { scheduler } = machine;
     this.machine = machine;
     this.image = machine.image;
-    this.lastSector = 0;
+    this.last = AT_BOOT;
     this.places = [];
     scheduler.onChange = (thread, state) => this.take.threads.change(thread, state, scheduler.interrupts.now);
     this.begin();
@@ -65,14 +76,16 @@ export class Recorder implements Listener {
     counts[request.op]++;
     if (steps.length < MOST_STEPS) {
       const written = request.op === "write" ? this.image.sector(request.sector).slice() : undefined;
-      steps.push({ ...request, previous: this.lastSector, written, memory: this.look() });
+      steps.push({ ...request, previous: this.last.sector, written, memory: this.look() });
     }
-    this.lastSector = request.sector;
+    this.last = request;
   }
 
   private newTake(): Take {
     const threads = new ThreadLanes((resource) => this.withPaths(resource));
-    return { start: this.now(), steps: [], counts: { read: 0, write: 0 }, threads };
+    const start = this.now();
+    const diskFreeAt = this.machine ? Math.max(start.tick, this.last.tick + this.last.latency) : 0;
+    return { start, diskFreeAt, steps: [], counts: { read: 0, write: 0 }, threads };
   }
 
   private now(): Moment {

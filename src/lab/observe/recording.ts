@@ -42,6 +42,8 @@ export interface Moment {
 export interface Recording {
   readonly start: Moment;
   readonly end: Moment;
+  /** A request from before the start, such as a read ahead, may keep the disk busy until this tick. */
+  readonly diskFreeAt: number;
   /** Only the first of a very long run's requests. */
   readonly steps: readonly Step[];
   readonly reads: number;

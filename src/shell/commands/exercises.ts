@@ -4,10 +4,10 @@ import type { FileSystem } from "../../fs/file-system.ts";
 import { MAX_FILE_SIZE } from "../../fs/layout.ts";
 import { encodeUtf8 } from "../../hal/bytes.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import { FsError } from "../../storage/errors.ts";
+import { FsError, hasCode } from "../../storage/errors.ts";
 import type { Op, Thread } from "../../threads/thread.ts";
 import { type Command, defineCommand } from "../command.ts";
-import { nameOf, statusIfAny, withOpenFile } from "../disk/disk-paths.ts";
+import { nameOf, withOpenFile } from "../disk/disk-paths.ts";
 import { UsageError } from "../errors.ts";
 import { counted } from "../io/output.ts";
 import { optional, validated, wholeNumber } from "../syntax/options.ts";
@@ -52,13 +52,18 @@ export const EXERCISE_COMMANDS: readonly Command[] = [
 function* fillFile(fileSystem: FileSystem, path: string, size: number, offset: number = 0): Op {
   const line = encodeUtf8(`This is ${nameOf(path)}.\n`);
   const text = Uint8Array.from({ length: size }, (_, at) => line[(offset + at) % line.length] ?? 0);
-  const isNew = !(yield* statusIfAny(fileSystem, path));
-  if (isNew && offset === 0) return yield* fileSystem.writeFile(path, text);
-  if (isNew) yield* fileSystem.create(path);
+  const write = (): Op => withOpenFile(fileSystem, path, (file) => file.writeAt(text, offset));
   try {
-    yield* withOpenFile(fileSystem, path, (file) => file.writeAt(text, offset));
+    return yield* write();
   } catch (error) {
-    if (isNew) yield* fileSystem.remove(path);
+    if (!hasCode(error, "ENOENT")) throw error;
+  }
+  if (offset === 0) return yield* fileSystem.writeFile(path, text);
+  yield* fileSystem.create(path);
+  try {
+    yield* write();
+  } catch (error) {
+    yield* fileSystem.remove(path);
     throw error;
   }
 }

@@ -19,8 +19,8 @@ const synchronization: Lesson = {
     },
     {
       heading: "One file, a reader and a writer",
-      text: "Each file has a lock of its own, which readers share and a writer holds alone. Of the two threads on `/a`, one waits for the other, so the reader gets 6,000 bytes or 12,000 and never a mixture. The reader of `/b` waits for no lock.",
-      script: ["exit", 'together "read a" "fill a 12000" "read b"'],
+      text: "Each file has a lock of its own, which readers share and a writer holds alone. The reader of `/a` waits for its writer, and so gets all 9,000 new bytes, never a mixture. The reader of `/b` waits for no lock.",
+      script: ["exit", 'together "fill a 9000" "read a" "read b"'],
       tab: "threads",
       position: best(lockWaitDuring),
     },

@@ -17,13 +17,16 @@ export interface Scene {
   readonly memory: Memory;
 }
 
-/** With `isPowerCut`, the memory is lost, and so is all that a very long recording has only counted. */
+/** With `isPowerCut`, the cache is lost, and so is all that a very long recording has only counted. */
 export function sceneAt(recording: Recording, position: number, isPowerCut: boolean): Scene {
   const { start, end, steps } = recording;
   const step = steps[position - 1];
   const isAtEnd = position === steps.length && !isPowerCut;
   const disk = isAtEnd ? end.disk : diskAt(recording, position);
-  const memory = isPowerCut ? { frames: [], slots: [] } : (isAtEnd ? end : (step ?? start)).memory;
+  const { memory: held } = isAtEnd ? end : (step ?? start);
+  const done = steps.slice(0, position).filter(({ op }) => op === "write");
+  const slotsWritten = held.slots.filter((slot) => done.some(({ use, isInLog }) => isInLog && use === slot.use));
+  const memory = isPowerCut ? { frames: [], slots: slotsWritten } : held;
   const contents = contentsOrReason(disk);
   if (typeof contents === "string") {
     return {
@@ -37,8 +40,8 @@ export function sceneAt(recording: Recording, position: number, isPowerCut: bool
   }
 
   const sectors: MappedSector[] = [...contents.sectors];
-  for (const { op, sector, use } of steps.slice(0, position)) {
-    const isLoose = op === "write" && contents.sectors[sector]?.role === "free";
+  for (const { sector, use } of done) {
+    const isLoose = contents.sectors[sector]?.role === "free";
     if (isLoose) sectors[sector] = { role: use.role, path: use.path, isUncommitted: true };
   }
   return { step, disk, contents, memory, problems: contents.problems, sectors };

@@ -119,6 +119,6 @@ function RequestTable({ playground, requests }: PanelProps & { readonly requests
 function totalsOf(recording: Recording, requests: readonly TimedRequest[]): Record<Phase, number> {
   const sum = (phase: "seek" | "rotation"): number => requests.reduce((total, request) => total + request[phase], 0);
   const [seek, rotation, transfer] = [sum("seek"), sum("rotation"), requests.length * SLOT_TICKS];
-  const { min, max } = windowOf(recording, 0, false);
-  return { seek, rotation, transfer, idle: max - min - seek - rotation - transfer };
+  const { max } = windowOf(recording, 0, false);
+  return { seek, rotation, transfer, idle: max - recording.diskFreeAt - seek - rotation - transfer };
 }

@@ -50,11 +50,6 @@ export function SectorTab({ playground, scene }: SceneProps): VNode {
             ✕ <Name>{problem}</Name>
           </p>
         ))}
-        {notes.map(({ text, leadsTo }) => (
-          <p key={text} class="note">
-            <Name>{text}</Name> {link(leadsTo)}
-          </p>
-        ))}
         {fields.length === 0 && (
           <p class="note">
             {use.role === "data" ? `${ROLES.data.meaning} It has no fields.` : "It holds no metadata."}
@@ -82,7 +77,14 @@ export function SectorTab({ playground, scene }: SceneProps): VNode {
           </tbody>
         </table>
       </div>
-      <Bytes bytes={bytes} fields={fields} lit={lit} onPoint={point} />
+      <div>
+        <Bytes bytes={bytes} fields={fields} lit={lit} onPoint={point} />
+        {notes.map(({ text, leadsTo }) => (
+          <p key={text} class="note">
+            <Name>{text}</Name> {link(leadsTo)}
+          </p>
+        ))}
+      </div>
     </>
   );
 }
