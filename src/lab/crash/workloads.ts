@@ -224,6 +224,25 @@ export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
       { tracks: 4, freeSectors: 1 },
     ),
 
+  // The data fits at once, but the long name only after the commit that frees the old file.
+  "late-shortage": () =>
+    scenario([put("old", blocks(4))], [remove("old"), put("n".repeat(255), blocks(20))], {
+      tracks: 4,
+      freeSectors: 22,
+    }),
+
+  // A small commit may take a temporary file's new blocks into the log, and then they change without being logged.
+  "temporary-overwrite": () =>
+    scenario(
+      [],
+      [
+        { op: "openTemporary", as: "t" },
+        ...times(3, (round) => [sync, write("t", 0, 236, round), put(`${round}`, blocks(12))]),
+        ...times(2, (round) => [write("t", 0, 236, round), sync, write("t", 0, blocks(14))]),
+      ],
+      { options: { cache: 11 } },
+    ),
+
   "temporary-files": () =>
     scenario(
       [put("a", 1500)],
