@@ -5,13 +5,12 @@ import { checkImage } from "../../src/offline/check/checker.ts";
 import { sampleDisk } from "../../src/web/report/sample-disk.ts";
 import { classicImage } from "../support/classic.ts";
 import { formattedImage, onImage, randomBytes } from "../support/kernel.ts";
-import { inChromium } from "./support.ts";
+import { inChromium, overflows } from "./support.ts";
 
 const { report, open, incidents } = inChromium();
 
 const sectorOf = (image, role, path) =>
   checkImage(image).sectors.findIndex((use) => use.role === role && use.path === path);
-const overflows = (page) => page.evaluate(() => document.documentElement.scrollWidth > innerWidth);
 const captions = (page) => page.locator(".scene:visible output").allTextContents();
 
 async function detailsOf(page, sector) {

@@ -22,6 +22,7 @@ export interface Series {
 /** In ems. */
 const HEIGHT = { bar: 2.4, axis: 5.5 } as const;
 const CHARACTER_EMS = 0.6;
+const VALUE_GAP = 6;
 
 export function BarChart({ bars }: { readonly bars: Bars }): VNode {
   const { axis, labels, series } = bars;
@@ -51,7 +52,11 @@ function configurationOf({ axis, isLogarithmic, labels, series }: Bars): ChartCo
     options: {
       indexAxis: "y",
       events: [],
-      layout: { padding: { right: longestText * CHARACTER_EMS * (Chart.defaults.font.size ?? 0) } },
+      layout: {
+        padding: ({ chart }) => ({
+          right: Math.min(longestText * CHARACTER_EMS * (Chart.defaults.font.size ?? 0), chart.width / 4),
+        }),
+      },
       plugins: { legend: { display: series.length > 1, align: "end", labels: { boxWidth: 12 } } },
       scales: {
         x: isLogarithmic
@@ -64,19 +69,25 @@ function configurationOf({ axis, isLogarithmic, labels, series }: Bars): ChartCo
 }
 
 function wrapped(label: string): string[] {
-  return label.match(/\S.{0,25}(?=\s|$)|\S+/g) ?? [];
+  return label.match(/\S.{0,19}(?=\s|$)|\S+/g) ?? [];
 }
 
 function powerOfTen(value: number | string): string | undefined {
   return /^10*$/.test(String(value)) ? `${grouped(Number(value))}×` : undefined;
 }
 
+/** A value that does not fit after its bar lies over it, with a halo. */
 function drawValues(chart: Chart, series: readonly Series[]): void {
+  const { ctx } = chart;
   const { size, family } = Chart.defaults.font;
-  Object.assign(chart.ctx, { font: `${size}px ${family}`, fillStyle: colour("ink"), textBaseline: "middle" });
+  Object.assign(ctx, { font: `${size}px ${family}`, textBaseline: "middle", lineWidth: 4, lineJoin: "round" });
+  Object.assign(ctx, { fillStyle: colour("ink"), strokeStyle: colour("card") });
   for (const [which, { bars }] of series.entries()) {
     for (const [index, { x, y }] of chart.getDatasetMeta(which).data.entries()) {
-      chart.ctx.fillText(bars[index]?.text ?? "", x + 6, y);
+      const text = bars[index]?.text ?? "";
+      const left = Math.min(x + VALUE_GAP, chart.width - ctx.measureText(text).width);
+      ctx.strokeText(text, left, y);
+      ctx.fillText(text, left, y);
     }
   }
 }

@@ -62,7 +62,7 @@ export function ChartCanvas({ label, configure, overlay, height }: Props): VNode
 }
 
 /** The colour of text, which changes when the system or the page switches between light and dark. */
-export function useInk(): string {
+function useInk(): string {
   const [ink, setInk] = useState(() => colour("ink"));
   useEffect(() => {
     const update = (): void => setInk(colour("ink"));

@@ -38,9 +38,14 @@ export function DiskMap({ sectors, problems, head, selected, onSelect }: Props):
   const { path = sectors[pointed ?? -1]?.path, role } = listed ?? {};
   const sheets = useMemo(() => sheetsOf(sectors, problems, { path, role }), [sectors, problems, path, role]);
 
+  function moveTo(sector: number): void {
+    cellOf(sector)?.scrollIntoView({ block: "nearest" });
+    point(sector);
+  }
+
   function onKeyDown(event: KeyboardEvent): void {
     const [from, step] = [pointed ?? selected ?? 0, ARROWS[event.key]];
-    if (step !== undefined) point(sectors[from + step] ? from + step : from);
+    if (step !== undefined) moveTo(sectors[from + step] ? from + step : from);
     else if (event.key === "Enter" || event.key === " ") onSelect?.(from);
     else if (event.key === "Escape") point(undefined);
     else return;
@@ -81,6 +86,10 @@ export function DiskMap({ sectors, problems, head, selected, onSelect }: Props):
       </div>
     </div>
   );
+}
+
+function cellOf(sector: number): Element | null {
+  return document.querySelector(`#map [data-sector="${sector}"]`);
 }
 
 function sectorAt({ target }: Event): number | undefined {
@@ -127,7 +136,7 @@ interface DetailsProps {
 function Details({ sector, use = { role: "free" }, problems }: DetailsProps): VNode {
   const element = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
-    const cell = document.querySelector(`#map [data-sector="${sector}"]`);
+    const cell = cellOf(sector);
     if (cell && element.current) placeBeside(element.current, cell);
   });
   const messages = problems.filter((problem) => problem.sector === sector).map(({ message }) => message);

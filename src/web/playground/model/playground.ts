@@ -63,6 +63,7 @@ export class Playground {
   ) {
     this.own = new Workbench(disk, USUAL_SETTINGS);
     this.bench = this.own;
+    console.remark('Type below. "help" lists the commands.');
   }
 
   get prompt(): string {
@@ -73,7 +74,7 @@ export class Playground {
   type(line: Typed): Promise<void> {
     if (this.reader) this.reader(line);
     else this.typedAhead.push(line);
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       const next = this.typedAhead.shift();
       if (next !== undefined) await this.runLine(next);
     });
@@ -82,6 +83,7 @@ export class Playground {
   stop(): void {
     this.typedAhead.length = 0;
     if (this.activity) this.bench.stop();
+    if (this.activity === "reading") this.activity = "running";
   }
 
   complete(line: string): [candidates: string[], typed: string] {
@@ -243,8 +245,13 @@ export class Playground {
     if (this.bench.computer.isOn) await this.runLine("exit");
   }
 
-  /** `subject` is what an error is about, if not the disk. */
   private inTurn(action: () => Promise<void>, subject?: string): Promise<void> {
+    if (this.activity === "reading") this.console.remark("That waits until this command ends; Stop ends it now");
+    return this.enqueue(action, subject);
+  }
+
+  /** `subject` is what an error is about, if not the disk. */
+  private enqueue(action: () => Promise<void>, subject?: string): Promise<void> {
     const turn = this.queue.then(async () => {
       try {
         await action();

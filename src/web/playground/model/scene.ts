@@ -1,7 +1,7 @@
 // The machine as it was at one position of a recording, in the form that the panels draw.
 
 import type { DiskImage } from "../../../hal/image.ts";
-import { diskAt, type Memory, type Recording, type Step } from "../../../lab/observe/recording.ts";
+import { diskAt, type Memory, type Recording, type SlotView, type Step } from "../../../lab/observe/recording.ts";
 import type { Problem } from "../../../offline/check/checker.ts";
 import { contentsOrReason, type DiskContents, sectorCountOf } from "../../../offline/inspect/disk-contents.ts";
 import type { MappedSector } from "../../drawing/disk-map.tsx";
@@ -25,8 +25,8 @@ export function sceneAt(recording: Recording, position: number, isPowerCut: bool
   const disk = isAtEnd ? end.disk : diskAt(recording, position);
   const { memory: held } = isAtEnd ? end : (step ?? start);
   const done = steps.slice(0, position).filter(({ op }) => op === "write");
-  const slotsWritten = held.slots.filter((slot) => done.some(({ use, isInLog }) => isInLog && use === slot.use));
-  const memory = isPowerCut ? { frames: [], slots: slotsWritten } : held;
+  const isWritten = (slot: SlotView): boolean => done.some(({ use, isInLog }) => isInLog && use === slot.use);
+  const memory = isPowerCut ? { frames: [], slots: held.slots.filter(isWritten) } : held;
   const contents = contentsOrReason(disk);
   if (typeof contents === "string") {
     return {

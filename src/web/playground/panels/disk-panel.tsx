@@ -9,6 +9,9 @@ import { Name, Swatch } from "../../drawing/roles.tsx";
 import { grouped, quantity } from "../../drawing/text.ts";
 import type { SceneProps } from "./props.ts";
 
+/** How much taller the rows of the first 4, 8, 12 ... tracks are drawn, if the rest are not used. */
+const STRETCHES = [2.6, 2.6, 2.2, 2, 1.8, 1.5];
+
 export function DiskPanel({ playground, scene }: SceneProps): VNode {
   const { contents, sectors, problems, step, disk } = scene;
   const { origin, image } = playground.bench.computer;
@@ -55,7 +58,7 @@ function rowHeightsFor({ start, end, steps }: Recording): Record<string, string 
       typeof contents === "string" ? 0 : contents.sectors.findLastIndex(({ role }) => role !== "free"),
     );
   const last = steps.reduce((most, { sector }) => Math.max(most, sector), Math.max(...lastInUse));
-  const busy = Math.min(4 * Math.ceil((trackOf(last) + 1) / 4), STANDARD_TRACKS, end.disk.tracks);
-  const stretch = busy <= 8 ? 2.6 : busy <= 16 ? 2 : 1;
+  const busy = Math.min(4 * Math.ceil((trackOf(last) + 1) / 4), STANDARD_TRACKS);
+  const stretch = STRETCHES[busy / 4 - 1] ?? 1;
   return { "--busy-tracks": busy, "--busy-height": `${stretch}fr`, "--stretch": stretch };
 }

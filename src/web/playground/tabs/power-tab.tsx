@@ -67,7 +67,12 @@ function PowerCut({ playground, scene: { disk } }: SceneProps): VNode {
         </li>
       </ol>
       <div class="row">
-        <button type="button" class="button primary" onClick={() => playground.cutPower()}>
+        <button
+          type="button"
+          class="button primary"
+          disabled={playground.activity !== undefined}
+          onClick={() => playground.cutPower()}
+        >
           Cut the power here, and boot
         </button>
         {format.log && (

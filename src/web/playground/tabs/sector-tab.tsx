@@ -1,7 +1,7 @@
 // One sector's fields beside its bytes, as `nachos inspect` has them. Pointing at either picks out the other.
 
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { ROOT_BLOCK } from "../../../fs/layout.ts";
 import { decodeLatin1, toHex } from "../../../hal/bytes.ts";
 import type { Field } from "../../../offline/inspect/fields.ts";
@@ -24,15 +24,22 @@ export function SectorTab({ playground, scene }: SceneProps): VNode {
   const use = sectors[sector] ?? { role: "free" };
   const [pointed, point] = useState<number>();
   const lit = fieldAt(fields, pointed);
+  const heading = useRef<HTMLHeadingElement>(null);
+  function follow(target: number): void {
+    // The link is about to go, and the keyboard would lose its place with it.
+    heading.current?.focus({ preventScroll: true });
+    point(undefined);
+    playground.show({ sector: target });
+  }
   const link = (target: number | undefined): VNode | false =>
     target !== undefined && (
-      <button type="button" class="link" onClick={() => playground.show({ sector: target })}>
+      <button type="button" class="link" onClick={() => follow(target)}>
         → sector {target}
       </button>
     );
   return (
     <>
-      <h3>
+      <h3 ref={heading} tabIndex={-1}>
         Sector {sector} <ContentLabel content={{ use, isInLog: false }} />
         <small>
           track {track}, position {position}, block {block}
