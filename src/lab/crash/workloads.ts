@@ -237,8 +237,9 @@ export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
       [],
       [
         { op: "openTemporary", as: "t" },
-        ...times(3, (round) => [sync, write("t", 0, 236, round), put(`${round}`, blocks(12))]),
-        ...times(2, (round) => [write("t", 0, 236, round), sync, write("t", 0, blocks(14))]),
+        ...times(2, (round) => [sync, write("t", 0, 236, round)]),
+        write("t", 0, blocks(14)),
+        put("a", 300),
       ],
       { options: { cache: 11 } },
     ),
