@@ -52,9 +52,9 @@ export const EXERCISE_COMMANDS: readonly Command[] = [
 function* fillFile(fileSystem: FileSystem, path: string, size: number, offset: number = 0): Op {
   const line = encodeUtf8(`This is ${nameOf(path)}.\n`);
   const text = Uint8Array.from({ length: size }, (_, at) => line[(offset + at) % line.length] ?? 0);
-  const write = (): Op => withOpenFile(fileSystem, path, (file) => file.writeAt(text, offset));
+  const write = (): Op<number> => withOpenFile(fileSystem, path, (file) => file.writeAt(text, offset));
   try {
-    return yield* write();
+    return void (yield* write());
   } catch (error) {
     if (!hasCode(error, "ENOENT")) throw error;
   }
