@@ -88,7 +88,7 @@ async function runInSlices(
   terminal: HostTerminal,
   stop: AbortController,
 ): Promise<void> {
-  const stopped = new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
+  const stopped = new Promise<void>((resolve) => stop.signal.addEventListener("abort", () => resolve()));
   const advance = () => machine.advance(SLICE_TICKS, () => terminal.awaitedInput !== undefined);
   for (let state = advance(); state !== "finished"; state = advance()) {
     try {
