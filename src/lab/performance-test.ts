@@ -10,6 +10,8 @@ const FILE_NAME = "TestFile";
 export interface SequentialTest {
   readonly contents: Uint8Array;
   readonly chunkSize: number;
+  /** It can end the test early, by throwing. */
+  readonly beforeChunk?: () => void;
 }
 
 export function classicTest(): SequentialTest {
@@ -19,34 +21,40 @@ export function classicTest(): SequentialTest {
 /** Writes a file in chunks, reads it back and verifies it, and removes it. `announce` gets a line for each pass. */
 export function* performanceTest(
   fileSystem: FileSystem,
-  { contents, chunkSize }: SequentialTest,
+  test: SequentialTest,
   announce: (line: string) => void = () => {},
 ): Op {
-  const sizes = `${contents.length} byte file, in ${chunkSize} byte chunks`;
+  const sizes = `${test.contents.length} byte file, in ${test.chunkSize} byte chunks`;
   announce(`Sequential write of ${sizes}`);
   yield* fileSystem.create(FILE_NAME);
   try {
-    yield* writeInChunks(fileSystem, FILE_NAME, { contents, chunkSize });
+    yield* writeInChunks(fileSystem, FILE_NAME, test);
     announce(`Sequential read of ${sizes}`);
-    yield* verifyInChunks(fileSystem, FILE_NAME, { contents, chunkSize });
+    yield* verifyInChunks(fileSystem, FILE_NAME, test);
   } finally {
     yield* fileSystem.remove(FILE_NAME);
   }
 }
 
-export function* writeInChunks(fileSystem: FileSystem, path: string, { contents, chunkSize }: SequentialTest): Op {
+export function* writeInChunks(fileSystem: FileSystem, path: string, test: SequentialTest): Op {
+  const { contents, chunkSize, beforeChunk } = test;
   const file = yield* fileSystem.open(path);
   try {
-    for (let at = 0; at < contents.length; at += chunkSize) yield* file.write(contents.subarray(at, at + chunkSize));
+    for (let at = 0; at < contents.length; at += chunkSize) {
+      beforeChunk?.();
+      yield* file.write(contents.subarray(at, at + chunkSize));
+    }
   } finally {
     yield* file.close();
   }
 }
 
-export function* verifyInChunks(fileSystem: FileSystem, path: string, { contents, chunkSize }: SequentialTest): Op {
+export function* verifyInChunks(fileSystem: FileSystem, path: string, test: SequentialTest): Op {
+  const { contents, chunkSize, beforeChunk } = test;
   const file = yield* fileSystem.open(path);
   try {
     for (let at = 0; at < contents.length; at += chunkSize) {
+      beforeChunk?.();
       verify(path, yield* file.read(chunkSize), contents, at, Math.min(chunkSize, contents.length - at));
     }
   } finally {

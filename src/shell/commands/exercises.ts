@@ -12,7 +12,7 @@ import { UsageError } from "../errors.ts";
 import { counted } from "../io/output.ts";
 import { optional, validated, wholeNumber } from "../syntax/options.ts";
 import { wordsOf } from "../syntax/words.ts";
-import { runPerformanceTest } from "./performance-test.ts";
+import { runPerformanceTestInSlices } from "./performance-test.ts";
 
 const SIZE = wholeNumber(0, MAX_FILE_SIZE);
 const JOB_USAGES = '"read PATH", "fill PATH SIZE", "mkdir PATH" or "rm PATH"';
@@ -45,7 +45,7 @@ const together = defineCommand({
 export const EXERCISE_COMMANDS: readonly Command[] = [
   fill,
   together,
-  defineCommand({ usage: "-t", summary: "Run the performance test", run: runPerformanceTest }),
+  defineCommand({ usage: "-t", summary: "Run the performance test", run: runPerformanceTestInSlices }),
 ];
 
 /** A file that had to be made goes again if the write fails. */
