@@ -102,6 +102,15 @@ describe("nachos inspect", () => {
     expect((await follow(header, "sector 0")).bytes).toStartWith(Buffer.from("Nachos 3.4").toString("hex"));
   });
 
+  test("shows a classic header that cannot be read, and the sectors that only it led to", async () => {
+    const image = classicImage([["old", text("Nachos 3.4")]]);
+    image.sector(5)[4] = 99;
+    writeFileSync("DISK", image.bytes);
+    const header = await jsonOf("inspect old");
+    expect([header.role, header.problems.length, named(header, "sectors").value]).toEqual(["damaged", 1, 99]);
+    expect((await jsonOf("inspect --sector 6")).role).toBe("leaked");
+  });
+
   test("a name cannot drive the terminal", async () => {
     await succeeds(["touch", "\x1b[2J"]);
     expect((await nachos("inspect /", { isTerminal: true })).stdout).toContain('"\\x1b[2J"');

@@ -12,7 +12,7 @@ const ENTRY = { header: 4, name: 8, longestName: 9, size: 20, count: 10 } as con
 const DIRECTORY_HEADER = 1;
 
 export function classicFields(image: DiskImage, sector: number, role: SectorRole): Field[] {
-  if (sector <= DIRECTORY_HEADER || role === "file header") return headerFields(image, sector);
+  if (sector <= DIRECTORY_HEADER || role === "file header" || role === "damaged") return headerFields(image, sector);
   if (role === "free map") return bitmapFields(image.sector(sector), SECTOR_SIZE, "sector", 0);
   return role === "directory node" ? entryFields(image, sector) : [];
 }

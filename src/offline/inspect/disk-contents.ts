@@ -15,7 +15,7 @@ export interface DiskContents extends Pick<CheckReport, "problems" | "files" | "
   readonly sectors: readonly SectorUse[];
 }
 
-/** Throws an ImageError if the image holds no file system, or a damaged classic one. */
+/** Throws an ImageError if the image holds no file system, or a classic one whose directory cannot be read. */
 export function contentsOf(image: DiskImage): DiskContents {
   if (isClassicImage(image)) return classicContentsOf(image);
   const report = checkImage(image);
@@ -38,9 +38,15 @@ export function sectorCountOf({ tracks }: DiskImage): number {
 }
 
 function classicContentsOf(image: DiskImage): DiskContents {
-  // This checks every header, so the numbers read below are on the disk.
-  const { files, totalSectors, freeSectors } = readClassic(image);
-  const sectors = new Array<SectorUse>(totalSectors).fill({ role: "free" });
+  // This checks the headers of `files`, so the numbers read below are on the disk.
+  const { files, problems, totalSectors, freeSectors } = readClassic(image);
+  const freeMap = image.sector(viewOf(image.sector(0)).getUint32(8, true));
+  const isInUse = (sector: number): boolean => ((freeMap[sector >> 3] ?? 0) & (1 << (sector & 7))) !== 0;
+  const sectors = Array.from(
+    { length: totalSectors },
+    (_, sector): SectorUse => ({ role: isInUse(sector) ? "leaked" : "free" }),
+  );
+  for (const { sector, path } of problems) if (sector < totalSectors) sectors[sector] = { role: "damaged", path };
   /** A classic header is a size, a count, and that many sector numbers. */
   function mark(header: number, headerRole: SectorRole, role: SectorRole, path?: string): void {
     const view = viewOf(image.sector(header));
@@ -54,7 +60,7 @@ function classicContentsOf(image: DiskImage): DiskContents {
   return {
     format: "in the format of Nachos 3.4",
     layout: undefined,
-    problems: [],
+    problems,
     files: files.length,
     directories: 1,
     freeSectors,

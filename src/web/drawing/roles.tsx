@@ -18,7 +18,7 @@ export const ROLES: Readonly<Record<SectorRole, { letter: string; kind: string; 
   index: { letter: "i", kind: "header", meaning: "Extents that do not fit in the header." },
   data: { letter: "", kind: "data", meaning: `Up to ${SECTOR_SIZE} bytes of a file.` },
   orphan: { letter: "o", kind: "stray", meaning: "Part of a file without a name. The next mount frees it." },
-  damaged: { letter: "!", kind: "damaged", meaning: "It should hold metadata, and fails its checksum." },
+  damaged: { letter: "!", kind: "damaged", meaning: "It should hold metadata, and cannot be read." },
   leaked: { letter: "?", kind: "stray", meaning: "Marked as in use, but nothing leads to it." },
   free: { letter: "", kind: "free", meaning: "Not in use." },
 };
