@@ -38,6 +38,9 @@ export function DiskMap({ sectors, problems, head, selected, onSelect }: Props):
   const { path = sectors[pointed ?? -1]?.path, role } = listed ?? {};
   const sheets = useMemo(() => sheetsOf(sectors, problems, { path, role }), [sectors, problems, path, role]);
 
+  const map = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => void (map.current && head !== undefined && reveal(map.current, head)), [head]);
+
   function moveTo(sector: number): void {
     cellOf(sector)?.scrollIntoView({ block: "nearest" });
     point(sector);
@@ -56,6 +59,7 @@ export function DiskMap({ sectors, problems, head, selected, onSelect }: Props):
     <div class="disk">
       <div
         id="map"
+        ref={map}
         class={classes(sheets.length > 1 && "large", (path ?? role) !== undefined && "veiled")}
         role="application"
         aria-label="Tracks and sectors. The arrow keys move from one to the next."
@@ -90,6 +94,12 @@ export function DiskMap({ sectors, problems, head, selected, onSelect }: Props):
 
 function cellOf(sector: number): Element | null {
   return document.querySelector(`#map [data-sector="${sector}"]`);
+}
+
+/** Scrolls a large map, and not the page. */
+function reveal(map: HTMLElement, sector: number): void {
+  const top = (cellOf(sector)?.getBoundingClientRect().top ?? 0) - map.getBoundingClientRect().top;
+  if (top < 0 || top > map.clientHeight - TOOLTIP_GAP) map.scrollBy(0, top - map.clientHeight / 2);
 }
 
 function sectorAt({ target }: Event): number | undefined {

@@ -10,6 +10,7 @@ import { sceneAt } from "./model/scene.ts";
 import { DiskPanel } from "./panels/disk-panel.tsx";
 import { LessonCard } from "./panels/lesson-card.tsx";
 import { MemoryPanel } from "./panels/memory-panel.tsx";
+import { NoticeBar } from "./panels/notice-bar.tsx";
 import { TerminalPanel } from "./panels/terminal-panel.tsx";
 import { TerminalScreen } from "./panels/terminal-screen.ts";
 import { Timeline } from "./panels/timeline.tsx";
@@ -38,6 +39,7 @@ function Page({ playground, screen }: { readonly playground: Playground; readonl
       <main aria-busy={playground.activity === "running" || playground.activity === "retrying"}>
         <div class="desk">
           <LessonCard playground={playground} />
+          <NoticeBar playground={playground} />
           <TerminalPanel playground={playground} screen={screen} />
         </div>
         <DiskPanel playground={playground} scene={scene} />

@@ -58,7 +58,8 @@ function rowHeightsFor({ start, end, steps }: Recording): Record<string, string 
       typeof contents === "string" ? 0 : contents.sectors.findLastIndex(({ role }) => role !== "free"),
     );
   const last = steps.reduce((most, { sector }) => Math.max(most, sector), Math.max(...lastInUse));
-  const busy = Math.min(4 * Math.ceil((trackOf(last) + 1) / 4), STANDARD_TRACKS);
+  const busy = 4 * Math.ceil((trackOf(last) + 1) / 4);
   const stretch = STRETCHES[busy / 4 - 1] ?? 1;
-  return { "--busy-tracks": busy, "--busy-height": `${stretch}fr`, "--stretch": stretch };
+  const rows = Array.from({ length: STANDARD_TRACKS }, (_, track) => `minmax(0, ${track < busy ? stretch : 1}fr)`);
+  return { "--rows": rows.join(" "), "--stretch": stretch };
 }

@@ -6,6 +6,7 @@ import "@xterm/xterm/css/xterm.css";
 import { printable } from "../../../shell/io/output.ts";
 import type { Sink } from "../../../shell/io/streams.ts";
 import type { Console } from "../model/playground.ts";
+import { folded } from "./folding.ts";
 
 const STYLE = { prompt: "\x1b[1;36m", line: "\x1b[0;1m", remark: "\x1b[3;33m", plain: "\x1b[0m" } as const;
 /** It is dark in either theme. */
@@ -19,7 +20,7 @@ const FIRST_CONTROL_PICTURE = 0x2400;
 export class TerminalScreen implements Console {
   readonly stdout: Sink;
   /** The shell escapes what it writes here, but for its own progress line. */
-  readonly stderr = this.sink((data) => (typeof data === "string" ? data : ""));
+  readonly stderr = this.sink((data) => (typeof data === "string" ? folded(data, this.terminal.cols) : ""));
   private readonly terminal = new Terminal({
     convertEol: true,
     disableStdin: true,
@@ -33,7 +34,9 @@ export class TerminalScreen implements Console {
   constructor() {
     const decoder = new TextDecoder();
     this.stdout = this.sink((data) =>
-      harmless(typeof data === "string" ? data : decoder.decode(data, { stream: true })),
+      typeof data === "string"
+        ? folded(harmless(data), this.terminal.cols)
+        : harmless(decoder.decode(data, { stream: true })),
     );
   }
 

@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import { Name } from "../../drawing/roles.tsx";
 import { LESSONS } from "../lessons/lessons.ts";
 import type { PanelProps } from "./props.ts";
 
@@ -37,7 +36,6 @@ export function Toolbar({ playground }: PanelProps): VNode {
           ◐
         </button>
       </div>
-      <NoticeBar playground={playground} />
     </header>
   );
 }
@@ -67,27 +65,6 @@ function FileButton({ label, multiple, onFile }: FileButtonProps): VNode {
         }}
       />
     </>
-  );
-}
-
-function NoticeBar({ playground }: PanelProps): VNode {
-  const { notice } = playground;
-  return (
-    <div role="alert" class="notices">
-      {notice && (
-        <p class={`notice ${notice.kind}`}>
-          <Name>{notice.kind === "error" ? `${notice.text}. Nothing has changed.` : notice.text}</Name>
-          {notice.kind === "replaced" && (
-            <button type="button" class="button" onClick={() => playground.restoreDisk()}>
-              Back to the disk before
-            </button>
-          )}
-          <button type="button" class="button" aria-label="Dismiss" onClick={() => playground.dismissNotice()}>
-            ✕
-          </button>
-        </p>
-      )}
-    </div>
   );
 }
 

@@ -9,8 +9,8 @@ import { breathe } from "../model/operator.ts";
 import { moveFocus } from "../panels/places.tsx";
 import type { PanelProps } from "../panels/props.ts";
 
-/** Of a long command, those around the present one. */
-const MOST_SHOWN = 17;
+/** Of a long command, those around the present one: as many as fit on a line, by the digits of their numbers. */
+const MOST_SHOWN = [17, 17, 15, 13, 11];
 
 export const VERDICTS: Readonly<Record<Verdict, { readonly mark: string; readonly words: string }>> = {
   before: { mark: "○", words: "sound, as before" },
@@ -35,8 +35,9 @@ export function CutStrip({ playground, before, after, writesDone }: Props): VNod
   );
   const verdicts = useMemo(() => new Map<number, Verdict>(), [recording]);
   const [, redraw] = useReducer<number, void>((count) => count + 1, 0);
-  const first = Math.max(0, Math.min(writesDone - (MOST_SHOWN >> 1), positions.length - MOST_SHOWN));
-  const shown = positions.slice(first, first + MOST_SHOWN);
+  const count = MOST_SHOWN[String(positions.length).length - 1] ?? 1;
+  const first = Math.max(0, Math.min(writesDone - (count >> 1), positions.length - count));
+  const shown = positions.slice(first, first + count);
 
   // Each verdict is a check of a whole disk, so they come one by one.
   useEffect(() => {
