@@ -6,26 +6,32 @@ BUN := node_modules/.bin/bun
 TOOLS := node_modules/.installed
 NACHOS := dist/nachos
 EMBEDDED := dist/embedded
+LAST_CODE := dist/code-flags
 
 # Directories are listed too, so that removing a file also rebuilds.
 SOURCES := $(shell find src) $(wildcard programs/*.noff programs/*/*.noff)
 
 # Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in. The small heap
 # of --smol is reused sooner, which spares a short run many page faults.
-COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --compile-exec-argv=--smol --minify --keep-names --format=esm --asset=$(EMBEDDED)
+COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --compile-exec-argv=--smol --minify --keep-names --format=esm --tsconfig-override=tsconfig.build.json --asset=$(EMBEDDED)
 
-# --trim drops unused parts of Bun. It is experimental, so it is used only where it has been tested.
-CODE ?= --bytecode $(if $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)),--trim)
+# --aot and --trim are experimental, so they are used only where they have been tested. See docs/contributing.md.
+ifeq ($(shell uname -sm),Linux x86_64)
+CODE ?= --aot --aot-allow-code-from-disk --trim
+else
+CODE ?= --bytecode
+endif
 
-# Built under another name and moved, so that nobody ever runs half a binary.
-compile = $(BUN) build $(COMPILE_FLAGS) $(CODE) $< --outfile $@-$$$$ && mv $@-$$$$ $@
+# Built under another name and moved, so that nobody ever runs half a binary. --aot warns about each place that loads a
+# user's code, so what the compiler says is shown only if it fails.
+compile = $(BUN) build $(COMPILE_FLAGS) $(CODE) $< --outfile $@-$$$$ >$@.log 2>&1 && mv $@-$$$$ $@ || { cat $@.log >&2; exit 1; }
 
-.PHONY: help build demo test test-browser test-mount lint bench soak mutate library programs release install clean
+.PHONY: help build demo test test-browser test-mount lint bench soak mutate library programs release install clean always
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
 
-build: $(NACHOS) ## Compile dist/nachos
+build: $(NACHOS) ## Compile dist/nachos; CODE=--bytecode compiles sooner and runs more slowly
 
 demo: $(NACHOS) ## Take a short tour on a scratch disk
 	@$(NACHOS) demo
@@ -86,9 +92,15 @@ $(EMBEDDED): scripts/embed.ts $(SOURCES) $(TOOLS)
 	$(BUN) $<
 	@touch $@
 
-$(NACHOS): src/cli/main.ts $(EMBEDDED) Makefile
-	$(compile)
+# Rewritten only when CODE changes, so that this rebuilds too.
+$(LAST_CODE): always
+	@mkdir -p dist && echo '$(CODE)' | cmp -s - $@ || echo '$(CODE)' >$@
+
+$(NACHOS): src/cli/main.ts $(EMBEDDED) $(LAST_CODE) Makefile
+	@echo "Compiling $@ with $(CODE)"
+	@$(compile)
 
 # Compiled as the binary is, so that it measures the code that users run.
-dist/cpu-speed: scripts/cpu-speed.ts $(EMBEDDED) Makefile
-	$(compile)
+dist/cpu-speed: scripts/cpu-speed.ts $(EMBEDDED) $(LAST_CODE) Makefile
+	@echo "Compiling $@ with $(CODE)"
+	@$(compile)

@@ -6,7 +6,7 @@ import { bundleForBrowsers, bundleLibrary, type Files } from "./bundler.ts";
 
 export const BUNDLERS = { browser: bundleForBrowsers, library: bundleLibrary };
 
-/** Relative to dist/ while the binary is built, and to the root of its own files afterwards. */
+/** Relative to dist/. */
 export function embeddedPath(name: string): string {
   return `embedded/${name}.json`;
 }
@@ -33,7 +33,7 @@ export function libraryDeclarations(): Files {
 
 function bundled(name: keyof typeof BUNDLERS): Files {
   if (!Bun.isStandaloneExecutable) return BUNDLERS[name]();
-  // Compiled to machine code, a module keeps its own folder. In bytecode, all are in the root.
-  const root = import.meta.dir.replace(/[\\/]src[\\/]host$/, "");
-  return JSON.parse(readFileSync(join(root, embeddedPath(name)), "utf8"));
+  // Compiled to machine code, every file keeps its place in the project. In bytecode, src/host and dist are both the root.
+  const dist = import.meta.dir.replace(/src[\\/]host$/, "dist");
+  return JSON.parse(readFileSync(join(dist, embeddedPath(name)), "utf8"));
 }
