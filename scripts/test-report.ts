@@ -41,6 +41,7 @@ async function follow(stream: ReadableStream<Uint8Array>): Promise<void> {
   const reader = stream.getReader();
   let [passed, failed, file, shownFile] = [0, 0, "", ""];
   let blankLines = "";
+  const files = new Set<string>();
   for await (const line of linesOf({ isTerminal: false, read: async () => (await reader.read()).value })) {
     const [, benchmark, count] = TICKS_LINE.exec(line) ?? [];
     const started = FILE_LINE.exec(line)?.[1];
@@ -50,12 +51,14 @@ async function follow(stream: ReadableStream<Uint8Array>): Promise<void> {
     else if (benchmark !== undefined) ticks.set(benchmark, Number(count));
     else if (started !== undefined) {
       file = started;
-      if (!stderr.isTerminal) output.note(`${file} (so far ${passed} passed, ${failed} failed)`);
+      // Files that run side by side take turns, and bun names one at each turn.
+      if (!stderr.isTerminal && !files.has(file)) output.note(`${file} (so far ${passed} passed, ${failed} failed)`);
+      files.add(file);
     } else if (line !== "" && !/^\((skip|todo)\) /.test(line)) {
       // The closing counts belong to no file.
       if (/^ \d+ pass$/.test(line)) shownFile = file;
       output.endProgress();
-      stderr.write(`${stderr.isTerminal && file !== shownFile ? `\n${file}:\n` : blankLines}${line}\n`);
+      stderr.write(`${file !== shownFile ? `\n${file}:\n` : blankLines}${line}\n`);
       shownFile = file;
     }
     blankLines = line === "" ? "\n" : "";

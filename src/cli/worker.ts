@@ -11,5 +11,7 @@ const TASKS: Readonly<Record<string, () => Promise<Task<never, never, unknown>>>
 };
 
 export function work(): Promise<void> {
+  // The parent does a dead worker's jobs itself, and meets the error once.
+  for (const event of ["uncaughtException", "unhandledRejection"]) process.on(event, () => process.exit(1));
   return serve((name) => TASKS[name]?.() ?? Promise.reject(new Error(`no task is named ${name}`)));
 }

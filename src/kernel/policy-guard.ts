@@ -93,5 +93,6 @@ const CHANGED_FROZEN = /read.?only|not extensible|unable to delete|cannot delete
 function describeThrown(thrown: unknown): string {
   if (!(thrown instanceof Error)) return `threw ${describe(thrown)}`;
   const isChange = thrown instanceof TypeError && CHANGED_FROZEN.test(thrown.message);
-  return `threw ${thrown.name}: ${thrown.message}${isChange ? " (a policy may not change what it is given: sort a copy)" : ""}`;
+  const remedy = isChange ? " (a policy may not change what it is given: sort a copy)" : "";
+  return `threw ${thrown.name}: ${thrown.message}${remedy}`;
 }

@@ -1,13 +1,17 @@
 // bench --compare: each row against the row of an earlier run that has the same workload, configuration and seed.
 
+import { existsSync } from "node:fs";
 import * as z from "zod/mini";
 import { readHostFile } from "../../host/host-files.ts";
+import { hostPathIn } from "../../host/host-paths.ts";
 import { rounded } from "../../lab/bench/bench.ts";
 import { Failure } from "../../shell/errors.ts";
 import { memorySource } from "../../shell/io/memory-streams.ts";
 import { printable } from "../../shell/io/output.ts";
 import { linesOf } from "../../shell/syntax/script-lines.ts";
 import type { Row } from "./bench-output.ts";
+
+const SAVED = "bench.json";
 
 /** Only what every release has written. */
 const OLD_ROW = z.object({
@@ -17,9 +21,9 @@ const OLD_ROW = z.object({
   ticks: z.number().check(z.positive()),
 });
 
-/** Returns what adds `oldTicks` and `change` to a row. */
+/** `path` is a file, or the folder of an --out. Returns what adds `oldTicks` and `change` to a row. */
 export async function readBaseline(path: string): Promise<(row: Row) => Row> {
-  const { bytes } = await readHostFile(path);
+  const { bytes } = await readHostFile(existsSync(hostPathIn(path, SAVED)) ? hostPathIn(path, SAVED) : path);
   // As lines, since a shell's ">" may have saved it as UTF-16.
   const lines = await Array.fromAsync(linesOf(memorySource(bytes ?? "")));
   const oldRows = z.safeParse(z.array(OLD_ROW), parsed(lines.join("\n"))).data;

@@ -12,7 +12,8 @@ import { readBaseline, summaryOf } from "./bench-compare.ts";
 import { csvOf, type Row, tableOf } from "./bench-output.ts";
 import { BENCH_TASK, NAMED_CONFIGURATIONS, planOf, type Selection } from "./bench-plan.ts";
 import { onEveryCore } from "./cores.ts";
-import { everydayFlagsOf, givenSwitches } from "./switches.ts";
+import { noteIdleDisk, noteIdleOptions } from "./idle-options.ts";
+import { givenSwitches } from "./switches.ts";
 
 interface BenchOptions extends Selection {
   readonly list: boolean;
@@ -23,7 +24,8 @@ interface BenchOptions extends Selection {
   readonly json: boolean;
 }
 
-export async function runBench({ output, settings, session }: HostContext, options: BenchOptions): Promise<void> {
+export async function runBench(context: HostContext, options: BenchOptions): Promise<void> {
+  const { output, settings, session } = context;
   const { out, csv, json } = options;
   if (csv && json) throw new UsageError("bench: give --csv or --json, not both");
   if (options.list) return output.lines(listing());
@@ -31,11 +33,8 @@ export async function runBench({ output, settings, session }: HostContext, optio
   const groups = await planOf(options, givenSwitches(settings).choices);
   const runs = groups.flat();
   const hasOwnWorkload = runs.some(({ workload }) => typeof workload !== "string");
-  for (const flag of everydayFlagsOf(settings)) {
-    if (flag !== "--disk") output.note(`bench: ${flag} has no effect here`);
-    else if (runs.some(({ workload }) => typeof workload === "string"))
-      output.note("bench: the built-in workloads make their own disks; --disk is for --workload FILE");
-  }
+  noteIdleOptions(context, "bench", "--disk");
+  if (runs.some(({ workload }) => typeof workload === "string")) noteIdleDisk(context, "bench");
   const disk = settings.disk !== undefined && hasOwnWorkload ? session.snapshot().bytes : undefined;
   const compared = options.compare === undefined ? undefined : await readBaseline(options.compare);
   if (out !== undefined) ensureFolder(out);

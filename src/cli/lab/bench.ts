@@ -1,10 +1,11 @@
 import * as z from "zod/mini";
 import { namesOf } from "../../lab/bench/configurations.ts";
-import type { Option } from "../../shell/syntax/options.ts";
 import {
   flag,
   JSON_OPTION,
+  list,
   listOf,
+  type Option,
   oneOf,
   optional,
   type Schema,
@@ -29,23 +30,31 @@ export const bench = defineHostCommand({
     "bench --workload random-readers --disk-policy all --policy elevator.ts",
     "bench --workload mine.ts --cache 8,16,32,64",
     "bench --config all,none --seed 1,2,3 --csv",
-    "bench --config all --compare results/bench.json",
+    "bench --config all --compare results",
   ],
   options: {
     list: flag("--list", "Name the built-in workloads and configurations"),
-    workload: optional("--workload <names>", "Only these: built-in ones, or your own scripts and modules", TEXT),
-    config: optional("--config <names>", "Only these configurations", TEXT),
-    policy: optional("--policy <files>", "Measure the policies of each of these modules, beside the default", TEXT),
+    workload: list(optional("--workload <names>", "Only these: built-in ones, or your own scripts and modules", TEXT)),
+    config: list(optional("--config <names>", "Only these configurations", TEXT)),
+    policy: list(
+      optional("--policy <files>", "Measure the policies of each of these modules, beside the default", TEXT),
+    ),
     diskPolicy: policyList("--disk-policy", DISK_POLICIES),
     eviction: policyList("--eviction", EVICTION_POLICIES),
     replacement: policyList("--replacement", REPLACEMENT_POLICIES),
-    cache: optional(
-      "--cache <sizes>",
-      "Measure these cache sizes",
-      listOf(wholeNumber(MIN_CACHE_SECTORS, MAX_CACHE_SECTORS)),
+    cache: list(
+      optional(
+        "--cache <sizes>",
+        "Measure these cache sizes",
+        listOf(wholeNumber(MIN_CACHE_SECTORS, MAX_CACHE_SECTORS)),
+      ),
     ),
-    frames: optional("--frames <sizes>", "Measure these sizes of memory", listOf(wholeNumber(MIN_FRAMES, MAX_FRAMES))),
-    seed: withDefault("--seed <seeds>", "Seeds for contents, ageing, preemption and Math.random", listOf(SEED), "1"),
+    frames: list(
+      optional("--frames <sizes>", "Measure these sizes of memory", listOf(wholeNumber(MIN_FRAMES, MAX_FRAMES))),
+    ),
+    seed: list(
+      withDefault("--seed <seeds>", "Seeds for contents, ageing, preemption and Math.random", listOf(SEED), "1"),
+    ),
     compare: optional("--compare <file>", "Show each row's change since this result of --json or --out", TEXT),
     out: optional("--out <folder>", "Also save bench.txt, bench.json and bench.csv there", TEXT),
     jobs: JOBS_OPTION,
@@ -61,5 +70,5 @@ function policyList<Table extends object>(name: string, table: Table): Option<(k
     names.filter((each) => words.includes(each) || words.includes("all")),
   );
   const schema: Schema<(keyof Table & string)[]> = z.pipe(listOf<string>(oneOf([...names, "all"])), expanded);
-  return optional(`${name} <names>`, `Measure these, or all: ${names.join(", ")}`, schema);
+  return list(optional(`${name} <names>`, `Measure these, or all: ${names.join(", ")}`, schema));
 }

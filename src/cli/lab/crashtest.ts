@@ -1,8 +1,9 @@
 import { CRASH_WORKLOADS } from "../../lab/crash/workloads.ts";
 import { UsageError } from "../../shell/errors.ts";
-import { flag, JSON_OPTION, optional, SEED, TEXT, wholeNumber, withDefault } from "../../shell/syntax/options.ts";
+import { flag, JSON_OPTION, list, optional, SEED, TEXT, wholeNumber, withDefault } from "../../shell/syntax/options.ts";
 import { defineHostCommand } from "../host-command.ts";
 import { JOBS_OPTION } from "./cores.ts";
+import { noteIdleDisk, noteIdleOptions } from "./idle-options.ts";
 
 const NAMES = [...Object.keys(CRASH_WORKLOADS), "random"];
 
@@ -17,10 +18,12 @@ export const crashtest = defineHostCommand({
     "crashtest --points 100000",
   ],
   options: {
-    workload: optional(
-      "--workload <names>",
-      `Your own scripts or modules, which start from a copy of --disk if it is given; or only these: ${NAMES.join(", ")}`,
-      TEXT,
+    workload: list(
+      optional(
+        "--workload <names>",
+        `Your own scripts or modules, which start from a copy of --disk if it is given; or only these: ${NAMES.join(", ")}`,
+        TEXT,
+      ),
     ),
     runs: withDefault("--runs <n>", "How many random mixes to run", wholeNumber(1), "20"),
     points: withDefault("--points <n>", "Run more random mixes until there are this many points", wholeNumber(), "0"),
@@ -36,6 +39,8 @@ export const crashtest = defineHostCommand({
     const { chooseWorkloads } = await import("../user-code/workload-file.ts");
     const { CrashRun } = await import("./crash-run.ts");
     const { names, files } = await chooseWorkloads(workload, NAMES);
+    noteIdleOptions(context, "crashtest", "--disk");
+    if (names.length > 0) noteIdleDisk(context, "crashtest");
     const run = new CrashRun(context, context.options);
     for (const file of files) await run.testOwn(file);
     await run.testBuiltIn(names);

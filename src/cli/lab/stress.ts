@@ -4,6 +4,7 @@ import { counted } from "../../shell/io/output.ts";
 import { JSON_OPTION, SEED, wholeNumber, withDefault } from "../../shell/syntax/options.ts";
 import { defineHostCommand } from "../host-command.ts";
 import { JOBS_OPTION, onEveryCore } from "./cores.ts";
+import { noteIdleOptions } from "./idle-options.ts";
 import { givenSwitches } from "./switches.ts";
 
 export const stress = defineHostCommand({
@@ -16,7 +17,10 @@ export const stress = defineHostCommand({
     jobs: JOBS_OPTION,
     json: JSON_OPTION,
   },
-  async run({ output, settings, options: { runs: wanted, seed, jobs, json } }): Promise<void> {
+  async run(context): Promise<void> {
+    const { output, settings } = context;
+    const { runs: wanted, seed, jobs, json } = context.options;
+    noteIdleOptions(context, "stress");
     const { batchesOf, STRESS_TASK } = await import("./stress-task.ts");
     const switches = givenSwitches(settings);
     let [runs, calls] = [0, 0];

@@ -1,7 +1,6 @@
 import type { BootOptions, Optimisations } from "../../kernel/options.ts";
-import { spellingsOf } from "../../shell/syntax/arguments.ts";
 import { MAX_CACHE_SECTORS } from "../../storage/block-cache.ts";
-import { EVERYDAY_OPTIONS, type Settings, SWITCHES } from "../common-options.ts";
+import { SWITCHES } from "../common-options.ts";
 import { type PolicyChoices, policiesOf } from "../user-code/policies.ts";
 
 /** What the user has asked of the machine. It is plain data, so it can go to a worker. */
@@ -45,13 +44,6 @@ export function flagsOf(choices: Choices): string[] {
       values[key] === undefined ? [] : [`${flag} ${quoted(String(values[key]))}`],
     ),
   ];
-}
-
-/** Those of the options about one boot on the user's disk that were given, without their values. */
-export function everydayFlagsOf(settings: Settings): string[] {
-  const values: Readonly<Record<string, unknown>> = settings;
-  const given = Object.entries(EVERYDAY_OPTIONS).filter(([key]) => values[key] !== undefined && values[key] !== false);
-  return given.flatMap(([, option]) => spellingsOf(option));
 }
 
 /** A user's policy may remember things, so each call loads it anew. Make one for each run that can be replayed. */

@@ -1,6 +1,7 @@
 import { UsageError } from "../../shell/errors.ts";
 import { defineHostCommand } from "../host-command.ts";
-import { everydayFlagsOf, givenSwitches } from "../lab/switches.ts";
+import { everydayFlagsOf } from "../lab/idle-options.ts";
+import { givenSwitches } from "../lab/switches.ts";
 
 export const exec = defineHostCommand({
   usage: "exec <file> [...arguments]",

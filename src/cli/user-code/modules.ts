@@ -4,17 +4,12 @@ import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { describe } from "../../hal/describe.ts";
 import { onHostFile } from "../../host/host-error.ts";
-import * as library from "../../index.ts";
 import { Failure } from "../../shell/errors.ts";
+import { nearest } from "../../shell/syntax/suggestions.ts";
 import { blamed } from "./blame.ts";
-
-const LIBRARY_NAME = "nachos";
-/** Enough to reach the user's line from the depths of the kernel. */
-const STACK_FRAMES = 50;
+import { LIBRARY_NAME, provideLibrary } from "./library.ts";
 
 export type Exports = Readonly<Record<string, unknown>>;
-
-let isLibraryProvided = false;
 
 /** Bun goes by the name, and would take any other file for data. */
 export function isModulePath(path: string): boolean {
@@ -38,8 +33,6 @@ export function readyToLoad(path: string): string {
  */
 export function loadAfresh(path: string): Exports {
   const realPath = readyToLoad(path);
-  // Standard output is for the command's result, which may be JSON or a file's bytes.
-  console.log = console.info = console.debug = console.error;
   const load = createRequire(realPath);
   const kept = new Set([LIBRARY_NAME, ...Object.keys(load.cache)]);
   try {
@@ -61,22 +54,18 @@ export function functionsOf<Name extends string>(
   path: string,
 ): Map<Name, (...values: unknown[]) => unknown> {
   const functions = new Map<Name, (...values: unknown[]) => unknown>();
+  const exported = Object.keys(exports).filter((key) => typeof exports[key] === "function");
   for (const name of names) {
     const value = exports[name];
-    const near = Object.keys(exports).find((key) => key.replaceAll("_", "").toLowerCase() === name.toLowerCase());
+    const near = exported.find((key) => nearest(stemOf(key), names.map(stemOf)) === stemOf(name));
     if (typeof value === "function") functions.set(name, (...values) => value(...values));
-    else if (near === name) throw new Failure(`${path}: ${name} must be a function, not ${describe(value)}`);
+    else if (name in exports) throw new Failure(`${path}: ${name} must be a function, not ${describe(value)}`);
     else if (near !== undefined) throw new Failure(`${path}: exports ${near}; call it ${name}`);
   }
   return functions;
 }
 
-function provideLibrary(): void {
-  if (isLibraryProvided) return;
-  isLibraryProvided = true;
-  Error.stackTraceLimit = STACK_FRAMES;
-  Bun.plugin({
-    name: LIBRARY_NAME,
-    setup: (build) => void build.module(LIBRARY_NAME, () => ({ exports: { ...library }, loader: "object" })),
-  });
+/** "evictionPolicy" and "eviction_policy" give "eviction", which "evictPolicy" comes near. */
+function stemOf(name: string): string {
+  return name.toLowerCase().replace(/_|policy$/g, "");
 }

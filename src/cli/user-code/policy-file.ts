@@ -1,38 +1,58 @@
 // --policy FILE. The kernel guards itself against a policy; all that is added here is where in the file it failed.
 
+import { existsSync } from "node:fs";
 import type { PolicyOptions } from "../../kernel/policies.ts";
 import type { PolicyOption } from "../../kernel/policy-guard.ts";
-import { Failure } from "../../shell/errors.ts";
+import { Failure, UsageError } from "../../shell/errors.ts";
+import { DISK_POLICIES } from "../../storage/disk-policy.ts";
+import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
+import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
 import { placesOf } from "./blame.ts";
+import { type Guest, newGuest } from "./guest.ts";
 import { functionsOf, loadAfresh } from "./modules.ts";
-import { type Seeded, seededMathRandom } from "./seeded-random.ts";
 
 const OPTIONS: readonly PolicyOption[] = ["diskPolicy", "evictionPolicy", "placementPolicy", "replacementPolicy"];
 /** Any will do, if it is always the same. */
 const SEED = 0;
 
 export function loadPolicies(path: string): PolicyOptions {
-  const seeded = seededMathRandom(SEED);
-  const policies = functionsOf(
-    seeded(() => loadAfresh(path)),
-    OPTIONS,
-    path,
-  );
+  const option = optionWithPolicy(path);
+  if (option && !existsSync(path)) throw new UsageError(`--policy takes a file; write ${option} ${path}`);
+  const guest = newGuest(SEED);
+  const exports = guest(() => loadAfresh(path));
+  const policies = functionsOf(exports, OPTIONS, path);
   if (policies.size === 0) throw new Failure(`${path}: exports none of ${OPTIONS.join(", ")}`);
-  return Object.fromEntries(Array.from(policies, ([option, policy]) => [option, located(policy, path, seeded)]));
+  return Object.fromEntries(Array.from(policies, ([option, policy]) => [option, located(policy, path, guest)]));
+}
+
+/** The option, or the two, for which `name` is a built-in policy. */
+function optionWithPolicy(name: string): string {
+  const tables = {
+    "--disk-policy": DISK_POLICIES,
+    "--eviction": EVICTION_POLICIES,
+    "--replacement": REPLACEMENT_POLICIES,
+  };
+  return Object.entries(tables)
+    .flatMap(([option, table]) => (Object.hasOwn(table, name) ? option : []))
+    .join(" or ");
 }
 
 function located(
   policy: (...facts: unknown[]) => unknown,
   path: string,
-  seeded: Seeded,
+  guest: Guest,
 ): (...facts: unknown[]) => unknown {
   function ask(...facts: unknown[]): unknown {
     try {
-      return seeded(() => policy(...facts));
+      const answer = guest(() => policy(...facts));
+      // The kernel refuses the answer of an async function, which may yet fail.
+      if (answer instanceof Promise) answer.catch(() => {});
+      return answer;
     } catch (error) {
       const [place] = placesOf(error, path);
-      if (place !== undefined && error instanceof Error) error.message += `, at ${place}`;
+      if (place !== undefined && error instanceof Error) {
+        Reflect.set(error, "message", `${error.message.replace(/\.$/, "")}, at ${place}`);
+      }
       throw error;
     }
   }

@@ -10,11 +10,13 @@ import type { Kernel } from "../../kernel/kernel.ts";
 import { PolicyError } from "../../kernel/policy-guard.ts";
 import type { OwnWorkload } from "../../lab/bench/own-workload.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
+import { nearest } from "../../shell/syntax/suggestions.ts";
 import type { Op } from "../../threads/thread.ts";
 import { blamed } from "./blame.ts";
+import { ForgottenCalls } from "./forgotten-calls.ts";
+import { newGuest } from "./guest.ts";
 import { functionsOf, isModulePath, loadAfresh } from "./modules.ts";
 import { runScript } from "./script-workload.ts";
-import { seededMathRandom } from "./seeded-random.ts";
 
 /** Plain data, so it can go to a worker. */
 export interface WorkloadFile {
@@ -37,9 +39,15 @@ export async function chooseWorkloads(list: string, builtInNames: readonly strin
   for (const word of pathsIn(list)) {
     if (builtInNames.includes(word)) chosen.names.push(word);
     else if (/[./\\]/.test(word) || existsSync(word)) chosen.files.push(await readWorkloadFile(word));
-    else throw new UsageError(`--workload must be a file or one of ${builtInNames.join(", ")}, not "${word}"`);
+    else throw unknownWorkload(word, builtInNames);
   }
   return chosen;
+}
+
+function unknownWorkload(word: string, names: readonly string[]): UsageError {
+  const meant = nearest(word, names);
+  if (meant) return new UsageError(`--workload: there is no file or workload "${word}"; did you mean ${meant}?`);
+  return new UsageError(`--workload must be a file or one of ${names.join(", ")}, not "${word}"`);
 }
 
 /** Splits at the commas, unless they are part of one file's name. */
@@ -51,8 +59,8 @@ export function pathsIn(list: string): string[] {
 export function workloadOf({ path, name, script }: WorkloadFile, seed: number = 1): OwnWorkload {
   if (script) return { name, run: (kernel) => runScript(kernel, script, path) };
 
-  const seeded = seededMathRandom(seed);
-  const exports = seeded(() => loadAfresh(path));
+  const guest = newGuest(seed);
+  const exports = guest(() => loadAfresh(path));
   const steps = functionsOf(exports, ["prepare", "run"], path);
   if (!steps.has("run")) throw new Failure(`${path}: a workload needs "export function* run(kernel)"`);
   const { tracks } = exports;
@@ -62,25 +70,32 @@ export function workloadOf({ path, name, script }: WorkloadFile, seed: number = 
     );
   }
 
-  const stepNamed =
-    (stepName: "prepare" | "run") =>
-    async (kernel: Kernel): Promise<void> => {
-      const step = steps.get(stepName);
-      if (!step) return;
-      try {
-        seeded(() => {
-          const body = step(checked(kernel));
-          // An async function has begun to run by now, and may yet fail.
-          if (body instanceof Promise) body.catch(() => {});
-          if (!isOp(body))
-            throw new Error(`${stepName} must be a function*, not async, that makes its calls with yield*`);
-          kernel.run(body);
-        });
-      } catch (error) {
-        throw error instanceof PolicyError ? error : blamed(error, path);
-      }
-    };
-  return { name, tracks, prepare: stepNamed("prepare"), run: stepNamed("run") };
+  const perform = async (step: "prepare" | "run", kernel: Kernel): Promise<void> => {
+    const body = steps.get(step);
+    if (body) guest(() => runStep(kernel, step, body, path));
+  };
+  return { name, tracks, prepare: (kernel) => perform("prepare", kernel), run: (kernel) => perform("run", kernel) };
+}
+
+function runStep(kernel: Kernel, step: string, bodyFor: (kernel: Kernel) => unknown, path: string): void {
+  const calls = new ForgottenCalls();
+  try {
+    const body = bodyFor(checked(kernel, calls));
+    // An async function has begun to run by now, and may yet fail.
+    if (body instanceof Promise) body.catch(() => {});
+    if (!isOp(body)) throw new Error(`${step} must be a function*, not async, that makes its calls with yield*`);
+    kernel.run(body);
+  } catch (error) {
+    if (error instanceof PolicyError) throw error;
+    // A call that was left out is often why a later one failed.
+    const cause = calls.complaint(path);
+    throw cause === undefined ? blamed(error, path) : new Failure(`${blamed(error, path).message}; ${cause}`);
+  }
+  const complaint = calls.complaint(path);
+  if (complaint !== undefined) throw new Failure(complaint);
+  if (step === "run" && calls.count === 0) {
+    throw new Failure(`${path}: run made no call; a function* of your own needs yield* before it too`);
+  }
 }
 
 async function readWorkloadFile(path: string): Promise<WorkloadFile> {

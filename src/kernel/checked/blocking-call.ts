@@ -11,14 +11,25 @@ export const OP = rule(
 );
 
 /** `start` checks the arguments, and is called only once the call is known to be run properly. */
-export function blockingCall<T>(scheduler: Scheduler, name: string, start: () => Op<T>): Op<T> {
-  const op = driven(scheduler, name, start);
+export type BlockingCall = <T>(name: string, start: () => Op<T>) => Op<T>;
+
+export interface CallWatcher {
+  /** Returns what is to be called when the call is run, if it ever is. */
+  made(name: string): () => void;
+}
+
+export function blockingCallsOf(scheduler: Scheduler, watcher?: CallWatcher): BlockingCall {
+  return (name, start) => guarded(driven(scheduler, name, start), name, watcher?.made(name));
+}
+
+function guarded<T>(op: Op<T>, name: string, onRun?: () => void): Op<T> {
   const next = op.next.bind(op);
   let hasStarted = false;
   return Object.assign(op, {
     [Symbol.iterator](): Op<T> {
       if (hasStarted) throw new TypeError(`this ${name} has been run already; call it again to run it again`);
       hasStarted = true;
+      onRun?.();
       return op;
     },
     // `yield*` passes one argument. `for...of`, spreading and destructuring pass none.

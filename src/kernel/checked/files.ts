@@ -5,7 +5,7 @@ import type { OpenFile } from "../../fs/open-file.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Kernel } from "../kernel.ts";
-import { blockingCall } from "./blocking-call.ts";
+import type { BlockingCall } from "./blocking-call.ts";
 import { facadeOf } from "./facade.ts";
 import {
   BOOLEAN,
@@ -25,13 +25,14 @@ type Call<Given extends unknown[], T> = (...given: Given) => Op<T>;
 class Checker {
   constructor(
     private readonly kernel: Kernel,
+    private readonly blockingCall: BlockingCall,
     /** Of the open file, if these are its calls. */
     private readonly path?: string,
   ) {}
 
   call<Given extends unknown[], T>(name: string, parameters: Parameters, run: Call<Given, T>): Call<Given, T> {
     return (...given) =>
-      blockingCall(this.kernel.scheduler, name, () => {
+      this.blockingCall(name, () => {
         refuseFor(faultInArguments(name, parameters, given), this.path ?? given[0]);
         return run(...given);
       });
@@ -53,12 +54,12 @@ function refuseFor(fault: string | undefined, path: unknown): void {
   throw typeof path === "string" ? error.about(path) : error;
 }
 
-export function checkedFileSystem(kernel: Kernel): FileSystem {
+export function checkedFileSystem(kernel: Kernel, blockingCall: BlockingCall): FileSystem {
   const real = kernel.fileSystem;
-  const check = new Checker(kernel);
+  const check = new Checker(kernel, blockingCall);
   const path = STRING;
   function* opened(opening: Op<OpenFile>, name?: string): Op<OpenFile> {
-    return checkedFile(yield* opening, new Checker(kernel, name));
+    return checkedFile(yield* opening, new Checker(kernel, blockingCall, name));
   }
   const writeFile: FileSystem["writeFile"] = (name, contents, options) => {
     const fault = isRecord(options)

@@ -7,7 +7,7 @@ import type { Op } from "../../threads/thread.ts";
 import { Kernel } from "../kernel.ts";
 import type { BootOptions } from "../options.ts";
 import type { ProgramOptions, ProgramOutcome } from "../program-run.ts";
-import { blockingCall, OP } from "./blocking-call.ts";
+import { blockingCallsOf, type CallWatcher, OP } from "./blocking-call.ts";
 import { faultInBootOptions } from "./boot-options.ts";
 import { facadeOf } from "./facade.ts";
 import { checkedFileSystem } from "./files.ts";
@@ -27,15 +27,21 @@ const PROGRAM_RULES = {
 
 /** Starts a machine on an image, and mounts it, with recovery if it needs any, or formats it. */
 export function boot(...given: [image: DiskImage, options?: BootOptions]): Kernel {
+  return checked(realKernelFor(given));
+}
+
+/** Checks the arguments of `boot`, but not yet those of later calls. */
+export function realKernelFor(given: Parameters<typeof boot>): Kernel {
   checkArguments("boot", { image: IMAGE, options: optional(OBJECT) }, given);
   const [image, options = {}] = given;
   const fault = isRecord(options) && faultInBootOptions(image, options);
   if (fault) throw new TypeError(`boot: ${fault}`);
-  return checked(new Kernel(image, options));
+  return new Kernel(image, options);
 }
 
-export function checked(real: Kernel): Kernel {
-  const threads = new CheckedThreads(real);
+export function checked(real: Kernel, watcher?: CallWatcher): Kernel {
+  const blockingCall = blockingCallsOf(real.scheduler, watcher);
+  const threads = new CheckedThreads(real, blockingCall);
   let isBusy = false;
   let hasProgram = false;
 
@@ -64,14 +70,14 @@ export function checked(real: Kernel): Kernel {
 
   return facadeOf(real, {
     ...threads.members(),
-    fileSystem: checkedFileSystem(real),
+    fileSystem: checkedFileSystem(real, blockingCall),
     run(...given) {
       checkArguments("run", { body: OP }, given);
       return alone(() => real.run(threads.unused("run", given[0])));
     },
     halt: () => alone(() => real.halt()),
     runProgram: (...given) =>
-      blockingCall(real.scheduler, "runProgram", () => {
+      blockingCall("runProgram", () => {
         checkArguments("runProgram", { path: STRING, options: optional(OBJECT) }, given);
         return runProgram(...given);
       }),

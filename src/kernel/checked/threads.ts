@@ -3,7 +3,7 @@
 import type { Condition, Lock, Semaphore } from "../../threads/synch.ts";
 import type { Op, Thread } from "../../threads/thread.ts";
 import type { Kernel } from "../kernel.ts";
-import { blockingCall, OP } from "./blocking-call.ts";
+import { type BlockingCall, OP } from "./blocking-call.ts";
 import { facadeOf } from "./facade.ts";
 import { checkArguments, LIMIT, type Parameters, rule } from "./rules.ts";
 
@@ -15,7 +15,10 @@ export class CheckedThreads {
   private readonly threads = new WeakSet<object>();
   private readonly bodies = new WeakSet<object>();
 
-  constructor(private readonly kernel: Kernel) {}
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly blockingCall: BlockingCall,
+  ) {}
 
   members(): Pick<Kernel, "fork" | "join" | "yield" | "semaphore" | "lock" | "condition"> {
     const { kernel } = this;
@@ -49,7 +52,7 @@ export class CheckedThreads {
   }
 
   private call<T>(name: string, parameters: Parameters, given: readonly unknown[], start: () => Op<T>): Op<T> {
-    return blockingCall(this.kernel.scheduler, name, () => {
+    return this.blockingCall(name, () => {
       checkArguments(name, parameters, given);
       return start();
     });

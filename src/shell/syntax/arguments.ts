@@ -18,7 +18,7 @@ const CLASSIC_SPELLINGS: ReadonlyMap<string, string> = new Map([
 
 export interface Arguments {
   readonly operands: readonly string[];
-  /** What was typed for each option: a word, or a boolean for a flag. The last of several counts. */
+  /** What was typed for each option: a word, or a boolean for a flag. The last of several counts, unless it is a list. */
   readonly given: ReadonlyMap<Option, unknown>;
 }
 
@@ -48,8 +48,9 @@ export function parseArguments(
 
   const given = new Map<Option, unknown>();
   for (const [index, option] of visible.entries()) {
-    const value: unknown = [parsed.options[parser.globalCommand.options[index]?.name ?? ""]].flat().at(-1);
-    given.set(option, typeof value === "string" ? unshielded(value) : value);
+    const typed: unknown[] = [parsed.options[parser.globalCommand.options[index]?.name ?? ""]].flat();
+    const values = typed.map((value) => (typeof value === "string" ? unshielded(value) : value));
+    given.set(option, option.isList && values.length > 1 ? values.join() : values.at(-1));
   }
   return { operands: parsed.args.map(unshielded), given };
 }

@@ -12,6 +12,8 @@ export interface Option<T = unknown> {
   readonly flags: string;
   readonly help: string;
   readonly schema: Schema<T>;
+  /** Its value has commas between items, and giving it again adds more. */
+  readonly isList?: boolean;
 }
 
 export type OptionTable = Readonly<Record<string, Option>>;
@@ -30,6 +32,10 @@ export function optional<T>(flags: string, help: string, schema: Schema<T>): Opt
 /** `fallback` is written as the user would type it. */
 export function withDefault<T>(flags: string, help: string, schema: Schema<T>, fallback: string): Option<T> {
   return { flags, help: `${help} (default ${fallback})`, schema: z.prefault(schema, fallback) };
+}
+
+export function list<T>(option: Option<T>): Option<T> {
+  return { ...option, isList: true };
 }
 
 export const TEXT: Schema<string> = z.string("given a value").check(z.minLength(1, "given a value"));

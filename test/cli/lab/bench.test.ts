@@ -39,7 +39,8 @@ describe("bench", () => {
 
   test("lists what is built in, and refuses what is not", async () => {
     expect(await output("bench --list")).toMatch(/classic +nachos -t\n.*plus-placement\n.*replacement-fifo\n/s);
-    expect(await refusal("bench --workload clasic", 2)).toMatch(/must be a file or one of classic, .*, not "clasic"$/);
+    expect(await refusal("bench --workload clasic", 2)).toEndWith('"clasic"; did you mean classic?');
+    expect(await refusal("bench --workload mine", 2)).toMatch(/must be a file or one of classic, .*, not "mine"$/);
     expect(await refusal("bench --config every", 2)).toMatch(/^--config must be one of .*, not "every"$/);
     expect(await refusal("bench --disk-policy scan --no-scheduling", 2)).toBe(
       "give --disk-policy or --no-scheduling, not both",
@@ -86,9 +87,9 @@ describe("bench --compare", () => {
     expect(table).toEndWith("Against old.json: 1 faster, 1 slower, 1 the same, 1 new\n");
   });
 
-  test("reads the old results before --out replaces them", async () => {
+  test.each(["bench.json", "."])("reads the old results in %p before --out replaces them", async (old) => {
     await output("bench --workload put --config all --out .");
-    expect(await output(`bench ${WORDS} --out . --compare bench.json`)).toEndWith("1 the same, 3 new\n");
+    expect(await output(`bench ${WORDS} --out . --compare ${old}`)).toEndWith("1 the same, 3 new\n");
   });
 
   test.each(["", "workload,ticks\n", "{}", '[{"workload":"put"}]'])("refuses %p", async (text) => {

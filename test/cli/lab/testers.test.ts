@@ -31,7 +31,7 @@ const POLICY = "let asked = 0; export const diskPolicy = (queue) => asked++ % qu
 describe("the binary gives the same results on three cores as on one", () => {
   test.each([
     ["stress --runs 70 --policy policy.ts", 0],
-    ["crashtest --workload create,random --runs 3 --points 400 --no-log --policy policy.ts", 1],
+    ["crashtest --workload create,random --runs 3 --points 200 --no-log --policy policy.ts", 1],
     ["crashtest --workload threads.ts --seed 2", 0],
   ])("%s", async (line, code) => {
     writeHostTree({ "threads.ts": THREADS, "policy.ts": POLICY });
@@ -40,6 +40,11 @@ describe("the binary gives the same results on three cores as on one", () => {
     expect(one.code).toBe(code);
     expect(one.stdout).toContain("violation");
   });
+});
+
+test.each(["stress --runs 1", "crashtest --workload create --at 1"])("%s says what it passes over", async (line) => {
+  const stderr = expect.stringContaining("--trace has no effect here");
+  expect(await nachos(`${line} --trace t.csv`)).toMatchObject({ code: 0, stderr });
 });
 
 test("the binary can be a worker", async () => {

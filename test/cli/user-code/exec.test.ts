@@ -77,6 +77,7 @@ describe("exec, with nothing installed", () => {
       `${BOOT}function* f() {\n  yield* kernel.fileSystem.open("x");\n}\nkernel.run(f());`,
       /^a.ts:4: x: no such file/,
     ],
+    ["a bad argument", `${BOOT}kernel.run(kernel.fileSystem.mkdir(1));`, /^a.ts:3: mkdir: the path must be a string/],
     ["a deadlock", `${BOOT}kernel.run(kernel.semaphore("s", 0).P());`, /^a.ts:3: deadlock: main waits/],
     ["an error in a timer", 'setTimeout(() => {\n  throw new Error("late");\n});', "a.ts:2: late"],
     ["a promise that nobody awaits", 'async function f() {\n  throw new Error("lost");\n}\nf();', /^a.ts:2: lost/],
@@ -93,6 +94,12 @@ describe("exec, with nothing installed", () => {
     if (typeof expected === "string") expect(message).toBe(expected);
     else expect(message).toMatch(expected);
     expect(code).toBe(1);
+  });
+
+  test("warns once, at halt, of a call that was never run", async () => {
+    const files = { "a.ts": `${BOOT}kernel.fileSystem.sync();\nkernel.halt();\nkernel.halt();` };
+    const stderr = "nachos: a.ts:3: sync was never run; write yield* before it\n";
+    expect(await exec(files)).toEqual({ code: 0, stdout: "", stderr });
   });
 
   test.each(["--stats", "--no-read-ahead"])("refuses %s, which the program would never see", async (flag) => {

@@ -16,6 +16,12 @@ describe("--policy in bench", () => {
     expect(ticks["bob/p.ts"]).not.toBe(ticks["disk-fcfs"]);
   });
 
+  test("may be given several times", async () => {
+    writeHostTree({ "a.ts": FCFS, "b.ts": "export const replacementPolicy = () => 0, indexOfLowest = () => 0;" });
+    const ticks = await benchTicks("--workload put --policy a.ts --policy b.ts");
+    expect(Object.keys(ticks)).toEqual(["all", "a.ts", "b.ts"]);
+  });
+
   test("forgets, between runs, what it and its imports remembered or drew", async () => {
     writeHostTree({
       "count.ts": "let count = 0;\nexport const next = () => count++;",
@@ -54,6 +60,8 @@ describe("--policy in other commands", () => {
       /^diskPolicy \(p.ts\) threw TypeError: .*, at p.ts:2$/,
     ],
     ["evictionPolicy", "(blocks) => blocks[0]", /^evictionPolicy \(p.ts\) gave an object/],
+    ["diskPolicy", "async () => null.x", /^diskPolicy \(p.ts\) gave a Promise/],
+    ["diskPolicy", "() => process.exit(0)", /^diskPolicy \(p.ts\) threw .* cannot call process.exit/],
     ["placementPolicy", "() => 0", /^placementPolicy \(p.ts\) gave 0/],
   ])("names a bad %s, which leaves the disk sound", async (name, code, message) => {
     const contents = "0123456789".repeat(3000);
@@ -91,6 +99,8 @@ describe("--policy in other commands", () => {
       1,
       "p.ts: exports eviction_policy; call it evictionPolicy",
     ],
+    [`${FCFS}\nexport const evictPolicy = () => 0;`, "", 1, "p.ts: exports evictPolicy; call it evictionPolicy"],
+    [FCFS, " --policy sstf", 2, "--policy takes a file; write --disk-policy sstf"],
     ["export const diskPolicy = {};", "", 1, "p.ts: diskPolicy must be a function, not an object"],
     ['\nthrow new Error("no");', "", 1, "p.ts:2: no"],
     [FCFS, " --disk-policy scan", 2, "give --disk-policy or the diskPolicy of p.ts, not both"],

@@ -71,10 +71,17 @@ describe("a module as a workload", () => {
     expect(await benchRows("--workload w.js --config all,disk-sptf --seed 1,2,3 --jobs 2")).toEqual(rows);
   });
 
+  test("has its error reported once, however many cores met it", async () => {
+    writeHostTree({ "w.ts": "export function* run(k) { (async () => await k.yield())(); }" });
+    const { code, stderr } = await binary("bench --workload w.ts --config all,none,no-log --jobs 3");
+    expect([code, stderr.split("nachos: w.ts:1: yield was never run").length]).toEqual([1, 2]);
+    expect(stderr.split("cannot be awaited").length).toBeLessThanOrEqual(2);
+  });
+
   test("prints to standard error", async () => {
-    writeHostTree({ "w.ts": 'export function* run() { console.log("hello"); }' });
+    writeHostTree({ "w.ts": 'export function* run(k) { console.log("hello"); console.dir(1); yield* k.yield(); }' });
     const { stdout, stderr } = await binary("bench --workload w.ts --config all --json");
-    expect([JSON.parse(stdout).length, stderr]).toEqual([1, "hello\n"]);
+    expect([JSON.parse(stdout).length, stderr]).toEqual([1, "hello\n1\n"]);
   });
 
   test.each([
@@ -88,10 +95,29 @@ describe("a module as a workload", () => {
     ["export function* run( {", "w.ts:1: syntax error"],
     ["export function* run(k) {\n  yield* k.fileSystem.open('f');\n}", "w.ts:2: f: no such file or directory (ENOENT)"],
     ["function* f() {\n  null.x;\n}\nexport function* run(k) { yield* k.fork('t', f()); }", "w.ts:2: TypeError"],
+    ["export function* run() {}\nexport function* prepar() {}", "w.ts: exports prepar; call it prepare"],
+    ["export function* run(k) {\n  yield* k.fileSystem.create(1);\n}", "w.ts:2: create: the path must be a string"],
+    ["export function* run() {\n  process.exit(0);\n}", "w.ts:2: a policy or a workload cannot call process.exit"],
     ["export function* run(k) { yield* k.semaphore('s', 0).P(); }", "w.ts: deadlock: main waits for semaphore s"],
   ])("is refused with its cause: %p", async (text, message) => {
     writeHostTree({ "w.ts": text });
     expect(await refusal("bench --workload w.ts --config all")).toStartWith(message);
+  });
+
+  test.each([
+    ["fs.mkdir('d');", "w.ts:3: mkdir was never run; write yield* before it"],
+    ["k.fork('t', fs.sync());", "w.ts:3: fork was never run"],
+    ["(yield* fs.openTemporary()).truncate(1);", "w.ts:3: truncate was never run"],
+    ["yield fs.sync();", "w.ts:3: sync was never run"],
+    [
+      "fs.create('f');\nyield* fs.open('f');",
+      "w.ts:4: f: no such file or directory (ENOENT); w.ts:3: create was never run",
+    ],
+    ["own(fs);", "w.ts: run made no call"],
+  ])("is not measured if it forgets a yield*: %p", async (line, message) => {
+    const start = "function* own(fs) { yield* fs.sync(); }\nexport function* run(k) { const fs = k.fileSystem;";
+    writeHostTree({ "w.ts": `${start}\n${line}\n}` });
+    expect(await refusal("bench --workload w.ts --config all")).toContain(message);
   });
 });
 
@@ -107,8 +133,10 @@ describe("--disk", () => {
 
   test("is where an image belongs, and does nothing for a built-in workload", async () => {
     expect(await refusal("bench --workload DISK")).toBe("DISK: is a disk image; give it to --disk");
-    const { code, stderr } = await binary("bench --workload put --config all --disk DISK");
-    expect([code, stderr]).toEqual([0, expect.stringContaining("--disk is for --workload FILE")]);
+    for (const line of ["bench --workload put --config all", "crashtest --workload create --at 1"]) {
+      const { code, stderr } = await binary(`${line} --disk DISK`);
+      expect([code, stderr]).toEqual([0, expect.stringContaining("--disk is for --workload FILE")]);
+    }
   });
 
   test("refuses a damaged disk", async () => {
