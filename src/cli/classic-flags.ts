@@ -41,7 +41,7 @@ interface ClassicFlag {
   run?(context: FlagContext, ...operands: string[]): Outcome;
 }
 
-export interface GivenFlag {
+interface GivenFlag {
   readonly flag: ClassicFlag;
   readonly operands: readonly string[];
 }

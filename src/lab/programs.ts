@@ -11,7 +11,7 @@ import type { Op } from "../threads/thread.ts";
 import type { ProgramHost } from "../vm/process-table.ts";
 import { runProgram } from "../vm/program.ts";
 
-export interface SampleProgram {
+interface SampleProgram {
   /** Its name on the disk. */
   readonly name: string;
   readonly description: string;

@@ -18,7 +18,7 @@ export interface Count {
   first?: { readonly problem: string; readonly writes: number };
 }
 
-export interface ScenarioSetup {
+interface ScenarioSetup {
   readonly choices: Choices;
   readonly log: boolean;
   readonly stretch: Stretch | undefined;

@@ -18,13 +18,8 @@ export const crashtest = defineHostCommand({
     "crashtest --points 100000",
   ],
   options: {
-    workload: list(
-      optional(
-        "--workload <names>",
-        `Your own scripts or modules, which start from a copy of --disk if it is given; or only these: ${NAMES.join(", ")}`,
-        TEXT,
-      ),
-    ),
+    list: flag("--list", "Name the built-in workloads"),
+    workload: list(optional("--workload <names>", "Only these: built-in ones, or your own scripts and modules", TEXT)),
     runs: withDefault("--runs <n>", "How many random mixes to run", wholeNumber(1), "20"),
     points: withDefault("--points <n>", "Run more random mixes until there are this many points", wholeNumber(), "0"),
     seed: optional("--seed <n>", "The first random mix's seed, otherwise 1. It also preempts your own workload", SEED),
@@ -34,6 +29,7 @@ export const crashtest = defineHostCommand({
     json: JSON_OPTION,
   },
   async run(context): Promise<void> {
+    if (context.options.list) return context.output.lines(NAMES);
     const { workload = NAMES.join(), at, points } = context.options;
     if (at !== undefined && points > 0) throw new UsageError("crashtest: give --at or --points, not both");
     const { chooseWorkloads } = await import("../user-code/workload-file.ts");

@@ -9,7 +9,7 @@ import { nearest } from "../../shell/syntax/suggestions.ts";
 import { blamed } from "./blame.ts";
 import { LIBRARY_NAME, provideLibrary } from "./library.ts";
 
-export type Exports = Readonly<Record<string, unknown>>;
+type Exports = Readonly<Record<string, unknown>>;
 
 /** Bun goes by the name, and would take any other file for data. */
 export function isModulePath(path: string): boolean {

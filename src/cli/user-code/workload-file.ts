@@ -28,7 +28,7 @@ export interface WorkloadFile {
   readonly script?: Uint8Array;
 }
 
-export interface ChosenWorkloads {
+interface ChosenWorkloads {
   readonly names: string[];
   readonly files: WorkloadFile[];
 }

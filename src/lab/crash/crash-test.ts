@@ -36,7 +36,7 @@ export interface Stretch {
   readonly end: number;
 }
 
-export interface CrashOptions {
+interface CrashOptions {
   /** Made for each boot, since a policy has state. */
   readonly overrides?: () => BootOptions;
   readonly stretch?: Stretch | undefined;

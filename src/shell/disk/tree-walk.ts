@@ -21,7 +21,7 @@ export interface Visit extends DirectoryEntry {
   readonly isLast: boolean;
 }
 
-export interface Visitor {
+interface Visitor {
   /** Comes before what a directory holds, and by failing skips it. */
   before?(visit: Visit): Op | undefined;
   /** Comes after what a directory holds, unless some of that failed. */

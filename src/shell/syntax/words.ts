@@ -18,7 +18,7 @@ const STRAYS = new RegExp(`${STRAY.source}+`, "y");
 const SPECIAL = new RegExp(`[ \\t'"\\\\#${Object.keys(CURLY_QUOTES).join("")}]|${STRAY.source}`, "g");
 
 /** A line that may still be being typed. */
-export interface Scan {
+interface Scan {
   readonly words: string[];
   /** The word that runs up to the end of the line, if one does. It is not in `words`. */
   readonly last: string | undefined;

@@ -47,6 +47,10 @@ test.each(["stress --runs 1", "crashtest --workload create --at 1"])("%s says wh
   expect(await nachos(`${line} --trace t.csv`)).toMatchObject({ code: 0, stderr });
 });
 
+test("crashtest lists its workloads", async () => {
+  expect(await succeeds("crashtest --list")).toMatch(/^create\n.*\nrandom\n$/s);
+});
+
 test("the binary can be a worker", async () => {
   const { promise, resolve } = Promise.withResolvers();
   const worker = spawnBinary(["--worker"], { ipc: resolve });
