@@ -74,6 +74,19 @@ describe("nachos inspect", () => {
     expect(await script("mkdir -p a/b", "cd a/b", "inspect ../b/.")).toContain("directory header of /a/b");
   });
 
+  test("in the shell, it costs the ticks of a sync and no more", async () => {
+    const ticksWith = async (line) => {
+      await succeeds("format --force");
+      return (await script("mkdir a", "cd a", "fill b 300", line, "stats")).match(/^Ticks: .*/m)[0];
+    };
+    expect(await ticksWith("inspect b")).toBe(await ticksWith("sync"));
+  });
+
+  test("a working directory that has been removed leads nowhere", async () => {
+    const { stderr } = await nachos("shell", { input: "mkdir a\ncd a\nrmdir /a\ninspect ." });
+    expect(stderr).toContain("line 4: .: no such file or directory");
+  });
+
   test("decodes a header that fails its checksum, and says so", async () => {
     await succeeds("put - notes", { input: "Hello" });
     const image = diskImage();

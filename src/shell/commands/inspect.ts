@@ -1,9 +1,11 @@
+import { ROOT_BLOCK } from "../../fs/layout.ts";
 import { parsePath } from "../../fs/paths/path.ts";
 import { decodeLatin1, toHex } from "../../hal/bytes.ts";
 import { ImageError } from "../../hal/image.ts";
 import { contentsOrReason, type DiskContents, sectorCountOf } from "../../offline/inspect/disk-contents.ts";
 import { headerSectorOf, type Inspection, inspectSector } from "../../offline/inspect/inspection.ts";
 import { FsError } from "../../storage/errors.ts";
+import { sectorOfBlock } from "../../storage/skew.ts";
 import { defineCommand } from "../command.ts";
 import { Failure, UsageError } from "../errors.ts";
 import { columns, printable } from "../io/output.ts";
@@ -24,10 +26,10 @@ export const inspect = defineCommand({
       throw new UsageError("inspect: give either a path or --sector N");
     }
     const isRelative = session.isMounted && path?.startsWith("/") === false;
-    const directory = isRelative ? session.read((fileSystem) => fileSystem.cwd()) : "/";
+    const start = isRelative ? session.mount().fileSystem.hostDirectory : ROOT_BLOCK;
     const image = session.snapshot();
     const contents = contentsOrReason(image);
-    const sector = options.sector ?? headerOf(contents, directory, path ?? "/");
+    const sector = options.sector ?? headerOf(contents, start, path ?? "/");
     const count = sectorCountOf(image);
     if (sector >= count) throw new Failure(`${session.diskPath}: has sectors 0 to ${count - 1}, and no ${sector}`);
 
@@ -37,13 +39,14 @@ export const inspect = defineCommand({
   },
 });
 
-/** The kernel is not asked, as it would stop at the first damage. */
-function headerOf(contents: DiskContents | string, directory: string, path: string): number {
+/** `start` is a directory's block. The kernel is not asked, as it would spend ticks and stop at the first damage. */
+function headerOf(contents: DiskContents | string, start: number, path: string): number {
   if (typeof contents === "string") throw new ImageError(contents);
-  const headers = new Map(
-    contents.sectors.filter(({ role }) => role.endsWith("header")).map((use) => [use.path, use.role]),
-  );
+  const { layout, sectors } = contents;
+  const directory = layout && start !== ROOT_BLOCK ? sectors[sectorOfBlock(start, layout.skew)]?.path : "/";
+  const headers = new Map(sectors.filter(({ role }) => role.endsWith("header")).map((use) => [use.path, use.role]));
   try {
+    if (directory === undefined) throw new FsError("ENOENT");
     const { directories, name, mustBeDirectory } = parsePath(path);
     let place = directory === "/" ? "" : directory;
     for (const step of [...directories, name, ...(mustBeDirectory ? ["."] : [])]) {
