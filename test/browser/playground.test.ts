@@ -175,6 +175,13 @@ test("a program takes typed input, and one that never ends leaves the page alive
   await prints(page, "spin: interrupted");
 });
 
+test("the widened terminal has room for a line of inspect", async () => {
+  const page = await open(url);
+  await button(page, "Widen the terminal").click();
+  await type(page, "inspect --sector 1023");
+  await sees(page, ".xterm-rows > div", /112(\s+00){16}\s+\.{16}/);
+});
+
 test("opens a classic disk, and refuses a bad file without losing it", async () => {
   const page = await open(url);
   const { bytes } = classicImage([["old", text("from 1993")]]);

@@ -33,7 +33,7 @@ export interface Note {
 }
 
 /** A slot that the commit record lists. Both numbers are physical sectors. */
-export interface CommittedSlot {
+interface CommittedSlot {
   readonly sector: number;
   readonly home: number;
 }

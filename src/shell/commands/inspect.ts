@@ -26,7 +26,7 @@ export const inspect = defineCommand({
       throw new UsageError("inspect: give either a path or --sector N");
     }
     const isRelative = session.isMounted && path?.startsWith("/") === false;
-    const start = isRelative ? session.mount().fileSystem.hostDirectory : ROOT_BLOCK;
+    const start = isRelative ? session.mount("read").fileSystem.hostDirectory : ROOT_BLOCK;
     const image = session.snapshot();
     const contents = contentsOrReason(image);
     const sector = options.sector ?? headerOf(contents, start, path ?? "/");

@@ -54,7 +54,7 @@ function configurationOf({ axis, isLogarithmic, labels, series }: Bars): ChartCo
       events: [],
       layout: {
         padding: ({ chart }) => ({
-          right: Math.min(longestText * CHARACTER_EMS * (Chart.defaults.font.size ?? 0), chart.width / 4),
+          right: Math.min(longestText * CHARACTER_EMS * (Chart.defaults.font.size ?? 0), chart.width / 3),
         }),
       },
       plugins: { legend: { display: series.length > 1, align: "end", labels: { boxWidth: 12 } } },
@@ -69,7 +69,7 @@ function configurationOf({ axis, isLogarithmic, labels, series }: Bars): ChartCo
 }
 
 function wrapped(label: string): string[] {
-  return label.match(/\S.{0,19}(?=\s|$)|\S+/g) ?? [];
+  return label.match(/\S.{0,17}(?=\s|$)|\S+/g) ?? [];
 }
 
 function powerOfTen(value: number | string): string | undefined {

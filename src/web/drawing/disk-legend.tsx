@@ -6,6 +6,8 @@ import type { SectorRole, SectorUse } from "../../offline/check/checker.ts";
 import { Name, ROLES, Swatch } from "./roles.tsx";
 import { grouped } from "./text.ts";
 
+const LONGEST_PATH = 80;
+
 export interface Pick {
   readonly role?: SectorRole | undefined;
   readonly path?: string | undefined;
@@ -47,7 +49,9 @@ export function DiskLegend({ sectors, onPick }: Props): VNode {
               { path },
               <>
                 <Swatch use={{ role, path }} />
-                <Name>{path}</Name>
+                <span class="path">
+                  <Name>{tailOf(path)}</Name>
+                </span>
                 <small>{grouped(count)}</small>
               </>,
             ),
@@ -57,6 +61,11 @@ export function DiskLegend({ sectors, onPick }: Props): VNode {
     ),
     [sectors],
   );
+}
+
+/** Thousands of very deep paths would take the browser many seconds to lay out. */
+function tailOf(path: string): string {
+  return path.length > LONGEST_PATH ? `…${path.slice(-LONGEST_PATH)}`.toWellFormed() : path;
 }
 
 function rolesIn(sectors: readonly SectorUse[]): SectorRole[] {

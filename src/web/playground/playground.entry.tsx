@@ -20,6 +20,11 @@ import "./styles/playground.css";
 import "./styles/terminal.css";
 import "./styles/panels.css";
 import "./styles/timeline.css";
+import "./styles/requests-tab.css";
+import "./styles/threads-tab.css";
+import "./styles/sector-tab.css";
+import "./styles/power-tab.css";
+import "./styles/compare-tab.css";
 import "./styles/layout.css";
 
 function Page({ playground, screen }: { readonly playground: Playground; readonly screen: TerminalScreen }): VNode {

@@ -20,7 +20,7 @@ export interface Subject {
   measure(configuration: Configuration, seed: number, trace: (entry: TraceEntry) => void): Measured | Promise<Measured>;
 }
 
-export interface Plan {
+interface Plan {
   readonly seed: number;
   /** They take the place of the usual ones, and the first is studied. */
   readonly chosen: readonly Subject[];

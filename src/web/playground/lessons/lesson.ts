@@ -25,7 +25,7 @@ export interface Lesson {
 }
 
 /** What it has is done in the order of these fields. */
-export interface LessonStep {
+interface LessonStep {
   readonly heading: string;
   /** Code stands between backticks. */
   readonly text: string;
@@ -35,7 +35,7 @@ export interface LessonStep {
   readonly settings?: Partial<Settings>;
   readonly tab?: Tab;
   /** The panel to look at, if not the tab. */
-  readonly spotlight?: "disk" | "cache";
+  readonly spotlight?: "disk" | "cache" | "terminal";
   readonly position?: (recording: Recording) => number;
   readonly sector?: (disk: DiskImage) => number | undefined;
 }

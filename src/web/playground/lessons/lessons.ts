@@ -51,7 +51,7 @@ const largeFiles: Lesson = {
     },
     {
       heading: "Extents",
-      text: "The header lists runs of blocks, called extents, and not single sectors. Four bytes describe a run of any length. Follow an arrow to see the data that it leads to.",
+      text: "The header lists runs of blocks, called extents, and not single sectors. Four bytes describe a run of any length. Follow the arrow to its data: each track is turned a little, so a block and its sector differ in number.",
       tab: "sector",
       sector: headerOf("/big"),
     },
@@ -205,7 +205,7 @@ const crashRecovery: Lesson = {
       text: "That disk refuses every change until `fsck --repair` has gone through all of it. The repair makes it sound, but cannot know what you meant: see in the terminal where the essay is now.",
       cutsPower: true,
       script: ["touch more", "fsck --repair", "tree"],
-      spotlight: "disk",
+      spotlight: "terminal",
     },
   ],
 };

@@ -29,13 +29,13 @@ export interface Console extends Screen {
 }
 
 /** As a browser's File has it. */
-export interface HostFile {
+interface HostFile {
   readonly name: string;
   readonly size: number;
   arrayBuffer(): Promise<ArrayBuffer>;
 }
 
-export interface Notice {
+interface Notice {
   readonly text: string;
   readonly kind: "error" | "replaced";
 }

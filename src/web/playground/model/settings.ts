@@ -29,7 +29,7 @@ export function describeSettings(settings: Settings): string {
   const optimisations = SWITCHES.filter((key) => key !== "log" && key !== "sync");
   const off = optimisations.filter((key) => !settings[key]).map(switchName);
   const on = optimisations.filter((key) => settings[key]).map(switchName);
-  const few = on.length > 0 ? `only ${on.join(", ")}` : "no optimisations";
+  const few = on.length > 0 ? `only ${on.join(", ")}` : "everything off";
   const differences = [
     off.length <= on.length ? off.map((name) => `no ${name}`).join(", ") : few,
     !settings.log && "no log",

@@ -43,7 +43,7 @@ export function DiskPanel({ playground, scene }: SceneProps): VNode {
           <span class="ring" /> the head
         </li>
         <li>
-          <Swatch use={{ role: "data" }} class="uncommitted" /> written, not committed
+          <Swatch use={{ role: "data" }} class="uncommitted" /> written; uncommitted or freed
         </li>
       </ul>
     </section>

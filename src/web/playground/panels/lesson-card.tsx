@@ -1,10 +1,13 @@
 import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
 import { LESSONS } from "../lessons/lessons.ts";
 import type { PanelProps } from "./props.ts";
 
 const SUGGESTIONS = ["mkdir docs", "fill notes 5000", "-t", "samples", "run /sh", "help"];
 
 export function LessonCard({ playground }: PanelProps): VNode {
+  // On a phone, the panel that a step is about comes first.
+  useEffect(() => void scrollTo(0, 0), [playground.lesson]);
   if (!playground.lesson) return <Welcome playground={playground} />;
   const { lesson, step } = playground.lesson;
   const { heading, text = "" } = lesson.steps[step] ?? {};

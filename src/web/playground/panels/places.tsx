@@ -1,9 +1,8 @@
 // A grid of frames or slots. It is one stop for Tab, and the arrow keys move within it.
 
 import type { VNode } from "preact";
+import { moveFocus } from "./move-focus.ts";
 import type { PanelProps } from "./props.ts";
-
-const ARROWS: Readonly<Record<string, number>> = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
 
 /** A place that is "absent" does not exist with the present settings. */
 export type Place = "empty" | "absent" | { readonly sector: number; readonly label: string; readonly face: VNode };
@@ -35,13 +34,4 @@ export function Places({ playground, label, places }: Props): VNode {
       )}
     </div>
   );
-}
-
-/** Among the buttons of `group`. */
-export function moveFocus(event: KeyboardEvent, group: Element): void {
-  const step = ARROWS[event.key];
-  if (step === undefined) return;
-  const buttons = [...group.querySelectorAll("button")];
-  buttons.at((buttons.findIndex((button) => button.matches(":focus")) + step) % buttons.length)?.focus();
-  event.preventDefault();
 }

@@ -2,7 +2,7 @@
 // and a phone's keyboard all work as they do anywhere else.
 
 import type { VNode } from "preact";
-import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { LineEditor } from "./line-editor.ts";
 import type { PanelProps } from "./props.ts";
 import type { TerminalScreen } from "./terminal-screen.ts";
@@ -22,9 +22,10 @@ export function TerminalPanel({ playground, screen }: PanelProps & { readonly sc
     element.current?.addEventListener("click", () => field.current?.focus({ preventScroll: true }));
     if (matchMedia("(pointer: fine)").matches) field.current?.focus({ preventScroll: true });
   }, []);
+  const [isWide, setWide] = useState(false);
   const { activity } = playground;
   return (
-    <section id="terminal" aria-label="Terminal">
+    <section id="terminal" class={isWide ? "widened" : ""} aria-label="Terminal">
       <div class="screen" ref={element} />
       <form
         onSubmit={(event) => {
@@ -58,6 +59,16 @@ export function TerminalPanel({ playground, screen }: PanelProps & { readonly sc
             Stop
           </button>
         )}
+        <button
+          type="button"
+          class="widen"
+          title="Widen the terminal"
+          aria-label="Widen the terminal"
+          aria-pressed={isWide}
+          onClick={() => setWide(!isWide)}
+        >
+          {isWide ? "«" : "»"}
+        </button>
       </form>
     </section>
   );

@@ -9,7 +9,7 @@ import { PowerTab } from "../tabs/power-tab.tsx";
 import { RequestsTab } from "../tabs/requests-tab.tsx";
 import { SectorTab } from "../tabs/sector-tab.tsx";
 import { ThreadsTab } from "../tabs/threads-tab.tsx";
-import { moveFocus } from "./places.tsx";
+import { moveFocus } from "./move-focus.ts";
 import { Player } from "./player.tsx";
 import type { SceneProps } from "./props.ts";
 

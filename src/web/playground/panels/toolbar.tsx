@@ -16,13 +16,20 @@ export function Toolbar({ playground }: PanelProps): VNode {
           <button
             key={number}
             type="button"
+            aria-label={lesson && `${number} ${lesson.title}`}
             aria-current={lesson === current}
             onClick={() => {
               playground.stop();
               void playground.goTo(lesson);
             }}
           >
-            {lesson && <b>{number}</b>} {lesson?.title ?? "Free play"}
+            {lesson ? (
+              <>
+                <b>{number}</b> <span>{lesson.title}</span>
+              </>
+            ) : (
+              "Free play"
+            )}
           </button>
         ))}
       </nav>

@@ -6,7 +6,7 @@ import { type Findings, findingsOf, type Verdict, verdictOn } from "../../../lab
 import { diskAt } from "../../../lab/observe/recording.ts";
 import { quantity } from "../../drawing/text.ts";
 import { breathe } from "../model/operator.ts";
-import { moveFocus } from "../panels/places.tsx";
+import { moveFocus } from "../panels/move-focus.ts";
 import type { PanelProps } from "../panels/props.ts";
 
 /** Of a long command, those around the present one: as many as fit on a line, by the digits of their numbers. */

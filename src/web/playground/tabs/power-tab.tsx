@@ -8,6 +8,7 @@ import {
   findingsOf,
   type Recovery,
   recover,
+  type Verdict,
   verdictOn,
 } from "../../../lab/observe/power-cut.ts";
 import type { Step } from "../../../lab/observe/recording.ts";
@@ -19,6 +20,8 @@ import type { SceneProps } from "../panels/props.ts";
 import { CutStrip, VERDICTS } from "./cut-strip.tsx";
 
 const MOST_LISTED = 50;
+const WITH_LOG: readonly Verdict[] = ["before", "between", "after"];
+const WITHOUT_LOG: readonly Verdict[] = ["before", "unclean", "damaged", "after"];
 
 export function PowerTab(props: SceneProps): VNode {
   if (props.playground.bench.recording.steps.some(({ written }) => written)) return <PowerCut {...props} />;
@@ -81,13 +84,11 @@ function PowerCut({ playground, scene: { disk } }: SceneProps): VNode {
           </button>
         )}
         <ul class="key">
-          {(settings.log ? (["before", "between", "after"] as const) : (["unclean", "damaged"] as const)).map(
-            (each) => (
-              <li key={each}>
-                {VERDICTS[each].mark} {VERDICTS[each].words}
-              </li>
-            ),
-          )}
+          {(settings.log ? WITH_LOG : WITHOUT_LOG).map((each) => (
+            <li key={each}>
+              {VERDICTS[each].mark} {VERDICTS[each].words}
+            </li>
+          ))}
         </ul>
       </div>
     </>

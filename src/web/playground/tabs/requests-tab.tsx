@@ -102,7 +102,7 @@ function RequestTable({ playground, requests }: PanelProps & { readonly requests
           <tr>
             <th class="number">#</th>
             <th>Sector</th>
-            <th>What</th>
+            <th class="wide">What</th>
             <th>Why</th>
             <th class="number">Seek</th>
             <th class="number">Rotation</th>
