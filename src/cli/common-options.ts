@@ -5,8 +5,8 @@ import {
   DEBUG_LETTERS,
   flag,
   type Option,
-  oneOf,
   optional,
+  policyName,
   SEED,
   TEXT,
   type ValuesOf,
@@ -77,5 +77,5 @@ function choiceOf<Table extends object>(
   table: Table,
 ): Option<(keyof Table & string) | undefined> {
   const names = namesOf(table);
-  return optional(flags, `${help}: ${names.join(", ")}`, oneOf(names));
+  return optional(flags, `${help}: ${names.join(", ")}`, policyName(names));
 }

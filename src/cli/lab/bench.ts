@@ -3,11 +3,11 @@ import { namesOf } from "../../lab/bench/configurations.ts";
 import {
   flag,
   JSON_OPTION,
-  list,
   listOf,
   type Option,
-  oneOf,
   optional,
+  policyName,
+  repeatable,
   type Schema,
   SEED,
   TEXT,
@@ -34,25 +34,27 @@ export const bench = defineHostCommand({
   ],
   options: {
     list: flag("--list", "Name the built-in workloads and configurations"),
-    workload: list(optional("--workload <names>", "Only these: built-in ones, or your own scripts and modules", TEXT)),
-    config: list(optional("--config <names>", "Only these configurations", TEXT)),
-    policy: list(
+    workload: repeatable(
+      optional("--workload <names>", "Only these: built-in ones, or your own scripts and modules", TEXT),
+    ),
+    config: repeatable(optional("--config <names>", "Only these configurations", TEXT)),
+    policy: repeatable(
       optional("--policy <files>", "Measure the policies of each of these modules, beside the default", TEXT),
     ),
     diskPolicy: policyList("--disk-policy", DISK_POLICIES),
     eviction: policyList("--eviction", EVICTION_POLICIES),
     replacement: policyList("--replacement", REPLACEMENT_POLICIES),
-    cache: list(
+    cache: repeatable(
       optional(
         "--cache <sizes>",
         "Measure these cache sizes",
         listOf(wholeNumber(MIN_CACHE_SECTORS, MAX_CACHE_SECTORS)),
       ),
     ),
-    frames: list(
+    frames: repeatable(
       optional("--frames <sizes>", "Measure these sizes of memory", listOf(wholeNumber(MIN_FRAMES, MAX_FRAMES))),
     ),
-    seed: list(
+    seed: repeatable(
       withDefault("--seed <seeds>", "Seeds for contents, ageing, preemption and Math.random", listOf(SEED), "1"),
     ),
     compare: optional("--compare <file>", "Show each row's change since this result of --json or --out", TEXT),
@@ -69,6 +71,6 @@ function policyList<Table extends object>(name: string, table: Table): Option<(k
   const expanded = z.transform((words: string[]) =>
     names.filter((each) => words.includes(each) || words.includes("all")),
   );
-  const schema: Schema<(keyof Table & string)[]> = z.pipe(listOf<string>(oneOf([...names, "all"])), expanded);
-  return list(optional(`${name} <names>`, `Measure these, or all: ${names.join(", ")}`, schema));
+  const schema: Schema<(keyof Table & string)[]> = z.pipe(listOf<string>(policyName([...names, "all"])), expanded);
+  return repeatable(optional(`${name} <names>`, `Measure these, or all: ${names.join(", ")}`, schema));
 }

@@ -1,6 +1,15 @@
 import { CRASH_WORKLOADS } from "../../lab/crash/workloads.ts";
 import { UsageError } from "../../shell/errors.ts";
-import { flag, JSON_OPTION, list, optional, SEED, TEXT, wholeNumber, withDefault } from "../../shell/syntax/options.ts";
+import {
+  flag,
+  JSON_OPTION,
+  optional,
+  repeatable,
+  SEED,
+  TEXT,
+  wholeNumber,
+  withDefault,
+} from "../../shell/syntax/options.ts";
 import { defineHostCommand } from "../host-command.ts";
 import { JOBS_OPTION } from "./cores.ts";
 import { noteIdleDisk, noteIdleOptions } from "./idle-options.ts";
@@ -19,7 +28,9 @@ export const crashtest = defineHostCommand({
   ],
   options: {
     list: flag("--list", "Name the built-in workloads"),
-    workload: list(optional("--workload <names>", "Only these: built-in ones, or your own scripts and modules", TEXT)),
+    workload: repeatable(
+      optional("--workload <names>", "Only these: built-in ones, or your own scripts and modules", TEXT),
+    ),
     runs: withDefault("--runs <n>", "How many random mixes to run", wholeNumber(1), "20"),
     points: withDefault("--points <n>", "Run more random mixes until there are this many points", wholeNumber(), "0"),
     seed: optional("--seed <n>", "The first random mix's seed, otherwise 1. It also preempts your own workload", SEED),

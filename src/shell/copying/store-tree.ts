@@ -111,23 +111,13 @@ function* write(fileSystem: FileSystem, { name, contents, old }: Node): Op {
 function refusal(copy: Kernel, source: string, changes: readonly Node[]): FsError {
   const replacing = changes.filter(({ old }) => old);
   visit(copy, replacing, (fileSystem, { name }) => fileSystem.remove(name));
-  const total = (count: (contents: Contents | undefined) => number): number => {
-    return changes.reduce((sum, { contents }) => sum + count(contents), 0);
-  };
-  return doesNotFit(
-    `${source} (${counted(
-      total((contents) => contents?.size ?? 0),
-      "byte",
-    )})`,
-    {
-      sectors: total((contents) => contents?.sectors ?? 1),
-      zeroSectors: total((contents) => contents?.zeroSectors ?? 0),
-    },
-    copy.run(copy.fileSystem.usage()).freeSectors,
-    replacing.length > 0
-      ? [`that includes the space of the ${counted(replacing.length, "file")} it would replace`]
-      : [],
-  );
+  const total = (field: "size" | "sectors" | "zeroSectors", ofDirectory: number): number =>
+    changes.reduce((sum, { contents }) => sum + (contents?.[field] ?? ofDirectory), 0);
+  const needed = { sectors: total("sectors", 1), zeroSectors: total("zeroSectors", 0) };
+  const { freeSectors } = copy.run(copy.fileSystem.usage());
+  const remark = `that includes the space of the ${counted(replacing.length, "file")} it would replace`;
+  const what = `${source} (${counted(total("size", 0), "byte")})`;
+  return doesNotFit(what, needed, freeSectors, replacing.length > 0 ? [remark] : []);
 }
 
 /** Runs `step` on each node from inside its parent, since whole paths would take time quadratic in the depth. */

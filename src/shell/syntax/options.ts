@@ -34,7 +34,8 @@ export function withDefault<T>(flags: string, help: string, schema: Schema<T>, f
   return { flags, help: `${help} (default ${fallback})`, schema: z.prefault(schema, fallback) };
 }
 
-export function list<T>(option: Option<T>): Option<T> {
+/** For a list: "--seed 1 --seed 2" is "--seed 1,2". */
+export function repeatable<T>(option: Option<T>): Option<T> {
   return { ...option, isList: true };
 }
 
@@ -49,6 +50,10 @@ export function wholeNumber(min: number = 0, max: number = Number.MAX_SAFE_INTEG
 
 export function oneOf<const Choice extends string>(choices: readonly Choice[]): Schema<Choice> {
   return z.enum(choices, `one of ${choices.join(", ")}`);
+}
+
+export function policyName<const Name extends string>(names: readonly Name[]): Schema<Name> {
+  return z.enum(names, `one of ${names.join(", ")} (your own file goes to --policy)`);
 }
 
 /** Items with commas between them. */

@@ -71,6 +71,10 @@ describe("--policy in other commands", () => {
     expect(await output("cat big")).toBe(contents);
   });
 
+  test.each(["ls", "bench"])("%s says where a file belongs, if it is given as a built-in policy", async (command) => {
+    expect(await refusal(`${command} --disk-policy p.ts`, 2)).toContain("your own file goes to --policy");
+  });
+
   test("names a bad replacementPolicy", async () => {
     writeHostTree({ "p.ts": "export const replacementPolicy = () => 0.5;" });
     await output(["put", Bun.resolveSync("../../../programs/matmult.noff", import.meta.dir), "m"]);
