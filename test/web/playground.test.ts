@@ -186,6 +186,8 @@ describe("nachos playground", () => {
     ["playground notes.txt", 1, "notes.txt: only an .html file is overwritten"],
     ["playground --disk notes.txt", 1, "notes.txt: not a Nachos disk image"],
     ["playground --cache 8", 2, "--cache 8 has no effect here"],
+    ["playground --seed 0", 2, "--seed has no effect here"],
+    ["playground --stats", 2, "--stats has no effect here"],
   ])("refuses %s", async (line, code, message) => {
     writeFileSync("notes.txt", "mine");
     await isRefused(line, code, message);
