@@ -10,11 +10,11 @@ import { launchChromium } from "./chromium.ts";
 const PROJECT = join(import.meta.dir, "..");
 const SCRIPT = [
   "mkdir docs music",
-  "fill docs/essay 11000",
+  "fill docs/cv 11000",
   "fill music/song 19000",
   "fill readme 2500",
   "tree",
-  'together "read docs/essay" "fill cv 24000"',
+  'together "read docs/cv" "fill film 24000"',
 ];
 
 const scratch = mkdtempSync(join(tmpdir(), "nachos-screenshots-"));

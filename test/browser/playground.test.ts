@@ -142,13 +142,24 @@ test("the keyboard alone completes, recalls, picks a sector and follows its poin
   await press("Enter", "ArrowUp");
   expect(await page.inputValue("#line")).toBe("fill documents/memo 20");
   await sees(page, "main[aria-busy=false] #timeline h2", "memo");
-  await press("ArrowDown", "Tab", "ArrowRight", "ArrowRight", "ArrowRight", "Enter");
+  await press("ArrowDown", "Tab", "Tab", "ArrowRight", "ArrowRight", "ArrowRight", "Enter");
   await sees(page, ".sector h3", "directory header of /");
   for (const field of ['"documents"', '"memo"', "extent 0"]) {
     await page.locator(".sector tr", { hasText: field }).getByRole("button").press("Enter");
   }
   await sees(page, ".bytes", "This is memo.");
   await sees(page, ":focus", "data of /documents/memo");
+});
+
+test("Tab passes a long legend in one step, and the arrow keys pick out a file in it", async () => {
+  const page = await open(url);
+  await type(page, "touch a b c", "fill z 1000");
+  await page.focus("#map");
+  for (const key of ["Tab", "ArrowUp"]) await page.keyboard.press(key);
+  await sees(page, ":focus", "/z");
+  await page.locator("#map .picked").nth(8).waitFor();
+  for (const key of ["ArrowDown", "Tab"]) await page.keyboard.press(key);
+  await page.locator("#cache :focus").waitFor();
 });
 
 test("a program takes typed input, and one that never ends leaves the page alive and can be stopped", async () => {

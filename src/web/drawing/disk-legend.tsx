@@ -1,12 +1,12 @@
-// The roles and the files of a disk. Pointing at one picks out its sectors on the map.
+// The roles and the files of a disk. Pointing at one picks out its sectors on the map. However many files there are,
+// it is one stop for Tab, and the arrow keys move within it.
 
 import type { ComponentChildren, VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { SectorRole, SectorUse } from "../../offline/check/checker.ts";
+import { moveFocus } from "./move-focus.ts";
 import { Name, ROLES, Swatch } from "./roles.tsx";
-import { grouped } from "./text.ts";
-
-const LONGEST_PATH = 80;
+import { grouped, legible } from "./text.ts";
 
 export interface Pick {
   readonly role?: SectorRole | undefined;
@@ -19,10 +19,11 @@ interface Props {
 }
 
 export function DiskLegend({ sectors, onPick }: Props): VNode {
-  const item = (pick: Pick, children: ComponentChildren): VNode => (
+  const item = (pick: Pick, children: ComponentChildren, isFirst: boolean = false): VNode => (
     <li key={pick.path ?? pick.role}>
       <button
         type="button"
+        tabIndex={isFirst ? 0 : -1}
         title={pick.role && ROLES[pick.role].meaning}
         onPointerEnter={() => onPick(pick)}
         onFocus={() => onPick(pick)}
@@ -35,10 +36,17 @@ export function DiskLegend({ sectors, onPick }: Props): VNode {
   );
   return useMemo(
     () => (
-      <aside class="legend">
+      <div
+        class="legend"
+        role="toolbar"
+        aria-label="Legend"
+        onKeyDown={(event) => moveFocus(event, event.currentTarget)}
+      >
         <h3>Roles</h3>
         <ul id="roles">
-          {rolesIn(sectors).map((role) => item({ role }, [<Swatch key={role} use={{ role }} />, role]))}
+          {rolesIn(sectors).map((role, index) =>
+            item({ role }, [<Swatch key={role} use={{ role }} />, role], index === 0),
+          )}
         </ul>
         <h3>
           Files and directories <small>sectors</small>
@@ -49,23 +57,18 @@ export function DiskLegend({ sectors, onPick }: Props): VNode {
               { path },
               <>
                 <Swatch use={{ role, path }} />
-                <span class="path">
-                  <Name>{tailOf(path)}</Name>
+                <span class="path" title={legible(path)}>
+                  <Name>{path}</Name>
                 </span>
                 <small>{grouped(count)}</small>
               </>,
             ),
           )}
         </ul>
-      </aside>
+      </div>
     ),
     [sectors],
   );
-}
-
-/** Thousands of very deep paths would take the browser many seconds to lay out. */
-function tailOf(path: string): string {
-  return path.length > LONGEST_PATH ? `…${path.slice(-LONGEST_PATH)}`.toWellFormed() : path;
 }
 
 function rolesIn(sectors: readonly SectorUse[]): SectorRole[] {

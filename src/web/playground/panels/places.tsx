@@ -1,7 +1,7 @@
 // A grid of frames or slots. It is one stop for Tab, and the arrow keys move within it.
 
 import type { VNode } from "preact";
-import { moveFocus } from "./move-focus.ts";
+import { moveFocus } from "../../drawing/move-focus.ts";
 import type { PanelProps } from "./props.ts";
 
 /** A place that is "absent" does not exist with the present settings. */

@@ -2,6 +2,7 @@
 
 import type { ComponentType, VNode } from "preact";
 import { namesOf } from "../../../lab/bench/configurations.ts";
+import { moveFocus } from "../../drawing/move-focus.ts";
 import { legible, quantity } from "../../drawing/text.ts";
 import { TABS, type Tab } from "../lessons/lesson.ts";
 import { CompareTab } from "../tabs/compare-tab.tsx";
@@ -9,7 +10,6 @@ import { PowerTab } from "../tabs/power-tab.tsx";
 import { RequestsTab } from "../tabs/requests-tab.tsx";
 import { SectorTab } from "../tabs/sector-tab.tsx";
 import { ThreadsTab } from "../tabs/threads-tab.tsx";
-import { moveFocus } from "./move-focus.ts";
 import { Player } from "./player.tsx";
 import type { SceneProps } from "./props.ts";
 

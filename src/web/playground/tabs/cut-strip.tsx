@@ -4,9 +4,9 @@ import type { VNode } from "preact";
 import { useEffect, useMemo, useReducer } from "preact/hooks";
 import { type Findings, findingsOf, type Verdict, verdictOn } from "../../../lab/observe/power-cut.ts";
 import { diskAt } from "../../../lab/observe/recording.ts";
+import { moveFocus } from "../../drawing/move-focus.ts";
 import { quantity } from "../../drawing/text.ts";
 import { breathe } from "../model/operator.ts";
-import { moveFocus } from "../panels/move-focus.ts";
 import type { PanelProps } from "../panels/props.ts";
 
 /** Of a long command, those around the present one: as many as fit on a line, by the digits of their numbers. */
