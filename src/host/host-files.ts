@@ -1,6 +1,6 @@
-// Reading the user's own files, on the host.
+// The user's own files, on the host.
 
-import { closeSync, fstatSync, openSync, readdirSync, statSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { DirectoryEntry } from "../fs/file-system.ts";
 import { type FileType, MAX_FILE_SIZE } from "../fs/layout.ts";
@@ -67,6 +67,18 @@ export async function readStream(source: Source, name: string): Promise<HostCont
     if (size > MAX_FILE_SIZE) return { name, size, bytes: undefined, isEndless: true };
   }
   return { name, size, bytes: Buffer.concat(chunks) };
+}
+
+/** It opens the file itself because, under Wine, writeFileSync finds no relative path with a dot or a folder in it. */
+export function writeHostFile(path: string, contents: string | Uint8Array, flag: "w" | "wx" = "w"): void {
+  onHostFile(path, () => {
+    const descriptor = openSync(path, flag);
+    try {
+      writeFileSync(descriptor, contents);
+    } finally {
+      closeSync(descriptor);
+    }
+  });
 }
 
 export function isHostDirectory(path: string): boolean {

@@ -1,8 +1,9 @@
-import { closeSync, openSync, writeFileSync } from "node:fs";
+import { closeSync, openSync } from "node:fs";
 import type { BootOptions } from "../kernel/options.ts";
 import { type WatchedRequest, Watcher } from "../lab/observe/watcher.ts";
 import { csvCell } from "./csv.ts";
 import { onHostFile } from "./host-error.ts";
+import { writeHostFile } from "./host-files.ts";
 
 const HEADER = "tick,op,sector,latency,role,path\n";
 
@@ -24,7 +25,7 @@ export class TraceFile {
 
   save(): void {
     try {
-      onHostFile(this.path, () => writeFileSync(this.path, HEADER + this.requests.map(lineOf).join("")));
+      writeHostFile(this.path, HEADER + this.requests.map(lineOf).join(""));
     } finally {
       closeSync(this.descriptor);
     }
