@@ -15,9 +15,9 @@ SOURCES := $(shell find src) $(wildcard programs/*.noff programs/*/*.noff)
 # of --smol is reused sooner, which spares a short run many page faults.
 COMPILE_FLAGS := --compile --no-compile-autoload-bunfig --no-compile-autoload-dotenv --compile-exec-argv=--smol --minify --keep-names --format=esm --tsconfig-override=tsconfig.build.json --asset=$(EMBEDDED)
 
-# --aot and --trim are experimental, so they are used only where they have been tested. See docs/contributing.md.
+# --aot is experimental, so it is used only where it has been tested. docs/contributing.md compares the builds.
 ifeq ($(shell uname -sm),Linux x86_64)
-CODE ?= --aot --aot-allow-code-from-disk --trim
+CODE ?= --aot --aot-allow-code-from-disk
 else
 CODE ?= --bytecode
 endif
