@@ -169,7 +169,7 @@ export class FileSystem {
       walk.inspect(parsePath(path), function* (found: ActiveFile): Op<ActiveFile> {
         if (found.type !== type) throw new FsError(type === "file" ? "EISDIR" : "ENOTDIR");
         // Reading the header reports damage now, and not at the first use.
-        yield* table.fetchSize(found);
+        yield* table.fetchSize(found, true);
         walk.confirm();
         return table.use(found);
       }),
@@ -177,10 +177,16 @@ export class FileSystem {
   }
 
   private listing<T>(path: string, describe: (entry: DirectoryEntry & Target) => T): Op<T[]> {
+    const { table } = this;
     return this.walking("list", path, (walk) =>
       walk.inspect(parsePath(path), function* (found: ActiveFile): Op<T[]> {
         if (found.type !== "directory") throw new FsError("ENOTDIR");
-        return (yield* found.directory.list()).map(describe);
+        const entries = yield* found.directory.list();
+        table.readAhead.listed(
+          found.block,
+          entries.map(({ block }) => block),
+        );
+        return entries.map(describe);
       }),
     );
   }

@@ -44,7 +44,7 @@ export class FileTable {
   static readonly SLOTS_TO_DROP = OrphanList.SLOTS_TO_ADD;
 
   readonly orphans: OrphanList;
-  private readonly readAhead: HeaderReadAhead;
+  readonly readAhead: HeaderReadAhead;
   /** By header block. */
   private readonly entries = new Map<number, ActiveFile>();
 
@@ -82,9 +82,9 @@ export class FileTable {
   }
 
   /** A file's bytes, or a directory's entries, for a call that has just found it by name. */
-  fetchSize(file: ActiveFile): Op<number> {
+  fetchSize(file: ActiveFile, isOpening: boolean = false): Op<number> {
     if (file.type === "directory") return file.directory.entryCount();
-    this.readAhead.reached(file.block);
+    this.readAhead.reached(file.block, isOpening);
     return file.header.length();
   }
 

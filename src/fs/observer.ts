@@ -6,7 +6,6 @@ export interface VolumeObserver {
   allocated?(extent: Extent, owner: number): void;
   /** A header belongs to itself. */
   initialised?(block: number, kind: Kind): void;
-  freed?(extent: Extent): void;
   /** The header has a new name, in place of any that it had. */
   named?(header: number, directory: number, name: string): void;
   unnamed?(header: number): void;

@@ -38,8 +38,15 @@ export class Interrupts {
   schedule(interrupt: Interrupt, delay: number): void {
     assert(delay > 0, "an interrupt lies in the future");
     const due = this.now + delay;
-    const position = this.pending.findLastIndex((other) => other.due <= due) + 1;
-    this.pending.splice(position, 0, { due, interrupt });
+    // Not by `splice`: an idle machine's timer comes this way a hundred times for each disk request.
+    const { pending } = this;
+    let position = pending.length;
+    while (position > 0) {
+      const last = pending[position - 1];
+      if (!last || last.due <= due) break;
+      pending[position--] = last;
+    }
+    pending[position] = { due, interrupt };
   }
 
   cancel(interrupt: Interrupt): void {

@@ -58,7 +58,7 @@ export class Kernel {
     this.machine = new Machine(this.image, options);
     this.scheduler = new Scheduler(this.machine.interrupts, this.machine.debug);
     this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, policies.disk);
-    const cache = new BlockCache(this.scheduler, this.disk, switches.cache, policies.eviction);
+    const cache = new BlockCache(this.scheduler, this.disk, switches.cache, policies.eviction, switches.detours);
     options.observer?.starting({ image: this.image, scheduler: this.scheduler, disk: this.disk, cache });
     const { log = true, skew = true } = typeof options.format === "object" ? options.format : {};
     const layout = this.scheduler.run(

@@ -26,6 +26,8 @@ export interface Optimisations {
   readonly lateInstall: boolean;
   /** Off, an overwrite that fits in the log goes through it, and never to new blocks. */
   readonly relocation: boolean;
+  /** Off, the disk writes nothing while it waits for a read's sector to come round. */
+  readonly detours: boolean;
 }
 
 export const ALL_OPTIMISATIONS: Optimisations = {
@@ -38,6 +40,7 @@ export const ALL_OPTIMISATIONS: Optimisations = {
   scanResistance: true,
   lateInstall: true,
   relocation: true,
+  detours: true,
 };
 
 export const NO_OPTIMISATIONS: Optimisations = {
@@ -50,6 +53,7 @@ export const NO_OPTIMISATIONS: Optimisations = {
   scanResistance: false,
   lateInstall: false,
   relocation: false,
+  detours: false,
 };
 
 /** @internal Is shown a machine's parts as they are made, so that it can watch them from the first request on. */
@@ -85,5 +89,6 @@ export function optimisationsOf(options: Partial<Optimisations>): Optimisations 
     scanResistance: options.scanResistance ?? true,
     lateInstall: options.lateInstall ?? true,
     relocation: options.relocation ?? true,
+    detours: options.detours ?? true,
   };
 }

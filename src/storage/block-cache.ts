@@ -5,7 +5,8 @@
 //
 //   lookUp, fetch, blank   I need it now, as data or as structure
 //   prefetch               I will probably need it
-//   changed                I have changed its bytes
+//   changed                I have changed its bytes, and this is when they must be on the disk
+//   claimed                something points to it now
 //   readPast, wrotePast    I have finished with it
 //   discard                nobody needs it, even on the disk
 //
@@ -19,9 +20,9 @@ import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import type { EvictionPolicy } from "./eviction-policy.ts";
-import { type Buffered, Frame } from "./frame.ts";
+import { type Buffered, type Durability, Frame } from "./frame.ts";
 import { type DiskRequest, OVERDUE_TICKS, type Purpose, type SynchDisk } from "./synch-disk.ts";
-import { type DirtyFrames, WriteBehind } from "./write-behind.ts";
+import { type DirtyFrames, isSequential, WriteBehind } from "./write-behind.ts";
 
 export const MAX_CACHE_SECTORS = 64;
 export const MIN_CACHE_SECTORS = 8;
@@ -46,6 +47,8 @@ export class BlockCache implements DirtyFrames {
   private held = 0;
   private longLoans = 0;
   private uses = 0;
+  /** A block that there was no room to read ahead. It gets one more try, when a write has ended. */
+  private urgentGuess: number | undefined;
   private readonly writeBehind: WriteBehind;
   /** Held by the one thread that is waiting for room, so that room goes to threads in order of arrival. */
   private readonly nextInLine: Lock;
@@ -56,16 +59,23 @@ export class BlockCache implements DirtyFrames {
     private readonly disk: SynchDisk,
     readonly capacity: number,
     private readonly policy: EvictionPolicy,
+    takesDetours: boolean = false,
   ) {
     this.longLoanLimit = Math.floor((capacity - MIN_CACHE_SECTORS) / 7);
     this.writeBehind = new WriteBehind(this, disk);
     this.nextInLine = new Lock(scheduler, "cache room");
     this.frameSettled = new WaitQueue(scheduler, "a cache frame");
+    if (takesDetours) disk.detourTo = (block): DiskRequest | undefined => this.detourTo(block);
   }
 
   /** Every frame. Looking is not a use. */
   contents(): readonly Buffered[] {
     return this.listed;
+  }
+
+  /** Whether the block has a frame, ready or not. */
+  holds(block: number): boolean {
+    return this.frames.has(block);
   }
 
   /** The block's frame if it is ready. Not counted as a use. */
@@ -104,24 +114,30 @@ export class BlockCache implements DirtyFrames {
 
   /**
    * Starts reading a block that will probably be wanted, and returns false if there is no frame to spare. Only an
-   * urgent guess is worth writing dirty blocks for.
+   * urgent guess is worth writing dirty blocks for. `onLoaded` is called from the interrupt handler.
    */
-  prefetch(block: number, isUrgent: boolean): boolean {
-    if (this.frames.has(block)) return true;
-    if (this.writeBehind.isFlushing || !this.takeSpareRoom(isUrgent)) return false;
-    this.startReading(block, "read ahead").speculative = true;
+  prefetch(block: number, isUrgent: boolean, onLoaded?: (frame: Buffered) => void): boolean {
+    const cached = this.frames.get(block);
+    if (cached) {
+      cached.spent = false;
+      return true;
+    }
+    if (this.writeBehind.isFlushing || !this.takeSpareRoom(isUrgent)) {
+      if (isUrgent) this.urgentGuess = block;
+      return false;
+    }
+    this.startReading(block, "read ahead", onLoaded).speculative = true;
     return true;
   }
 
-  /** A loose change is one that no commit has to wait for, unless `tie` is called later. */
-  changed(frame: Frame, isLoose: boolean = false): void {
+  changed(frame: Frame, durability: Durability = "at commit"): void {
     frame.dirty = true;
-    frame.loose = isLoose;
+    frame.durability = durability;
   }
 
-  tie(block: number): void {
+  claimed(block: number): void {
     const frame = this.frames.get(block);
-    if (frame) frame.loose = false;
+    if (frame?.durability === "once claimed") frame.durability = "at commit";
   }
 
   readPast(frame: Frame): void {
@@ -130,7 +146,7 @@ export class BlockCache implements DirtyFrames {
 
   /** A writer has filled the block, at the end of `bytesInOrder` bytes written one after another. */
   wrotePast(frame: Frame, bytesInOrder: number): void {
-    if (!this.writeBehind.isSequential(bytesInOrder)) return;
+    if (!isSequential(bytesInOrder)) return;
     frame.spent = true;
     this.writeBehind.startStream();
   }
@@ -170,10 +186,10 @@ export class BlockCache implements DirtyFrames {
 
   /**
    * Returns once the changes made so far are on the disk, however many more other threads make meanwhile. Only a plain
-   * flush includes the loose ones. `last` is written after all the others, and the caller must have it pinned.
+   * flush includes those that no commit needs. `last` is written after all the others, and the caller must have it pinned.
    */
   *flush(purpose: Purpose, last?: Frame): Op {
-    const counts = (frame: Frame): boolean => purpose === "flush" || !frame.loose;
+    const counts = (frame: Frame): boolean => purpose === "flush" || frame.durability === "at commit";
     this.writeBehind.beginFlush();
     // The second pass is for a block that had changed again while its write was under way.
     for (let pass = 0; pass < 2; pass++) yield* this.writeOut(this.listed.filter(counts), purpose);
@@ -222,8 +238,8 @@ export class BlockCache implements DirtyFrames {
   }
 
   startWriting(frames: readonly Frame[], purpose: Purpose): void {
-    this.writesUnderWay += frames.length;
-    this.disk.submit(frames.map((frame) => this.writeRequestFor(frame, purpose)));
+    // In block order, so that if they become overdue, and are served as they came, the head still goes one way.
+    this.disk.submit(frames.map((frame) => this.writeRequestFor(frame, purpose)).sort((a, b) => a.block - b.block));
   }
 
   private *writeOut(frames: readonly Frame[], purpose: Purpose): Op {
@@ -236,7 +252,13 @@ export class BlockCache implements DirtyFrames {
     while (writing.some((frame, index) => frame.request === requests[index])) yield* this.frameSettled.wait();
   }
 
+  private detourTo(block: number): DiskRequest | undefined {
+    const frame = this.writeBehind.detourTo(block);
+    return frame && this.writeRequestFor(frame, "detour");
+  }
+
   private writeRequestFor(frame: Frame, purpose: Purpose): DiskRequest {
+    this.writesUnderWay++;
     frame.request = {
       op: "write",
       purpose,
@@ -249,10 +271,17 @@ export class BlockCache implements DirtyFrames {
         frame.request = undefined;
         this.writesUnderWay--;
         this.settle(frame);
-        this.writeBehind.continueStream();
+        this.retryGuess();
+        this.writeBehind.continue();
       },
     };
     return frame.request;
+  }
+
+  private retryGuess(): void {
+    const block = this.urgentGuess;
+    this.urgentGuess = undefined;
+    if (block !== undefined) this.prefetch(block, false);
   }
 
   private withdrawWrite(frame: Frame): void {
@@ -274,7 +303,7 @@ export class BlockCache implements DirtyFrames {
     yield* this.pinning(frame, frame.readers.wait());
   }
 
-  private startReading(block: number, purpose: Purpose): Frame {
+  private startReading(block: number, purpose: Purpose, onLoaded?: (frame: Buffered) => void): Frame {
     const frame = this.touch(this.addFrame(block), "data");
     frame.request = {
       op: "read",
@@ -285,6 +314,7 @@ export class BlockCache implements DirtyFrames {
         frame.request = undefined;
         frame.readers?.wakeAll();
         this.settle(frame);
+        if (this.frames.get(block) === frame) onLoaded?.(frame);
       },
     };
     this.writeBehind.stopStream();
@@ -362,6 +392,8 @@ export class BlockCache implements DirtyFrames {
       this.writeBehind.makeRoom(victim);
       return false;
     }
+    // A frame that is being written will soon be free, and losing it costs less than reading this one again.
+    if (victim.speculative && this.writesUnderWay > 0) return false;
     this.removeFrame(victim);
     this.retired.push(victim);
     return true;

@@ -4,6 +4,9 @@ import { PAYLOAD_SIZE, type Sector } from "./checksum.ts";
 import type { CachedBlock } from "./eviction-policy.ts";
 import type { DiskRequest } from "./synch-disk.ts";
 
+/** When a change must be on the disk: a block that is only reserved need not be yet, and a temporary file's never. */
+export type Durability = "at commit" | "once claimed" | "never";
+
 /** One sector's worth of the cache. Its users may change the bytes; only the cache keeps the books. */
 export class Frame implements Sector, CachedBlock {
   readonly bytes: Uint8Array;
@@ -13,8 +16,7 @@ export class Frame implements Sector, CachedBlock {
   checkedAs: string | undefined;
 
   dirty = false;
-  /** Dirty, but no commit depends on it. */
-  loose = false;
+  durability: Durability = "at commit";
   structural = false;
   spent = false;
   /** Read ahead, and not used yet. */
@@ -47,6 +49,10 @@ export class Frame implements Sector, CachedBlock {
   /** Only an idle frame's memory may be given to another block. */
   get isIdle(): boolean {
     return this.request === undefined && this.pins === 0;
+  }
+
+  get isAwaitedByCommit(): boolean {
+    return this.dirty && this.durability === "at commit";
   }
 
   /** Dirty, and not queued for the disk yet. */

@@ -139,7 +139,7 @@ export class Log implements Journal {
   /** A few new blocks cost nothing in slots that pass on the way to the record. At home they would cost a trip. */
   private takeInNewBlocks(): void {
     const { start, slots } = this.area;
-    const fresh = this.cache.contents().filter((frame) => frame.dirty && !frame.loose && frame.block >= start + slots);
+    const fresh = this.cache.contents().filter((frame) => frame.isAwaitedByCommit && frame.block >= start + slots);
     if (fresh.length > this.room || this.running.size + fresh.length > slots * SMALL_SHARE) return;
     for (const frame of fresh) {
       this.protect(frame, frame.block, "replace");

@@ -13,8 +13,8 @@ import { sectorOfBlock } from "./skew.ts";
 /** A request that has waited this long is overdue: only older requests are started before it. */
 export const OVERDUE_TICKS = 8 * TURN_TICKS;
 
-/** Why a request is made. A stream follows a sequential writer; a commit and an install are the log's two steps. */
-export type Purpose = "read" | "read ahead" | "stream" | "make room" | "flush" | "commit" | "install";
+/** Why a request is made. write-behind.ts explains streams and detours; a commit and an install are the log's steps. */
+export type Purpose = "read" | "read ahead" | "stream" | "make room" | "detour" | "flush" | "commit" | "install";
 
 export interface DiskRequest {
   readonly purpose: Purpose;
@@ -34,6 +34,8 @@ export class SynchDisk {
   longestWait = 0;
   /** Is told of each request just before the disk is. It costs no ticks. */
   observer: ((request: DiskRequest) => void) | undefined;
+  /** Is asked, before each read starts, for a write that the disk can do on the way without delaying it. */
+  detourTo: ((block: number) => DiskRequest | undefined) | undefined;
   private readonly queue: { readonly request: DiskRequest; readonly queuedAt: number }[] = [];
 
   constructor(
@@ -48,6 +50,11 @@ export class SynchDisk {
 
   sectorOf(block: number): number {
     return sectorOfBlock(block, this.skewed);
+  }
+
+  /** The ticks that the transfer would take, if it were started now. */
+  latencyOf(op: DiskOperation, block: number): number {
+    return this.disk.estimate(op, this.sectorOf(block));
   }
 
   /** Queues requests together, so that the policy sees them all before the first one starts. */
@@ -68,9 +75,15 @@ export class SynchDisk {
     const position = this.choose();
     const next = this.queue[position];
     assert(next, "the disk policy returns an index into the queue");
-    this.queue.splice(position, 1);
-    const { request, queuedAt } = next;
-    this.longestWait = Math.max(this.longestWait, this.interrupts.now - queuedAt);
+    const detour = next.request.op === "read" ? this.detourTo?.(next.request.block) : undefined;
+    if (!detour) {
+      this.queue.splice(position, 1);
+      this.longestWait = Math.max(this.longestWait, this.interrupts.now - next.queuedAt);
+    }
+    this.start(detour ?? next.request);
+  }
+
+  private start(request: DiskRequest): void {
     request.onStart?.();
     this.observer?.(request);
     this.disk.request(request.op, this.sectorOf(request.block), request.buffer, () => {

@@ -42,7 +42,7 @@ export type Exit = "own section" | "caller ends the section";
 export class TransactionGate {
   /** Why changes are refused, if they are. Nothing is committed from then on. */
   refusal: string | undefined;
-  /** How many threads were waiting in `sync` when the last commit ended. */
+  /** How many threads were waiting in `sync` when the last of its commits ended. */
   lastGroupSize = 0;
   private syncing = 0;
   private running = 0;
@@ -111,7 +111,7 @@ export class TransactionGate {
       // Threads that are ready may have a change to add to this commit.
       if (this.options.groupCommit) yield* this.scheduler.yield();
       // A long flush comes first, while updates can still run.
-      const unwritten = this.cache.contents().filter((frame) => frame.dirty && !frame.loose);
+      const unwritten = this.cache.contents().filter((frame) => frame.isAwaitedByCommit);
       if (unwritten.length > this.cache.capacity / 2 && !this.refusal) yield* this.cache.flush("commit");
       yield* this.turnstile.hold(this.commitUnlessDurable(wanted));
     } finally {
@@ -187,7 +187,9 @@ export class TransactionGate {
   }
 
   private *commitUnlessDurable(updates: number): Op {
-    if (this.durable < updates) yield* this.commit(0);
+    if (this.durable >= updates) return;
+    yield* this.commit(0);
+    this.lastGroupSize = this.syncing;
   }
 
   private *commit(roomWanted: number): Op {
@@ -197,6 +199,5 @@ export class TransactionGate {
     if (this.refusal) return;
     yield* this.journal.commit(this.options.lateInstall ? roomWanted : this.journal.capacity);
     this.durable = this.ended;
-    this.lastGroupSize = this.syncing;
   }
 }

@@ -1,14 +1,19 @@
 // Policy: when dirty blocks go to the disk, short of a flush. A block that is never written is the cheapest, so
-// there are only two occasions.
+// there are only three occasions.
 //
-// A stream: while a sequential writer has the disk to itself, the disk follows it block by block, each write started
+// A stream: while a sequential writer has the cache to itself, the disk follows it block by block, each write started
 // by the last one's interrupt. A read or a close stops the stream, and what is still dirty stays cached.
 //
-// A batch: when the cache needs a dirty block's frame, the oldest dirty blocks go with it, in one sweep of the head.
+// A sweep: when the cache needs a dirty block's frame, other dirty blocks go with it. Where they lie close, the disk
+// gets one track, and whatever is filled there meanwhile: given them all, it would hop to the next track at every gap,
+// and have to come back. Where they are scattered it gets them all, to choose the nearest from.
 //
-// Both wait while there is a flush, since every update may be waiting for that.
+// A detour: a read spends most of its time waiting for its sector to come round. A block that can be written in that
+// time costs nothing.
+//
+// All wait while there is a flush, since every update may be waiting for that.
 
-import { SECTOR_SIZE, SECTORS_PER_TRACK, trackOf } from "../hal/disk-timing.ts";
+import { SECTOR_SIZE, SECTORS_PER_TRACK, SLOT_TICKS, trackOf } from "../hal/disk-timing.ts";
 import type { Buffered } from "./frame.ts";
 import type { Purpose, SynchDisk } from "./synch-disk.ts";
 
@@ -25,13 +30,25 @@ export interface DirtyFrames {
 const BLOCKS_TO_TRUST = 4;
 /** One for the disk to fill while the reader empties the other. */
 const FRAMES_TO_STREAM = 2;
+/** A stream starts only if no more than this share of the cache is dirty data, or has been read ahead. */
+const BUSY_SHARE = 1 / 6;
+/** The dirty blocks that were used last are likely to change again, so a sweep leaves this share of the cache. */
+const HOT_SHARE = 1 / 16;
+/** Dirty blocks lie close if some track has this many. */
+const DENSE_TRACK = SECTORS_PER_TRACK / 4;
+
+export function isSequential(bytesInOrder: number): boolean {
+  return bytesInOrder >= BLOCKS_TO_TRUST * SECTOR_SIZE;
+}
 
 export class WriteBehind {
   private isStreaming = false;
   private lastStreamed: Buffered | undefined;
+  /** The frame that the cache has asked for, until a sweep takes it. */
+  private victim: Buffered | undefined;
+  /** The track that is being swept, and how many more blocks it may get, so that the sweep ends. */
+  private visit: { readonly track: number; left: number } | undefined;
   private flushes = 0;
-  /** The frame that the cache asked for during a flush. */
-  private postponed: Buffered | undefined;
 
   constructor(
     private readonly cache: DirtyFrames,
@@ -44,27 +61,21 @@ export class WriteBehind {
 
   beginFlush(): void {
     this.flushes++;
+    this.visit = undefined;
   }
 
-  /** A batch goes out even if the next flush has begun, or nobody would get room while others keep flushing. */
+  /** A sweep goes out even if the next flush has begun, or nobody would get room while others keep flushing. */
   endFlush(): void {
     this.flushes--;
-    const victim = this.postponed;
-    this.postponed = undefined;
-    if (victim?.isUnwritten && this.cache.peek(victim.block) === victim) this.startBatch(victim);
+    this.startSweep();
   }
 
-  isSequential(bytesInOrder: number): boolean {
-    return bytesInOrder >= BLOCKS_TO_TRUST * SECTOR_SIZE;
-  }
-
+  /** A sequential writer has filled a block. */
   startStream(): void {
-    this.isStreaming = true;
-    this.continueStream();
-  }
-
-  continueStream(): void {
-    if (this.isStreaming && !this.isFlushing && this.disk.isIdle) this.streamOneBlock();
+    const isBusy = (frame: Buffered): boolean => frame.speculative || (frame.dirty && !frame.structural);
+    const mostBusy = Math.max(this.cache.capacity * BUSY_SHARE, BLOCKS_TO_TRUST + FRAMES_TO_STREAM);
+    this.isStreaming ||= this.cache.contents().filter(isBusy).length <= mostBusy;
+    this.continue();
   }
 
   stopStream(): void {
@@ -82,41 +93,91 @@ export class WriteBehind {
 
   /** Sees to it that a clean frame is on its way. */
   makeRoom(victim: Buffered): void {
-    const { writesUnderWay } = this.cache;
-    if (this.isFlushing) this.postponed = victim;
-    else if (this.lastStreamed?.request || (this.isStreaming && writesUnderWay > 0)) return;
-    // The next batch is queued while the last write of this one is under way, so that the disk does not pause.
-    else if (writesUnderWay <= 1) this.startBatch(victim);
+    if (this.isStreaming && this.cache.writesUnderWay > 0 && this.nextToStream()) return;
+    if (this.lastStreamed?.request && !this.isStreaming) return;
+    this.stopStream();
+    this.victim = victim;
+    this.continue();
+  }
+
+  /** Called from the interrupt handler too, so that the disk does not pause. */
+  continue(): void {
+    if (this.isFlushing) return;
+    this.continueSweep();
+    this.startSweep();
+    if (this.isStreaming && this.disk.isIdle) this.streamOneBlock();
+  }
+
+  /** The nearest block that the disk can write, and still read `target` as soon as if it had gone straight there. */
+  detourTo(target: number): Buffered | undefined {
+    const { cache, disk } = this;
+    let nearest: Buffered | undefined;
+    let lowestLatency = disk.latencyOf("read", target);
+    const deadline = lowestLatency - SLOT_TICKS;
+    if (deadline < SLOT_TICKS || this.isFlushing || cache.writesUnderWay > 0) return undefined;
+    for (const frame of cache.contents()) {
+      // Once clean, a spent block would be the first to leave, and its file may be read next.
+      if (!frame.isUnwritten || frame.spent) continue;
+      const latency = disk.latencyOf("write", frame.block);
+      const seekOnward = Math.abs(trackOf(frame.block) - trackOf(target)) * SLOT_TICKS;
+      if (latency < lowestLatency && latency + seekOnward <= deadline) [nearest, lowestLatency] = [frame, latency];
+    }
+    return nearest;
   }
 
   private streamOneBlock(): void {
-    const following = this.lastStreamed && this.cache.peek(this.lastStreamed.block + 1);
-    const isReady = (frame: Buffered): boolean => frame.spent && frame.isUnwritten;
-    const next = following && isReady(following) ? following : this.unwritten().find(isReady);
+    const next = this.nextToStream();
     if (!next) return;
     this.lastStreamed = next;
     this.cache.startWriting([next], "stream");
   }
 
-  private startBatch(victim: Buffered): void {
-    this.cache.startWriting([victim, ...this.companionsOf(victim)], "make room");
+  /** If the stream has passed over older blocks, there are several writers, and it leaves them to the sweeps. */
+  private nextToStream(): Buffered | undefined {
+    const { lastStreamed } = this;
+    const following = lastStreamed && this.cache.peek(lastStreamed.block + 1);
+    if (following?.spent && following.isUnwritten) return following;
+    const oldest = this.unwritten().find((frame) => frame.spent);
+    return oldest && oldest.lastUse > (lastStreamed?.lastUse ?? 0) ? oldest : undefined;
   }
 
-  /** The oldest dirty blocks, less those on a track that the batch would leave half done: it would cost two turns. */
-  private companionsOf(victim: Buffered): Buffered[] {
-    // Structure is likely to change again, so it goes along only when it has to leave too.
-    const others = this.unwritten().filter((frame) => frame !== victim && (victim.structural || !frame.structural));
-    const leftOut = others.splice(Math.min(SECTORS_PER_TRACK, this.cache.capacity / 2) - 1);
-    const unfinished = new Set(leftOut.map(({ block }) => trackOf(block)));
-    unfinished.delete(trackOf(victim.block));
-    return others.filter(({ block }) => !unfinished.has(trackOf(block)));
+  private startSweep(): void {
+    const { cache, victim } = this;
+    if (!victim || cache.writesUnderWay > 0) return;
+    this.victim = undefined;
+    const dirty = this.unwritten();
+    if (!dirty.includes(victim)) return;
+    // Structure is likely to change again, so it goes only when it has to leave too, or lies on the track anyway.
+    const others = dirty.filter((frame) => frame !== victim && (victim.structural || !frame.structural));
+    const old = [victim, ...others.slice(0, Math.max(others.length - cache.capacity * HOT_SHARE, 0))];
+    const ready = dirty.filter((frame) => old.includes(frame) || frame.structural || this.isFilled(frame));
+    const isDense = old.some(({ block }) => onTrack(ready, trackOf(block)).length >= DENSE_TRACK);
+    this.visit = isDense ? { track: trackOf(victim.block), left: SECTORS_PER_TRACK } : undefined;
+    cache.startWriting(this.visit ? onTrack(ready, this.visit.track) : old, "make room");
+  }
+
+  private continueSweep(): void {
+    const { cache, visit } = this;
+    if (!visit) return;
+    const isDue = (frame: Buffered): boolean => frame.isUnwritten && !frame.structural && this.isFilled(frame);
+    const more = onTrack(cache.contents(), visit.track).filter(isDue).slice(0, visit.left);
+    visit.left -= more.length;
+    cache.startWriting(more, "make room");
+    if (cache.writesUnderWay === 0) this.visit = undefined;
+  }
+
+  /** Its writer has moved on. */
+  private isFilled(frame: Buffered): boolean {
+    return frame.spent || this.cache.peek(frame.block + 1)?.dirty === true;
   }
 
   /** Least recently used first. */
   private unwritten(): Buffered[] {
-    return this.cache
-      .contents()
-      .filter((frame) => frame.isUnwritten)
-      .sort((a, b) => a.lastUse - b.lastUse);
+    const frames = this.cache.contents().filter((frame) => frame.isUnwritten);
+    return frames.sort((a, b) => a.lastUse - b.lastUse);
   }
+}
+
+function onTrack(frames: readonly Buffered[], track: number): Buffered[] {
+  return frames.filter(({ block }) => trackOf(block) === track);
 }

@@ -31,11 +31,13 @@ interface Region {
 }
 
 export class FreeMap {
-  private frontier = 0;
+  /** By header, for each open file that has been given blocks: the block after the last of them. */
+  readonly growing = new Map<number, number>();
   /** Those that are not empty. */
   private readonly reservations = new Set<Reservation>();
   /** Of the changed sectors, those in which a block has been freed. In the others, free now means free in both. */
   private readonly sectorsWithFrees = new Set<number>();
+  private hasReadAhead = false;
 
   constructor(
     private readonly store: BlockStore,
@@ -57,6 +59,12 @@ export class FreeMap {
     return false;
   }
 
+  /** The map follows the root on track 0. Asked for before the first walk leaves that track, it saves a trip back. */
+  readAheadOnce(): void {
+    if (!this.hasReadAhead) this.store.cache.prefetch(this.store.journal.locate(FREE_MAP_START), false);
+    this.hasReadAhead = true;
+  }
+
   /** Adds at least one block to the reservation, and at most as many as are wanted. */
   *reserve(request: BlockRequest, reservation: Reservation): Op<Extent> {
     const { dataStart, totalBlocks, mapSectors } = this.store.layout;
@@ -65,11 +73,10 @@ export class FreeMap {
     for (let searched = 0; searched < mapSectors; searched++) {
       const region = this.regionOf(from);
       const runs = freeRuns(yield* this.unavailableIn(region), region, from, request);
-      const run = this.placement.choose(runs, request, this.frontier);
+      const run = this.placement.choose(runs, request);
       if (run) {
         const taken = { start: run.start, length: Math.min(run.length, request.wanted) };
         this.add([taken], reservation);
-        this.frontier = taken.start + taken.length;
         return taken;
       }
       from = region.end < totalBlocks ? region.end : dataStart;
@@ -95,7 +102,7 @@ export class FreeMap {
   /** Marks the blocks as in use, so that the next commit must wait for what was put in them. */
   *claim(reservation: Reservation): Op {
     for (const extent of reservation) {
-      for (let block = extent.start; block < extent.start + extent.length; block++) this.store.cache.tie(block);
+      for (let block = extent.start; block < extent.start + extent.length; block++) this.store.cache.claimed(block);
       yield* this.mark(extent, true);
     }
     this.empty(reservation);
@@ -139,7 +146,6 @@ export class FreeMap {
 
   private forget({ start, length }: Extent): void {
     for (let block = start; block < start + length; block++) this.store.journal.forget(block);
-    this.store.observer?.freed?.({ start, length });
   }
 
   /** A bit for each block that is in use in either version, or reserved. It is true until the next `yield*`. */

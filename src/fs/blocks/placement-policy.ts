@@ -1,6 +1,6 @@
 // Policy: which free blocks a file gets.
 
-import { SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
+import { SECTORS_PER_TRACK, trackOf } from "../../hal/disk-timing.ts";
 import type { Extent } from "../layout.ts";
 
 export interface BlockRequest {
@@ -11,16 +11,15 @@ export interface BlockRequest {
   readonly precedingBlocks: number;
   /** Shorter runs are not on offer, unless one starts at the goal. */
   readonly shortestRun?: number;
+  /** Given for a file that may go on growing: for each such file, by header, the block that it would take next. */
+  readonly growing?: ReadonlyMap<number, number> | undefined;
 }
 
 export interface PlacementPolicy {
   /** The block from which the free map is searched, upwards and then around. */
   searchFrom(request: BlockRequest): number;
-  /**
-   * Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer.
-   * `frontier` is the block after the latest allocation.
-   */
-  choose(runs: Iterable<Extent>, request: BlockRequest, frontier: number): Extent | undefined;
+  /** Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer. */
+  choose(runs: Iterable<Extent>, request: BlockRequest): Extent | undefined;
 }
 
 export const lowestFree: PlacementPolicy = {
@@ -28,7 +27,8 @@ export const lowestFree: PlacementPolicy = {
   choose: ([first]): Extent | undefined => first,
 };
 
-const LEAST_GROWING_ROOM = SECTORS_PER_TRACK / 2;
+/** Most files stay small, so one that is just starting keeps no more than this clear of another. */
+const SMALL_FILE_BLOCKS = 4;
 
 /**
  * A file continues in place. If it cannot, it moves to the nearest run in which it could double, up to a track:
@@ -37,17 +37,30 @@ const LEAST_GROWING_ROOM = SECTORS_PER_TRACK / 2;
 export const contiguous: PlacementPolicy = {
   searchFrom: ({ goal }): number => goal,
 
-  choose(runs, { goal, wanted, precedingBlocks }, frontier): Extent | undefined {
+  choose(runs, { goal, wanted, precedingBlocks, growing }): Extent | undefined {
     const enough = Math.min(Math.max(wanted, precedingBlocks), SECTORS_PER_TRACK);
+    const fronts = [...(growing?.values() ?? [])];
     let best: Extent | undefined;
-    for (const run of runs) {
-      if (run.start === goal && precedingBlocks > 0) return run;
+    for (const whole of runs) {
+      if (whole.start === goal && (precedingBlocks > 0 || growing)) return whole;
+      const gap = fronts.includes(whole.start) ? gapAfterRival(whole.start, precedingBlocks) : 0;
+      if (whole.length - gap >= enough) return after(gap, whole);
+      const run = after(gap === 0 ? 0 : Math.floor(whole.length / 2), whole);
       if (!best || run.length > best.length) best = run;
-      if (run.length >= enough) break;
     }
-    if (best?.start !== frontier || precedingBlocks === 0) return best;
-    // Another file is growing into this run. Leave it room, or the two would take alternate blocks.
-    const gap = Math.min(Math.max(precedingBlocks, LEAST_GROWING_ROOM), Math.floor(best.length / 2));
-    return { start: best.start + gap, length: best.length - gap };
+    return best;
   },
 };
+
+/**
+ * Another file is growing at `front`, and the two must not take alternate blocks. It keeps the rest of a track: files
+ * that take turns by whole tracks are read with no wait for rotation.
+ */
+function gapAfterRival(front: number, precedingBlocks: number): number {
+  if (precedingBlocks < SMALL_FILE_BLOCKS) return SMALL_FILE_BLOCKS;
+  return (trackOf(front + precedingBlocks / 4) + 1) * SECTORS_PER_TRACK - front;
+}
+
+function after(gap: number, { start, length }: Extent): Extent {
+  return { start: start + gap, length: length - gap };
+}

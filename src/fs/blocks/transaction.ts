@@ -52,7 +52,7 @@ export class Transaction {
     FIELD.kind.set(frame, KIND_BYTE[kind]);
     fill(frame);
     seal(frame, block);
-    this.volume.cache.changed(frame);
+    this.volume.cache.changed(frame, this.freeMap.isReserved(block) ? "once claimed" : "at commit");
     this.volume.observer?.initialised?.(block, kind);
   }
 
@@ -78,13 +78,13 @@ export class Transaction {
     const frame = yield* this.volume.readData(from);
     assert(!frame.dirty, "a committed block is clean, so the cache can let go of it");
     this.volume.cache.move(frame, to, "data");
-    this.volume.cache.changed(frame);
+    this.volume.cache.changed(frame, "once claimed");
   }
 
-  /** `owner` is some block of the file or directory that they are for. */
-  *allocate(request: BlockRequest, owner: number): Op<Extent> {
+  /** `owner` is some block of the file or directory that they are for, unless they begin with its header. */
+  *allocate(request: BlockRequest, owner?: number): Op<Extent> {
     const extent = yield* this.freeMap.reserve(request, this.reserved);
-    this.volume.observer?.allocated?.(extent, owner);
+    this.volume.observer?.allocated?.(extent, owner ?? extent.start);
     return extent;
   }
 
@@ -132,7 +132,13 @@ export class Transaction {
     return !cache.peek(block)?.dirty && !this.freeMap.isReserved(block);
   }
 
-  private prepare(frame: Buffered, block: number, needsProtection: boolean, change: Change, isLoose: boolean): void {
+  private prepare(
+    frame: Buffered,
+    block: number,
+    needsProtection: boolean,
+    change: Change,
+    isTemporary: boolean,
+  ): void {
     const { journal, cache } = this.volume;
     // Another transaction may have logged the block while this one waited for it.
     if (needsProtection && !journal.isProtected(block)) {
@@ -140,7 +146,8 @@ export class Transaction {
       assert(this.slotsLeft >= 0, "a transaction logs no more blocks than it reserved");
       journal.protect(frame, block, change);
     }
-    cache.changed(frame, isLoose);
-    this.hasChanges ||= !this.freeMap.isReserved(block);
+    const isReserved = this.freeMap.isReserved(block);
+    cache.changed(frame, isTemporary ? "never" : isReserved ? "once claimed" : "at commit");
+    this.hasChanges ||= !isReserved;
   }
 }

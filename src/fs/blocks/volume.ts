@@ -64,6 +64,7 @@ export class Volume extends BlockStore {
 
   /** Runs a call that may allocate. It holds no directory between two attempts, so that large calls can end. */
   *allocating<T>(attempt: () => Op<T>, isLarge: boolean = false): Op<T> {
+    if (this.options.readAhead) this.freeMap.readAheadOnce();
     try {
       return yield* isLarge ? this.spaceLock.hold("shared", attempt()) : attempt();
     } catch (error) {

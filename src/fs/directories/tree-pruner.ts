@@ -49,8 +49,9 @@ export class TreePruner {
       yield* this.transaction.freeBlock(step.block);
       return yield* this.dropRecord([parent, ...higher], mergesLeft);
     }
-    // A branch that is over half full seldom fits beside another, so its neighbours are not worth reading.
-    if (parent && mergesLeft > 0 && (node.height === 0 || sizeOf(node.records) <= BODY_SIZE / 2)) {
+    // A fuller node seldom fits beside another, so its neighbours are not worth reading.
+    const isSparse = sizeOf(node.records) <= BODY_SIZE / (node.height === 0 ? 3 : 2);
+    if (parent && mergesLeft > 0 && isSparse) {
       for (const position of [parent.position, parent.position + 1]) {
         if (!(yield* this.mergeLeftwards(parent.block, position, { block: step.block, node }))) continue;
         node.records.length = 0; // Its borrowed room goes to the parent.

@@ -10,6 +10,7 @@ import type { Volume } from "../blocks/volume.ts";
 import { type Extent, FIELD, NO_BLOCK } from "../layout.ts";
 import {
   decodeExtents,
+  EXTENTS_PER_NODE,
   ExtentCursor,
   encodeExtents,
   freeChain,
@@ -56,9 +57,11 @@ export class FileHeader {
     return this.cursor.cachedRunAt(index);
   }
 
-  /** `SLOTS_TO_CHANGE`, or one less if the header is the only node. */
-  *slotsToRemap(): Op<number> {
-    return FileHeader.SLOTS_TO_CHANGE - ((yield* this.hasIndexSectors()) ? 0 : 1);
+  /** Whether the header is known to be the only node, with room for the file to grow in a few more places. */
+  hasSpareExtents(): boolean {
+    const header = this.volume.cached(this.block, "file");
+    if (!header || FIELD.next.get(header) !== NO_BLOCK) return false;
+    return FIELD.count.get(header) < (EXTENTS_PER_NODE * 3) / 4;
   }
 
   *hasIndexSectors(): Op<boolean> {

@@ -1,9 +1,12 @@
 // Policy: which blocks are read before they are asked for. Within a file, those in front of a caller that goes through
-// it in order; across files, those after a header, because files that were made together lie together.
+// it in order. Across files, those after a header, because files that were made together lie together; and those that
+// were listed with it, because a caller that lists a directory tends to visit all of it.
 
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
+import type { Buffered } from "../../storage/frame.ts";
 import type { Volume } from "../blocks/volume.ts";
-import { isHole } from "./extent-list.ts";
+import { FIELD, KIND_BYTE } from "../layout.ts";
+import { decodeExtents, isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
 
 /** A caller that jumped somewhere counts as sequential again after this many blocks in order. */
@@ -53,22 +56,89 @@ export class FileReadAhead {
   }
 }
 
+/** How many listed headers are remembered. */
+const MOST_LISTED = 64;
+/** Of a listed file's neighbours, so many of the nearest are read, if the head passes them in about a turn. */
+const NEIGHBOURS = 8;
+const NEAR_BLOCKS = 24;
+/** Of each neighbour, no more is read than this. */
+const FIRST_BLOCKS = 12;
+
 /** Follows the files that are found by name. */
 export class HeaderReadAhead {
   private lastHeader = 0;
+  /** Headers that have been listed and not visited, the latest listing first. */
+  private expected: readonly { readonly header: number; readonly directory: number }[] = [];
+  private lastExpected: number | undefined;
 
   constructor(private readonly volume: Volume) {}
 
+  listed(directory: number, headers: readonly number[]): void {
+    const earlier = this.expected.filter((entry) => entry.directory !== directory);
+    const latest = headers.slice(0, MOST_LISTED).map((header) => ({ header, directory }));
+    this.expected = [...latest, ...earlier].slice(0, MOST_LISTED);
+  }
+
   /** Called when a lookup has found a file whose header is about to be read. */
-  reached(header: number): void {
-    const { cache, journal, layout, options } = this.volume;
+  reached(header: number, isOpening: boolean): void {
+    if (!this.volume.options.readAhead) return;
+    const directory = this.expected.find((entry) => entry.header === header)?.directory;
+    if (directory === undefined) this.readAfter(header);
+    else this.readNeighbours(header, directory, isOpening);
+  }
+
+  private readNeighbours(header: number, directory: number, wantsData: boolean): void {
+    const { cache, journal } = this.volume;
+    this.expected = this.expected.filter((entry) => entry.header !== header);
+    if (wantsData) this.moveOnTo(header);
+    if (cache.holds(journal.locate(header))) return;
+    const distance = (block: number): number => Math.abs(block - header);
+    const near = this.expected
+      .filter((entry) => entry.directory === directory && distance(entry.header) <= NEAR_BLOCKS)
+      .map((entry) => entry.header)
+      .sort((a, b) => distance(a) - distance(b));
+    // Asked for by the header's interrupt, the data is in time for its slot.
+    const readData = (frame: Buffered): void => this.prefetch(this.firstBlocksOf(frame));
+    this.prefetch([header, ...near].slice(0, NEIGHBOURS), wantsData ? readData : undefined);
+  }
+
+  /** The file that was opened before this one has had its turn, and its frames can go to the next ones. */
+  private moveOnTo(header: number): void {
+    const { cache, journal } = this.volume;
+    const last = this.lastExpected === undefined ? undefined : cache.peek(journal.locate(this.lastExpected));
+    this.lastExpected = header;
+    if (!last) return;
+    const data = this.firstBlocksOf(last).map((block) => cache.peek(journal.locate(block)));
+    for (const frame of [last, ...data]) if (frame) cache.readPast(frame);
+  }
+
+  /** Only a guess, so the header need not be checked. */
+  private firstBlocksOf(header: Buffered): number[] {
+    const [first] = FIELD.kind.get(header) === KIND_BYTE.file ? decodeExtents(header) : [];
+    if (!first || isHole(first)) return [];
+    return this.blocksFrom(first.start, Math.min(first.length, FIRST_BLOCKS));
+  }
+
+  private readAfter(header: number): void {
+    const { cache, journal } = this.volume;
     const widest = Math.floor(cache.capacity * WINDOW_SHARE);
     const isInOrder = header > this.lastHeader && header <= this.lastHeader + widest;
     this.lastHeader = header;
     const frame = cache.peek(journal.locate(header));
-    if (!options.readAhead || (frame && !frame.speculative)) return;
+    if (frame && !frame.speculative) return;
     // Even alone, a header brings the block after it: asked for any later, that block's slot would have passed.
-    const last = Math.min(header + (isInOrder ? widest : 1), layout.totalBlocks - 1);
-    for (let block = header; block <= last; block++) if (!cache.prefetch(journal.locate(block), false)) return;
+    this.prefetch(this.blocksFrom(header, 1 + (isInOrder ? widest : 1)));
+  }
+
+  private blocksFrom(start: number, count: number): number[] {
+    const length = Math.max(Math.min(count, this.volume.layout.totalBlocks - start), 0);
+    return Array.from({ length }, (_, offset) => start + offset);
+  }
+
+  private prefetch(blocks: readonly number[], onLoaded?: (frame: Buffered) => void): void {
+    const { cache, journal, layout } = this.volume;
+    for (const block of blocks) {
+      if (block >= layout.totalBlocks || !cache.prefetch(journal.locate(block), false, onLoaded)) return;
+    }
   }
 }

@@ -8,10 +8,10 @@ import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
 import type { Target } from "../directories/directory.ts";
 import { type ActiveFile, FileTable } from "../file-table.ts";
+import { BlockFiller } from "../files/block-filler.ts";
 import { FileHeader } from "../files/file-header.ts";
-import { FileWriter, SMALL_WRITE } from "../files/file-writer.ts";
-import { placeNewFile } from "../files/placing.ts";
-import type { PlacedRun } from "../files/remapping.ts";
+import { type NewBlocks, placeNewFile } from "../files/placing.ts";
+import { SMALL_WRITE } from "../files/planned-write.ts";
 import { FIELD, type FileType, NO_BLOCK, ROOT_BLOCK } from "../layout.ts";
 import { OrphanList } from "../orphan-list.ts";
 import { isEntryName, type Path } from "./path.ts";
@@ -24,12 +24,6 @@ export interface NewFile {
   readonly contents?: Uint8Array;
   /** It may take the place of a file with the same name. */
   readonly replaces?: boolean;
-}
-
-/** The blocks of a file that does not exist yet. */
-interface NewBlocks {
-  readonly header: number;
-  readonly runs: readonly PlacedRun[];
 }
 
 /** A large file's blocks, filled before its directory is locked. */
@@ -110,8 +104,9 @@ export class Creator {
     if (old) yield* this.table.dropName(transaction, old);
   }
 
-  private *fill({ header, runs }: NewBlocks, { contents }: NewFile): Op {
-    if (contents) yield* new FileWriter(new FileHeader(this.volume, header), false).fillNewFile(runs, contents);
+  private fill({ header, runs }: NewBlocks, { contents: data = new Uint8Array() }: NewFile): Op {
+    const filler = new BlockFiller(new FileHeader(this.volume, header), false);
+    return filler.fillReserved(runs, { data, position: 0, end: data.length });
   }
 
   private *addOrphan(transaction: Transaction): Op<ActiveFile> {
@@ -133,9 +128,8 @@ function checkReplaceable(old: ActiveFile | undefined, { replaces }: NewFile): v
   if (old?.type === "directory") throw new FsError("EISDIR");
 }
 
-function* reserve(transaction: Transaction, { contents }: NewFile, near: number): Op<NewBlocks> {
-  const header = yield* transaction.allocateBlock(near);
-  return { header, runs: yield* placeNewFile(transaction, header, sectorsFor(contents?.length ?? 0)) };
+function reserve(transaction: Transaction, { contents }: NewFile, near: number): Op<NewBlocks> {
+  return placeNewFile(transaction, near, sectorsFor(contents?.length ?? 0));
 }
 
 function* addHeader(transaction: Transaction, file: NewFile, block: number, parent: number): Op<Target> {

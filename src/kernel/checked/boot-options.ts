@@ -36,6 +36,7 @@ const RULES: Readonly<Record<keyof BootOptions, Rule>> = {
   scanResistance: BOOLEAN,
   lateInstall: BOOLEAN,
   relocation: BOOLEAN,
+  detours: BOOLEAN,
   diskPolicy: policy(DISK_POLICIES),
   evictionPolicy: policy(EVICTION_POLICIES),
   replacementPolicy: policy(REPLACEMENT_POLICIES),

@@ -30,6 +30,7 @@ const SWITCHES: readonly (readonly [name: string, key: keyof Settings])[] = [
   ["scan-resistance", "scanResistance"],
   ["late-install", "lateInstall"],
   ["relocation", "relocation"],
+  ["detours", "detours"],
 ];
 
 function withSwitchesFrom(base: Settings, source: Settings, switches: typeof SWITCHES): Settings {

@@ -84,5 +84,6 @@ function randomOptions(random: Random): BootOptions {
     scanResistance: mostlyOn(),
     lateInstall: mostlyOn(),
     relocation: mostlyOn(),
+    detours: mostlyOn(),
   };
 }

@@ -120,7 +120,9 @@ export class ScriptMaker {
       () => inFile(this.write(own, random.below(size / 4), random.between(size / 2, size))),
       () => inFile(this.write(own, random.pick([0, 60]), random.between(22, 28) * SECTOR_SIZE)),
       () => inFile(random.pick([this.readBack(own, 0), truncate(own, random.below(size))])),
-      () => [put(random.pick([path, this.filePath()]), random.between(size / 2, size), this.seed())],
+      () => [
+        put(random.pick([path, this.filePath(), random.pick(WIDE_NAMES)]), random.between(size / 2, size), this.seed()),
+      ],
       () => [put(this.filePath(), random.below(200), this.seed())],
       () => [random.pick([remove(path), rename(path, random.pick(LARGE_FILES))])],
     ])();
@@ -154,7 +156,7 @@ export class ScriptMaker {
 
   private temporaryFile(own: string): Script {
     const { random } = this;
-    const writes = times(random.between(1, 3), () => [this.write(own, random.pick([0, this.position()]), this.size())]);
+    const writes = times(random.between(1, 5), () => [this.write(own, random.pick([0, this.position()]), this.size())]);
     const end = random.pick([[], [close(own)], [truncate(own, this.position()), this.readBack(own, 0)]]);
     return [{ op: "openTemporary", as: own }, ...writes, this.readBack(own, 0), ...end];
   }

@@ -11,5 +11,6 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
   placement: "gives a file one run of sectors",
   "scan-resistance": "keeps a long file from emptying the cache",
   "late-install": "leaves committed sectors in the log until it needs the room",
-  relocation: "sends scattered overwrites to new sectors, side by side",
+  relocation: "sends small overwrites to new sectors, side by side",
+  detours: "writes dirty blocks while a read waits for its sector",
 };

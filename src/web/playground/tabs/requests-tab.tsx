@@ -20,6 +20,7 @@ const PURPOSES: Readonly<Record<Purpose, string>> = {
   "read ahead": "read ahead",
   stream: "write behind",
   "make room": "make room",
+  detour: "detour",
   flush: "flush",
   commit: "commit",
   install: "copy home",
