@@ -55,6 +55,10 @@ export interface Extent {
   readonly length: number;
 }
 
+export function blocksIn(extents: readonly Extent[]): number {
+  return extents.reduce((sum, { length }) => sum + length, 0);
+}
+
 export type FileType = "file" | "directory";
 
 /** What a metadata sector holds. A file's or directory's header has the kind of its type. */

@@ -18,7 +18,7 @@ import {
   SUPERBLOCK,
   SUPERBLOCK_COPY,
 } from "./layout.ts";
-import { decodeSuperblock, encodeSuperblock, hasSuperblockMagic } from "./superblock.ts";
+import { decodeSuperblock, encodeSuperblock } from "./superblock.ts";
 
 export function* format(cache: BlockCache, tracks: number, options: FormatOptions): Op<Layout> {
   if (tracks < MIN_TRACKS || tracks > MAX_TRACKS) {
@@ -41,16 +41,9 @@ export function* format(cache: BlockCache, tracks: number, options: FormatOption
 }
 
 export function* fetchLayout(cache: BlockCache, tracks: number): Op<Layout> {
-  if (!(yield* hasMagic(cache, SUPERBLOCK)) && !(yield* hasMagic(cache, SUPERBLOCK_COPY))) {
-    throw new ImageError('the disk is not formatted; run "nachos format"');
-  }
   const layout = decodeSuperblock(yield* cache.fetch(() => SUPERBLOCK, "data"), tracks);
   cache.discard(SUPERBLOCK);
   return layout;
-}
-
-function* hasMagic(cache: BlockCache, block: number): Op<boolean> {
-  return hasSuperblockMagic(yield* cache.fetch(() => block, "data"));
 }
 
 function* writeBlock(cache: BlockCache, block: number, fill?: (sector: Sector) => void): Op {

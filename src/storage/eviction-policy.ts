@@ -26,17 +26,23 @@ export const leastRecentlyUsed: EvictionPolicy = (candidates): number => oldest(
 
 const STRUCTURE_SHARE = 7 / 8;
 const STRUCTURE_LIFETIME_TICKS = 1_000_000;
+const DATA_LIFETIME_TICKS = 128_000;
 
 /**
- * A scan reuses the frames it has finished with, so it leaves the rest of the cache alone. Structure goes last,
- * while it is recent and leaves room for data.
+ * A scan reuses the frames it has finished with, so it leaves the rest of the cache alone. If they are dirty it takes
+ * others, but none that has been in use for a while. Structure goes last, while it is recent and leaves room for data.
  */
 export const scanResistant: EvictionPolicy = (candidates, { capacity, now }): number => {
   const spent = oldest(candidates, (block) => block.spent && !block.dirty);
   if (spent !== undefined) return spent;
   const keepsStructure = candidates.filter((block) => block.structural).length <= capacity * STRUCTURE_SHARE;
+  const hasScan = candidates.some((block) => block.spent);
+  const isBusyData = (block: CachedBlock): boolean =>
+    !block.spent && !block.dirty && block.lastUse - block.firstUse > 2 * capacity;
   const isKept = (block: CachedBlock): boolean =>
-    keepsStructure && block.structural && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS;
+    block.structural
+      ? keepsStructure && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS
+      : hasScan && isBusyData(block) && now - block.lastUseTick < DATA_LIFETIME_TICKS;
   return oldest(candidates, (block) => !isKept(block)) ?? leastRecentlyUsed(candidates, { capacity, now });
 };
 

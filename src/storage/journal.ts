@@ -7,7 +7,7 @@ export type Change =
   | "edit"
   /** The frame holds them, and the caller will go on reading them, through `locateCommitted`. */
   | "edit-and-compare"
-  /** The frame was blanked without reading them. */
+  /** The frame may not hold them. */
   | "replace";
 
 export interface SlotInUse {

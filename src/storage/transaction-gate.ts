@@ -2,17 +2,20 @@
 //
 // Updates run side by side, each with log slots and memory set aside, so none can get stuck halfway. A commit waits
 // for those that are running, holds back new ones, and makes them all durable at once. Reads never come here. So an
-// update must be short: a call that moves much data does that outside.
+// update must be short: a call that moves much data does that outside, a piece at a time, and stands still during a
+// commit. Otherwise it would pull the head away between the commit's steps, while every update waits.
 //
 // Take file and directory locks before entering, never inside: a commit may be waiting for you to leave.
 
 import { assert } from "../hal/assert.ts";
 import type { Interrupt } from "../hal/interrupts.ts";
+import { ReadWriteLock } from "../threads/read-write-lock.ts";
 import type { Scheduler } from "../threads/scheduler.ts";
 import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import type { BlockCache } from "./block-cache.ts";
+import { fetchRecord } from "./commit-record.ts";
 import { FsError } from "./errors.ts";
 import type { Journal } from "./journal.ts";
 
@@ -54,6 +57,9 @@ export class TransactionGate {
   /** Held by the thread that is next to enter, or is committing. */
   private readonly turnstile: Lock;
   private readonly updateEnded: WaitQueue;
+  /** Shared by the pieces of the large calls, and held alone by a commit that has to stop them. */
+  private readonly bulkLock: ReadWriteLock;
+  private largeCalls = 0;
   private ageAlarm: Interrupt | undefined;
 
   constructor(
@@ -65,6 +71,7 @@ export class TransactionGate {
     this.mostRunning = Math.floor((cache.capacity - cache.longLoanLimit - SPARE_SECTORS) / SECTORS_PER_UPDATE);
     this.turnstile = new Lock(scheduler, "transaction gate");
     this.updateEnded = new WaitQueue(scheduler, "the running updates");
+    this.bulkLock = new ReadWriteLock(scheduler, "the large transfers");
   }
 
   /** Runs an update that logs at most `slots` blocks besides the free map. */
@@ -98,6 +105,19 @@ export class TransactionGate {
     return result;
   }
 
+  /** Moves a large call's data. Not to be called inside an update. */
+  *runInPieces<Piece>(pieces: readonly Piece[], move: (piece: Piece) => Op): Op {
+    this.largeCalls++;
+    try {
+      for (const piece of pieces) {
+        if (!this.turnstile.isFree) yield* this.turnstile.hold(this.scheduler.preemptionPoint());
+        yield* this.bulkLock.hold("shared", move(piece));
+      }
+    } finally {
+      this.largeCalls--;
+    }
+  }
+
   /** Runs `look` at a moment when no update is half done. */
   between<T>(look: Op<T>): Op<T> {
     return this.turnstile.hold(this.afterUpdates(look));
@@ -110,10 +130,7 @@ export class TransactionGate {
     try {
       // Threads that are ready may have a change to add to this commit.
       if (this.options.groupCommit) yield* this.scheduler.yield();
-      // A long flush comes first, while updates can still run.
-      const unwritten = this.cache.contents().filter((frame) => frame.isAwaitedByCommit);
-      if (unwritten.length > this.cache.capacity / 2 && !this.refusal) yield* this.cache.flush("commit");
-      yield* this.turnstile.hold(this.commitUnlessDurable(wanted));
+      yield* this.makeDurable(wanted);
     } finally {
       this.syncing--;
     }
@@ -171,7 +188,7 @@ export class TransactionGate {
 
   private setAgeAlarm(): void {
     const handler = (): void => {
-      this.scheduler.spawn("flusher", this.turnstile.hold(this.commit(0)), true);
+      this.scheduler.spawn("flusher", this.makeDurable(Number.POSITIVE_INFINITY), true);
     };
     this.ageAlarm = { device: "flush alarm", isTimer: true, handler };
     this.scheduler.interrupts.schedule(this.ageAlarm, MAX_DIRTY_AGE_TICKS);
@@ -184,6 +201,22 @@ export class TransactionGate {
   private *afterUpdates<T>(body: Op<T>): Op<T> {
     yield* this.waitForUpdates();
     return yield* body;
+  }
+
+  /** What takes long is done first, while updates can still run. */
+  private *makeDurable(updates: number): Op {
+    if (this.largeCalls > 0) return yield* this.bulkLock.hold("exclusive", this.returnAndCommit(updates));
+    const unwritten = this.cache.contents().filter((frame) => frame.dirty && frame.durability !== "never");
+    if (unwritten.length > this.cache.capacity / 2 && !this.refusal) yield* this.cache.flush("flush");
+    yield* this.turnstile.hold(this.commitUnlessDurable(updates));
+  }
+
+  /** A large call has filled the cache, and taken the head away. Reading the record brings it back. */
+  private *returnAndCommit(updates: number): Op {
+    if (this.durable >= updates || this.refusal) return;
+    yield* this.cache.flush("flush");
+    yield* fetchRecord(this.cache);
+    yield* this.turnstile.hold(this.commitUnlessDurable(updates));
   }
 
   private *commitUnlessDurable(updates: number): Op {

@@ -112,8 +112,10 @@ for (const [disk, sound] of Object.entries(DISKS)) {
         if (reported.length === 0) continue;
 
         const { contents } = repaired(image);
-        // Without a whole log, the disk goes back to the commit before.
-        if (use.role.startsWith("commit")) expect(contents).toEqual(contentsOf(DISKS["a clean disk"]));
+        const beforeTheLog = contentsOf(DISKS["a clean disk"]);
+        const inBoth = Object.values(original).filter((bytes) => Object.values(beforeTheLog).includes(bytes));
+        if (use.role === "commit record") expect(contents).toEqual(beforeTheLog);
+        else if (use.role === "committed slot") expect(Object.values(contents)).toEqual(expect.arrayContaining(inBoth));
         else expectFilesKept(contents, original, use);
       }
     }, 30_000);

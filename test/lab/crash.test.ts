@@ -100,7 +100,7 @@ describe("the crash tester catches", () => {
       this.sectorsWithFrees.clear();
       return unavailableIn.call(this, region);
     });
-    expect(firstProblem(CRASH_WORKLOADS.truncate())).toBeDefined();
+    expect(firstProblem(CRASH_WORKLOADS["reused-at-once"]())).toBeDefined();
   });
 
   test("an overwrite that goes in pieces although there is room for a copy", () => {

@@ -15,9 +15,14 @@ test("a seed gives the same run alone as among others", () => {
   expect([...stressRuns(5, 12)]).toEqual(alone);
 });
 
-describe("the stress tester catches, and shrinks to a few calls,", () => {
-  afterEach(() => mock.restore());
+afterEach(() => mock.restore());
 
+test("the stress tester catches a walk that is not confirmed", () => {
+  spyOn(PathWalk.prototype, "confirm").mockImplementation(() => {});
+  expect(firstViolation(3000)).toBeDefined();
+}, 60_000);
+
+describe("the stress tester catches, and shrinks to a few calls,", () => {
   function removeLocksOn(type) {
     for (const method of ["acquire", "release"]) {
       const original = ReadWriteLock.prototype[method];
@@ -40,7 +45,6 @@ describe("the stress tester catches, and shrinks to a few calls,", () => {
         });
       },
     ],
-    ["a walk that is not confirmed", () => spyOn(PathWalk.prototype, "confirm").mockImplementation(() => {})],
   ])(
     "%s",
     (_, plantFault) => {

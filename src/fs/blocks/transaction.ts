@@ -61,10 +61,10 @@ export class Transaction {
     const { volume } = this;
     const needsProtection = !isTemporary && this.mayNeedProtection(block) && !(yield* this.freeMap.isFresh(block));
     const frame =
-      change === "edit"
-        ? (volume.cachedData(block) ?? (yield* volume.readData(block)))
-        : yield* volume.cache.blank(volume.journal.locate(block), "data");
+      volume.cachedData(block) ??
+      (yield* change === "edit" ? volume.readData(block) : volume.cache.blank(volume.journal.locate(block), "data"));
     this.prepare(frame, block, needsProtection, change, isTemporary);
+    if (change === "replace") frame.bytes.fill(0);
     return frame;
   }
 
@@ -81,10 +81,10 @@ export class Transaction {
     this.volume.cache.changed(frame, "once claimed");
   }
 
-  /** `owner` is some block of the file or directory that they are for, unless they begin with its header. */
+  /** `owner` is some block of the file or directory that they are for, if it has any. */
   *allocate(request: BlockRequest, owner?: number): Op<Extent> {
     const extent = yield* this.freeMap.reserve(request, this.reserved);
-    this.volume.observer?.allocated?.(extent, owner ?? extent.start);
+    this.volume.observer?.allocated?.(extent, owner);
     return extent;
   }
 

@@ -16,7 +16,7 @@ import { type DurabilityOptions, type Exit, TransactionGate } from "../../storag
 import { ReadWriteLock } from "../../threads/read-write-lock.ts";
 import type { Scheduler } from "../../threads/scheduler.ts";
 import type { Op } from "../../threads/thread.ts";
-import type { Layout } from "../layout.ts";
+import { blocksIn, type Layout } from "../layout.ts";
 import { BlockStore } from "./block-store.ts";
 import { FreeMap, type Reservation, Shortage } from "./free-map.ts";
 import type { PlacementPolicy } from "./placement-policy.ts";
@@ -38,6 +38,16 @@ export interface TransactionOptions {
 }
 
 type Update<T> = (transaction: Transaction) => Op<T>;
+
+/** The steps of a large call. Until the last, its blocks are free on the disk, so a crash loses nothing. */
+interface LargeCall<Blocks> {
+  /** Takes blocks, in a short transaction. */
+  readonly reserve: Update<Blocks>;
+  /** Outside the gate. */
+  fill(blocks: Blocks): Op;
+  /** Passes them to the transaction that points to them. */
+  publish(blocks: Blocks, staged: Reservation): Op;
+}
 
 export class Volume extends BlockStore {
   readonly freeMap: FreeMap;
@@ -73,12 +83,8 @@ export class Volume extends BlockStore {
     return yield* this.spaceLock.hold("exclusive", attempt());
   }
 
-  /**
-   * Runs a large call: `reserve` takes blocks in a short transaction, and `finish` fills them, outside the gate, and
-   * passes them to the transaction that points to them. Until then they are free on the disk, so a crash loses nothing.
-   */
-  staging<T>(reserve: Update<T>, finish: (reserved: T, staged: Reservation) => Op): Op {
-    return this.allocating(() => this.reserveAndFinish(reserve, finish), true);
+  staging<Blocks>(call: LargeCall<Blocks>): Op {
+    return this.allocating(() => this.stage(call), true);
   }
 
   /**
@@ -108,18 +114,27 @@ export class Volume extends BlockStore {
     this.reportLoss();
   }
 
-  private *reserveAndFinish<T>(reserve: Update<T>, finish: (reserved: T, staged: Reservation) => Op): Op {
+  private *stage<Blocks>({ reserve, fill, publish }: LargeCall<Blocks>): Op {
     const staged: Reservation = [];
     try {
-      const reserved = yield* this.transact(0, function* (transaction: Transaction): Op<T> {
-        const result = yield* reserve(transaction);
+      const blocks = yield* this.transact(0, function* (transaction: Transaction): Op<Blocks> {
+        const reserved = yield* reserve(transaction);
         transaction.handOver(staged);
-        return result;
+        return reserved;
       });
-      yield* finish(reserved, staged);
+      yield* fill(blocks);
+      const isFarAway = this.layout.mapSectors > 1 && blocksIn(staged) > this.cache.capacity;
+      if (isFarAway) yield* this.gate.runInPieces([undefined], () => this.returnToMap());
+      yield* publish(blocks, staged);
     } finally {
       this.freeMap.cancel(staged);
     }
+  }
+
+  /** A large call's last step holds others up. On a large disk, the long way back must not be part of it. */
+  private *returnToMap(): Op {
+    yield* this.cache.flush("flush");
+    yield* this.freeMap.countFree();
   }
 
   private *attempt<T>(slots: number, update: Update<T>, staged: Reservation | undefined): Op<T> {

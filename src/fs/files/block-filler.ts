@@ -1,6 +1,6 @@
 // Copies a write's bytes into blocks of the cache, and tells the cache when a sequential writer has gone past one.
 
-import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
+import { SECTOR_SIZE, SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
 import type { Buffered } from "../../storage/frame.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
@@ -40,18 +40,26 @@ export class BlockFiller {
         this.copyInto(yield* transaction.dataFrame(block, change, this.isTemporary), block, index, write);
       }
     }
-    if (write.end > write.oldLength) yield* header.setLength(transaction, write.end);
+    const length = header.cachedLength() ?? (yield* header.length());
+    if (write.end > length) yield* header.setLength(transaction, write.end);
   }
 
   /** Nothing points to reserved blocks yet, so filling them takes no transaction. */
   *fillReserved(runs: readonly PlacedRun[], write: Write): Op {
+    for (const run of runs) yield* this.fillRun(run, write);
+  }
+
+  /** The same for a large call, outside the gate. */
+  fillStaged(runs: readonly PlacedRun[], write: Write): Op {
+    return this.header.volume.gate.runInPieces(runs.flatMap(piecesOf), (piece) => this.fillRun(piece, write));
+  }
+
+  private *fillRun({ index, start, length }: PlacedRun, write: Write): Op {
     const { cache } = this.header.volume;
-    for (const { index, start, length } of runs) {
-      for (let offset = 0; offset < length; offset++) {
-        const frame = yield* cache.blank(start + offset, "data");
-        cache.changed(frame, this.isTemporary ? "never" : "once claimed");
-        this.copyInto(frame, start + offset, index + offset, write);
-      }
+    for (let offset = 0; offset < length; offset++) {
+      const frame = yield* cache.blank(start + offset, "data");
+      cache.changed(frame, this.isTemporary ? "never" : "once claimed");
+      this.copyInto(frame, start + offset, index + offset, write);
     }
   }
 
@@ -65,4 +73,11 @@ export class BlockFiller {
     const isStream = this.streamStart < position || data.length > SMALL_WRITE * SECTOR_SIZE;
     if (isFinishedAtHome && isStream && options.writeBehind) cache.wrotePast(frame, to - this.streamStart);
   }
+}
+
+function piecesOf({ index, start, length }: PlacedRun): PlacedRun[] {
+  return Array.from({ length: Math.ceil(length / SECTORS_PER_TRACK) }, (_, piece) => {
+    const done = piece * SECTORS_PER_TRACK;
+    return { index: index + done, start: start + done, length: Math.min(length - done, SECTORS_PER_TRACK) };
+  });
 }

@@ -6,7 +6,7 @@ import { PAYLOAD_SIZE, type Sector } from "../../storage/checksum.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { BlockStore } from "../blocks/block-store.ts";
 import type { Transaction } from "../blocks/transaction.ts";
-import { BODY_SIZE, BODY_START, type Extent, FIELD, MAX_FILE_SIZE, NO_BLOCK } from "../layout.ts";
+import { BODY_SIZE, BODY_START, blocksIn, type Extent, FIELD, MAX_FILE_SIZE, NO_BLOCK } from "../layout.ts";
 import { type NodePosition, Signposts } from "./signposts.ts";
 
 const EXTENT_SIZE = 4;
@@ -20,10 +20,6 @@ export function isHole({ start }: Extent): boolean {
 /** The part of an extent that lies `skip` blocks into it, up to `most` blocks long. */
 export function partOf(extent: Extent, skip: number, most: number): Extent {
   return { start: isHole(extent) ? NO_BLOCK : extent.start + skip, length: Math.min(extent.length - skip, most) };
-}
-
-function blocksIn(extents: readonly Extent[]): number {
-  return extents.reduce((sum, { length }) => sum + length, 0);
 }
 
 /** Adds `extent` to the last of `extents` if it carries on from it, and returns whether it did. */

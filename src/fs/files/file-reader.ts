@@ -1,12 +1,15 @@
 // Reads one open file. Callers hold its lock, or know that no writer does.
 
-import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
+import { SECTOR_SIZE, SECTORS_PER_TRACK, sectorsFor } from "../../hal/disk-timing.ts";
 import type { Buffered } from "../../storage/frame.ts";
 import type { Op } from "../../threads/thread.ts";
 import { copyBytes } from "./copy-bytes.ts";
 import { isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
 import { FileReadAhead } from "./read-ahead.ts";
+
+/** A longer read is large, and moves this much at a time. */
+const PIECE_BYTES = SECTORS_PER_TRACK * SECTOR_SIZE;
 
 /** Bytes that lie within the file. */
 export interface Read {
@@ -25,18 +28,11 @@ export class FileReader {
   }
 
   *read(read: Read): Op<Uint8Array> {
-    const { header, readAhead } = this;
-    const { volume } = header;
     const result = new Uint8Array(read.count);
     const end = read.position + read.count;
-    readAhead.begin(read.position, end);
-    for (let at = read.position; at < end; at += SECTOR_SIZE - (at % SECTOR_SIZE)) {
-      const index = Math.floor(at / SECTOR_SIZE);
-      const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
-      readAhead.reach(index, read.fileLength);
-      if (!isHole(run))
-        this.copyOut(volume.cachedData(run.start) ?? (yield* volume.readData(run.start)), at, read, result);
-    }
+    this.readAhead.begin(read.position, end);
+    if (read.count <= PIECE_BYTES) yield* this.readPart(read, read.position, end, result);
+    else yield* this.readInPieces(read, result);
     return result;
   }
 
@@ -61,6 +57,26 @@ export class FileReader {
     const { volume } = this.header;
     const { start } = yield* this.header.runAt(position / SECTOR_SIZE);
     volume.cache.keepCopy(bytes, volume.journal.locate(start));
+  }
+
+  private readInPieces(read: Read, result: Uint8Array): Op {
+    const [base, end] = [read.position - (read.position % SECTOR_SIZE), read.position + read.count];
+    const starts = Array.from({ length: Math.ceil((end - base) / PIECE_BYTES) }, (_, at) => base + at * PIECE_BYTES);
+    return this.header.volume.gate.runInPieces(starts, (start) =>
+      this.readPart(read, Math.max(start, read.position), Math.min(start + PIECE_BYTES, end), result),
+    );
+  }
+
+  private *readPart(read: Read, from: number, to: number, result: Uint8Array): Op {
+    const { header } = this;
+    for (let at = from; at < to; at += SECTOR_SIZE - (at % SECTOR_SIZE)) {
+      const index = Math.floor(at / SECTOR_SIZE);
+      const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
+      this.readAhead.reach(index, read.fileLength);
+      if (isHole(run)) continue;
+      const frame = header.volume.cachedData(run.start) ?? (yield* header.volume.readData(run.start));
+      this.copyOut(frame, at, read, result);
+    }
   }
 
   private copyOut(

@@ -177,13 +177,14 @@ export class FileWriter {
     inPlace: (runs: readonly PlacedRun[]) => BlockRange[],
   ): Op {
     const { header, filler } = this;
-    return header.volume.staging(place, function* (runs, staged): Op {
-      yield* filler.fillReserved(runs, write);
-      function* publish(transaction: Transaction): Op {
-        yield* header.remap(transaction, runs);
-        yield* filler.fill(transaction, write, inPlace(runs));
-      }
-      yield* header.volume.transact(slots, publish, { staged });
+    function* publish(transaction: Transaction, runs: readonly PlacedRun[]): Op {
+      yield* header.remap(transaction, runs);
+      yield* filler.fill(transaction, write, inPlace(runs));
+    }
+    return header.volume.staging({
+      reserve: place,
+      fill: (runs) => filler.fillStaged(runs, write),
+      publish: (runs, staged) => header.volume.transact(slots, (transaction) => publish(transaction, runs), { staged }),
     });
   }
 

@@ -43,8 +43,9 @@ export function* planWrite(header: FileHeader, data: Uint8Array, position: numbe
   return { data, position, end, range, oldLength, existing, holes, startsInHole, endsInHole };
 }
 
-/** Only the first and the last block can be written in part. */
+/** Only the first and the last block can be written in part. Beyond the old length there are only zeros. */
 export function keepsOldBytes(write: PlannedWrite, index: number): boolean {
-  const isPart = write.position > index * SECTOR_SIZE || write.end < (index + 1) * SECTOR_SIZE;
+  const isPart =
+    write.position > index * SECTOR_SIZE || write.end < Math.min((index + 1) * SECTOR_SIZE, write.oldLength);
   return isPart && !(index === write.range.first ? write.startsInHole : write.endsInHole);
 }

@@ -11,7 +11,7 @@ import { type ActiveFile, FileTable } from "../file-table.ts";
 import { BlockFiller } from "../files/block-filler.ts";
 import { FileHeader } from "../files/file-header.ts";
 import { type NewBlocks, placeNewFile } from "../files/placing.ts";
-import { SMALL_WRITE } from "../files/planned-write.ts";
+import { SMALL_WRITE, type Write } from "../files/planned-write.ts";
 import { FIELD, type FileType, NO_BLOCK, ROOT_BLOCK } from "../layout.ts";
 import { OrphanList } from "../orphan-list.ts";
 import { isEntryName, type Path } from "./path.ts";
@@ -45,14 +45,11 @@ export class Creator {
     if (sectorsFor(file.contents?.length ?? 0) <= SMALL_WRITE) return yield* this.volume.allocating(link);
     // The name is checked twice: now, so that no data moves in vain, and again when it is made.
     const near = yield* walking((walk, path) => this.checkName(walk, path, file));
-    const fill = (blocks: NewBlocks): Op => this.fill(blocks, file);
-    yield* this.volume.staging(
-      (transaction) => reserve(transaction, file, near),
-      function* (blocks, staged): Op {
-        yield* fill(blocks);
-        yield* link({ ...blocks, staged });
-      },
-    );
+    yield* this.volume.staging({
+      reserve: (transaction) => reserve(transaction, file, near),
+      fill: (blocks) => this.fillerOf(blocks).fillStaged(blocks.runs, wholeOf(file)),
+      publish: (blocks, staged) => link({ ...blocks, staged }),
+    });
   }
 
   /** An orphan from birth. The caller is its one user. */
@@ -97,20 +94,19 @@ export class Creator {
   ): Op {
     const blocks = ready ?? (yield* reserve(transaction, file, parent.block));
     const target = yield* addHeader(transaction, file, blocks.header, parent.block);
-    if (!ready) yield* this.fill(blocks, file);
+    if (!ready) yield* this.fillerOf(blocks).fillReserved(blocks.runs, wholeOf(file));
     yield* new FileHeader(this.volume, blocks.header).remap(transaction, blocks.runs);
     yield* parent.directory.set(transaction, name, target);
     this.volume.observer?.named?.(target.block, parent.block, name);
     if (old) yield* this.table.dropName(transaction, old);
   }
 
-  private fill({ header, runs }: NewBlocks, { contents: data = new Uint8Array() }: NewFile): Op {
-    const filler = new BlockFiller(new FileHeader(this.volume, header), false);
-    return filler.fillReserved(runs, { data, position: 0, end: data.length });
+  private fillerOf({ header }: NewBlocks): BlockFiller {
+    return new BlockFiller(new FileHeader(this.volume, header), false);
   }
 
   private *addOrphan(transaction: Transaction): Op<ActiveFile> {
-    const block = yield* transaction.allocateBlock(ROOT_BLOCK);
+    const { header: block } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
     const file = this.table.use(yield* addHeader(transaction, { type: "file" }, block, ROOT_BLOCK));
     yield* this.table.makeOrphan(transaction, file);
     return file;
@@ -126,6 +122,10 @@ function* entryFor(walk: PathWalk, path: Path, { type }: NewFile): Op<Entry> {
 function checkReplaceable(old: ActiveFile | undefined, { replaces }: NewFile): void {
   if (old && !replaces) throw new FsError("EEXIST");
   if (old?.type === "directory") throw new FsError("EISDIR");
+}
+
+function wholeOf({ contents: data = new Uint8Array() }: NewFile): Write {
+  return { data, position: 0, end: data.length };
 }
 
 function reserve(transaction: Transaction, { contents }: NewFile, near: number): Op<NewBlocks> {

@@ -224,6 +224,20 @@ export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
       { tracks: 4, freeSectors: 1 },
     ),
 
+  // The new file is too large for a small commit, so it goes to the old one's blocks themselves.
+  "reused-at-once": () =>
+    scenario([put("old", blocks(30))], [remove("old"), put("new", blocks(30), 1)], { tracks: 4, freeSectors: 2 }),
+
+  // Each call has to read a header that is far away, and the disk writes the last call's blocks on its way there.
+  detours: () =>
+    scenario(
+      times(10, (index) => [put(String(index), blocks(25), index)]),
+      times(10, (index) => {
+        const path = String((index * 3) % 10);
+        return index % 3 === 2 ? [put(path, 500, index)] : [open(path), write(path, blocks(25) - 50, 300), close(path)];
+      }),
+    ),
+
   // The data fits at once, but the long name only after the commit that frees the old file.
   "late-shortage": () =>
     scenario([put("old", blocks(4))], [remove("old"), put("n".repeat(255), blocks(20))], {

@@ -73,16 +73,13 @@ export class Owners implements VolumeObserver {
     return this.uses.get(header)?.owner.isRemoved === true;
   }
 
-  allocated({ start, length }: Extent, owner: number): void {
-    // A new file gets its data before its header is filled in.
-    if (this.uses.get(owner)?.role === "data") this.initialised(owner, "file");
-    const entry = this.entryOf(owner);
+  allocated({ start, length }: Extent, owner: number | undefined): void {
+    const entry = owner === undefined ? {} : this.entryOf(owner);
     for (let block = start; block < start + length; block++) this.assign(block, "data", entry);
   }
 
   initialised(block: number, kind: Kind): void {
-    const isNewHeader = (kind === "file" || kind === "directory") && this.uses.get(block)?.role === "data";
-    this.assign(block, ROLE_OF[kind], isNewHeader ? {} : this.entryOf(block));
+    this.assign(block, ROLE_OF[kind], this.entryOf(block));
     if (kind === "long name") this.newNameParts.add(block);
   }
 

@@ -10,7 +10,6 @@ import {
   SUPERBLOCK_COPY,
 } from "../../fs/layout.ts";
 import { FORMAT_VERSION } from "../../fs/superblock.ts";
-import { equalBytes } from "../../hal/bytes.ts";
 import { type DiskImage, ImageError } from "../../hal/image.ts";
 import { checkIsOurs } from "../../kernel/image-origin.ts";
 import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
@@ -82,20 +81,15 @@ function isPossible({ number, home }: Slot, { logStart, logSlots, dataStart, tot
   return number < logSlots && ((home >= ROOT_BLOCK && home < logStart) || (home >= dataStart && home < totalBlocks));
 }
 
+/** The slots are those of many commits, so the homes alone are no earlier state to go back to. Each sound one counts. */
 function applySlots(survey: Survey, slots: readonly Slot[]): boolean {
   const { disk } = survey;
-  const sound = new Map<number, number>();
   for (const slot of slots) {
     const block = disk.layout.logStart + slot.number;
-    if (matchesSlot(disk.read(block), slot)) sound.set(slot.home, block);
+    if (matchesSlot(disk.read(block), slot)) disk.overlay.set(slot.home, block);
     else survey.report("bad checksum", block, "a committed log slot fails its checksum");
   }
-  if (sound.size < slots.length) {
-    survey.losses.push("the last commit before the crash may be lost, or part of it: its log is damaged");
-    // Until installing begins, the homes hold all of the commit before. That is better than part of this one.
-    const hasBegun = [...sound].some(([home, block]) => equalBytes(disk.read(home), disk.read(block)));
-    if (!hasBegun) return false;
-  }
-  for (const [home, block] of sound) disk.overlay.set(home, block);
-  return sound.size === slots.length;
+  const isWhole = slots.every(({ home }) => disk.overlay.has(home));
+  if (!isWhole) survey.losses.push("some changes from before the crash may be lost: their log is damaged");
+  return isWhole;
 }
