@@ -35,7 +35,7 @@ export const SWITCHES = {
   scanResistance: flag("--no-scan-resistance", "Evict the least recently used sector"),
   lateInstall: flag("--no-late-install", "Empty the log at every commit"),
   relocation: flag("--no-relocation", "Never move a small overwrite to new sectors"),
-  detours: flag("--no-detours", "Write nothing while a read waits for its sector"),
+  detours: flag("--no-detours", "Never write a dirty block because the head is near it"),
 };
 
 export const EVERYDAY_OPTIONS = {

@@ -26,7 +26,7 @@ export interface Optimisations {
   readonly lateInstall: boolean;
   /** Off, an overwrite that fits in the log goes through it, and never to new blocks. */
   readonly relocation: boolean;
-  /** Off, the disk writes nothing while it waits for a read's sector to come round. */
+  /** Off, no dirty block is written for being near the head: on the way to a read, or in place of a far one. */
   readonly detours: boolean;
 }
 

@@ -59,13 +59,13 @@ export class BlockCache implements DirtyFrames {
     private readonly disk: SynchDisk,
     readonly capacity: number,
     private readonly policy: EvictionPolicy,
-    takesDetours: boolean = false,
+    followsHead: boolean = false,
   ) {
     this.longLoanLimit = Math.floor((capacity - MIN_CACHE_SECTORS) / 7);
-    this.writeBehind = new WriteBehind(this, disk);
+    this.writeBehind = new WriteBehind(this, disk, followsHead);
     this.nextInLine = new Lock(scheduler, "cache room");
     this.frameSettled = new WaitQueue(scheduler, "a cache frame");
-    if (takesDetours) disk.detourTo = (block): DiskRequest | undefined => this.detourTo(block);
+    disk.detourTo = (block): DiskRequest | undefined => this.detourTo(block);
   }
 
   /** Every frame. Looking is not a use. */

@@ -6,7 +6,8 @@
 //
 // A sweep: when the cache needs a dirty block's frame, other dirty blocks go with it. Where they lie close, the disk
 // gets one track, and whatever is filled there meanwhile: given them all, it would hop to the next track at every gap,
-// and have to come back. Where they are scattered it gets them all, to choose the nearest from.
+// and have to come back. Where they are scattered, the nearest goes in its place: one at a time, so that the choice
+// is always among a whole cache of them.
 //
 // A detour: a read spends most of its time waiting for its sector to come round. A block that can be written in that
 // time costs nothing.
@@ -23,6 +24,7 @@ export interface DirtyFrames {
   readonly writesUnderWay: number;
   contents(): readonly Buffered[];
   peek(block: number): Buffered | undefined;
+  readPast(frame: Buffered): void;
   startWriting(frames: readonly Buffered[], purpose: Purpose): void;
 }
 
@@ -48,11 +50,15 @@ export class WriteBehind {
   private victim: Buffered | undefined;
   /** The track that is being swept, and how many more blocks it may get, so that the sweep ends. */
   private visit: { readonly track: number; left: number } | undefined;
+  /** How many blocks have gone in a victim's place since one went itself. */
+  private standIns = 0;
   private flushes = 0;
 
   constructor(
     private readonly cache: DirtyFrames,
     private readonly disk: SynchDisk,
+    /** If not, there are no detours, and the disk's queue gets scattered blocks all at once. */
+    private readonly followsHead: boolean,
   ) {}
 
   get isFlushing(): boolean {
@@ -111,18 +117,17 @@ export class WriteBehind {
   /** The nearest block that the disk can write, and still read `target` as soon as if it had gone straight there. */
   detourTo(target: number): Buffered | undefined {
     const { cache, disk } = this;
-    let nearest: Buffered | undefined;
-    let lowestLatency = disk.latencyOf("read", target);
-    const deadline = lowestLatency - SLOT_TICKS;
-    if (deadline < SLOT_TICKS || this.isFlushing || cache.writesUnderWay > 0) return undefined;
-    for (const frame of cache.contents()) {
-      // Once clean, a spent block would be the first to leave, and its file may be read next.
-      if (!frame.isUnwritten || frame.spent) continue;
-      const latency = disk.latencyOf("write", frame.block);
-      const seekOnward = Math.abs(trackOf(frame.block) - trackOf(target)) * SLOT_TICKS;
-      if (latency < lowestLatency && latency + seekOnward <= deadline) [nearest, lowestLatency] = [frame, latency];
-    }
-    return nearest;
+    const deadline = disk.latencyOf("read", target) - SLOT_TICKS;
+    if (!this.followsHead || deadline < SLOT_TICKS || this.isFlushing || cache.writesUnderWay > 0) return undefined;
+    const isOnTheWay = ({ block }: Buffered): boolean =>
+      disk.latencyOf("write", block) + Math.abs(trackOf(block) - trackOf(target)) * SLOT_TICKS <= deadline;
+    // Once clean, a spent block would be the first to leave, and its file may be read next.
+    return this.nearestOf(cache.contents().filter((frame) => frame.isUnwritten && !frame.spent && isOnTheWay(frame)));
+  }
+
+  private nearestOf(frames: readonly Buffered[]): Buffered | undefined {
+    const latencies = frames.map(({ block }) => this.disk.latencyOf("write", block));
+    return frames[latencies.indexOf(Math.min(...latencies))];
   }
 
   private streamOneBlock(): void {
@@ -153,7 +158,16 @@ export class WriteBehind {
     const ready = dirty.filter((frame) => old.includes(frame) || frame.structural || this.isFilled(frame));
     const isDense = old.some(({ block }) => onTrack(ready, trackOf(block)).length >= DENSE_TRACK);
     this.visit = isDense ? { track: trackOf(victim.block), left: SECTORS_PER_TRACK } : undefined;
-    cache.startWriting(this.visit ? onTrack(ready, this.visit.track) : old, "make room");
+    if (this.visit) cache.startWriting(onTrack(ready, this.visit.track), "make room");
+    else if (this.followsHead) this.writeInPlaceOf(victim, old);
+    else cache.startWriting(old, "make room");
+  }
+
+  private writeInPlaceOf(victim: Buffered, others: readonly Buffered[]): void {
+    const chosen = (this.standIns < this.cache.capacity && this.nearestOf(others)) || victim;
+    this.standIns = chosen === victim ? 0 : this.standIns + 1;
+    this.cache.readPast(chosen);
+    this.cache.startWriting([chosen], "make room");
   }
 
   private continueSweep(): void {

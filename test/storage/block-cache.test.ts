@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { DiskImage } from "../../src/hal/image.ts";
 import { Machine } from "../../src/hal/machine.ts";
+import { boot } from "../../src/index.ts";
 import { BlockCache } from "../../src/storage/block-cache.ts";
 import { firstComeFirstServed } from "../../src/storage/disk-policy.ts";
 import { leastRecentlyUsed } from "../../src/storage/eviction-policy.ts";
@@ -35,6 +36,50 @@ test("100 threads change 100 blocks through 8 frames, and every change reaches t
     expect(Array.from({ length: 100 }, (_, block) => disk.image.sector(block)[0])).toEqual(Array(100).fill(3));
     expect(cache.peakHeld).toBe(8);
   }));
+
+test("a flush writes a block again if it changed while its write was under way", () =>
+  onCache(function* (cache, disk) {
+    const frame = yield* cache.blank(40, "data");
+    cache.changed(frame);
+    cache.startWriting([frame], "stream");
+    frame.bytes[0] = 7;
+    cache.changed(frame);
+    yield* cache.flush("commit");
+    expect(disk.image.sector(40)[0]).toBe(7);
+  }));
+
+test("a commit does not wait for a temporary file's blocks, nor for reserved ones until they are claimed", () =>
+  onCache(function* (cache, disk) {
+    cache.changed(yield* cache.blank(40, "data"), "never");
+    cache.changed(yield* cache.blank(41, "data"), "once claimed");
+    yield* cache.flush("commit");
+    expect(disk.writes).toBe(0);
+    for (const block of [40, 41]) cache.claimed(block);
+    yield* cache.flush("commit");
+    expect([40, 41].map((block) => cache.peek(block).dirty)).toEqual([true, false]);
+  }));
+
+test("a detour never delays the read that it is on the way to", () => {
+  function readAfterChanging(target, detours) {
+    const kernel = boot(formattedImage(), { detours });
+    const { cache } = kernel.volume;
+    kernel.run(
+      (function* () {
+        for (let block = 100; block < 1000; block += 37) cache.changed(yield* cache.blank(block, "data"));
+        yield* cache.fetch(() => target, "data");
+      })(),
+    );
+    const { ticks, disk } = kernel.statistics();
+    return { ticks: ticks.total, writes: disk.writes };
+  }
+  let freeWrites = 0;
+  for (let target = 40; target < 1024; target += 41) {
+    const [straight, roundabout] = [readAfterChanging(target, false), readAfterChanging(target, true)];
+    expect([roundabout.ticks, straight.writes]).toEqual([straight.ticks, 0]);
+    freeWrites += roundabout.writes;
+  }
+  expect(freeWrites).toBeGreaterThan(20);
+});
 
 test("a discarded block is never written", () =>
   onCache(function* (cache, disk) {

@@ -58,6 +58,27 @@ describe("the log", () => {
     expect([commits(true), commits(false)]).toEqual([1, 8]);
   });
 
+  test("keeps a small commit on track 0, and installs it at the halt", () => {
+    const tracks = [];
+    const trace = ({ op, sector }) => op === "write" && tracks.push(sector >> 5);
+    const image = formattedImage();
+    onImage(
+      image,
+      function* (fs) {
+        const file = yield* openNew(fs, "f", text("data"));
+        for (let round = 0; round < 30; round++) {
+          yield* file.writeAt(randomBytes(4, round), 0);
+          yield* fs.sync();
+        }
+        expect(new Set(tracks)).toEqual(new Set([0]));
+        expect(onDisk((later) => later.readFile("f"), { image: image.clone() })).toEqual(randomBytes(4, 29));
+      },
+      { trace },
+    );
+    expect(tracks).toContain(1);
+    expect(image.sector(1).subarray(4, 124)).toEqual(new Uint8Array(120));
+  });
+
   test("writes nothing for changes that cancel out", () => {
     const kernel = boot(formattedImage());
     kernel.run(kernel.fileSystem.writeFile("f", randomBytes(300)));

@@ -12,5 +12,5 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
   "scan-resistance": "keeps a long file from emptying the cache",
   "late-install": "leaves committed sectors in the log until it needs the room",
   relocation: "sends small overwrites to new sectors, side by side",
-  detours: "writes dirty blocks while a read waits for its sector",
+  detours: "writes the dirty blocks that the head happens to be near",
 };
