@@ -68,7 +68,7 @@ test.each(["none", "none-no-log"])("100 small files are 10 times faster than und
   expect(ticks("small-files", baseline) / ticks("small-files")).toBeGreaterThanOrEqual(10);
 });
 
-test.each(["create", "lookup"])("a %s among 500 files costs at most 3 times one among 50", (call) => {
+test.each(["create", "lookup", "hex-create"])("a %s among 500 files costs at most 3 times one among 50", (call) => {
   expect(ticks(`${call}-500`) / 500).toBeLessThanOrEqual((3 * ticks(`${call}-50`)) / 50);
 });
 
