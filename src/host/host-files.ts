@@ -9,7 +9,7 @@ import { Failure } from "../shell/errors.ts";
 import type { Source } from "../shell/io/streams.ts";
 import { decodeExactly } from "../shell/syntax/exact-text.ts";
 import { onHostFile } from "./host-error.ts";
-import { followLinks, hostPathIn } from "./host-paths.ts";
+import { absoluteOnWindows, followLinks, hostPathIn } from "./host-paths.ts";
 import { descriptorSource } from "./streams.ts";
 
 export interface HostContents {
@@ -37,7 +37,7 @@ export const HOST_FILES: HostFiles = {
     return bytes;
   },
   list(directory: string): DirectoryEntry[] {
-    const entries = onHostFile(directory, () => readdirSync(directory, { withFileTypes: true }));
+    const entries = onHostFile(directory, () => readdirSync(absoluteOnWindows(directory), { withFileTypes: true }));
     const exact = new Set(namesIn(directory));
     return entries
       .filter(({ name }) => exact.has(name))
@@ -69,16 +69,8 @@ export async function readStream(source: Source, name: string): Promise<HostCont
   return { name, size, bytes: Buffer.concat(chunks) };
 }
 
-/** It opens the file itself because, under Wine, writeFileSync finds no relative path with a dot or a folder in it. */
 export function writeHostFile(path: string, contents: string | Uint8Array, flag: "w" | "wx" = "w"): void {
-  onHostFile(path, () => {
-    const descriptor = openSync(path, flag);
-    try {
-      writeFileSync(descriptor, contents);
-    } finally {
-      closeSync(descriptor);
-    }
-  });
+  onHostFile(path, () => writeFileSync(absoluteOnWindows(path), contents, { flag }));
 }
 
 export function isHostDirectory(path: string): boolean {
@@ -117,5 +109,5 @@ export function listHostTree(root: string): HostEntry[] {
 }
 
 function namesIn(directory: string): string[] {
-  return onHostFile(directory, () => readdirSync(directory, "buffer")).map(decodeExactly);
+  return onHostFile(directory, () => readdirSync(absoluteOnWindows(directory), "buffer")).map(decodeExactly);
 }

@@ -2,7 +2,7 @@
 // or not be UTF-8.
 
 import { existsSync, lstatSync, readlinkSync, realpathSync, statSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, sep } from "node:path";
+import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { Failure } from "../shell/errors.ts";
 import { decodeExactly } from "../shell/syntax/exact-text.ts";
 import { hostError, isHostError } from "./host-error.ts";
@@ -14,6 +14,11 @@ const MOST_LINKS = 40;
 export function isNameOnWindows(name: string): boolean {
   const isDevice = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i.test(name);
   return !isDevice && !/[<>:"/\\|?*]|[^ -\uffff]|[. ]$/.test(name);
+}
+
+/** Under Wine, Bun's writeFileSync and readdirSync find no relative path that has a dot or a folder in it. */
+export function absoluteOnWindows(path: string): string {
+  return process.platform === "win32" ? resolve(path) : path;
 }
 
 /** Unlike path.join it leaves ".." alone, which after a symbolic link is not the directory before it. */
