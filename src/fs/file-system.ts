@@ -18,7 +18,7 @@ import type { Target } from "./directories/directory.ts";
 import { type ActiveFile, FileTable } from "./file-table.ts";
 import { checkFileSize } from "./files/file-writer.ts";
 import type { FileType } from "./layout.ts";
-import { checkByteCount, checkBytes, OpenFile } from "./open-file.ts";
+import { checkByteCount, OpenFile } from "./open-file.ts";
 import { pathFromRoot } from "./paths/ancestry.ts";
 import { Creator, type NewFile } from "./paths/create.ts";
 import { parsePath } from "./paths/path.ts";
@@ -193,7 +193,6 @@ export class FileSystem {
 
   private *make(call: string, path: string, file: NewFile): Op {
     try {
-      if (file.contents !== undefined) checkBytes(file.contents);
       const size = file.contents?.length ?? file.length ?? 0;
       checkByteCount("size", size);
       checkFileSize(size);

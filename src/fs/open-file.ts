@@ -19,11 +19,6 @@ export function checkByteCount(what: string, value: number): void {
   }
 }
 
-/** Text would be copied as zeros, silently. */
-export function checkBytes(data: Uint8Array): void {
-  if (!(data instanceof Uint8Array)) throw new FsError("EINVAL", "the data must be a Uint8Array");
-}
-
 export class OpenFile {
   private position = 0;
   private isClosed = false;
@@ -138,7 +133,6 @@ export class OpenFile {
   }
 
   private *writeTo(data: Uint8Array, position: number | "current"): Op<number> {
-    checkBytes(data);
     const at = position === "current" ? this.position : position;
     checkByteCount("position", at);
     yield* this.writer.write(data, at);

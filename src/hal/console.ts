@@ -2,7 +2,7 @@
 
 import type { Machine } from "./machine.ts";
 
-export const CHARACTER_TICKS = 100;
+const CHARACTER_TICKS = 100;
 
 /** What the console is plugged into. */
 export interface Terminal {

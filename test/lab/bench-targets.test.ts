@@ -3,6 +3,9 @@
 import { expect, test } from "bun:test";
 import { measure, WORKLOADS } from "../../src/lab/bench/bench.ts";
 import { CONFIGURATIONS } from "../../src/lab/bench/configurations.ts";
+import { interleavedJob, randomWriteJob, rewriteJob } from "../../src/lab/bench/order-workloads.ts";
+import { appendAndSyncJob, createAndSyncJob, overwriteAndSyncJob } from "../../src/lab/bench/sync-workloads.ts";
+import { mailSpoolJob, treeJob } from "../../src/lab/bench/tree-workloads.ts";
 
 const named = (list, name) => list.find((item) => item.name === name);
 
@@ -54,4 +57,22 @@ test.each([
   ["read-ahead", "read-tree"],
 ])("%s earns at least a tenth of %s", (mechanism, workload) => {
   expect(measured(workload).ticks).toBeLessThanOrEqual(0.9 * measured(workload, `no-${mechanism}`).ticks);
+});
+
+test.each([
+  [
+    "40 bytes appended and synced in 6 threads",
+    24,
+    (seed) => appendAndSyncJob(seed, { threads: 6, timesEach: 40, bytes: 40 }),
+  ],
+  ["overwrites and syncs in 20,000 bytes", 48, (seed) => overwriteAndSyncJob(seed, 20_000, 60)],
+  ["files of 100 bytes, each synced", 32, (seed) => createAndSyncJob(seed, 100, 60)],
+  ["a rewrite of 90,000 bytes", 1.8, (seed) => rewriteJob(seed, 90_000, 128)],
+  ["a rewrite in calls of 300 bytes", 3.5, (seed) => rewriteJob(seed, 30_000, 300)],
+  ["250 sectors in random order", 3.5, (seed) => randomWriteJob(seed, 250)],
+  ["2 threads in turn", 1.6, (seed) => interleavedJob(seed, 2, 40_000, 64)],
+  ["a tree of larger files", 1.6, (seed) => treeJob(seed, "unpack", { directories: 8, files: 30, largestFile: 3500 })],
+  ["a smaller spool", 7, (seed) => mailSpoolJob(seed, 30, 50, 300)],
+])("at another size, the cost of %s is at most %p times the floor", (name, most, job) => {
+  expect(measure({ name, job }, named(CONFIGURATIONS, "all"), 2).ratioToFloor).toBeLessThanOrEqual(most);
 });

@@ -18,7 +18,7 @@ export function rewriteJob(seed: number, size: number, chunkSize: number): Job {
   };
 }
 
-export function fillHolesJob(seed: number, sectors: number): Job {
+function fillHolesJob(seed: number, sectors: number): Job {
   const random = new Random(seed);
   const contents = random.bytes(sectors * SECTOR_SIZE);
   const positions = random.shuffled(Array.from({ length: sectors }, (_, index) => index * SECTOR_SIZE));

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "bun:test";
+import { Directory } from "../../../src/fs/directories/directory.ts";
 import { childRecord, NodeView, rankOf } from "../../../src/fs/directories/directory-node.ts";
 import { NodeStore } from "../../../src/fs/directories/node-store.ts";
 import { FIELD, ROOT_BLOCK } from "../../../src/fs/layout.ts";
@@ -176,4 +177,13 @@ test("names are listed in the order of their bytes", () =>
     const names = ["a", "ab", "\uffee", "\u{1f600}", "\u{1f601}"];
     for (const name of names.toReversed()) yield* fs.create(name);
     expect(yield* namesIn(fs, "/")).toEqual(names);
+  }));
+
+test("a removal reserves slots for one more merge as soon as it may leave the tree too tall", () =>
+  onDisk(function* (fs, kernel) {
+    const slots = () => new Directory(kernel.volume, ROOT_BLOCK).slotsToRemove();
+    for (let number = 0; number < 17; number++) yield* fs.create(wide(number));
+    const before = yield* slots();
+    yield* fs.remove(wide(0));
+    expect([yield* heightOfRoot(kernel), yield* slots()]).toEqual([2, before + 2]);
   }));
