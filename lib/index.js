@@ -124,6 +124,40 @@ class DiskImage {
   flush() {}
 }
 
+// src/hal/image-claim.ts
+const sharersOf = new WeakMap;
+
+class ImageClaim {
+  image;
+  sharers;
+  isReleased = false;
+  constructor(image) {
+    this.image = image;
+    this.sharers = sharersOf.get(image.bytes) ?? { running: 0 };
+    this.sharers.running++;
+    sharersOf.set(image.bytes, this.sharers);
+  }
+  get isShared() {
+    return this.sharers.running > 1;
+  }
+  get conflict() {
+    if (sharersOf.get(this.image.bytes) === this.sharers)
+      return;
+    return new ImageError("another kernel has written to this image since this one booted; boot it again, or use image.clone()");
+  }
+  excludeOthers() {
+    if (!this.isShared)
+      return;
+    this.sharers = { running: 1 };
+    sharersOf.set(this.image.bytes, this.sharers);
+  }
+  release() {
+    if (!this.isReleased)
+      this.sharers.running--;
+    this.isReleased = true;
+  }
+}
+
 // src/hal/disk.ts
 class PowerFailure extends Error {
   name = "PowerFailure";
@@ -131,7 +165,6 @@ class PowerFailure extends Error {
     super(`simulated power failure after ${writes} disk ${writes === 1 ? "write" : "writes"}`);
   }
 }
-const writeCounts = new WeakMap;
 
 class Disk {
   image;
@@ -143,22 +176,14 @@ class Disk {
   writes = 0;
   busy = false;
   headTrack = 0;
-  allWrites;
-  writesBeforeBoot;
+  claim;
   constructor(image, timing, interrupts, debug, options) {
     this.image = image;
     this.timing = timing;
     this.interrupts = interrupts;
     this.debug = debug;
     this.options = options;
-    this.allWrites = writeCounts.get(image.bytes) ?? { count: 0 };
-    writeCounts.set(image.bytes, this.allWrites);
-    this.writesBeforeBoot = this.allWrites.count;
-  }
-  get conflict() {
-    if (this.allWrites.count === this.writesBeforeBoot + this.writes)
-      return;
-    return new ImageError("another kernel has written to this image since this one booted; boot it again, or use image.clone()");
+    this.claim = new ImageClaim(image);
   }
   estimate(operation, sector) {
     return this.timing.latency(operation, sector, this.interrupts.now);
@@ -167,8 +192,10 @@ class Disk {
     assert(!this.busy, "the disk takes one request at a time");
     this.busy = true;
     this.interrupts.fault ??= this.transfer(op, sector, buffer);
-    if (this.interrupts.fault)
+    if (this.interrupts.fault) {
+      this.claim.release();
       return;
+    }
     const tick = this.interrupts.now;
     const latency = this.estimate(op, sector);
     this.timing.moveTo(sector, tick);
@@ -196,7 +223,7 @@ class Disk {
     }
     if (this.writes === this.options.crashAfter)
       return new PowerFailure(this.writes);
-    const { conflict } = this;
+    const { conflict } = this.claim;
     if (conflict)
       return conflict;
     try {
@@ -207,7 +234,7 @@ class Disk {
       throw error;
     }
     this.writes++;
-    this.allWrites.count++;
+    this.claim.excludeOthers();
     return;
   }
 }
@@ -250,6 +277,68 @@ function hasCode(error, code) {
 }
 function damageAt(sector, problem) {
   return new FsError("EIO", `sector ${sector} is damaged: ${problem}; run "nachos fsck --repair"`);
+}
+
+// src/threads/read-write-lock.ts
+class ReadWriteLock {
+  scheduler;
+  name;
+  owners = [];
+  ownedAs = "shared";
+  waiting = [];
+  constructor(scheduler, name) {
+    this.scheduler = scheduler;
+    this.name = name;
+  }
+  holders() {
+    return this.owners;
+  }
+  get admitsReader() {
+    return this.waiting.length === 0 && this.admits("shared");
+  }
+  *hold(mode, body) {
+    yield* this.acquire(mode);
+    try {
+      return yield* body;
+    } finally {
+      yield* this.release();
+    }
+  }
+  acquire(mode) {
+    const wereEnabled = this.scheduler.interrupts.disable();
+    const thread = this.scheduler.current;
+    this.scheduler.debug.locks?.(`${thread.name}: acquire ${this.name}, ${mode}`);
+    if (this.waiting.length > 0 || !this.admits(mode))
+      return this.waitInLine(mode, wereEnabled);
+    this.grant(thread, mode);
+    return this.scheduler.restoreInterrupts(wereEnabled);
+  }
+  release() {
+    const wereEnabled = this.scheduler.interrupts.disable();
+    this.scheduler.debug.locks?.(`${this.scheduler.current.name}: release ${this.name}`);
+    if (this.owners.length === 1)
+      this.owners.pop();
+    else
+      this.owners.splice(this.owners.indexOf(this.scheduler.current), 1);
+    for (let next = this.waiting[0];next && this.admits(next.mode); next = this.waiting[0]) {
+      this.waiting.shift();
+      this.grant(next.thread, next.mode);
+      this.scheduler.wake(next.thread);
+    }
+    return this.scheduler.restoreInterrupts(wereEnabled);
+  }
+  *waitInLine(mode, wereEnabled) {
+    this.waiting.push({ thread: this.scheduler.current, mode });
+    yield* this.scheduler.sleep(this);
+    yield* this.scheduler.restoreInterrupts(wereEnabled);
+  }
+  admits(mode) {
+    return this.owners.length === 0 || mode === "shared" && this.ownedAs === "shared";
+  }
+  grant(thread, mode) {
+    this.owners.push(thread);
+    this.ownedAs = mode;
+  }
 }
 
 // src/threads/wait-queue.ts
@@ -388,226 +477,6 @@ class Condition {
   }
 }
 
-// src/storage/transaction-gate.ts
-const MAX_DIRTY_AGE_TICKS = 5000000;
-const SECTORS_PER_UPDATE = 3;
-const SPARE_SECTORS = 2;
-
-class TransactionGate {
-  scheduler;
-  cache;
-  journal;
-  options;
-  refusal;
-  lastGroupSize = 0;
-  syncing = 0;
-  running = 0;
-  reservedSlots = 0;
-  ended = 0;
-  durable = 0;
-  mostRunning;
-  turnstile;
-  updateEnded;
-  ageAlarm;
-  constructor(scheduler, cache, journal, options) {
-    this.scheduler = scheduler;
-    this.cache = cache;
-    this.journal = journal;
-    this.options = options;
-    this.mostRunning = Math.floor((cache.capacity - cache.longLoanLimit - SPARE_SECTORS) / SECTORS_PER_UPDATE);
-    this.turnstile = new Lock(scheduler, "transaction gate");
-    this.updateEnded = new WaitQueue(scheduler, "the running updates");
-  }
-  *run(slots, update, exit) {
-    const { scheduler, options } = this;
-    if (this.turnstile.isFree && this.journal.isOpen && this.hasRoomFor(slots)) {
-      this.admit(slots);
-      yield* scheduler.preemptionPoint();
-    } else {
-      yield* this.turnstile.hold(this.admitInTurn(slots));
-    }
-    const defersWrites = options.groupCommit && options.writeBehind;
-    let staysInSection = false;
-    let result;
-    try {
-      result = yield* update();
-      staysInSection = defersWrites && exit === "caller ends the section";
-    } finally {
-      const wereEnabled = scheduler.interrupts.disable();
-      this.leave(slots);
-      if (!staysInSection)
-        yield* scheduler.restoreInterrupts(wereEnabled);
-    }
-    if (!defersWrites)
-      yield* this.writeThrough(slots);
-    return result;
-  }
-  *runAlone(slots, wantsCommit, update) {
-    const result = yield* this.turnstile.hold(this.runInTurn(slots, wantsCommit, update));
-    yield* this.writeThrough(slots);
-    return result;
-  }
-  between(look) {
-    return this.turnstile.hold(this.afterUpdates(look));
-  }
-  *sync() {
-    const wanted = this.ended;
-    this.syncing++;
-    try {
-      if (this.options.groupCommit)
-        yield* this.scheduler.yield();
-      const unwritten = this.cache.contents().filter((frame) => frame.dirty && !frame.loose);
-      if (unwritten.length > this.cache.capacity / 2 && !this.refusal)
-        yield* this.cache.flush("commit");
-      yield* this.turnstile.hold(this.commitUnlessDurable(wanted));
-    } finally {
-      this.syncing--;
-    }
-  }
-  *shutDown() {
-    if (this.ended > 0)
-      yield* this.turnstile.hold(this.commit(this.journal.capacity));
-  }
-  hasRoomFor(slots) {
-    return this.running < this.mostRunning && this.reservedSlots + slots <= this.journal.room;
-  }
-  *admitInTurn(slots) {
-    assert(slots <= this.journal.capacity, "an update fits in the log");
-    while (!this.refusal && !this.hasRoomFor(slots)) {
-      if (this.running > 0)
-        yield* this.updateEnded.wait();
-      else
-        yield* this.commit(slots);
-    }
-    if (!this.refusal && !this.journal.isOpen)
-      yield* this.journal.open();
-    this.admit(slots);
-  }
-  admit(slots) {
-    if (this.refusal)
-      throw new FsError("EROFS", this.refusal);
-    this.running++;
-    this.reservedSlots += slots;
-    if (slots > 0 && !this.ageAlarm)
-      this.setAgeAlarm();
-  }
-  leave(slots) {
-    this.running--;
-    this.reservedSlots -= slots;
-    this.ended++;
-    this.updateEnded.wakeAll();
-  }
-  *runInTurn(slots, wantsCommit, update) {
-    yield* this.waitForUpdates();
-    if (wantsCommit())
-      yield* this.commit(slots);
-    yield* this.admitInTurn(slots);
-    try {
-      return yield* update();
-    } finally {
-      this.leave(slots);
-    }
-  }
-  *writeThrough(slots) {
-    if (!this.options.groupCommit && slots > 0)
-      yield* this.sync();
-    if (!this.options.writeBehind)
-      yield* this.cache.flush("flush");
-  }
-  setAgeAlarm() {
-    const handler = () => {
-      this.scheduler.spawn("flusher", this.turnstile.hold(this.commit(0)), true);
-    };
-    this.ageAlarm = { device: "flush alarm", isTimer: true, handler };
-    this.scheduler.interrupts.schedule(this.ageAlarm, MAX_DIRTY_AGE_TICKS);
-  }
-  *waitForUpdates() {
-    while (this.running > 0)
-      yield* this.updateEnded.wait();
-  }
-  *afterUpdates(body) {
-    yield* this.waitForUpdates();
-    return yield* body;
-  }
-  *commitUnlessDurable(updates) {
-    if (this.durable < updates)
-      yield* this.commit(0);
-  }
-  *commit(roomWanted) {
-    yield* this.waitForUpdates();
-    if (this.ageAlarm)
-      this.scheduler.interrupts.cancel(this.ageAlarm);
-    this.ageAlarm = undefined;
-    if (this.refusal)
-      return;
-    yield* this.journal.commit(this.options.lateInstall ? roomWanted : this.journal.capacity);
-    this.durable = this.ended;
-    this.lastGroupSize = this.syncing;
-  }
-}
-
-// src/threads/read-write-lock.ts
-class ReadWriteLock {
-  scheduler;
-  name;
-  owners = [];
-  ownedAs = "shared";
-  waiting = [];
-  constructor(scheduler, name) {
-    this.scheduler = scheduler;
-    this.name = name;
-  }
-  holders() {
-    return this.owners;
-  }
-  get admitsReader() {
-    return this.waiting.length === 0 && this.admits("shared");
-  }
-  *hold(mode, body) {
-    yield* this.acquire(mode);
-    try {
-      return yield* body;
-    } finally {
-      yield* this.release();
-    }
-  }
-  acquire(mode) {
-    const wereEnabled = this.scheduler.interrupts.disable();
-    const thread = this.scheduler.current;
-    this.scheduler.debug.locks?.(`${thread.name}: acquire ${this.name}, ${mode}`);
-    if (this.waiting.length > 0 || !this.admits(mode))
-      return this.waitInLine(mode, wereEnabled);
-    this.grant(thread, mode);
-    return this.scheduler.restoreInterrupts(wereEnabled);
-  }
-  release() {
-    const wereEnabled = this.scheduler.interrupts.disable();
-    this.scheduler.debug.locks?.(`${this.scheduler.current.name}: release ${this.name}`);
-    if (this.owners.length === 1)
-      this.owners.pop();
-    else
-      this.owners.splice(this.owners.indexOf(this.scheduler.current), 1);
-    for (let next = this.waiting[0];next && this.admits(next.mode); next = this.waiting[0]) {
-      this.waiting.shift();
-      this.grant(next.thread, next.mode);
-      this.scheduler.wake(next.thread);
-    }
-    return this.scheduler.restoreInterrupts(wereEnabled);
-  }
-  *waitInLine(mode, wereEnabled) {
-    this.waiting.push({ thread: this.scheduler.current, mode });
-    yield* this.scheduler.sleep(this);
-    yield* this.scheduler.restoreInterrupts(wereEnabled);
-  }
-  admits(mode) {
-    return this.owners.length === 0 || mode === "shared" && this.ownedAs === "shared";
-  }
-  grant(thread, mode) {
-    this.owners.push(thread);
-    this.ownedAs = mode;
-  }
-}
-
 // src/hal/bytes.ts
 import CRC32 from "crc-32";
 import { sha256 } from "@noble/hashes/sha2.js";
@@ -712,6 +581,251 @@ function* writeBackRecord(cache, record, purpose) {
   cache.discard(COMMIT_RECORD_BLOCK);
 }
 
+// src/storage/transaction-gate.ts
+const MAX_DIRTY_AGE_TICKS = 5000000;
+const SECTORS_PER_UPDATE = 3;
+const SPARE_SECTORS = 2;
+
+class TransactionGate {
+  scheduler;
+  cache;
+  journal;
+  options;
+  refusal;
+  lastGroupSize = 0;
+  syncing = 0;
+  running = 0;
+  reservedSlots = 0;
+  ended = 0;
+  durable = 0;
+  mostRunning;
+  turnstile;
+  updateEnded;
+  bulkLock;
+  largeCalls = 0;
+  ageAlarm;
+  constructor(scheduler, cache, journal, options) {
+    this.scheduler = scheduler;
+    this.cache = cache;
+    this.journal = journal;
+    this.options = options;
+    this.mostRunning = Math.floor((cache.capacity - cache.longLoanLimit - SPARE_SECTORS) / SECTORS_PER_UPDATE);
+    this.turnstile = new Lock(scheduler, "transaction gate");
+    this.updateEnded = new WaitQueue(scheduler, "the running updates");
+    this.bulkLock = new ReadWriteLock(scheduler, "the large transfers");
+  }
+  *run(slots, update, exit) {
+    const { scheduler, options } = this;
+    if (this.turnstile.isFree && this.journal.isOpen && this.hasRoomFor(slots)) {
+      this.admit(slots);
+      yield* scheduler.preemptionPoint();
+    } else {
+      yield* this.turnstile.hold(this.admitInTurn(slots));
+    }
+    const defersWrites = options.groupCommit && options.writeBehind;
+    let staysInSection = false;
+    let result;
+    try {
+      result = yield* update();
+      staysInSection = defersWrites && exit === "caller ends the section";
+    } finally {
+      const wereEnabled = scheduler.interrupts.disable();
+      this.leave(slots);
+      if (!staysInSection)
+        yield* scheduler.restoreInterrupts(wereEnabled);
+    }
+    if (!defersWrites)
+      yield* this.writeThrough(slots);
+    return result;
+  }
+  *runAlone(slots, wantsCommit, update) {
+    const result = yield* this.turnstile.hold(this.runInTurn(slots, wantsCommit, update));
+    yield* this.writeThrough(slots);
+    return result;
+  }
+  *runInPieces(pieces, move) {
+    this.largeCalls++;
+    try {
+      for (const piece of pieces) {
+        if (!this.turnstile.isFree)
+          yield* this.turnstile.hold(this.scheduler.preemptionPoint());
+        yield* this.bulkLock.hold("shared", move(piece));
+      }
+    } finally {
+      this.largeCalls--;
+    }
+  }
+  between(look) {
+    return this.turnstile.hold(this.afterUpdates(look));
+  }
+  *sync() {
+    const wanted = this.ended;
+    this.syncing++;
+    try {
+      if (this.options.groupCommit)
+        yield* this.scheduler.yield();
+      yield* this.makeDurable(wanted);
+    } finally {
+      this.syncing--;
+    }
+  }
+  *shutDown() {
+    if (this.ended > 0)
+      yield* this.turnstile.hold(this.commit(this.journal.capacity));
+  }
+  hasRoomFor(slots) {
+    return this.running < this.mostRunning && this.reservedSlots + slots <= this.journal.room;
+  }
+  *admitInTurn(slots) {
+    assert(slots <= this.journal.capacity, "an update fits in the log");
+    while (!this.refusal && !this.hasRoomFor(slots)) {
+      if (this.running > 0)
+        yield* this.updateEnded.wait();
+      else
+        yield* this.commit(slots);
+    }
+    if (!this.refusal && !this.journal.isOpen)
+      yield* this.journal.open();
+    this.admit(slots);
+  }
+  admit(slots) {
+    if (this.refusal)
+      throw new FsError("EROFS", this.refusal);
+    this.running++;
+    this.reservedSlots += slots;
+    if (slots > 0 && !this.ageAlarm)
+      this.setAgeAlarm();
+  }
+  leave(slots) {
+    this.running--;
+    this.reservedSlots -= slots;
+    this.ended++;
+    this.updateEnded.wakeAll();
+  }
+  *runInTurn(slots, wantsCommit, update) {
+    yield* this.waitForUpdates();
+    if (wantsCommit())
+      yield* this.commit(slots);
+    yield* this.admitInTurn(slots);
+    try {
+      return yield* update();
+    } finally {
+      this.leave(slots);
+    }
+  }
+  *writeThrough(slots) {
+    if (!this.options.groupCommit && slots > 0)
+      yield* this.sync();
+    if (!this.options.writeBehind)
+      yield* this.cache.flush("flush");
+  }
+  setAgeAlarm() {
+    const handler = () => {
+      this.scheduler.spawn("flusher", this.makeDurable(Number.POSITIVE_INFINITY), true);
+    };
+    this.ageAlarm = { device: "flush alarm", isTimer: true, handler };
+    this.scheduler.interrupts.schedule(this.ageAlarm, MAX_DIRTY_AGE_TICKS);
+  }
+  *waitForUpdates() {
+    while (this.running > 0)
+      yield* this.updateEnded.wait();
+  }
+  *afterUpdates(body) {
+    yield* this.waitForUpdates();
+    return yield* body;
+  }
+  *makeDurable(updates) {
+    if (this.largeCalls > 0)
+      return yield* this.bulkLock.hold("exclusive", this.returnAndCommit(updates));
+    const unwritten = this.cache.contents().filter((frame) => frame.dirty && frame.durability !== "never");
+    if (unwritten.length > this.cache.capacity / 2 && !this.refusal)
+      yield* this.cache.flush("flush");
+    yield* this.turnstile.hold(this.commitUnlessDurable(updates));
+  }
+  *returnAndCommit(updates) {
+    if (this.durable >= updates || this.refusal)
+      return;
+    yield* this.cache.flush("flush");
+    yield* fetchRecord(this.cache);
+    yield* this.turnstile.hold(this.commitUnlessDurable(updates));
+  }
+  *commitUnlessDurable(updates) {
+    if (this.durable >= updates)
+      return;
+    yield* this.commit(0);
+    this.lastGroupSize = this.syncing;
+  }
+  *commit(roomWanted) {
+    yield* this.waitForUpdates();
+    if (this.ageAlarm)
+      this.scheduler.interrupts.cancel(this.ageAlarm);
+    this.ageAlarm = undefined;
+    if (this.refusal)
+      return;
+    yield* this.journal.commit(this.options.lateInstall ? roomWanted : this.journal.capacity);
+    this.durable = this.ended;
+  }
+}
+
+// src/fs/layout.ts
+const MIN_TRACKS = 2;
+const MAX_TRACKS = 400;
+const MAX_FILE_SIZE = 2 ** 16 * SECTOR_SIZE;
+const SUPERBLOCK = 0;
+const SUPERBLOCK_COPY = 2;
+const ROOT_BLOCK = 3;
+const FREE_MAP_START = 4;
+const NO_BLOCK = 0;
+const BLOCKS_PER_MAP_SECTOR = PAYLOAD_SIZE * 8;
+const LOG_SLOTS_FOR_CALLS = 26;
+function layoutOf(tracks, { log, skew }) {
+  const totalBlocks = tracks * SECTORS_PER_TRACK;
+  for (let mapSectors = 1;; mapSectors++) {
+    const logStart = FREE_MAP_START + mapSectors;
+    const logSlots = log ? Math.min(LOG_SLOTS_FOR_CALLS + mapSectors, MAX_LOG_SLOTS) : 0;
+    const dataStart = logStart + logSlots;
+    if (dataStart + mapSectors * BLOCKS_PER_MAP_SECTOR >= totalBlocks) {
+      return { log, skew, tracks, totalBlocks, mapSectors, logStart, logSlots, dataStart };
+    }
+  }
+}
+function blocksIn(extents) {
+  return extents.reduce((sum, { length }) => sum + length, 0);
+}
+const KIND_BYTE = {
+  file: 70,
+  directory: 68,
+  index: 73,
+  "directory node": 66,
+  "long name": 78
+};
+function uint8At(offset) {
+  return { get: ({ view }) => view.getUint8(offset), set: ({ view }, value) => view.setUint8(offset, value) };
+}
+function uint16At(offset) {
+  return {
+    get: ({ view }) => view.getUint16(offset, true),
+    set: ({ view }, value) => view.setUint16(offset, value, true)
+  };
+}
+function uint32At(offset) {
+  return {
+    get: ({ view }) => view.getUint32(offset, true),
+    set: ({ view }, value) => view.setUint32(offset, value, true)
+  };
+}
+const FIELD = {
+  kind: uint8At(0),
+  count: uint8At(1),
+  next: uint16At(2),
+  height: uint16At(2),
+  parent: uint16At(4),
+  nextOrphan: uint16At(6),
+  size: uint32At(8)
+};
+const BODY_START = 12;
+const BODY_SIZE = PAYLOAD_SIZE - BODY_START;
+
 // src/storage/log.ts
 const SMALL_SHARE = 1 / 3;
 
@@ -736,8 +850,10 @@ class Log {
   }
   *open() {}
   slots() {
+    const committing = [...this.committed.values()].filter((block) => !this.recorded.includes(block));
     return [
       ...this.recorded.map(({ slot, home }) => ({ slot, home, isCommitted: true })),
+      ...committing.map(({ slot, home }) => ({ slot, home, isCommitted: false })),
       ...Array.from(this.running, ([home, { slot }]) => ({ slot, home, isCommitted: false }))
     ];
   }
@@ -804,7 +920,7 @@ class Log {
   }
   takeInNewBlocks() {
     const { start, slots } = this.area;
-    const fresh = this.cache.contents().filter((frame) => frame.dirty && !frame.loose && frame.block >= start + slots);
+    const fresh = this.cache.contents().filter((frame) => frame.isAwaitedByCommit && frame.block >= start + slots);
     if (fresh.length > this.room || this.running.size + fresh.length > slots * SMALL_SHARE)
       return;
     for (const frame of fresh) {
@@ -908,62 +1024,6 @@ class NoLog {
   }
 }
 
-// src/fs/layout.ts
-const MIN_TRACKS = 2;
-const MAX_TRACKS = 400;
-const MAX_FILE_SIZE = 2 ** 16 * SECTOR_SIZE;
-const SUPERBLOCK = 0;
-const SUPERBLOCK_COPY = 2;
-const ROOT_BLOCK = 3;
-const FREE_MAP_START = 4;
-const NO_BLOCK = 0;
-const BLOCKS_PER_MAP_SECTOR = PAYLOAD_SIZE * 8;
-const LOG_SLOTS_FOR_CALLS = 26;
-function layoutOf(tracks, { log, skew }) {
-  const totalBlocks = tracks * SECTORS_PER_TRACK;
-  for (let mapSectors = 1;; mapSectors++) {
-    const logStart = FREE_MAP_START + mapSectors;
-    const logSlots = log ? Math.min(LOG_SLOTS_FOR_CALLS + mapSectors, MAX_LOG_SLOTS) : 0;
-    const dataStart = logStart + logSlots;
-    if (dataStart + mapSectors * BLOCKS_PER_MAP_SECTOR >= totalBlocks) {
-      return { log, skew, tracks, totalBlocks, mapSectors, logStart, logSlots, dataStart };
-    }
-  }
-}
-const KIND_BYTE = {
-  file: 70,
-  directory: 68,
-  index: 73,
-  "directory node": 66,
-  "long name": 78
-};
-function uint8At(offset) {
-  return { get: ({ view }) => view.getUint8(offset), set: ({ view }, value) => view.setUint8(offset, value) };
-}
-function uint16At(offset) {
-  return {
-    get: ({ view }) => view.getUint16(offset, true),
-    set: ({ view }, value) => view.setUint16(offset, value, true)
-  };
-}
-function uint32At(offset) {
-  return {
-    get: ({ view }) => view.getUint32(offset, true),
-    set: ({ view }, value) => view.setUint32(offset, value, true)
-  };
-}
-const FIELD = {
-  kind: uint8At(0),
-  count: uint8At(1),
-  next: uint16At(2),
-  height: uint16At(2),
-  parent: uint16At(4),
-  nextOrphan: uint16At(6),
-  size: uint32At(8)
-};
-const BODY_START = 12;
-const BODY_SIZE = PAYLOAD_SIZE - BODY_START;
-
 // src/fs/blocks/block-store.ts
 class BlockStore {
   scheduler;
@@ -1036,9 +1096,10 @@ class Shortage extends Error {
 class FreeMap {
   store;
   placement;
-  frontier = 0;
+  growing = new Map;
   reservations = new Set;
   sectorsWithFrees = new Set;
+  hasReadAhead = false;
   constructor(store, placement) {
     this.store = store;
     this.placement = placement;
@@ -1056,6 +1117,11 @@ class FreeMap {
     }
     return false;
   }
+  readAheadOnce() {
+    if (!this.hasReadAhead)
+      this.store.cache.prefetch(this.store.journal.locate(FREE_MAP_START), false);
+    this.hasReadAhead = true;
+  }
   *reserve(request, reservation) {
     const { dataStart, totalBlocks, mapSectors } = this.store.layout;
     const searchFrom = this.placement.searchFrom(request);
@@ -1063,11 +1129,10 @@ class FreeMap {
     for (let searched = 0;searched < mapSectors; searched++) {
       const region = this.regionOf(from);
       const runs = freeRuns(yield* this.unavailableIn(region), region, from, request);
-      const run = this.placement.choose(runs, request, this.frontier);
+      const run = this.placement.choose(runs, request);
       if (run) {
         const taken = { start: run.start, length: Math.min(run.length, request.wanted) };
         this.add([taken], reservation);
-        this.frontier = taken.start + taken.length;
         return taken;
       }
       from = region.end < totalBlocks ? region.end : dataStart;
@@ -1090,7 +1155,7 @@ class FreeMap {
   *claim(reservation) {
     for (const extent of reservation) {
       for (let block = extent.start;block < extent.start + extent.length; block++)
-        this.store.cache.tie(block);
+        this.store.cache.claimed(block);
       yield* this.mark(extent, true);
     }
     this.empty(reservation);
@@ -1133,7 +1198,6 @@ class FreeMap {
   forget({ start, length }) {
     for (let block = start;block < start + length; block++)
       this.store.journal.forget(block);
-    this.store.observer?.freed?.({ start, length });
   }
   *unavailableIn(region) {
     const { store } = this;
@@ -1241,14 +1305,16 @@ class Transaction {
     FIELD.kind.set(frame, KIND_BYTE[kind]);
     fill(frame);
     seal(frame, block);
-    this.volume.cache.changed(frame);
+    this.volume.cache.changed(frame, this.freeMap.isReserved(block) ? "once claimed" : "at commit");
     this.volume.observer?.initialised?.(block, kind);
   }
   *dataFrame(block, change, isTemporary) {
     const { volume } = this;
     const needsProtection = !isTemporary && this.mayNeedProtection(block) && !(yield* this.freeMap.isFresh(block));
-    const frame = change === "edit" ? volume.cachedData(block) ?? (yield* volume.readData(block)) : yield* volume.cache.blank(volume.journal.locate(block), "data");
+    const frame = volume.cachedData(block) ?? (yield* change === "edit" ? volume.readData(block) : volume.cache.blank(volume.journal.locate(block), "data"));
     this.prepare(frame, block, needsProtection, change, isTemporary);
+    if (change === "replace")
+      frame.bytes.fill(0);
     return frame;
   }
   *needsProtection(block) {
@@ -1258,7 +1324,7 @@ class Transaction {
     const frame = yield* this.volume.readData(from);
     assert(!frame.dirty, "a committed block is clean, so the cache can let go of it");
     this.volume.cache.move(frame, to, "data");
-    this.volume.cache.changed(frame);
+    this.volume.cache.changed(frame, "once claimed");
   }
   *allocate(request, owner) {
     const extent = yield* this.freeMap.reserve(request, this.reserved);
@@ -1300,15 +1366,16 @@ class Transaction {
       return false;
     return !cache.peek(block)?.dirty && !this.freeMap.isReserved(block);
   }
-  prepare(frame, block, needsProtection, change, isLoose) {
+  prepare(frame, block, needsProtection, change, isTemporary) {
     const { journal, cache } = this.volume;
     if (needsProtection && !journal.isProtected(block)) {
       this.slotsLeft--;
       assert(this.slotsLeft >= 0, "a transaction logs no more blocks than it reserved");
       journal.protect(frame, block, change);
     }
-    cache.changed(frame, isLoose);
-    this.hasChanges ||= !this.freeMap.isReserved(block);
+    const isReserved = this.freeMap.isReserved(block);
+    cache.changed(frame, isTemporary ? "never" : isReserved ? "once claimed" : "at commit");
+    this.hasChanges ||= !isReserved;
   }
 }
 
@@ -1328,6 +1395,8 @@ class Volume extends BlockStore {
     this.spaceLock = new ReadWriteLock(scheduler, "the free space");
   }
   *allocating(attempt, isLarge = false) {
+    if (this.options.readAhead)
+      this.freeMap.readAheadOnce();
     try {
       return yield* isLarge ? this.spaceLock.hold("shared", attempt()) : attempt();
     } catch (error) {
@@ -1336,8 +1405,8 @@ class Volume extends BlockStore {
     }
     return yield* this.spaceLock.hold("exclusive", attempt());
   }
-  staging(reserve, finish) {
-    return this.allocating(() => this.reserveAndFinish(reserve, finish), true);
+  staging(call) {
+    return this.allocating(() => this.stage(call), true);
   }
   *transact(slots, update, options = {}) {
     const { staged, triesOnce, exit = "own section" } = options;
@@ -1361,18 +1430,26 @@ class Volume extends BlockStore {
     yield* this.gate.shutDown();
     this.reportLoss();
   }
-  *reserveAndFinish(reserve, finish) {
+  *stage({ reserve, fill, publish }) {
     const staged = [];
     try {
-      const reserved = yield* this.transact(0, function* (transaction) {
-        const result = yield* reserve(transaction);
+      const blocks = yield* this.transact(0, function* (transaction) {
+        const reserved = yield* reserve(transaction);
         transaction.handOver(staged);
-        return result;
+        return reserved;
       });
-      yield* finish(reserved, staged);
+      yield* fill(blocks);
+      const isFarAway = this.layout.mapSectors > 1 && blocksIn(staged) > this.cache.capacity;
+      if (isFarAway)
+        yield* this.gate.runInPieces([undefined], () => this.returnToMap());
+      yield* publish(blocks, staged);
     } finally {
       this.freeMap.cancel(staged);
     }
+  }
+  *returnToMap() {
+    yield* this.cache.flush("flush");
+    yield* this.freeMap.countFree();
   }
   *attempt(slots, update, staged) {
     const transaction = new Transaction(this, this.freeMap, slots, staged);
@@ -1699,7 +1776,8 @@ class TreePruner {
       yield* this.transaction.freeBlock(step.block);
       return yield* this.dropRecord([parent, ...higher], mergesLeft);
     }
-    if (parent && mergesLeft > 0 && (node.height === 0 || sizeOf(node.records) <= BODY_SIZE / 2)) {
+    const isSparse = sizeOf(node.records) <= BODY_SIZE / (node.height === 0 ? 3 : 2);
+    if (parent && mergesLeft > 0 && isSparse) {
       for (const position of [parent.position, parent.position + 1]) {
         if (!(yield* this.mergeLeftwards(parent.block, position, { block: step.block, node })))
           continue;
@@ -1995,9 +2073,6 @@ function isHole({ start }) {
 function partOf(extent, skip, most) {
   return { start: isHole(extent) ? NO_BLOCK : extent.start + skip, length: Math.min(extent.length - skip, most) };
 }
-function blocksIn(extents) {
-  return extents.reduce((sum, { length }) => sum + length, 0);
-}
 function mergeIntoLast(extents, extent) {
   const last = extents.at(-1);
   if (!last || !(isHole(last) ? isHole(extent) : last.start + last.length === extent.start))
@@ -2228,8 +2303,11 @@ class FileHeader {
   cachedRunAt(index) {
     return this.cursor.cachedRunAt(index);
   }
-  *slotsToRemap() {
-    return FileHeader.SLOTS_TO_CHANGE - ((yield* this.hasIndexSectors()) ? 0 : 1);
+  hasSpareExtents() {
+    const header = this.volume.cached(this.block, "file");
+    if (!header || FIELD.next.get(header) !== NO_BLOCK)
+      return false;
+    return FIELD.count.get(header) < EXTENTS_PER_NODE * 3 / 4;
   }
   *hasIndexSectors() {
     return FIELD.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
@@ -2322,25 +2400,82 @@ class FileReadAhead {
     }
   }
 }
+const MOST_LISTED = 64;
+const NEIGHBOURS = 8;
+const NEAR_BLOCKS = 24;
+const FIRST_BLOCKS = 12;
 
 class HeaderReadAhead {
   volume;
   lastHeader = 0;
+  expected = [];
+  lastExpected;
   constructor(volume) {
     this.volume = volume;
   }
-  reached(header) {
-    const { cache, journal, layout, options } = this.volume;
+  listed(directory, headers) {
+    const earlier = this.expected.filter((entry) => entry.directory !== directory);
+    const latest = headers.slice(0, MOST_LISTED).map((header) => ({ header, directory }));
+    this.expected = [...latest, ...earlier].slice(0, MOST_LISTED);
+  }
+  reached(header, isOpening) {
+    if (!this.volume.options.readAhead)
+      return;
+    const directory = this.expected.find((entry) => entry.header === header)?.directory;
+    if (directory === undefined)
+      this.readAfter(header);
+    else
+      this.readNeighbours(header, directory, isOpening);
+  }
+  readNeighbours(header, directory, wantsData) {
+    const { cache, journal } = this.volume;
+    this.expected = this.expected.filter((entry) => entry.header !== header);
+    if (wantsData)
+      this.moveOnTo(header);
+    if (cache.holds(journal.locate(header)))
+      return;
+    const distance = (block) => Math.abs(block - header);
+    const near = this.expected.filter((entry) => entry.directory === directory && distance(entry.header) <= NEAR_BLOCKS).map((entry) => entry.header).sort((a, b) => distance(a) - distance(b));
+    const readData = (frame) => this.prefetch(this.firstBlocksOf(frame));
+    this.prefetch([header, ...near].slice(0, NEIGHBOURS), wantsData ? readData : undefined);
+  }
+  moveOnTo(header) {
+    const { cache, journal } = this.volume;
+    const last = this.lastExpected === undefined ? undefined : cache.peek(journal.locate(this.lastExpected));
+    this.lastExpected = header;
+    if (!last)
+      return;
+    const data = this.firstBlocksOf(last).map((block) => cache.peek(journal.locate(block)));
+    for (const frame of [last, ...data])
+      if (frame)
+        cache.readPast(frame);
+  }
+  firstBlocksOf(header) {
+    const [first] = FIELD.kind.get(header) === KIND_BYTE.file ? decodeExtents(header) : [];
+    if (!first || isHole(first))
+      return [];
+    return this.blocksFrom(first.start, Math.min(first.length, FIRST_BLOCKS));
+  }
+  readAfter(header) {
+    const { cache, journal } = this.volume;
     const widest = Math.floor(cache.capacity * WINDOW_SHARE);
     const isInOrder = header > this.lastHeader && header <= this.lastHeader + widest;
     this.lastHeader = header;
     const frame = cache.peek(journal.locate(header));
-    if (!options.readAhead || frame && !frame.speculative)
+    if (frame && !frame.speculative)
       return;
-    const last = Math.min(header + (isInOrder ? widest : 1), layout.totalBlocks - 1);
-    for (let block = header;block <= last; block++)
-      if (!cache.prefetch(journal.locate(block), false))
+    this.prefetch(this.blocksFrom(header, 1 + (isInOrder ? widest : 1)));
+  }
+  blocksFrom(start, count) {
+    const length = Math.max(Math.min(count, this.volume.layout.totalBlocks - start), 0);
+    return Array.from({ length }, (_, offset) => start + offset);
+  }
+  prefetch(blocks, onLoaded) {
+    const { cache, journal, layout } = this.volume;
+    for (const block of blocks) {
+      if (block >= layout.totalBlocks || !cache.prefetch(journal.locate(block), false, onLoaded))
         return;
+    }
   }
 }
 
@@ -2456,10 +2591,10 @@ class FileTable {
     if (isLastOfOrphan && !this.volume.gate.refusal)
       yield* this.orphans.reclaim(file);
   }
-  fetchSize(file) {
+  fetchSize(file, isOpening = false) {
     if (file.type === "directory")
       return file.directory.entryCount();
-    this.readAhead.reached(file.block);
+    this.readAhead.reached(file.block, isOpening);
     return file.header.length();
   }
   *readAheadOfDrop(file) {
@@ -2504,9 +2639,100 @@ function copyBytes(source, from, target, to, count) {
     target[to + index] = source[from + index] ?? 0;
 }
 
+// src/fs/files/planned-write.ts
+const SMALL_WRITE = 16;
+const SMALL_OVERWRITE = 8;
+function* planWrite(header, data, position) {
+  const end = position + data.length;
+  const range = { first: Math.floor(position / SECTOR_SIZE), end: sectorsFor(end) };
+  const oldLength = header.cachedLength() ?? (yield* header.length());
+  let [holes, startsInHole, endsInHole] = [0, false, false];
+  for (let index = range.first;index < range.end; ) {
+    const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
+    if (isHole(run))
+      holes += Math.min(run.length, range.end - index);
+    if (index === range.first)
+      startsInHole = isHole(run);
+    endsInHole = isHole(run);
+    index += run.length;
+  }
+  const existing = range.end - range.first - holes;
+  return { data, position, end, range, oldLength, existing, holes, startsInHole, endsInHole };
+}
+function keepsOldBytes(write, index) {
+  const isPart = write.position > index * SECTOR_SIZE || write.end < Math.min((index + 1) * SECTOR_SIZE, write.oldLength);
+  return isPart && !(index === write.range.first ? write.startsInHole : write.endsInHole);
+}
+
+// src/fs/files/block-filler.ts
+class BlockFiller {
+  header;
+  isTemporary;
+  streamStart = 0;
+  streamEnd = 0;
+  commits = 0;
+  constructor(header, isTemporary) {
+    this.header = header;
+    this.isTemporary = isTemporary;
+  }
+  begin({ position, end }) {
+    const { commits } = this.header.volume.journal;
+    if (position !== this.streamEnd || commits !== this.commits || this.isTemporary)
+      this.streamStart = position;
+    this.streamEnd = end;
+    this.commits = commits;
+  }
+  *fill(transaction, write, parts) {
+    const { header } = this;
+    for (const part of parts) {
+      for (let index = part.first;index < part.end; index++) {
+        const { start: block } = header.cachedRunAt(index) ?? (yield* header.runAt(index));
+        const change = keepsOldBytes(write, index) ? "edit" : "replace";
+        this.copyInto(yield* transaction.dataFrame(block, change, this.isTemporary), block, index, write);
+      }
+    }
+    const length = header.cachedLength() ?? (yield* header.length());
+    if (write.end > length)
+      yield* header.setLength(transaction, write.end);
+  }
+  *fillReserved(runs, write) {
+    for (const run of runs)
+      yield* this.fillRun(run, write);
+  }
+  fillStaged(runs, write) {
+    return this.header.volume.gate.runInPieces(runs.flatMap(piecesOf), (piece) => this.fillRun(piece, write));
+  }
+  *fillRun({ index, start, length }, write) {
+    const { cache } = this.header.volume;
+    for (let offset = 0;offset < length; offset++) {
+      const frame = yield* cache.blank(start + offset, "data");
+      cache.changed(frame, this.isTemporary ? "never" : "once claimed");
+      this.copyInto(frame, start + offset, index + offset, write);
+    }
+  }
+  copyInto(frame, block, index, { data, position, end }) {
+    const { cache, options } = this.header.volume;
+    const from = Math.max(position, index * SECTOR_SIZE);
+    const to = Math.min(end, (index + 1) * SECTOR_SIZE);
+    copyBytes(data, from - position, frame.bytes, from % SECTOR_SIZE, to - from);
+    const isFinishedAtHome = to % SECTOR_SIZE === 0 && frame.block === block;
+    const isStream = this.streamStart < position || data.length > SMALL_WRITE * SECTOR_SIZE;
+    if (isFinishedAtHome && isStream && options.writeBehind)
+      cache.wrotePast(frame, to - this.streamStart);
+  }
+}
+function piecesOf({ index, start, length }) {
+  return Array.from({ length: Math.ceil(length / SECTORS_PER_TRACK) }, (_, piece) => {
+    const done = piece * SECTORS_PER_TRACK;
+    return { index: index + done, start: start + done, length: Math.min(length - done, SECTORS_PER_TRACK) };
+  });
+}
+
 // src/fs/files/placing.ts
 const NO_BLOCKS = { first: 0, end: 0 };
+const NEAR_THE_LOG = { goal: 0, wanted: 1, precedingBlocks: 0, shortestRun: SECTORS_PER_TRACK / 2 };
 function* placeBlocks(transaction, header, range, renewed, relocation) {
+  const { growing } = header.volume.freeMap;
   const runs = [];
   for (let index = range.first;index < range.end; ) {
     const old = header.cachedRunAt(index) ?? (yield* header.runAt(index));
@@ -2519,22 +2745,28 @@ function* placeBlocks(transaction, header, range, renewed, relocation) {
     }
     const last = runs.at(-1);
     const goal = last && last.index + last.length === index ? last.start + last.length : yield* goalOf(header, index);
-    const request = adjusted({ goal, wanted, precedingBlocks: index }, relocation);
-    const { start, length } = yield* transaction.allocate(request, header.block);
+    const shortestRun = relocation === "to a long run" ? SECTORS_PER_TRACK : 1;
+    const request = { goal, wanted, precedingBlocks: index, shortestRun, growing };
+    const isNear = relocation === "near the log" && (index === range.end - 1 || header.hasSpareExtents());
+    const { start, length } = yield* transaction.allocate(isNear ? NEAR_THE_LOG : request, header.block);
+    if (!isNear)
+      growing.set(header.block, start + length);
     runs.push({ index, start, length });
     index += length;
   }
   return runs;
 }
-function* placeNewFile(transaction, header, blocks) {
-  const runs = [];
-  for (let index = 0, goal = header + 1;index < blocks; ) {
+function* placeNewFile(transaction, directory, blocks) {
+  const first = yield* transaction.allocate({ goal: directory, wanted: 1 + blocks, precedingBlocks: 0 });
+  const header = first.start;
+  const runs = first.length > 1 ? [{ index: 0, start: header + 1, length: first.length - 1 }] : [];
+  for (let index = first.length - 1, goal = header + first.length;index < blocks; ) {
     const request = { goal, wanted: blocks - index, precedingBlocks: index };
     const { start, length } = yield* transaction.allocate(request, header);
     runs.push({ index, start, length });
     [index, goal] = [index + length, start + length];
   }
-  return runs;
+  return { header, runs };
 }
 function* goalOf(header, index) {
   const inOrder = header.block + 1 + index;
@@ -2543,19 +2775,44 @@ function* goalOf(header, index) {
   const before = header.cachedRunAt(index - 1) ?? (yield* header.runAt(index - 1));
   if (isHole(before) || before.start + 1 === inOrder)
     return inOrder;
-  const isAppended = (yield* header.length()) <= index * 128;
+  const isAppended = index >= sectorsFor(yield* header.length());
   return !isAppended && (yield* header.volume.freeMap.isAvailable(inOrder)) ? inOrder : before.start + 1;
 }
-function adjusted(request, relocation) {
-  if (relocation === "near the log")
-    return { ...request, goal: 0, precedingBlocks: 0 };
-  return relocation ? { ...request, shortestRun: SECTORS_PER_TRACK } : request;
+
+// src/fs/files/relocation.ts
+const CROWD = 3;
+function relocationFor(volume, write, seriesStart) {
+  const { existing, range, end, oldLength } = write;
+  const isSmall = existing <= SMALL_OVERWRITE && range.end - range.first <= SMALL_WRITE;
+  if (!volume.options.relocation || existing === 0 || !isSmall)
+    return;
+  if (end > oldLength)
+    return volume.gate.lastGroupSize >= CROWD ? "near the log" : undefined;
+  const isLongRewrite = oldLength - seriesStart > SECTORS_PER_TRACK * SECTOR_SIZE;
+  return isLongRewrite && end - seriesStart > SMALL_OVERWRITE * SECTOR_SIZE ? "to a long run" : undefined;
+}
+function* relocate(transaction, header, write, to) {
+  function* stays(index) {
+    const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
+    return isHole(run) || !(yield* transaction.needsProtection(run.start));
+  }
+  const renewed = { ...write.range };
+  while (renewed.first < renewed.end && (yield* stays(renewed.first)))
+    renewed.first++;
+  while (renewed.first < renewed.end && (yield* stays(renewed.end - 1)))
+    renewed.end--;
+  const runs = yield* placeBlocks(transaction, header, write.range, renewed, to);
+  for (const { index, start, length } of runs) {
+    for (let offset = 0;offset < length; offset++) {
+      if (!keepsOldBytes(write, index + offset))
+        continue;
+      yield* transaction.copyData((yield* header.runAt(index + offset)).start, start + offset);
+    }
+  }
+  yield* header.remap(transaction, runs);
 }
 
 // src/fs/files/file-writer.ts
-const SMALL_WRITE = 16;
-const SMALL_OVERWRITE = 8;
-const CROWD = 4;
 const LAST_STEP = "caller ends the section";
 function checkFileSize(size) {
   if (size > MAX_FILE_SIZE)
@@ -2567,10 +2824,12 @@ class FileWriter {
   isTemporary;
   seriesEnd = 0;
   seriesStart = 0;
+  filler;
   readAhead;
   constructor(header, isTemporary) {
     this.header = header;
     this.isTemporary = isTemporary;
+    this.filler = new BlockFiller(header, isTemporary);
     this.readAhead = new FileReadAhead(header);
   }
   *write(data, position) {
@@ -2578,26 +2837,23 @@ class FileWriter {
       return;
     checkFileSize(position + data.length);
     const { volume } = this.header;
-    const write = yield* this.plan(data, position);
+    const write = yield* planWrite(this.header, data, position);
+    this.filler.begin(write);
     if (position !== this.seriesEnd)
       this.seriesStart = position;
     this.seriesEnd = write.end;
     const isLogged = volume.layout.log && !this.isTemporary;
     if (isLogged && write.existing > SMALL_OVERWRITE && (yield* this.writeToNewBlocks(write)))
       return;
-    if (write.end % SECTOR_SIZE !== 0 && write.end < write.oldLength) {
-      this.readAhead.begin(position, write.end);
-      if (position > this.seriesStart)
-        this.readAhead.reach(write.range.end - 1, write.oldLength);
-    }
-    const relocation = isLogged ? this.relocationFor(write) : undefined;
-    if (relocation && (yield* this.relocate(write, relocation)))
+    this.readAhead.begin(position, write.end);
+    const readsBlocks = (position % SECTOR_SIZE !== 0 || write.end % SECTOR_SIZE !== 0) && write.end < write.oldLength;
+    if (readsBlocks && position > this.seriesStart)
+      this.readAhead.reach(write.range.end - 1, write.oldLength);
+    const relocation = isLogged ? relocationFor(volume, write, this.seriesStart) : undefined;
+    if (relocation && (yield* this.writeRelocated(write, relocation)))
       return;
     const fits = isLogged ? this.slotsFor(write) <= volume.journal.capacity : write.existing <= SMALL_WRITE;
     yield* fits ? this.writeAtOnce(write, NO_BLOCKS) : this.writeInPieces(write);
-  }
-  *fillNewFile(runs, data) {
-    yield* this.fillNew(runs, { data, position: 0, end: data.length });
   }
   *truncate(length) {
     checkFileSize(length);
@@ -2610,8 +2866,11 @@ class FileWriter {
     yield* header.volume.transact(FileHeader.SLOTS_TO_CHANGE + 1, (transaction) => length > oldLength ? header.setLength(transaction, length) : this.shrink(transaction, length));
   }
   finish() {
-    if (this.seriesEnd > 0)
-      this.header.volume.cache.writerFinished();
+    if (this.seriesEnd === 0)
+      return;
+    const { cache, freeMap } = this.header.volume;
+    cache.writerFinished();
+    freeMap.growing.delete(this.header.block);
   }
   *shrink(transaction, length) {
     yield* this.header.shrink(transaction, length);
@@ -2621,35 +2880,8 @@ class FileWriter {
     const frame = yield* transaction.dataFrame(last.start, "edit", this.isTemporary);
     frame.bytes.fill(0, length % SECTOR_SIZE);
   }
-  *plan(data, position) {
-    const { header } = this;
-    const end = position + data.length;
-    const range = { first: Math.floor(position / SECTOR_SIZE), end: sectorsFor(end) };
-    const oldLength = header.cachedLength() ?? (yield* header.length());
-    let [holes, startsInHole, endsInHole] = [0, false, false];
-    for (let index = range.first;index < range.end; ) {
-      const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
-      if (isHole(run))
-        holes += Math.min(run.length, range.end - index);
-      if (index === range.first)
-        startsInHole = isHole(run);
-      endsInHole = isHole(run);
-      index += run.length;
-    }
-    const existing = range.end - range.first - holes;
-    return { data, position, end, range, oldLength, existing, holes, startsInHole, endsInHole };
-  }
   slotsFor({ existing, holes, end, oldLength }) {
     return (this.isTemporary ? 0 : existing) + (holes > 0 || end > oldLength ? FileHeader.SLOTS_TO_CHANGE : 0);
-  }
-  relocationFor({ existing, end, oldLength }) {
-    const { options, gate } = this.header.volume;
-    if (!options.relocation || existing === 0 || existing > SMALL_OVERWRITE)
-      return;
-    if (end > oldLength)
-      return gate.lastGroupSize > CROWD ? "near the log" : undefined;
-    const isLongRewrite = oldLength - this.seriesStart > SECTORS_PER_TRACK * SECTOR_SIZE;
-    return isLongRewrite && end - this.seriesStart > SMALL_OVERWRITE * SECTOR_SIZE ? "to a long run" : undefined;
   }
   *writeToNewBlocks(write) {
     try {
@@ -2661,15 +2893,15 @@ class FileWriter {
       throw error;
     }
   }
-  *relocate(write, relocation) {
-    if (write.range.end - write.range.first > SMALL_WRITE)
-      return false;
-    const update = (transaction) => this.applyRelocated(transaction, write, relocation);
+  *writeRelocated(write, relocation) {
+    const { header, filler } = this;
+    function* update(transaction) {
+      yield* relocate(transaction, header, write, relocation);
+      yield* filler.fill(transaction, write, [write.range]);
+    }
+    const slots = (yield* header.hasIndexSectors()) ? FileHeader.SLOTS_TO_CHANGE : 1;
     try {
-      yield* this.header.volume.transact(yield* this.header.slotsToRemap(), update, {
-        triesOnce: true,
-        exit: LAST_STEP
-      });
+      yield* header.volume.transact(slots, update, { triesOnce: true, exit: LAST_STEP });
       return true;
     } catch (error) {
       if (error instanceof Shortage)
@@ -2684,7 +2916,9 @@ class FileWriter {
     const slots = renewed === NO_BLOCKS ? this.slotsFor(write) : FileHeader.SLOTS_TO_CHANGE + 2;
     const place = (transaction) => placeBlocks(transaction, header, range, renewed);
     if (holes === 0 && renewed === NO_BLOCKS) {
-      return volume.transact(slots, (transaction) => this.fill(transaction, write, [range]), { exit: LAST_STEP });
+      return volume.transact(slots, (transaction) => this.filler.fill(transaction, write, [range]), {
+        exit: LAST_STEP
+      });
     }
     if (range.end - range.first > SMALL_WRITE)
       return this.stage(write, place, slots, (runs) => gapsIn(range, runs));
@@ -2707,85 +2941,26 @@ class FileWriter {
       for (let first = part.first;first < part.end; first += pieceBlocks) {
         const piece = { first, end: Math.min(first + pieceBlocks, part.end) };
         const slots = this.isTemporary ? 0 : piece.end - first;
-        yield* volume.transact(slots, (transaction) => this.fill(transaction, write, [piece]));
+        yield* volume.transact(slots, (transaction) => this.filler.fill(transaction, write, [piece]));
       }
     }
   }
   stage(write, place, slots, inPlace) {
-    const { header } = this;
-    const self = this;
-    return header.volume.staging(place, function* (runs, staged) {
-      yield* self.fillNew(runs, write);
-      function* publish(transaction) {
-        yield* header.remap(transaction, runs);
-        yield* self.fill(transaction, write, inPlace(runs));
-      }
-      yield* header.volume.transact(slots, publish, { staged });
+    const { header, filler } = this;
+    function* publish(transaction, runs) {
+      yield* header.remap(transaction, runs);
+      yield* filler.fill(transaction, write, inPlace(runs));
+    }
+    return header.volume.staging({
+      reserve: place,
+      fill: (runs) => filler.fillStaged(runs, write),
+      publish: (runs, staged) => header.volume.transact(slots, (transaction) => publish(transaction, runs), { staged })
     });
   }
   *placeAndFill(transaction, write, placing) {
     yield* this.header.remap(transaction, yield* placing);
-    yield* this.fill(transaction, write, [write.range]);
+    yield* this.filler.fill(transaction, write, [write.range]);
   }
-  *applyRelocated(transaction, write, relocation) {
-    const { header } = this;
-    const { range } = write;
-    const stays = function* (index) {
-      const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
-      return isHole(run) || !(yield* transaction.needsProtection(run.start));
-    };
-    const renewed = { ...range };
-    while (renewed.first < renewed.end && (yield* stays(renewed.first)))
-      renewed.first++;
-    while (renewed.first < renewed.end && (yield* stays(renewed.end - 1)))
-      renewed.end--;
-    const runs = yield* placeBlocks(transaction, header, range, renewed, relocation);
-    for (const { index, start, length } of runs) {
-      for (let offset = 0;offset < length; offset++) {
-        if (!keepsOldBytes(write, index + offset))
-          continue;
-        yield* transaction.copyData((yield* header.runAt(index + offset)).start, start + offset);
-      }
-    }
-    yield* header.remap(transaction, runs);
-    yield* this.fill(transaction, write, [range]);
-  }
-  *fill(transaction, write, parts) {
-    const { header } = this;
-    for (const part of parts) {
-      for (let index = part.first;index < part.end; index++) {
-        const { start: block } = header.cachedRunAt(index) ?? (yield* header.runAt(index));
-        const change = keepsOldBytes(write, index) ? "edit" : "replace";
-        this.copyInto(yield* transaction.dataFrame(block, change, this.isTemporary), block, index, write);
-      }
-    }
-    if (write.end > (header.cachedLength() ?? (yield* header.length())))
-      yield* header.setLength(transaction, write.end);
-  }
-  *fillNew(runs, write) {
-    const { cache } = this.header.volume;
-    for (const { index, start, length } of runs) {
-      for (let offset = 0;offset < length; offset++) {
-        const frame = yield* cache.blank(start + offset, "data");
-        cache.changed(frame, true);
-        this.copyInto(frame, start + offset, index + offset, write);
-      }
-    }
-  }
-  copyInto(frame, block, index, { data, position, end }) {
-    const { cache, options } = this.header.volume;
-    const from = Math.max(position, index * SECTOR_SIZE);
-    const to = Math.min(end, (index + 1) * SECTOR_SIZE);
-    copyBytes(data, from - position, frame.bytes, from % SECTOR_SIZE, to - from);
-    const isFinishedAtHome = to % SECTOR_SIZE === 0 && frame.block === block;
-    const start = this.isTemporary ? position : this.seriesStart;
-    if (isFinishedAtHome && options.writeBehind)
-      cache.wrotePast(frame, to - start);
-  }
-}
-function keepsOldBytes({ position, end, range, startsInHole, endsInHole }, index) {
-  const isPart = position > index * SECTOR_SIZE || end < (index + 1) * SECTOR_SIZE;
-  return isPart && !(index === range.first ? startsInHole : endsInHole);
 }
 function gapsIn(range, runs) {
   const starts = [range.first, ...runs.map(({ index, length }) => index + length)];
@@ -2793,6 +2968,8 @@ function gapsIn(range, runs) {
 }
 
 // src/fs/files/file-reader.ts
+const PIECE_BYTES = SECTORS_PER_TRACK * SECTOR_SIZE;
+
 class FileReader {
   header;
   readAhead;
@@ -2801,18 +2978,13 @@ class FileReader {
     this.readAhead = new FileReadAhead(header);
   }
   *read(read) {
-    const { header, readAhead } = this;
-    const { volume } = header;
     const result = new Uint8Array(read.count);
     const end = read.position + read.count;
-    readAhead.begin(read.position, end);
-    for (let at = read.position;at < end; at += SECTOR_SIZE - at % SECTOR_SIZE) {
-      const index = Math.floor(at / SECTOR_SIZE);
-      const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
-      readAhead.reach(index, read.fileLength);
-      if (!isHole(run))
-        this.copyOut(volume.cachedData(run.start) ?? (yield* volume.readData(run.start)), at, read, result);
-    }
+    this.readAhead.begin(read.position, end);
+    if (read.count <= PIECE_BYTES)
+      yield* this.readPart(read, read.position, end, result);
+    else
+      yield* this.readInPieces(read, result);
     return result;
   }
   tryToRead(read) {
@@ -2827,13 +2999,31 @@ class FileReader {
     const result = new Uint8Array(count);
     this.readAhead.begin(position, position + count);
     this.copyOut(frame, position, read, result);
-    this.readAhead.reach(index, fileLength);
+    if (!read.isKept)
+      this.readAhead.reach(index, fileLength);
     return result;
   }
   *giveBack(bytes, position) {
     const { volume } = this.header;
     const { start } = yield* this.header.runAt(position / SECTOR_SIZE);
     volume.cache.keepCopy(bytes, volume.journal.locate(start));
+  }
+  readInPieces(read, result) {
+    const [base, end] = [read.position - read.position % SECTOR_SIZE, read.position + read.count];
+    const starts = Array.from({ length: Math.ceil((end - base) / PIECE_BYTES) }, (_, at) => base + at * PIECE_BYTES);
+    return this.header.volume.gate.runInPieces(starts, (start) => this.readPart(read, Math.max(start, read.position), Math.min(start + PIECE_BYTES, end), result));
+  }
+  *readPart(read, from, to, result) {
+    const { header } = this;
+    for (let at = from;at < to; at += SECTOR_SIZE - at % SECTOR_SIZE) {
+      const index = Math.floor(at / SECTOR_SIZE);
+      const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
+      this.readAhead.reach(index, read.fileLength);
+      if (isHole(run))
+        continue;
+      const frame = header.volume.cachedData(run.start) ?? (yield* header.volume.readData(run.start));
+      this.copyOut(frame, at, read, result);
+    }
   }
   copyOut(frame, at, { position, count, fileLength, isKept }, result) {
     const { cache } = this.header.volume;
@@ -2855,10 +3045,6 @@ function checkByteCount(what, value) {
   if (!isByteCount(value)) {
     throw new FsError("EINVAL", `the ${what} must be a whole number, zero or more, not ${value}`);
   }
-}
-function checkBytes(data) {
-  if (!(data instanceof Uint8Array))
-    throw new FsError("EINVAL", "the data must be a Uint8Array");
 }
 
 class OpenFile {
@@ -2956,7 +3142,6 @@ class OpenFile {
     }
   }
   *writeTo(data, position) {
-    checkBytes(data);
     const at = position === "current" ? this.position : position;
     checkByteCount("position", at);
     yield* this.writer.write(data, at);
@@ -3032,10 +3217,10 @@ class Creator {
     if (sectorsFor(file.contents?.length ?? 0) <= SMALL_WRITE)
       return yield* this.volume.allocating(link);
     const near = yield* walking((walk, path) => this.checkName(walk, path, file));
-    const fill = (blocks) => this.fill(blocks, file);
-    yield* this.volume.staging((transaction) => reserve(transaction, file, near), function* (blocks, staged) {
-      yield* fill(blocks);
-      yield* link({ ...blocks, staged });
+    yield* this.volume.staging({
+      reserve: (transaction) => reserve(transaction, file, near),
+      fill: (blocks) => this.fillerOf(blocks).fillStaged(blocks.runs, wholeOf(file)),
+      publish: (blocks, staged) => link({ ...blocks, staged })
     });
   }
   createTemporary() {
@@ -3069,19 +3254,18 @@ class Creator {
     const blocks = ready ?? (yield* reserve(transaction, file, parent.block));
     const target = yield* addHeader(transaction, file, blocks.header, parent.block);
     if (!ready)
-      yield* this.fill(blocks, file);
+      yield* this.fillerOf(blocks).fillReserved(blocks.runs, wholeOf(file));
     yield* new FileHeader(this.volume, blocks.header).remap(transaction, blocks.runs);
     yield* parent.directory.set(transaction, name, target);
     this.volume.observer?.named?.(target.block, parent.block, name);
     if (old)
       yield* this.table.dropName(transaction, old);
   }
-  *fill({ header, runs }, { contents }) {
-    if (contents)
-      yield* new FileWriter(new FileHeader(this.volume, header), false).fillNewFile(runs, contents);
+  fillerOf({ header }) {
+    return new BlockFiller(new FileHeader(this.volume, header), false);
   }
   *addOrphan(transaction) {
-    const block = yield* transaction.allocateBlock(ROOT_BLOCK);
+    const { header: block } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
     const file = this.table.use(yield* addHeader(transaction, { type: "file" }, block, ROOT_BLOCK));
     yield* this.table.makeOrphan(transaction, file);
     return file;
@@ -3099,9 +3283,11 @@ function checkReplaceable(old, { replaces }) {
   if (old?.type === "directory")
     throw new FsError("EISDIR");
 }
-function* reserve(transaction, { contents }, near) {
-  const header = yield* transaction.allocateBlock(near);
-  return { header, runs: yield* placeNewFile(transaction, header, sectorsFor(contents?.length ?? 0)) };
+function wholeOf({ contents: data = new Uint8Array }) {
+  return { data, position: 0, end: data.length };
+}
+function reserve(transaction, { contents }, near) {
+  return placeNewFile(transaction, near, sectorsFor(contents?.length ?? 0));
 }
 function* addHeader(transaction, file, block, parent) {
   const { type, contents, length = 0 } = file;
@@ -3481,22 +3667,23 @@ class FileSystem {
     return this.walking(call, path, (walk) => walk.inspect(parsePath(path), function* (found) {
       if (found.type !== type)
         throw new FsError(type === "file" ? "EISDIR" : "ENOTDIR");
-      yield* table.fetchSize(found);
+      yield* table.fetchSize(found, true);
       walk.confirm();
       return table.use(found);
     }));
   }
   listing(path, describe) {
+    const { table } = this;
     return this.walking("list", path, (walk) => walk.inspect(parsePath(path), function* (found) {
       if (found.type !== "directory")
         throw new FsError("ENOTDIR");
-      return (yield* found.directory.list()).map(describe);
+      const entries = yield* found.directory.list();
+      table.readAhead.listed(found.block, entries.map(({ block }) => block));
+      return entries.map(describe);
     }));
   }
   *make(call, path, file) {
     try {
-      if (file.contents !== undefined)
-        checkBytes(file.contents);
       const size = file.contents?.length ?? file.length ?? 0;
       checkByteCount("size", size);
       checkFileSize(size);
@@ -3597,15 +3784,9 @@ function* format(cache, tracks, options) {
   return layout;
 }
 function* fetchLayout(cache, tracks) {
-  if (!(yield* hasMagic(cache, SUPERBLOCK)) && !(yield* hasMagic(cache, SUPERBLOCK_COPY))) {
-    throw new ImageError('the disk is not formatted; run "nachos format"');
-  }
   const layout = decodeSuperblock(yield* cache.fetch(() => SUPERBLOCK, "data"), tracks);
   cache.discard(SUPERBLOCK);
   return layout;
-}
-function* hasMagic(cache, block) {
-  return hasSuperblockMagic(yield* cache.fetch(() => block, "data"));
 }
 function* writeBlock(cache, block, fill) {
   const frame = yield* cache.blank(block, "data");
@@ -3636,8 +3817,15 @@ class Interrupts {
   schedule(interrupt, delay) {
     assert(delay > 0, "an interrupt lies in the future");
     const due = this.now + delay;
-    const position = this.pending.findLastIndex((other) => other.due <= due) + 1;
-    this.pending.splice(position, 0, { due, interrupt });
+    const { pending } = this;
+    let position = pending.length;
+    while (position > 0) {
+      const last = pending[position - 1];
+      if (!last || last.due <= due)
+        break;
+      pending[position--] = last;
+    }
+    pending[position] = { due, interrupt };
   }
   cancel(interrupt) {
     const position = this.pending.findIndex((other) => other.interrupt === interrupt);
@@ -3722,7 +3910,7 @@ class Frame {
   payload;
   checkedAs;
   dirty = false;
-  loose = false;
+  durability = "at commit";
   structural = false;
   spent = false;
   speculative = false;
@@ -3743,6 +3931,9 @@ class Frame {
   }
   get isIdle() {
     return this.request === undefined && this.pins === 0;
+  }
+  get isAwaitedByCommit() {
+    return this.dirty && this.durability === "at commit";
   }
   get isUnwritten() {
     return this.dirty && this.request === undefined;
@@ -3768,6 +3959,7 @@ class SynchDisk {
   skewed = false;
   longestWait = 0;
   observer;
+  detourTo;
   queue = [];
   constructor(disk, interrupts, policy) {
     this.disk = disk;
@@ -3779,6 +3971,9 @@ class SynchDisk {
   }
   sectorOf(block) {
     return sectorOfBlock(block, this.skewed);
+  }
+  latencyOf(op, block) {
+    return this.disk.estimate(op, this.sectorOf(block));
   }
   submit(requests) {
     for (const request of requests)
@@ -3797,9 +3992,14 @@ class SynchDisk {
     const position = this.choose();
     const next = this.queue[position];
     assert(next, "the disk policy returns an index into the queue");
-    this.queue.splice(position, 1);
-    const { request, queuedAt } = next;
-    this.longestWait = Math.max(this.longestWait, this.interrupts.now - queuedAt);
+    const detour = next.request.op === "read" ? this.detourTo?.(next.request.block) : undefined;
+    if (!detour) {
+      this.queue.splice(position, 1);
+      this.longestWait = Math.max(this.longestWait, this.interrupts.now - next.queuedAt);
+    }
+    this.start(detour ?? next.request);
+  }
+  start(request) {
     request.onStart?.();
     this.observer?.(request);
     this.disk.request(request.op, this.sectorOf(request.block), request.buffer, () => {
@@ -3830,41 +4030,44 @@ class SynchDisk {
 // src/storage/write-behind.ts
 const BLOCKS_TO_TRUST2 = 4;
 const FRAMES_TO_STREAM = 2;
+const BUSY_SHARE = 1 / 6;
+const HOT_SHARE = 1 / 16;
+const DENSE_TRACK = SECTORS_PER_TRACK / 4;
+function isSequential(bytesInOrder) {
+  return bytesInOrder >= BLOCKS_TO_TRUST2 * SECTOR_SIZE;
+}
 
 class WriteBehind {
   cache;
   disk;
+  followsHead;
   isStreaming = false;
   lastStreamed;
+  victim;
+  visit;
+  standIns = 0;
   flushes = 0;
-  postponed;
-  constructor(cache, disk) {
+  constructor(cache, disk, followsHead) {
     this.cache = cache;
     this.disk = disk;
+    this.followsHead = followsHead;
   }
   get isFlushing() {
     return this.flushes > 0;
   }
   beginFlush() {
     this.flushes++;
+    this.visit = undefined;
   }
   endFlush() {
     this.flushes--;
-    const victim = this.postponed;
-    this.postponed = undefined;
-    if (victim?.isUnwritten && this.cache.peek(victim.block) === victim)
-      this.startBatch(victim);
-  }
-  isSequential(bytesInOrder) {
-    return bytesInOrder >= BLOCKS_TO_TRUST2 * SECTOR_SIZE;
+    this.startSweep();
   }
   startStream() {
-    this.isStreaming = true;
-    this.continueStream();
-  }
-  continueStream() {
-    if (this.isStreaming && !this.isFlushing && this.disk.isIdle)
-      this.streamOneBlock();
+    const isBusy = (frame) => frame.speculative || frame.dirty && !frame.structural;
+    const mostBusy = Math.max(this.cache.capacity * BUSY_SHARE, BLOCKS_TO_TRUST2 + FRAMES_TO_STREAM);
+    this.isStreaming ||= this.cache.contents().filter(isBusy).length <= mostBusy;
+    this.continue();
   }
   stopStream() {
     this.isStreaming = false;
@@ -3879,36 +4082,96 @@ class WriteBehind {
       this.streamOneBlock();
   }
   makeRoom(victim) {
-    const { writesUnderWay } = this.cache;
-    if (this.isFlushing)
-      this.postponed = victim;
-    else if (this.lastStreamed?.request || this.isStreaming && writesUnderWay > 0)
+    if (this.isStreaming && this.cache.writesUnderWay > 0 && this.nextToStream())
       return;
-    else if (writesUnderWay <= 1)
-      this.startBatch(victim);
+    if (this.lastStreamed?.request && !this.isStreaming)
+      return;
+    this.stopStream();
+    this.victim = victim;
+    this.continue();
+  }
+  continue() {
+    if (this.isFlushing)
+      return;
+    this.continueSweep();
+    this.startSweep();
+    if (this.isStreaming && this.disk.isIdle)
+      this.streamOneBlock();
+  }
+  detourTo(target) {
+    const { cache, disk } = this;
+    const deadline = disk.latencyOf("read", target) - SLOT_TICKS;
+    if (!this.followsHead || deadline < SLOT_TICKS || this.isFlushing || cache.writesUnderWay > 0)
+      return;
+    const isOnTheWay = ({ block }) => disk.latencyOf("write", block) + Math.abs(trackOf(block) - trackOf(target)) * SLOT_TICKS <= deadline;
+    return this.nearestOf(cache.contents().filter((frame) => frame.isUnwritten && !frame.spent && isOnTheWay(frame)));
+  }
+  nearestOf(frames) {
+    const latencies = frames.map(({ block }) => this.disk.latencyOf("write", block));
+    return frames[latencies.indexOf(Math.min(...latencies))];
   }
   streamOneBlock() {
-    const following = this.lastStreamed && this.cache.peek(this.lastStreamed.block + 1);
-    const isReady = (frame) => frame.spent && frame.isUnwritten;
-    const next = following && isReady(following) ? following : this.unwritten().find(isReady);
+    const next = this.nextToStream();
     if (!next)
       return;
     this.lastStreamed = next;
     this.cache.startWriting([next], "stream");
   }
-  startBatch(victim) {
-    this.cache.startWriting([victim, ...this.companionsOf(victim)], "make room");
+  nextToStream() {
+    const { lastStreamed } = this;
+    const following = lastStreamed && this.cache.peek(lastStreamed.block + 1);
+    if (following?.spent && following.isUnwritten)
+      return following;
+    const oldest = this.unwritten().find((frame) => frame.spent);
+    return oldest && oldest.lastUse > (lastStreamed?.lastUse ?? 0) ? oldest : undefined;
   }
-  companionsOf(victim) {
-    const others = this.unwritten().filter((frame) => frame !== victim && (victim.structural || !frame.structural));
-    const leftOut = others.splice(Math.min(SECTORS_PER_TRACK, this.cache.capacity / 2) - 1);
-    const unfinished = new Set(leftOut.map(({ block }) => trackOf(block)));
-    unfinished.delete(trackOf(victim.block));
-    return others.filter(({ block }) => !unfinished.has(trackOf(block)));
+  startSweep() {
+    const { cache, victim } = this;
+    if (!victim || cache.writesUnderWay > 0)
+      return;
+    this.victim = undefined;
+    const dirty = this.unwritten();
+    if (!dirty.includes(victim))
+      return;
+    const others = dirty.filter((frame) => frame !== victim && (victim.structural || !frame.structural));
+    const old = [victim, ...others.slice(0, Math.max(others.length - cache.capacity * HOT_SHARE, 0))];
+    const ready = dirty.filter((frame) => old.includes(frame) || frame.structural || this.isFilled(frame));
+    const isDense = old.some(({ block }) => onTrack(ready, trackOf(block)).length >= DENSE_TRACK);
+    this.visit = isDense ? { track: trackOf(victim.block), left: SECTORS_PER_TRACK } : undefined;
+    if (this.visit)
+      cache.startWriting(onTrack(ready, this.visit.track), "make room");
+    else if (this.followsHead)
+      this.writeInPlaceOf(victim, old);
+    else
+      cache.startWriting(old, "make room");
+  }
+  writeInPlaceOf(victim, others) {
+    const chosen = this.standIns < this.cache.capacity && this.nearestOf(others) || victim;
+    this.standIns = chosen === victim ? 0 : this.standIns + 1;
+    this.cache.readPast(chosen);
+    this.cache.startWriting([chosen], "make room");
+  }
+  continueSweep() {
+    const { cache, visit } = this;
+    if (!visit)
+      return;
+    const isDue = (frame) => frame.isUnwritten && !frame.structural && this.isFilled(frame);
+    const more = onTrack(cache.contents(), visit.track).filter(isDue).slice(0, visit.left);
+    visit.left -= more.length;
+    cache.startWriting(more, "make room");
+    if (cache.writesUnderWay === 0)
+      this.visit = undefined;
+  }
+  isFilled(frame) {
+    return frame.spent || this.cache.peek(frame.block + 1)?.dirty === true;
   }
   unwritten() {
-    return this.cache.contents().filter((frame) => frame.isUnwritten).sort((a, b) => a.lastUse - b.lastUse);
+    const frames = this.cache.contents().filter((frame) => frame.isUnwritten);
+    return frames.sort((a, b) => a.lastUse - b.lastUse);
   }
+}
+function onTrack(frames, track) {
+  return frames.filter(({ block }) => trackOf(block) === track);
 }
 
 // src/storage/block-cache.ts
@@ -3931,21 +4194,26 @@ class BlockCache {
   held = 0;
   longLoans = 0;
   uses = 0;
+  urgentGuess;
   writeBehind;
   nextInLine;
   frameSettled;
-  constructor(scheduler, disk, capacity, policy) {
+  constructor(scheduler, disk, capacity, policy, followsHead = false) {
     this.scheduler = scheduler;
     this.disk = disk;
     this.capacity = capacity;
     this.policy = policy;
     this.longLoanLimit = Math.floor((capacity - MIN_CACHE_SECTORS) / 7);
-    this.writeBehind = new WriteBehind(this, disk);
+    this.writeBehind = new WriteBehind(this, disk, followsHead);
     this.nextInLine = new Lock(scheduler, "cache room");
     this.frameSettled = new WaitQueue(scheduler, "a cache frame");
+    disk.detourTo = (block) => this.detourTo(block);
   }
   contents() {
     return this.listed;
+  }
+  holds(block) {
+    return this.frames.has(block);
   }
   peek(block) {
     const frame = this.frames.get(block);
@@ -3975,28 +4243,34 @@ class BlockCache {
     this.discard(block);
     return this.touch(this.addFrame(block), use);
   }
-  prefetch(block, isUrgent) {
-    if (this.frames.has(block))
+  prefetch(block, isUrgent, onLoaded) {
+    const cached = this.frames.get(block);
+    if (cached) {
+      cached.spent = false;
       return true;
-    if (this.writeBehind.isFlushing || !this.takeSpareRoom(isUrgent))
+    }
+    if (this.writeBehind.isFlushing || !this.takeSpareRoom(isUrgent)) {
+      if (isUrgent)
+        this.urgentGuess = block;
       return false;
-    this.startReading(block, "read ahead").speculative = true;
+    }
+    this.startReading(block, "read ahead", onLoaded).speculative = true;
     return true;
   }
-  changed(frame, isLoose = false) {
+  changed(frame, durability = "at commit") {
     frame.dirty = true;
-    frame.loose = isLoose;
+    frame.durability = durability;
   }
-  tie(block) {
+  claimed(block) {
     const frame = this.frames.get(block);
-    if (frame)
-      frame.loose = false;
+    if (frame?.durability === "once claimed")
+      frame.durability = "at commit";
   }
   readPast(frame) {
     frame.spent = true;
   }
   wrotePast(frame, bytesInOrder) {
-    if (!this.writeBehind.isSequential(bytesInOrder))
+    if (!isSequential(bytesInOrder))
       return;
     frame.spent = true;
     this.writeBehind.startStream();
@@ -4030,7 +4304,7 @@ class BlockCache {
     }
   }
   *flush(purpose, last) {
-    const counts = (frame) => purpose === "flush" || !frame.loose;
+    const counts = (frame) => purpose === "flush" || frame.durability === "at commit";
     this.writeBehind.beginFlush();
     for (let pass = 0;pass < 2; pass++)
       yield* this.writeOut(this.listed.filter(counts), purpose);
@@ -4072,8 +4346,7 @@ class BlockCache {
     return this.capacity - this.held;
   }
   startWriting(frames, purpose) {
-    this.writesUnderWay += frames.length;
-    this.disk.submit(frames.map((frame) => this.writeRequestFor(frame, purpose)));
+    this.disk.submit(frames.map((frame) => this.writeRequestFor(frame, purpose)).sort((a, b) => a.block - b.block));
   }
   *writeOut(frames, purpose) {
     this.startWriting(frames.filter((frame) => frame.isUnwritten), purpose);
@@ -4082,7 +4355,12 @@ class BlockCache {
     while (writing.some((frame, index) => frame.request === requests[index]))
       yield* this.frameSettled.wait();
   }
+  detourTo(block) {
+    const frame = this.writeBehind.detourTo(block);
+    return frame && this.writeRequestFor(frame, "detour");
+  }
   writeRequestFor(frame, purpose) {
+    this.writesUnderWay++;
     frame.request = {
       op: "write",
       purpose,
@@ -4095,10 +4373,17 @@ class BlockCache {
         frame.request = undefined;
         this.writesUnderWay--;
         this.settle(frame);
-        this.writeBehind.continueStream();
+        this.retryGuess();
+        this.writeBehind.continue();
       }
     };
     return frame.request;
+  }
+  retryGuess() {
+    const block = this.urgentGuess;
+    this.urgentGuess = undefined;
+    if (block !== undefined)
+      this.prefetch(block, false);
   }
   withdrawWrite(frame) {
     if (frame.request?.op !== "write" || !this.disk.withdraw(frame.request))
@@ -4121,7 +4406,7 @@ class BlockCache {
     frame.readers ??= new WaitQueue(this.scheduler, `the read of block ${block}`);
     yield* this.pinning(frame, frame.readers.wait());
   }
-  startReading(block, purpose) {
+  startReading(block, purpose, onLoaded) {
     const frame = this.touch(this.addFrame(block), "data");
     frame.request = {
       op: "read",
@@ -4132,6 +4417,8 @@ class BlockCache {
         frame.request = undefined;
         frame.readers?.wakeAll();
         this.settle(frame);
+        if (this.frames.get(block) === frame)
+          onLoaded?.(frame);
       }
     };
     this.writeBehind.stopStream();
@@ -4198,6 +4485,8 @@ class BlockCache {
       this.writeBehind.makeRoom(victim);
       return false;
     }
+    if (victim.speculative && this.writesUnderWay > 0)
+      return false;
     this.removeFrame(victim);
     this.retired.push(victim);
     return true;
@@ -4505,7 +4794,8 @@ function optimisationsOf(options) {
     placement: options.placement ?? true,
     scanResistance: options.scanResistance ?? true,
     lateInstall: options.lateInstall ?? true,
-    relocation: options.relocation ?? true
+    relocation: options.relocation ?? true,
+    detours: options.detours ?? true
   };
 }
 
@@ -4514,26 +4804,34 @@ const lowestFree = {
   searchFrom: () => 0,
   choose: ([first]) => first
 };
-const LEAST_GROWING_ROOM = SECTORS_PER_TRACK / 2;
+const SMALL_FILE_BLOCKS = 4;
 const contiguous = {
   searchFrom: ({ goal }) => goal,
-  choose(runs, { goal, wanted, precedingBlocks }, frontier) {
+  choose(runs, { goal, wanted, precedingBlocks, growing }) {
     const enough = Math.min(Math.max(wanted, precedingBlocks), SECTORS_PER_TRACK);
+    const fronts = [...growing?.values() ?? []];
     let best;
-    for (const run of runs) {
-      if (run.start === goal && precedingBlocks > 0)
-        return run;
+    for (const whole of runs) {
+      if (whole.start === goal && (precedingBlocks > 0 || growing))
+        return whole;
+      const gap = fronts.includes(whole.start) ? gapAfterRival(whole.start, precedingBlocks) : 0;
+      if (whole.length - gap >= enough)
+        return after(gap, whole);
+      const run = after(gap === 0 ? 0 : Math.floor(whole.length / 2), whole);
       if (!best || run.length > best.length)
         best = run;
-      if (run.length >= enough)
-        break;
     }
-    if (best?.start !== frontier || precedingBlocks === 0)
-      return best;
-    const gap = Math.min(Math.max(precedingBlocks, LEAST_GROWING_ROOM), Math.floor(best.length / 2));
-    return { start: best.start + gap, length: best.length - gap };
+    return best;
   }
 };
+function gapAfterRival(front, precedingBlocks) {
+  if (precedingBlocks < SMALL_FILE_BLOCKS)
+    return SMALL_FILE_BLOCKS;
+  return (trackOf(front + precedingBlocks / 4) + 1) * SECTORS_PER_TRACK - front;
+}
+function after(gap, { start, length }) {
+  return { start: start + gap, length: length - gap };
+}
 
 // src/storage/disk-policy.ts
 const firstComeFirstServed = () => 0;
@@ -4567,12 +4865,15 @@ function lowest(queue, costOf) {
 const leastRecentlyUsed = (candidates) => oldest(candidates, () => true) ?? 0;
 const STRUCTURE_SHARE = 7 / 8;
 const STRUCTURE_LIFETIME_TICKS = 1e6;
+const DATA_LIFETIME_TICKS = 128000;
 const scanResistant = (candidates, { capacity, now }) => {
   const spent = oldest(candidates, (block) => block.spent && !block.dirty);
   if (spent !== undefined)
     return spent;
   const keepsStructure = candidates.filter((block) => block.structural).length <= capacity * STRUCTURE_SHARE;
-  const isKept = (block) => keepsStructure && block.structural && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS;
+  const hasScan = candidates.some((block) => block.spent);
+  const isBusyData = (block) => !block.spent && !block.dirty && block.lastUse - block.firstUse > 2 * capacity;
+  const isKept = (block) => block.structural ? keepsStructure && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS : hasScan && isBusyData(block) && now - block.lastUseTick < DATA_LIFETIME_TICKS;
   return oldest(candidates, (block) => !isKept(block)) ?? leastRecentlyUsed(candidates, { capacity, now });
 };
 function oldest(candidates, qualifies) {
@@ -4737,7 +5038,8 @@ function describeThrown(thrown) {
   if (!(thrown instanceof Error))
     return `threw ${describe(thrown)}`;
   const isChange = thrown instanceof TypeError && CHANGED_FROZEN.test(thrown.message);
-  return `threw ${thrown.name}: ${thrown.message}${isChange ? " (a policy may not change what it is given: sort a copy)" : ""}`;
+  const remedy = isChange ? " (a policy may not change what it is given: sort a copy)" : "";
+  return `threw ${thrown.name}: ${thrown.message}${remedy}`;
 }
 
 // src/hal/console.ts
@@ -5244,7 +5546,7 @@ class Pager {
     if (!victim)
       return yield* this.settled.wait();
     this.trace(victim, "out of");
-    if (!victim.dirty || victim.space.owner.hasEnded)
+    if (!victim.space.belongsInSwap(victim) || victim.space.owner.hasEnded)
       return this.vacate(victim);
     const freedBefore = this.swapFilesFreed;
     try {
@@ -5353,7 +5655,7 @@ class AddressSpace {
     return address >= 0 && address + size <= end;
   }
   get changedPages() {
-    return this.pages.filter((page) => page.dirty || this.swap.holds(page.number)).length;
+    return this.pages.filter((page) => this.belongsInSwap(page)).length;
   }
   takeStack() {
     const spare = this.spareStacks.pop();
@@ -5375,8 +5677,11 @@ class AddressSpace {
     else
       frame.fill(0).set(this.argumentBytes.subarray(address - this.argv).subarray(0, PAGE_SIZE));
   }
+  belongsInSwap(page) {
+    return page.dirty || this.swap.holds(page.number);
+  }
   *writeBack(page, frame) {
-    yield* this.swap.write(page.number, frame);
+    yield* page.dirty ? this.swap.write(page.number, frame) : this.swap.giveBack(page.number, frame);
     page.dirty = false;
   }
   addPages(address, bytes) {
@@ -5405,7 +5710,11 @@ class SwapFile {
   }
   *read(page, target) {
     assert(this.file && this.holds(page), "a page is read from swap only after it was written there");
-    target.set(yield* this.file.readAt(PAGE_SIZE, page * PAGE_SIZE));
+    target.set(yield* this.file.takeAt(PAGE_SIZE, page * PAGE_SIZE));
+  }
+  *giveBack(page, contents) {
+    assert(this.file && this.holds(page), "a page is given back to swap only after it was written there");
+    yield* this.file.giveBackAt(contents, page * PAGE_SIZE);
   }
   *write(page, contents) {
     const file = this.file ?? (yield* this.lock.hold(this.openLocked()));
@@ -6633,7 +6942,7 @@ class Kernel {
     this.machine = new Machine(this.image, options);
     this.scheduler = new Scheduler(this.machine.interrupts, this.machine.debug);
     this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, policies.disk);
-    const cache = new BlockCache(this.scheduler, this.disk, switches.cache, policies.eviction);
+    const cache = new BlockCache(this.scheduler, this.disk, switches.cache, policies.eviction, switches.detours);
     options.observer?.starting({ image: this.image, scheduler: this.scheduler, disk: this.disk, cache });
     const { log = true, skew = true } = typeof options.format === "object" ? options.format : {};
     const layout = this.scheduler.run(options.format ? format(cache, image.tracks, { log, skew }) : fetchLayout(cache, image.tracks));
@@ -6641,7 +6950,7 @@ class Kernel {
     options.observer?.mounted(this.volume);
     this.fileSystem = this.readOnly === undefined ? new FileSystem(this.volume) : new ReadOnlyFileSystem(this.volume, this.readOnly);
     if (!options.format)
-      this.scheduler.run(this.fileSystem.recover());
+      this.scheduler.run(this.fileSystem.recover(!this.machine.disk.claim.isShared));
   }
   get refusal() {
     return this.readOnly ?? this.volume.gate.refusal;
@@ -6696,7 +7005,9 @@ class Kernel {
       return this.statistics();
     this.scheduler.checkOutsideThreads();
     this.hasHalted = true;
-    this.scheduler.run(this.fileSystem.unmount());
+    const { claim } = this.machine.disk;
+    this.scheduler.run(claim.conflict ? this.fileSystem.sync() : this.fileSystem.unmount());
+    claim.release();
     this.image.flush();
     return this.guard.reportingAfter(() => this.statistics());
   }
@@ -6793,8 +7104,10 @@ function isMisspelling(key, name) {
 
 // src/kernel/checked/blocking-call.ts
 const OP = rule("the result of calling a function* (pass main(), not main, and nothing async)", (value) => typeof value === "object" && value !== null && "throw" in value && Symbol.iterator in value);
-function blockingCall(scheduler, name, start) {
-  const op = driven(scheduler, name, start);
+function blockingCallsOf(scheduler, watcher) {
+  return (name, start) => guarded(driven(scheduler, name, start), name, watcher?.made(name));
+}
+function guarded(op, name, onRun) {
   const next = op.next.bind(op);
   let hasStarted = false;
   return Object.assign(op, {
@@ -6802,6 +7115,7 @@ function blockingCall(scheduler, name, start) {
       if (hasStarted)
         throw new TypeError(`this ${name} has been run already; call it again to run it again`);
       hasStarted = true;
+      onRun?.();
       return op;
     },
     next(...given) {
@@ -6849,6 +7163,7 @@ const RULES = {
   scanResistance: BOOLEAN,
   lateInstall: BOOLEAN,
   relocation: BOOLEAN,
+  detours: BOOLEAN,
   diskPolicy: policy(DISK_POLICIES),
   evictionPolicy: policy(EVICTION_POLICIES),
   replacementPolicy: policy(REPLACEMENT_POLICIES),
@@ -6886,20 +7201,22 @@ function facadeOf(real, members) {
 // src/kernel/checked/files.ts
 class Checker {
   kernel;
+  blockingCall;
   path;
-  constructor(kernel, path) {
+  constructor(kernel, blockingCall, path) {
     this.kernel = kernel;
+    this.blockingCall = blockingCall;
     this.path = path;
   }
   call(name, parameters, run) {
-    return (...given) => blockingCall(this.kernel.scheduler, name, () => {
+    return (...given) => this.blockingCall(name, () => {
       refuseFor(faultInArguments(name, parameters, given), this.path ?? given[0]);
       return run(...given);
     });
   }
   change(name, parameters, run) {
     return this.call(name, parameters, (...given) => {
-      const { conflict } = this.kernel.machine.disk;
+      const { conflict } = this.kernel.machine.disk.claim;
       if (conflict)
         throw conflict;
       return run(...given);
@@ -6912,12 +7229,12 @@ function refuseFor(fault, path) {
   const error = new FsError("EINVAL", fault);
   throw typeof path === "string" ? error.about(path) : error;
 }
-function checkedFileSystem(kernel) {
+function checkedFileSystem(kernel, blockingCall) {
   const real = kernel.fileSystem;
-  const check = new Checker(kernel);
+  const check = new Checker(kernel, blockingCall);
   const path = STRING;
   function* opened(opening, name) {
-    return checkedFile(yield* opening, new Checker(kernel, name));
+    return checkedFile(yield* opening, new Checker(kernel, blockingCall, name));
   }
   const writeFile = (name, contents, options) => {
     const fault = isRecord(options) ? faultInOptions({ exclusive: BOOLEAN }, options, "refused if misspelt") : undefined;
@@ -6960,11 +7277,13 @@ const NAME = rule("a string", (value) => typeof value === "string" || typeof val
 
 class CheckedThreads {
   kernel;
+  blockingCall;
   locks = new WeakMap;
   threads = new WeakSet;
   bodies = new WeakSet;
-  constructor(kernel) {
+  constructor(kernel, blockingCall) {
     this.kernel = kernel;
+    this.blockingCall = blockingCall;
   }
   members() {
     const { kernel } = this;
@@ -6996,7 +7315,7 @@ class CheckedThreads {
     return body;
   }
   call(name, parameters, given, start) {
-    return blockingCall(this.kernel.scheduler, name, () => {
+    return this.blockingCall(name, () => {
       checkArguments2(name, parameters, given);
       return start();
     });
@@ -7046,15 +7365,19 @@ const PROGRAM_RULES = {
   syscalls: rule("numbers by name, such as { Open: 6 }", (value) => isRecord(value) && Object.values(value).every(isCount))
 };
 function boot(...given) {
+  return checked(realKernelFor(given));
+}
+function realKernelFor(given) {
   checkArguments2("boot", { image: IMAGE, options: optional(OBJECT) }, given);
   const [image, options = {}] = given;
   const fault = isRecord(options) && faultInBootOptions(image, options);
   if (fault)
     throw new TypeError(`boot: ${fault}`);
-  return checked(new Kernel(image, options));
+  return new Kernel(image, options);
 }
-function checked(real) {
-  const threads = new CheckedThreads(real);
+function checked(real, watcher) {
+  const blockingCall = blockingCallsOf(real.scheduler, watcher);
+  const threads = new CheckedThreads(real, blockingCall);
   let isBusy = false;
   let hasProgram = false;
   function alone(run) {
@@ -7083,13 +7406,13 @@ function checked(real) {
   }
   return facadeOf(real, {
     ...threads.members(),
-    fileSystem: checkedFileSystem(real),
+    fileSystem: checkedFileSystem(real, blockingCall),
     run(...given) {
       checkArguments2("run", { body: OP }, given);
       return alone(() => real.run(threads.unused("run", given[0])));
     },
     halt: () => alone(() => real.halt()),
-    runProgram: (...given) => blockingCall(real.scheduler, "runProgram", () => {
+    runProgram: (...given) => blockingCall("runProgram", () => {
       checkArguments2("runProgram", { path: STRING, options: optional(OBJECT) }, given);
       return runProgram(...given);
     })
@@ -7301,23 +7624,17 @@ function isPossible({ number, home }, { logStart, logSlots, dataStart, totalBloc
 }
 function applySlots(survey, slots) {
   const { disk } = survey;
-  const sound = new Map;
   for (const slot of slots) {
     const block = disk.layout.logStart + slot.number;
     if (matchesSlot(disk.read(block), slot))
-      sound.set(slot.home, block);
+      disk.overlay.set(slot.home, block);
     else
       survey.report("bad checksum", block, "a committed log slot fails its checksum");
   }
-  if (sound.size < slots.length) {
-    survey.losses.push("the last commit before the crash may be lost, or part of it: its log is damaged");
-    const hasBegun = [...sound].some(([home, block]) => equalBytes(disk.read(home), disk.read(block)));
-    if (!hasBegun)
-      return false;
-  }
-  for (const [home, block] of sound)
-    disk.overlay.set(home, block);
-  return sound.size === slots.length;
+  const isWhole = slots.every(({ home }) => disk.overlay.has(home));
+  if (!isWhole)
+    survey.losses.push("some changes from before the crash may be lost: their log is damaged");
+  return isWhole;
 }
 
 // src/offline/check/map-check.ts

@@ -32,6 +32,7 @@ export interface Extent {
     readonly start: number;
     readonly length: number;
 }
+export declare function blocksIn(extents: readonly Extent[]): number;
 export type FileType = "file" | "directory";
 /** What a metadata sector holds. A file's or directory's header has the kind of its type. */
 export type Kind = FileType | "index" | "directory node" | "long name" | "free map";

@@ -1,8 +1,6 @@
 // Generated from src/ by `make library`.
 import type { Op } from "../threads/thread.js";
 export declare function checkByteCount(what: string, value: number): void;
-/** Text would be copied as zeros, silently. */
-export declare function checkBytes(data: Uint8Array): void;
 export declare class OpenFile {
     private readonly table;
     private readonly file;

@@ -1,6 +1,5 @@
 // Generated from src/ by `make library`.
 import type { Machine } from "./machine.js";
-export declare const CHARACTER_TICKS = 100;
 /** What the console is plugged into. */
 export interface Terminal {
     write(byte: number): void;

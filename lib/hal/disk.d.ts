@@ -1,7 +1,8 @@
 // Generated from src/ by `make library`.
 import type { Debug } from "./debug.js";
 import { type DiskOperation, type DiskTiming } from "./disk-timing.js";
-import { type DiskImage, ImageError } from "./image.js";
+import { type DiskImage } from "./image.js";
+import { ImageClaim } from "./image-claim.js";
 import type { Interrupts } from "./interrupts.js";
 export interface TraceEntry {
     readonly tick: number;
@@ -30,11 +31,8 @@ export declare class Disk {
     writes: number;
     busy: boolean;
     headTrack: number;
-    private readonly allWrites;
-    private readonly writesBeforeBoot;
+    readonly claim: ImageClaim;
     constructor(image: DiskImage, timing: DiskTiming, interrupts: Interrupts, debug: Debug, options: DiskOptions);
-    /** Set once another machine has written to the image: what this one has cached is stale, so it may not write. */
-    get conflict(): ImageError | undefined;
     /** What a request would take if it were issued now. */
     estimate(operation: DiskOperation, sector: number): number;
     /** Starts a transfer between `buffer` and a sector. A write stores what the buffer holds at this moment. */

@@ -21,6 +21,8 @@ export interface Optimisations {
     readonly lateInstall: boolean;
     /** Off, an overwrite that fits in the log goes through it, and never to new blocks. */
     readonly relocation: boolean;
+    /** Off, no dirty block is written for being near the head: on the way to a read, or in place of a far one. */
+    readonly detours: boolean;
 }
 export declare const ALL_OPTIMISATIONS: Optimisations;
 export declare const NO_OPTIMISATIONS: Optimisations;

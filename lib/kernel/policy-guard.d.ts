@@ -12,7 +12,7 @@ export declare class PolicyError extends Error {
     });
 }
 /** One decision: what the user's policy is shown, and what it may answer. */
-export interface Question<Choice, Context> {
+interface Question<Choice, Context> {
     readonly choices: readonly Choice[];
     readonly context: Context;
     /** Returns what the answer should have been, if it is not that. */

@@ -20,7 +20,7 @@ export interface CacheState {
 export type EvictionPolicy = (candidates: readonly CachedBlock[], cache: CacheState) => number;
 export declare const leastRecentlyUsed: EvictionPolicy;
 /**
- * A scan reuses the frames it has finished with, so it leaves the rest of the cache alone. Structure goes last,
- * while it is recent and leaves room for data.
+ * A scan reuses the frames it has finished with, so it leaves the rest of the cache alone. If they are dirty it takes
+ * others, but none that has been in use for a while. Structure goes last, while it is recent and leaves room for data.
  */
 export declare const scanResistant: EvictionPolicy;

@@ -53,6 +53,8 @@ export declare class AddressSpace {
     returnStack(top: number): void;
     /** Fills a frame with the page's latest contents. */
     fetchFrom({ number }: Page, frame: Uint8Array): Op;
+    /** Any other page can be dropped, and had again from where it first came. */
+    belongsInSwap(page: Page): boolean;
     writeBack(page: Page, frame: Uint8Array): Op;
     private addPages;
 }

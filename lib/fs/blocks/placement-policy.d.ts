@@ -8,15 +8,14 @@ export interface BlockRequest {
     readonly precedingBlocks: number;
     /** Shorter runs are not on offer, unless one starts at the goal. */
     readonly shortestRun?: number;
+    /** Given for a file that may go on growing: for each such file, by header, the block that it would take next. */
+    readonly growing?: ReadonlyMap<number, number> | undefined;
 }
 export interface PlacementPolicy {
     /** The block from which the free map is searched, upwards and then around. */
     searchFrom(request: BlockRequest): number;
-    /**
-     * Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer.
-     * `frontier` is the block after the latest allocation.
-     */
-    choose(runs: Iterable<Extent>, request: BlockRequest, frontier: number): Extent | undefined;
+    /** Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer. */
+    choose(runs: Iterable<Extent>, request: BlockRequest): Extent | undefined;
 }
 export declare const lowestFree: PlacementPolicy;
 /**
