@@ -121,3 +121,18 @@ describe("during a large call, the longest that a cached call on another file wa
     );
   });
 });
+
+test("a large file whose directory is removed while its data moves gives its blocks back", () => {
+  onDisk(function* (fs, kernel) {
+    const free = yield* freeSectors(fs);
+    yield* fs.mkdir("d");
+    const codes = yield* inThreads(kernel, 2, function* (index) {
+      if (index === 0) return yield* codeOf(fs.writeFile("d/large", sectors(600)));
+      yield* pause(kernel, 100_000);
+      return yield* codeOf(fs.rmdir("d"));
+    });
+    expect(codes).toEqual(["ENOENT", "ok"]);
+    yield* fs.writeFile("all", sectors(free - 1));
+    expect(yield* freeSectors(fs)).toBe(0);
+  });
+});

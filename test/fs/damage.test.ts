@@ -12,9 +12,10 @@ import {
   latin1,
   populatedImage,
   repaired,
+  Saboteur,
   WIDE_NAMES,
 } from "../offline/check/disks.ts";
-import { randomBytes } from "../support/kernel.ts";
+import { codeOf, formattedImage, onImage, randomBytes } from "../support/kernel.ts";
 
 const DAMAGE = {
   zeroing: (bytes) => bytes.fill(0),
@@ -121,3 +122,15 @@ for (const [disk, sound] of Object.entries(DISKS)) {
     }, 30_000);
   }
 }
+
+test("an extent that runs past the end of the disk is damage, even with a right checksum", () => {
+  const image = formattedImage();
+  onImage(image, (fs) => fs.writeFile("f", randomBytes(256)));
+  const saboteur = new Saboteur(image);
+  saboteur.editExtent(saboteur.header("/f"), 0, { start: 1023 });
+  onImage(image, function* (fs) {
+    const file = yield* fs.open("f");
+    expect(yield* codeOf(file.read(10))).toBe("EIO");
+    yield* file.close();
+  });
+});

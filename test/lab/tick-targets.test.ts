@@ -2,7 +2,7 @@
 
 import { describe, expect, test } from "bun:test";
 import { measure, WORKLOADS } from "../../src/lab/bench/bench.ts";
-import { CONFIGURATIONS } from "../../src/lab/bench/configurations.ts";
+import { CONFIGURATIONS, customised } from "../../src/lab/bench/configurations.ts";
 import { sequentialJob } from "../../src/lab/bench/file-workloads.ts";
 import { randomBytes } from "../support/kernel.ts";
 
@@ -22,6 +22,15 @@ describe("the performance test", () => {
   test("takes at most 1.15 times its floor, whatever the file holds", () => {
     expect(ticks("classic")).toBeLessThanOrEqual(376_000);
     expect(ticks("random-contents")).toBe(ticks("classic"));
+  });
+
+  test.each([8, 16, 32, 48])("takes at most 1.4 times its floor with a cache of %d", (cache) => {
+    const result = measure(
+      named(WORKLOADS, "classic"),
+      customised("small", () => ({ cache })),
+      1,
+    );
+    expect(result.ticks).toBeLessThanOrEqual(1.4 * result.floor);
   });
 
   test.each([

@@ -149,3 +149,9 @@ test("without the log, an unclean disk can be read but refuses changes", () => {
     expect(yield* codeOf(fs.remove("f"))).toBe("EROFS");
   });
 });
+
+test("without the log, the statistics count no commit", () => {
+  const kernel = boot(formattedImage({ log: false }));
+  kernel.run(kernel.fileSystem.writeFile("f", text("kept")));
+  expect(kernel.halt().log).toEqual({ commits: 0, sectors: 0 });
+});

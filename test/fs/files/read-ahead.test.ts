@@ -41,3 +41,21 @@ describe("after a directory has been listed", () => {
     expect(readsOf(first, inTurn(["readFile", "d/a"]))).toBeGreaterThanOrEqual(5);
   });
 });
+
+test("with no listing, files that are visited in the order they were made are read in one pass", () => {
+  const names = Array.from({ length: 60 }, (_, index) => `f${index + 10}`);
+  const image = formattedImage();
+  onImage(image, function* (fs) {
+    for (const name of names) yield* fs.writeFile(name, randomBytes(400));
+  });
+  const ticksWith = (options) =>
+    onImage(
+      image.clone(),
+      function* (fs, kernel) {
+        for (const name of names) yield* fs.readFile(name);
+        return kernel.statistics().ticks.total;
+      },
+      options,
+    );
+  expect(ticksWith({})).toBeLessThan(ticksWith({ readAhead: false }) / 1.5);
+});
