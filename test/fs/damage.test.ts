@@ -134,3 +134,20 @@ test("an extent that runs past the end of the disk is damage, even with a right 
     yield* file.close();
   });
 });
+
+test.each([
+  ["remove", (fs) => fs.remove("/scattered")],
+  ["rename", (fs) => fs.rename("/a/one", "/scattered")],
+  ["writeFile", (fs) => fs.writeFile("/scattered", randomBytes(10))],
+])("%s of a file with a damaged index sector fails, and loses no earlier change", (_, drop) => {
+  const image = populatedImage();
+  const saboteur = new Saboteur(image);
+  saboteur.zero(saboteur.blocks("index", "/scattered").at(-1));
+  onImage(image, function* (fs) {
+    yield* fs.mkdir("/earlier");
+    expect(yield* codeOf(drop(fs))).toBe("EIO");
+  });
+  onImage(image, function* (fs) {
+    for (const path of ["/earlier", "/a/one", "/scattered"]) expect(yield* codeOf(fs.stat(path))).toBe("ok");
+  });
+});

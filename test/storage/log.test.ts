@@ -155,3 +155,15 @@ test("without the log, the statistics count no commit", () => {
   kernel.run(kernel.fileSystem.writeFile("f", text("kept")));
   expect(kernel.halt().log).toEqual({ commits: 0, sectors: 0 });
 });
+
+test("a rename that is undone before the commit costs no disk request, and its directory stays cached", () =>
+  onDisk(function* (fs, kernel) {
+    yield* fs.create("here");
+    yield* fs.sync();
+    const { reads, writes } = kernel.statistics().disk;
+    yield* fs.rename("here", "away");
+    yield* fs.rename("away", "here");
+    yield* fs.sync();
+    expect(yield* namesIn(fs, "/")).toEqual(["here"]);
+    expect(kernel.statistics().disk).toMatchObject({ reads, writes });
+  }));
