@@ -6,11 +6,10 @@ import { CONFIGURATIONS, customised } from "../../src/lab/bench/configurations.t
 import { sequentialJob } from "../../src/lab/bench/file-workloads.ts";
 import { randomBytes } from "../support/kernel.ts";
 
-const named = (list, name) => list.find((item) => item.name === name);
+const named = (list, choice) => (typeof choice === "string" ? list.find((item) => item.name === choice) : choice);
 
 function ticks(workload, configuration = "all", seed = 1) {
-  const chosen = typeof workload === "string" ? named(WORKLOADS, workload) : workload;
-  const result = measure(chosen, named(CONFIGURATIONS, configuration), seed);
+  const result = measure(named(WORKLOADS, workload), named(CONFIGURATIONS, configuration), seed);
   expect(result.peakSectors).toBeLessThanOrEqual(64);
   expect(result.ticks).toBeGreaterThanOrEqual(result.floor);
   return result.ticks;
@@ -25,12 +24,8 @@ describe("the performance test", () => {
   });
 
   test.each([8, 16, 32, 48])("takes at most 1.4 times its floor with a cache of %d", (cache) => {
-    const result = measure(
-      named(WORKLOADS, "classic"),
-      customised("small", () => ({ cache })),
-      1,
-    );
-    expect(result.ticks).toBeLessThanOrEqual(1.4 * result.floor);
+    const small = customised("small", () => ({ cache }));
+    expect(ticks("classic", small)).toBeLessThanOrEqual(1.4 * 327_000);
   });
 
   test.each([
