@@ -12,6 +12,14 @@ export { PolicyError } from "./kernel/policy-guard.ts";
 export type { ProgramOptions, ProgramOutcome } from "./kernel/program-run.ts";
 export { formatStatistics, type Statistics } from "./kernel/statistics.ts";
 export type { FreeRun, PlacementPolicy, PlacementRequest } from "./kernel/user-placement.ts";
+export type {
+  CourseFileSystem,
+  CourseOpenFile,
+  DiskTransfer,
+  Machine,
+  MachineDisk,
+  Submission,
+} from "./lab/course/interface.ts";
 export { checkImage, type ImageProblem, type ImageReport } from "./offline/image-report.ts";
 export type { DiskPolicy, WaitingRequest } from "./storage/disk-policy.ts";
 export { type ErrorCode, FsError } from "./storage/errors.ts";

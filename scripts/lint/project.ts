@@ -15,7 +15,7 @@ export type Check = (project: Project) => AsyncGenerator<readonly [Node, string]
 
 /** Checks the source, scripts and tests under `root`. Returns a `path:line: message` for each finding. */
 export async function runChecks(root: string, checks: readonly Check[]): Promise<string[]> {
-  const paths = [...new Bun.Glob("{src,scripts,test}/**/*.{ts,tsx}").scanSync(root)].sort();
+  const paths = [...new Bun.Glob("{src,scripts,test,assignment}/**/*.{ts,tsx}").scanSync(root)].sort();
   const api = new API({ cwd: root });
   try {
     const { options } = await api.parseConfigFile(resolve(root, "tsconfig.json"));

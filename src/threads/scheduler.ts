@@ -5,6 +5,7 @@
 
 import { assert } from "../hal/assert.ts";
 import type { Debug } from "../hal/debug.ts";
+import { PowerFailure } from "../hal/disk.ts";
 import type { Interrupts } from "../hal/interrupts.ts";
 import { Deadlock, type Op, type Outcome, type Resource, Thread } from "./thread.ts";
 
@@ -34,6 +35,7 @@ export class Scheduler {
   /** Threads that ended with an error which nobody has been given yet. */
   private readonly unreported = new Set<Thread>();
   private isAsked = false;
+  private lastTrace: Error | undefined;
 
   constructor(
     readonly interrupts: Interrupts,
@@ -72,15 +74,32 @@ export class Scheduler {
       if (this.interrupts.fault) throw this.interrupts.fault;
       if (this.alive.size === 0) break;
       if (this.interrupts.now >= tick) return false;
-      const next = this.readyAndUrgent.shift() ?? this.ready.shift();
-      if (next) this.resume(next);
-      else if (!this.interrupts.idle()) break;
+      if (!this.step()) break;
     }
-    const [failed] = this.unreported;
-    this.unreported.clear();
-    if (failed) this.resultOf(failed);
+    this.reportFailure();
     if (this.alive.size > 0) throw new Deadlock(this.alive);
     return true;
+  }
+
+  /** Runs threads for as long as `isWanted`, and leaves the rest for later. Returns false if none could run first. */
+  runWhile(isWanted: () => boolean): boolean {
+    this.checkOutsideThreads();
+    while (!this.interrupts.fault && isWanted() && this.step());
+    const { fault } = this.interrupts;
+    // A thread that died with a lock in its hand is the cause of whatever stopped the others, short of a power failure.
+    if (!(fault instanceof PowerFailure)) this.reportFailure();
+    if (fault) throw fault;
+    return !isWanted();
+  }
+
+  /** The threads that are blocked, each with an error that was made on its stack, whose trace tells where it waits. */
+  sleepers(): { readonly thread: Thread; readonly resource: Resource; readonly trace: Error }[] {
+    this.checkOutsideThreads();
+    return [...this.alive].flatMap((thread) => {
+      if (!thread.waitingFor) return [];
+      thread.body.next();
+      return { thread, resource: thread.waitingFor, trace: this.lastTrace ?? new Error() };
+    });
   }
 
   checkOutsideThreads(): void {
@@ -164,9 +183,15 @@ export class Scheduler {
   *sleep(resource: Resource): Op {
     assert(!this.interrupts.enabled, "a thread goes to sleep with interrupts off");
     this.debug.threads?.(`tick ${this.interrupts.now}: ${this.current.name} waits for ${resource.name}`);
-    this.current.waitingFor = resource;
+    const thread = this.current;
+    thread.waitingFor = resource;
     this.deliverWakeUps();
     yield;
+    // Only `sleepers` resumes a thread that has not been woken.
+    while (thread.waitingFor) {
+      this.lastTrace = new Error(`${thread.name} waits here`);
+      yield;
+    }
   }
 
   wake(thread: Thread): void {
@@ -215,6 +240,19 @@ export class Scheduler {
       yield;
       this.interrupts.enable();
     }
+  }
+
+  /** Runs one thread until it gives up the CPU, or idles until the next interrupt. Returns false if it can do neither. */
+  private step(): boolean {
+    const next = this.readyAndUrgent.shift() ?? this.ready.shift();
+    if (next) this.resume(next);
+    return next !== undefined || this.interrupts.idle();
+  }
+
+  private reportFailure(): void {
+    const [failed] = this.unreported;
+    this.unreported.clear();
+    if (failed) this.resultOf(failed);
   }
 
   private resume(thread: Thread): void {

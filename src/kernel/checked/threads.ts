@@ -9,6 +9,8 @@ import { checkArguments, LIMIT, type Parameters, rule } from "./rules.ts";
 
 const NAME = rule("a string", (value) => typeof value === "string" || typeof value === "number");
 
+type ThreadCall = "fork" | "join" | "yield" | "semaphore" | "lock" | "condition";
+
 export class CheckedThreads {
   /** Each facade's lock. */
   private readonly locks = new WeakMap<object, Lock>();
@@ -16,11 +18,11 @@ export class CheckedThreads {
   private readonly bodies = new WeakSet<object>();
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: Pick<Kernel, ThreadCall | "scheduler">,
     private readonly blockingCall: BlockingCall,
   ) {}
 
-  members(): Pick<Kernel, "fork" | "join" | "yield" | "semaphore" | "lock" | "condition"> {
+  members(): Pick<Kernel, ThreadCall> {
     const { kernel } = this;
     const thread = rule("what this kernel's yield* fork() returned", (value) => this.threads.has(Object(value)));
     const lock = rule("a lock of this kernel", (value) => this.locks.has(Object(value)));

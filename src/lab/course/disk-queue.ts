@@ -1,0 +1,80 @@
+// The queue in front of a student's disk. Unlike the kernel's SynchDisk it has no skew and no bound on a wait: those
+// are the student's to add.
+
+import type { Disk } from "../../hal/disk.ts";
+import { type DiskOperation, trackOf } from "../../hal/disk-timing.ts";
+import type { DiskPolicy, WaitingRequest } from "../../storage/disk-policy.ts";
+import type { Scheduler } from "../../threads/scheduler.ts";
+import type { Op } from "../../threads/thread.ts";
+import { WaitQueue } from "../../threads/wait-queue.ts";
+
+export interface Request {
+  readonly op: DiskOperation;
+  readonly sector: number;
+  readonly buffer: Uint8Array;
+  readonly queuedAt: number;
+  readonly waiters: WaitQueue;
+  isDone: boolean;
+}
+
+export class DiskQueue {
+  /** The longest that any request has waited to start, in ticks. */
+  longestWait = 0;
+  private readonly queue: Request[] = [];
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly scheduler: Scheduler,
+    private readonly policy: DiskPolicy | undefined,
+  ) {}
+
+  /** Queues a request, in one critical section. With `waits`, the section lasts until the request is done. */
+  *submit(op: DiskOperation, sector: number, buffer: Uint8Array, waits: boolean): Op<Request> {
+    const { scheduler } = this;
+    const wereEnabled = scheduler.interrupts.disable();
+    const waiters = new WaitQueue(scheduler, `the disk to ${op} sector ${sector}`);
+    const request = { op, sector, buffer, queuedAt: scheduler.interrupts.now, waiters, isDone: false };
+    this.queue.push(request);
+    this.startNext();
+    if (waits) yield* waiters.wait();
+    yield* scheduler.restoreInterrupts(wereEnabled);
+    return request;
+  }
+
+  waitFor(request: Request): Op {
+    return request.isDone ? this.scheduler.preemptionPoint() : request.waiters.wait();
+  }
+
+  private startNext(): void {
+    const request = this.disk.busy ? undefined : this.choose();
+    if (!request) return;
+    this.queue.splice(this.queue.indexOf(request), 1);
+    this.longestWait = Math.max(this.longestWait, this.scheduler.interrupts.now - request.queuedAt);
+    this.disk.request(request.op, request.sector, request.buffer, () => {
+      request.isDone = true;
+      request.waiters.wakeAll();
+      this.startNext();
+    });
+  }
+
+  /** The policy is shown only the oldest request for each sector, so a read cannot pass the write that it follows. */
+  private choose(): Request | undefined {
+    if (!this.policy || this.queue.length < 2) return this.queue[0];
+    const seen = new Set<number>();
+    const choices = this.queue.filter(({ sector }) => !seen.has(sector) && seen.add(sector));
+    return choices[choices.length < 2 ? 0 : this.policy(choices.map((request) => this.factsOf(request)))];
+  }
+
+  private factsOf({ op, sector, queuedAt }: Request): WaitingRequest {
+    const track = trackOf(sector);
+    const waited = this.scheduler.interrupts.now - queuedAt;
+    return {
+      op,
+      sector,
+      track,
+      distance: track - this.disk.headTrack,
+      waited,
+      latency: this.disk.estimate(op, sector),
+    };
+  }
+}
