@@ -14,9 +14,6 @@ describe("a slip is named, and changes nothing:", () => {
   test.each([
     [{ crashAfter: "3" }, 'crashAfter must be a whole number, zero or more, not the string "3"'],
     [{ crashAfter: 2.5 }, "crashAfter"],
-    [{ crashAfter: -1 }, "crashAfter"],
-    [{ seed: Number.NaN }, "seed must be a number, not NaN"],
-    [{ realism: 0 }, "realism must be true or false"],
     [{ readAhead: "false" }, "readAhead"],
     [{ cache: "16" }, "cache must be a number"],
     [{ frames: 1 }, "frames"],
@@ -41,17 +38,15 @@ describe("a slip is named, and changes nothing:", () => {
 
   test.each([
     [() => boot("DISK"), 'image must be a DiskImage, not the string "DISK"'],
-    [() => boot(formattedImage(), true), "options must be an object"],
     [() => checkImage(formattedImage().bytes), "image must be a DiskImage"],
     [() => new DiskImage(formattedImage().bytes.buffer), "not an ArrayBuffer"],
-    [() => DiskImage.blank("32"), "tracks"],
     [() => DiskImage.blank().sector(1.5), "sectors 0 to 1023"],
     [() => DiskImage.blank().writeSector(0, "text"), "Uint8Array"],
     [() => formatStatistics(boot(formattedImage())), "what statistics() or halt() returns"],
-    [() => boot(formattedImage()).semaphore("s"), "value must be a whole number"],
+    [() => boot(formattedImage()).semaphore("s", "many"), "value must be a number"],
     [() => boot(formattedImage()).condition("c"), "must be a lock of this kernel"],
     [() => boot(formattedImage()).condition("c", boot(formattedImage()).lock("l")), "must be a lock of this kernel"],
-    [() => boot(formattedImage()).run([]), "function*"],
+    [() => boot(formattedImage()).run([1]), "function*"],
     [() => boot(formattedImage()).run(boot(formattedImage()).fileSystem.list()), "kernel that it belongs to"],
   ])("%p, %s", (slip, message) => expect(slip).toThrow(message));
 
@@ -69,13 +64,10 @@ describe("a slip is named, and changes nothing:", () => {
   test.each([
     ["f: writeFile: the data must be a Uint8Array, not undefined (EINVAL)", ({ fs }) => fs.writeFile("f", undefined)],
     ["did you mean exclusive?", ({ fs }) => fs.writeFile("f", text("x"), { exlusive: true })],
-    ["options must be an object", ({ fs }) => fs.writeFile("f", text("x"), true)],
-    ["size must be a whole number", ({ fs }) => fs.create("g", null)],
     ["the path must be a string, not an Array", ({ fs }) => fs.remove(["f"])],
     ["the new path must be a string", ({ fs }) => fs.rename("f")],
-    ["mkdir(path) takes nothing more", ({ fs }) => fs.mkdir("d", { recursive: true })],
-    ["write(data) takes nothing more, but was also given 2", ({ file }) => file.write(text("x"), 2)],
-    ["position must be a whole number", ({ file }) => file.writeAt(text("x"), "current")],
+    ["write takes no position, but was also given 2", ({ file }) => file.write(text("x"), 2)],
+    ["position must be a whole number", ({ file }) => file.writeAt(text("x"), "3")],
     ["length must be a whole number", ({ file }) => file.truncate()],
     ["list blocks, and cannot be iterated", ({ fs }) => iterating(fs.list("/"))],
     ["the function* that calls it was iterated", ({ fs }) => iterating(helper(fs))],

@@ -5,9 +5,14 @@ import type { Scheduler } from "../../threads/scheduler.ts";
 import type { Op } from "../../threads/thread.ts";
 import { rule } from "./rules.ts";
 
+/** Any iterable that a `yield*` can run. A list of calls is none: its items would be taken for waits. */
 export const OP = rule(
   "the result of calling a function* (pass main(), not main, and nothing async)",
-  (value) => typeof value === "object" && value !== null && "throw" in value && Symbol.iterator in value,
+  (value) =>
+    typeof value === "object" &&
+    value !== null &&
+    Symbol.iterator in value &&
+    !(Array.isArray(value) && value.length > 0),
 );
 
 /** `start` checks the arguments, and is called only once the call is known to be run properly. */
@@ -19,22 +24,32 @@ export interface CallWatcher {
 }
 
 export function blockingCallsOf(scheduler: Scheduler, watcher?: CallWatcher): BlockingCall {
-  return (name, start) => guarded(driven(scheduler, name, start), name, watcher?.made(name));
+  return (name, start) => guarded(scheduler, name, start, watcher?.made(name));
 }
 
-function guarded<T>(op: Op<T>, name: string, onRun?: () => void): Op<T> {
+function guarded<T>(scheduler: Scheduler, name: string, start: () => Op<T>, onRun?: () => void): Op<T> {
+  /** How the first step was asked for. */
+  let driver: "yield*" | "loop" | undefined;
+
+  // A loop is no slip if it passes each wait on, as in `for (const _ of call) yield`. The scheduler can tell.
+  function* driven(): Op<T> {
+    onRun?.();
+    if (scheduler.isInThread && (yield* scheduler.isDriving())) return yield* start();
+    if (driver === "loop") throw misuse(name, "cannot be iterated");
+    if (scheduler.isInThread) throw misuse(name, "the function* that calls it was iterated, and not run");
+    throw new TypeError(`${name} was run outside the threads of the kernel that it belongs to`);
+  }
+
+  const op = driven();
   const next = op.next.bind(op);
-  let hasStarted = false;
   return Object.assign(op, {
     [Symbol.iterator](): Op<T> {
-      if (hasStarted) throw new TypeError(`this ${name} has been run already; call it again to run it again`);
-      hasStarted = true;
-      onRun?.();
+      if (driver) throw new TypeError(`this ${name} has been run already; call it again to run it again`);
       return op;
     },
     // `yield*` passes one argument. `for...of`, spreading and destructuring pass none.
     next(...given: readonly unknown[]): IteratorResult<void, T> {
-      if (given.length === 0) throw misuse(name, "cannot be iterated");
+      driver ??= given.length > 0 ? "yield*" : "loop";
       return next();
     },
     // biome-ignore lint/suspicious/noThenProperty: without it, `await` would do nothing, in silence
@@ -42,13 +57,6 @@ function guarded<T>(op: Op<T>, name: string, onRun?: () => void): Op<T> {
       throw misuse(name, "cannot be awaited");
     },
   });
-}
-
-function* driven<T>(scheduler: Scheduler, name: string, start: () => Op<T>): Op<T> {
-  if (!scheduler.isInThread)
-    throw new TypeError(`${name} was run outside the threads of the kernel that it belongs to`);
-  if (!(yield* scheduler.isDriving())) throw misuse(name, "the function* that calls it was iterated, and not run");
-  return yield* start();
 }
 
 function misuse(name: string, slip: string): TypeError {

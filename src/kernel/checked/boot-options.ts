@@ -3,7 +3,18 @@ import { DISK_POLICIES } from "../../storage/disk-policy.ts";
 import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
 import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
 import type { BootOptions } from "../options.ts";
-import { BOOLEAN, FUNCTION, faultInOptions, isRecord, LIMIT, NUMBER, OBJECT, type Rule, rule } from "./rules.ts";
+import {
+  asSwitch,
+  BOOLEAN,
+  FUNCTION,
+  faultInOptions,
+  isRecord,
+  LIMIT,
+  NUMBER,
+  OBJECT,
+  type Rule,
+  rule,
+} from "./rules.ts";
 
 function policy(builtIn: object): Rule {
   const names = Object.keys(builtIn);
@@ -45,9 +56,56 @@ const RULES: Readonly<Record<keyof BootOptions, Rule>> = {
 
 const FORMAT_RULES = { log: BOOLEAN, skew: BOOLEAN };
 
+type Given = Readonly<Record<string, unknown>>;
+
+/** What the first release took each of these to mean. Every other option is a switch, or is taken as it is. */
+const MEANINGS: Partial<Record<keyof BootOptions, (value: unknown) => unknown>> = {
+  format: (value) => (typeof value === "object" && value !== null ? formatFrom(Object(value)) : asSwitch(value)),
+  readOnly: (value) => (typeof value === "string" && value !== "" ? value : Boolean(value)),
+  seed: (value) => (typeof value === "symbol" ? value : Number(value) | 0),
+  // Null, false, NaN and -1 are all ways to say "never".
+  crashAfter: (value) => (value === 0 || (value && !(Number(value) < 0)) ? value : undefined),
+  // A program's own settings may have these names.
+  debug: (value) => (isRecord(value) ? value : undefined),
+  observer: (value) => (isRecord(value) && "starting" in value ? value : undefined),
+  frames: (value) => (typeof value === "object" || typeof value === "boolean" ? undefined : value),
+};
+
+/** Throws a TypeError that names the first slip. */
+export function bootOptionsFrom(image: DiskImage, given: Given): BootOptions {
+  const names = Object.keys(RULES).filter(isOption);
+  const options = Object.fromEntries(names.map((name) => [name, meaningOf(name, given[name])]));
+  const fault = faultIn(image, { ...given, ...options });
+  if (fault) throw new TypeError(`boot: ${fault}`);
+  // The disk reads these two at each request, so a program may set them after the boot.
+  return Object.defineProperties(options, {
+    crashAfter: { get: () => given.crashAfter },
+    trace: { get: () => (typeof given.trace === "function" ? given.trace.bind(given) : undefined) },
+  });
+}
+
+function isOption(name: string): name is keyof BootOptions {
+  return Object.hasOwn(RULES, name);
+}
+
+function meaningOf(name: keyof BootOptions, value: unknown): unknown {
+  // A seed of null is 0. For any other option it stands for the default.
+  if (value === undefined || (value === null && name !== "seed")) return undefined;
+  const meaning = MEANINGS[name];
+  if (meaning) return meaning(value);
+  if (RULES[name] === BOOLEAN) return asSwitch(value);
+  return value === false && name !== "cache" ? undefined : value;
+}
+
+function formatFrom(given: Given): Given {
+  const names = Object.keys(FORMAT_RULES).filter((name) => given[name] !== undefined);
+  return { ...given, ...Object.fromEntries(names.map((name) => [name, asSwitch(given[name])])) };
+}
+
 /** A program may keep settings of its own in the object that it passes, so an unknown key is refused only if it misleads. */
-export function faultInBootOptions(image: DiskImage, options: Readonly<Record<string, unknown>>): string | undefined {
-  const fault = faultInOptions(RULES, options, "refused if misspelt");
+function faultIn(image: DiskImage, options: Given): string | undefined {
+  // `frame` is a word of its own, and no slip for `frames`.
+  const fault = faultInOptions(RULES, { ...options, frame: undefined }, "refused if misspelt");
   if (fault || !options.format) return fault;
   if (options.readOnly) return "a read-only disk cannot be formatted";
   const format = isRecord(options.format) ? options.format : {};

@@ -8,31 +8,37 @@ import type { Kernel } from "../kernel.ts";
 import type { BlockingCall } from "./blocking-call.ts";
 import { facadeOf } from "./facade.ts";
 import {
+  asSwitch,
   BOOLEAN,
   BYTES,
   COUNT,
   faultInArguments,
   faultInOptions,
-  isRecord,
-  OBJECT,
+  isCount,
   optional,
   type Parameters,
+  rule,
   STRING,
 } from "./rules.ts";
 
 type Call<Given extends unknown[], T> = (...given: Given) => Op<T>;
+type Position = number | "current";
+
+const SIZE = rule(COUNT.expected, (value) => isCount(value ?? 0));
+const POSITION = rule(COUNT.expected, (value) => isCount(value) || value === "current");
 
 class Checker {
   constructor(
     private readonly kernel: Kernel,
     private readonly blockingCall: BlockingCall,
     /** Of the open file, if these are its calls. */
-    private readonly path?: string,
+    readonly path?: string,
   ) {}
 
   call<Given extends unknown[], T>(name: string, parameters: Parameters, run: Call<Given, T>): Call<Given, T> {
     return (...given) =>
       this.blockingCall(name, () => {
+        for (const [at, value] of given.entries()) if (value instanceof String) given[at] = String(value);
         refuseFor(faultInArguments(name, parameters, given), this.path ?? given[0]);
         return run(...given);
       });
@@ -61,17 +67,17 @@ export function checkedFileSystem(kernel: Kernel, blockingCall: BlockingCall): F
   function* opened(opening: Op<OpenFile>, name?: string): Op<OpenFile> {
     return checkedFile(yield* opening, new Checker(kernel, blockingCall, name));
   }
-  const writeFile: FileSystem["writeFile"] = (name, contents, options) => {
-    const fault = isRecord(options)
-      ? faultInOptions({ exclusive: BOOLEAN }, options, "refused if misspelt")
-      : undefined;
+  const writeFile: FileSystem["writeFile"] = (name, contents, given) => {
+    const options = Object(given);
+    const exclusive = options.exclusive === undefined ? undefined : asSwitch(options.exclusive);
+    const fault = faultInOptions({ exclusive: BOOLEAN }, { ...options, exclusive }, "refused if misspelt");
     refuseFor(fault && `writeFile: ${fault}`, name);
-    return real.writeFile(name, contents, options);
+    return real.writeFile(name, contents, { exclusive: exclusive === true });
   };
   return facadeOf(real, {
-    create: check.change("create", { path, size: optional(COUNT) }, real.create.bind(real)),
-    writeFile: check.change("writeFile", { path, data: BYTES, options: optional(OBJECT) }, writeFile),
-    mkdir: check.change("mkdir", { path }, real.mkdir.bind(real)),
+    create: check.change("create", { path, size: SIZE }, (name: string, size?: number) => real.create(name, size ?? 0)),
+    writeFile: check.change("writeFile", { path, data: BYTES }, writeFile),
+    mkdir: check.change("mkdir", { path }, (name: string) => real.mkdir(name)),
     remove: check.change("remove", { path }, real.remove.bind(real)),
     rmdir: check.change("rmdir", { path }, real.rmdir.bind(real)),
     rename: check.change("rename", { "old path": path, "new path": path }, real.rename.bind(real)),
@@ -88,13 +94,43 @@ export function checkedFileSystem(kernel: Kernel, blockingCall: BlockingCall): F
 }
 
 function checkedFile(real: OpenFile, check: Checker): OpenFile {
+  /** The handle's own, as far as one thread can tell. */
+  let position = 0;
+
+  /** A number after the argument is ignored, which is harmless only if it says what would happen anyway. */
+  function checkRest(call: string, count: number, rest: readonly unknown[]): void {
+    const [extra] = rest;
+    if (rest.length !== 1 || typeof extra !== "number" || extra === count || extra === position) return;
+    refuseFor(`${call} takes no position, but was also given ${extra}; use ${call}At`, check.path);
+  }
+  function* read(count: number, ...rest: unknown[]): Op<Uint8Array> {
+    checkRest("read", count, rest);
+    const bytes = yield* real.read(count);
+    position += bytes.length;
+    return bytes;
+  }
+  function* write(data: Uint8Array, ...rest: unknown[]): Op<number> {
+    checkRest("write", data.length, rest);
+    const written = yield* real.write(data);
+    position += written;
+    return written;
+  }
+  function* seek(to: number): Op {
+    yield* real.seek(to);
+    position = to;
+  }
+
   return facadeOf(real, {
-    read: check.call("read", { count: COUNT }, real.read.bind(real)),
-    readAt: check.call("readAt", { count: COUNT, position: COUNT }, real.readAt.bind(real)),
-    write: check.change("write", { data: BYTES }, real.write.bind(real)),
-    writeAt: check.change("writeAt", { data: BYTES, position: COUNT }, real.writeAt.bind(real)),
+    read: check.call("read", { count: COUNT }, read),
+    readAt: check.call("readAt", { count: COUNT, position: POSITION }, (count: number, at: Position) =>
+      at === "current" ? read(count) : real.readAt(count, at),
+    ),
+    write: check.change("write", { data: BYTES }, write),
+    writeAt: check.change("writeAt", { data: BYTES, position: POSITION }, (data: Uint8Array, at: Position) =>
+      at === "current" ? write(data) : real.writeAt(data, at),
+    ),
     truncate: check.change("truncate", { length: COUNT }, real.truncate.bind(real)),
-    seek: check.call("seek", { position: COUNT }, real.seek.bind(real)),
+    seek: check.call("seek", { position: COUNT }, seek),
     length: check.call("length", {}, real.length.bind(real)),
     close: check.call("close", {}, real.close.bind(real)),
   });

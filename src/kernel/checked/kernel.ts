@@ -8,9 +8,10 @@ import { Kernel } from "../kernel.ts";
 import type { BootOptions } from "../options.ts";
 import type { ProgramOptions, ProgramOutcome } from "../program-run.ts";
 import { blockingCallsOf, type CallWatcher, OP } from "./blocking-call.ts";
-import { faultInBootOptions } from "./boot-options.ts";
+import { bootOptionsFrom } from "./boot-options.ts";
 import { facadeOf } from "./facade.ts";
 import { checkedFileSystem } from "./files.ts";
+import { asImage } from "./foreign-image.ts";
 import { checkArguments, faultInOptions, isCount, isRecord, OBJECT, optional, rule, STRING } from "./rules.ts";
 import { CheckedThreads } from "./threads.ts";
 
@@ -32,11 +33,9 @@ export function boot(...given: [image: DiskImage, options?: BootOptions]): Kerne
 
 /** Checks the arguments of `boot`, but not yet those of later calls. */
 export function realKernelFor(given: Parameters<typeof boot>): Kernel {
-  checkArguments("boot", { image: IMAGE, options: optional(OBJECT) }, given);
-  const [image, options = {}] = given;
-  const fault = isRecord(options) && faultInBootOptions(image, options);
-  if (fault) throw new TypeError(`boot: ${fault}`);
-  return new Kernel(image, options);
+  const image = asImage(given[0]);
+  checkArguments("boot", { image: IMAGE }, [image]);
+  return new Kernel(image, bootOptionsFrom(image, Object(given[1])));
 }
 
 export function checked(real: Kernel, watcher?: CallWatcher): Kernel {

@@ -1,4 +1,7 @@
 // What the library's arguments must be. JavaScript callers have no compiler to tell them.
+//
+// A call that worked in an earlier release must go on working, and the first release checked little. So a rule refuses
+// only what failed there too, or did other than the caller plainly asked. Arguments beyond the last are ignored.
 
 import { describe } from "../../hal/describe.ts";
 
@@ -24,6 +27,11 @@ export function isCount(value: unknown): boolean {
   return typeof value === "number" && Number.isSafeInteger(value) && value >= 0;
 }
 
+/** Any value is on or off as JavaScript's `if` takes it. Text such as "false" would be on, so it is left for a rule to refuse. */
+export function asSwitch(value: unknown): unknown {
+  return typeof value === "string" && /^(false|no|off|0)$/i.test(value) ? value : Boolean(value);
+}
+
 export const BOOLEAN = rule("true or false", (value) => typeof value === "boolean");
 export const STRING = rule("a string", (value) => typeof value === "string");
 export const NUMBER = rule("a number", (value) => typeof value === "number");
@@ -43,9 +51,7 @@ export function faultInArguments(call: string, parameters: Parameters, given: re
     const fault = faultIn(`the ${name}`, parameters[name], given[position++]);
     if (fault) return `${call}: ${fault}`;
   }
-  const extra = given.slice(position).find((value) => value !== undefined);
-  if (extra === undefined) return undefined;
-  return `${call}(${Object.keys(parameters).join(", ")}) takes nothing more, but was also given ${describe(extra)}`;
+  return undefined;
 }
 
 export function checkArguments(call: string, parameters: Parameters, given: readonly unknown[]): void {

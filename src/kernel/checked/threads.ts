@@ -1,13 +1,25 @@
 // Threads, locks, conditions and semaphores, with their arguments and their rules of use checked.
 
-import type { Condition, Lock, Semaphore } from "../../threads/synch.ts";
-import type { Op, Thread } from "../../threads/thread.ts";
+import { type Condition, Lock, type Semaphore } from "../../threads/synch.ts";
+import { type Op, Thread } from "../../threads/thread.ts";
 import type { Kernel } from "../kernel.ts";
 import { type BlockingCall, OP } from "./blocking-call.ts";
 import { facadeOf } from "./facade.ts";
-import { checkArguments, LIMIT, type Parameters, rule } from "./rules.ts";
+import { checkArguments, type Parameters, rule } from "./rules.ts";
 
-const NAME = rule("a string", (value) => typeof value === "string" || typeof value === "number");
+/** A name is only ever printed, so anything will do, or nothing. A body in its place means that it was left out. */
+const NAME = rule("a string", (value) => !isGenerator(value));
+const SEMAPHORE_VALUE = rule("a number", (value) => typeof value !== "symbol" && !Number.isNaN(Number(value ?? 0)));
+const LOCK_CALLS = ["acquire", "release", "isHeldByCurrentThread"];
+
+function isGenerator(value: unknown): boolean {
+  return typeof value === "object" && value !== null && "next" in value && Symbol.iterator in value;
+}
+
+/** A condition works with any object that has a lock's calls, such as a wrapper that counts them. */
+function isUsersLock(value: unknown): boolean {
+  return !(value instanceof Lock) && LOCK_CALLS.every((call) => typeof Object(value)[call] === "function");
+}
 
 type ThreadCall = "fork" | "join" | "yield" | "semaphore" | "lock" | "condition";
 
@@ -24,15 +36,18 @@ export class CheckedThreads {
 
   members(): Pick<Kernel, ThreadCall> {
     const { kernel } = this;
-    const thread = rule("what this kernel's yield* fork() returned", (value) => this.threads.has(Object(value)));
-    const lock = rule("a lock of this kernel", (value) => this.locks.has(Object(value)));
+    const thread = rule(
+      "what this kernel's yield* fork() returned",
+      (value) => value instanceof Thread && (this.threads.has(value) || value.outcome !== undefined),
+    );
+    const lock = rule("a lock of this kernel", (value) => this.locks.has(Object(value)) || isUsersLock(value));
     return {
       fork: (...given) => this.call("fork", { name: NAME, body: OP }, given, () => this.fork(...given)),
       join: (...given) => this.call("join", { thread }, given, () => kernel.join(...given)),
       yield: (...given) => this.call("yield", {}, given, () => kernel.yield()),
       semaphore: (...given): Semaphore => {
-        checkArguments("semaphore", { name: NAME, value: LIMIT }, given);
-        return this.checkedSemaphore(kernel.semaphore(...given));
+        checkArguments("semaphore", { name: NAME, value: SEMAPHORE_VALUE }, given);
+        return this.checkedSemaphore(kernel.semaphore(given[0], Number(given[1] ?? 0)));
       },
       lock: (...given): Lock => {
         checkArguments("lock", { name: NAME }, given);
@@ -49,7 +64,7 @@ export class CheckedThreads {
   /** A generator runs once. A second time it would do nothing, or two threads would share its steps. */
   unused<T>(call: string, body: Op<T>): Op<T> {
     if (this.bodies.has(body)) throw new TypeError(`${call}: this body has been run already; call its function again`);
-    this.bodies.add(body);
+    if (isGenerator(body)) this.bodies.add(body);
     return body;
   }
 
