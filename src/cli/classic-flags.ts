@@ -1,6 +1,5 @@
 // Nachos' own flags: any number in one call, run in order on one boot.
 
-import { readHostFile } from "../host/host-files.ts";
 import { formatStatistics } from "../kernel/statistics.ts";
 import type { Command, Outcome } from "../shell/command.ts";
 import { dumpDisk } from "../shell/commands/dump.ts";
@@ -22,7 +21,7 @@ import {
 import { nearest } from "../shell/syntax/suggestions.ts";
 import type { SyscallNumbers } from "../vm/numbering.ts";
 import { formatAsNachosDoes } from "./commands/format.ts";
-import { copyIn } from "./copying/copy-in.ts";
+import { copyFileIn } from "./copying/copy-in.ts";
 import type { HostContext } from "./host-command.ts";
 import { VERSION_LINE } from "./version.ts";
 
@@ -60,7 +59,7 @@ export const CLASSIC_FLAGS: readonly ClassicFlag[] = [
     usage: "-cp HOST PATH",
     help: "Copy a host file in; PATH must not exist",
     access: "write",
-    run: async ({ session }, host, path) => copyIn(session, await readHostFile(host), path, { exclusive: true }),
+    run: (context, host, path) => copyFileIn(context, host, path),
   },
   {
     usage: "-p PATH",
@@ -191,6 +190,7 @@ export async function runClassicFlags(
   if (flags.length === 0 && settings.seed === undefined && settings.debug === undefined) {
     throw new UsageError('nothing to do; see "nachos --help"');
   }
+  for (const { flag, operands } of flags) if (flag.usage.includes("HOST")) session.files.copies(operands[0] ?? "");
   const syscalls = await readSyscalls(context, syscallsPath);
   if (flags.some(({ flag }) => flag === FORMAT)) formatAsNachosDoes(session, format);
   else if (format.tracks !== undefined || !format.log || !format.skew) {

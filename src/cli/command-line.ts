@@ -2,7 +2,8 @@
 
 import { HOST_FILES } from "../host/host-files.ts";
 import { type Host, PROCESS_EVENTS } from "../host/streams.ts";
-import { commandNamed, type Outcome } from "../shell/command.ts";
+import { UserFiles } from "../host/user-files.ts";
+import { commandNamed, type HostFiles, type Outcome } from "../shell/command.ts";
 import { EXERCISE_COMMANDS } from "../shell/commands/exercises.ts";
 import { HANDLE_COMMANDS } from "../shell/commands/handles.ts";
 import { RUN_OPTIONS } from "../shell/commands/run.ts";
@@ -59,14 +60,23 @@ export async function runCommandLine(words: readonly string[], host: Host): Prom
     const { settings } = request;
     diskPath = settings.disk ?? diskPath;
     refuseUnlessUtf8(diskPath, "$NACHOS_DISK: ");
+    UserFiles.refuseAsStandardOutput(diskPath);
     const session = new FileSession(diskPath, settings, output);
-    const surroundings = { stdin: host.stdin, output, events: PROCESS_EVENTS, hostFiles: HOST_FILES };
+    const surroundings = { stdin: host.stdin, output, events: PROCESS_EVENTS, hostFiles: hostFilesOf(session.files) };
     await attempt(() => request.run({ ...surroundings, settings, session, runCommandLine }));
     await attempt(() => void session.halt());
     session.close();
   });
   output.endProgress();
   return exitCode;
+}
+
+function hostFilesOf(files: UserFiles): HostFiles {
+  function read(path: string): Promise<Uint8Array> {
+    files.reads(path, "an input");
+    return HOST_FILES.read(path);
+  }
+  return { ...HOST_FILES, read };
 }
 
 function refuseUnlessUtf8(word: string, place: string): void {

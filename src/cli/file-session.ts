@@ -6,17 +6,19 @@ import { debugChannels } from "../hal/debug.ts";
 import type { DiskImage } from "../hal/image.ts";
 import { FileImage, ImageFile, ReadOnlyImage, readImageFile } from "../host/file-image.ts";
 import { identityOf } from "../host/host-files.ts";
-import { TraceFile } from "../host/trace-file.ts";
+import { TRACE, TraceFile } from "../host/trace-file.ts";
+import { UserFiles } from "../host/user-files.ts";
 import { boot } from "../kernel/kernel.ts";
 import type { BootOptions } from "../kernel/options.ts";
 import { formatStatistics, type Statistics } from "../kernel/statistics.ts";
-import { Failure } from "../shell/errors.ts";
 import type { Output } from "../shell/io/output.ts";
 import { type Access, type OpenedDisk, ofRightLength, Session } from "../shell/session.ts";
 import type { Settings } from "./common-options.ts";
 import { bootOptionsOf } from "./lab/switches.ts";
 
 export class FileSession extends Session {
+  /** Every output of the run comes from here. */
+  readonly files = new UserFiles();
   private file: ImageFile | undefined;
   private trace: TraceFile | undefined;
 
@@ -26,6 +28,8 @@ export class FileSession extends Session {
     private readonly output: Output,
   ) {
     super(diskPath);
+    this.files.reads(diskPath, "the disk image");
+    this.files.reads(settings.policy, "the policy");
   }
 
   /** Locks the image's file until the session closes. */
@@ -48,21 +52,13 @@ export class FileSession extends Session {
   bootOptions(): BootOptions {
     const { disk: _disk, stats: _stats, trace: tracePath, debug = "", ...choices } = this.settings;
     const machine = bootOptionsOf(choices);
-    if (tracePath !== undefined) {
-      this.refuseIfDisk(tracePath);
-      this.trace ??= new TraceFile(tracePath);
-    }
+    if (tracePath !== undefined) this.trace ??= new TraceFile(this.files.output(tracePath, TRACE));
     return { ...machine, ...this.trace?.bootOptions, debug: debugChannels(debug, (line) => this.output.note(line)) };
   }
 
   /** Whether a host path leads to the image, by any link. */
   isDisk(hostPath: string): boolean {
     return identityOf(hostPath) === identityOf(this.diskPath);
-  }
-
-  /** For anything about to write a host file. */
-  refuseIfDisk(hostPath: string): void {
-    if (this.isDisk(hostPath)) throw new Failure(`${hostPath}: this is the disk image itself; choose another name`);
   }
 
   override halt(): Statistics | undefined {

@@ -1,6 +1,6 @@
 // The user's own files, on the host.
 
-import { closeSync, fstatSync, openSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { DirectoryEntry } from "../fs/file-system.ts";
 import { type FileType, MAX_FILE_SIZE } from "../fs/layout.ts";
@@ -69,10 +69,6 @@ export async function readStream(source: Source, name: string): Promise<HostCont
   return { name, size, bytes: Buffer.concat(chunks) };
 }
 
-export function writeHostFile(path: string, contents: string | Uint8Array, flag: "w" | "wx" = "w"): void {
-  onHostFile(path, () => writeFileSync(absoluteOnWindows(path), contents, { flag }));
-}
-
 export function isHostDirectory(path: string): boolean {
   return onHostFile(path, () => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false);
 }
@@ -85,6 +81,16 @@ export function identityOf(path: string): string {
     const file = followLinks(path);
     return dirname(file) === file ? file : `${identityOf(dirname(file))}/${basename(file)}`;
   });
+}
+
+/** As `identityOf`; undefined if the descriptor is closed, or the host gives it no number. */
+export function identityOfDescriptor(descriptor: number): string | undefined {
+  try {
+    const { dev, ino } = fstatSync(descriptor, { bigint: true });
+    return ino === 0n ? undefined : `${dev}:${ino}`;
+  } catch {
+    return undefined;
+  }
 }
 
 /** All that a directory holds, parents first. The disk has no symbolic links, so they are followed. */

@@ -32,7 +32,8 @@ export function shellWith(fileCommands: readonly HostCommand[]): HostCommand {
 }
 
 async function runFile(shell: Shell<HostContext>, path: string): Promise<ExitCode> {
-  const { stdin } = shell.context;
+  const { stdin, session } = shell.context;
+  session.files.reads(path, "the script");
   // As put does, it waits for a pipe before it locks the image, which the other end may need. A script
   // that is itself a stream cannot be read twice to find that out.
   const isWaitedFor =

@@ -20,6 +20,11 @@ export function copyIn(
   storeFile(session, describe(file), contentsFrom(file, path, sparse), path, exclusive);
 }
 
+/** The classic flag `-cp`. */
+export async function copyFileIn({ session }: HostContext, host: string, path: string): Promise<void> {
+  copyIn(session, await readHostFile(host), path, { exclusive: true });
+}
+
 export function writeInto(session: Session, file: HostContents, path: string, offset: number): void {
   const { bytes } = file;
   if (!bytes) throw tooLarge(file).about(path);

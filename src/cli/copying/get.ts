@@ -1,7 +1,7 @@
 // A path that the user typed is trusted. A name from the disk is not: it must stay one name on the host, and no
 // symbolic link that has it is followed.
 
-import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { lstatSync, mkdirSync } from "node:fs";
 import { isEntryName } from "../../fs/paths/path.ts";
 import { onHostFile } from "../../host/host-error.ts";
 import { identityOf, isHostDirectory } from "../../host/host-files.ts";
@@ -73,6 +73,5 @@ function makeDirectory(path: string): void {
 }
 
 function writeFile(session: FileSession, path: string, bytes: Uint8Array): void {
-  session.refuseIfDisk(path);
-  onHostFile(path, () => writeFileSync(path, bytes));
+  session.files.copyOutput(path).write(bytes);
 }

@@ -33,6 +33,7 @@ export const put = defineHostCommand({
       if (!recursive) throw new Failure(`${host}: is a directory; add -r to copy all it holds`);
       return copyTreeIn(context, host, destination(), sparse);
     }
+    if (!isStdin) session.files.copies(host);
     // Read before the image is locked: the other end of a pipe may be a nachos that is reading it.
     const contents = isStdin ? await readStream(stdin, "standard input") : await readHostFile(host);
     if (path !== undefined && at !== undefined) writeInto(session, contents, path, at);

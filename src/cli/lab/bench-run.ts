@@ -1,9 +1,9 @@
 // What bench does once its options are read.
 
-import { writeFileSync } from "node:fs";
 import { ensureFolder } from "../../host/folders.ts";
-import { onHostFile } from "../../host/host-error.ts";
 import { hostPathIn } from "../../host/host-paths.ts";
+import { OutputFile } from "../../host/output-file.ts";
+import type { OutputKind } from "../../host/user-files.ts";
 import { WORKLOADS } from "../../lab/bench/bench.ts";
 import { UsageError } from "../../shell/errors.ts";
 import { columns } from "../../shell/io/output.ts";
@@ -14,6 +14,9 @@ import { BENCH_TASK, NAMED_CONFIGURATIONS, planOf, type Selection } from "./benc
 import { onEveryCore } from "./cores.ts";
 import { noteIdleDisk, noteIdleOptions } from "./idle-options.ts";
 import { givenSwitches } from "./switches.ts";
+
+const FORMS = ["txt", "json", "csv"] as const;
+const RESULTS: OutputKind = { role: "a file of the results", name: /\.(txt|json|csv)$/, refusal: "holds no results" };
 
 interface BenchOptions extends Selection {
   readonly list: boolean;
@@ -38,6 +41,10 @@ export async function runBench(context: HostContext, options: BenchOptions): Pro
   const disk = settings.disk !== undefined && hasOwnWorkload ? session.snapshot().bytes : undefined;
   const compared = options.compare === undefined ? undefined : await readBaseline(options.compare);
   if (out !== undefined) ensureFolder(out);
+  for (const { workload } of runs) if (typeof workload !== "string") session.files.reads(workload.path, "the workload");
+  const fileOf = (folder: string, form: string): OutputFile =>
+    session.files.output(hostPathIn(folder, `bench.${form}`), RESULTS);
+  const saved = out === undefined ? [] : FORMS.map((form) => [form, fileOf(out, form)] as const);
 
   const rows: Row[] = [];
   const text: string[] = [];
@@ -57,13 +64,8 @@ export async function runBench(context: HostContext, options: BenchOptions): Pro
   if (json) output.json(rows);
   if (csv) output.write(csvOf(rows));
 
-  if (out === undefined) return;
   const forms = { txt: `${text.join("\n")}\n`, json: `${JSON.stringify(rows, undefined, 2)}\n`, csv: csvOf(rows) };
-  for (const [extension, contents] of Object.entries(forms)) {
-    const path = hostPathIn(out, `bench.${extension}`);
-    session.refuseIfDisk(path);
-    onHostFile(path, () => writeFileSync(path, contents));
-  }
+  OutputFile.writeTogether(saved.map(([extension, file]) => [file, forms[extension]]));
 }
 
 function listing(): string[] {

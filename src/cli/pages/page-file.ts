@@ -1,10 +1,6 @@
 // The HTML file that `report` or `playground` writes.
 
-import { accessSync, constants, statSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
-import { onHostFile } from "../../host/host-error.ts";
-import { identityOf } from "../../host/host-files.ts";
-import { Failure } from "../../shell/errors.ts";
+import type { OutputFile } from "../../host/output-file.ts";
 import { pageOf } from "../../web/page.ts";
 import type { FileSession } from "../file-session.ts";
 
@@ -16,25 +12,15 @@ export function checkDestination(
   session: FileSession,
   page: string,
   inputs: Readonly<Record<string, string | undefined>> = {},
-): void {
-  session.refuseIfDisk(page);
-  for (const [option, input] of Object.entries(inputs)) {
-    if (input !== undefined && identityOf(page) === identityOf(input)) {
-      throw new Failure(`${page}: this is the ${option} itself; choose another name`);
-    }
-  }
-  const existing = onHostFile(page, () => statSync(page, { throwIfNoEntry: false }));
-  if (!existing) onHostFile(page, () => accessSync(dirname(page), constants.W_OK));
-  if (existing?.isDirectory()) throw new Failure(`${page}: is a directory (EISDIR); name a file in it`);
-  if (existing?.isFile() && existing.size > 0 && !/\.html?$/i.test(page)) {
-    const options = ["disk", ...Object.keys(inputs)].map((option) => `--${option}`).join(" or ");
-    throw new Failure(`${page}: only an .html file is overwritten; to show this file, give it to ${options}`);
-  }
+): OutputFile {
+  for (const [option, input] of Object.entries(inputs)) session.files.reads(input, `the ${option}`);
+  const options = ["disk", ...Object.keys(inputs)].map((option) => `--${option}`).join(" or ");
+  const refusal = `only an .html file is overwritten; to show this file, give it to ${options}`;
+  return session.files.output(page, { role: "the page", name: /\.html?$/i, refusal });
 }
 
 /** `entry` names the page's script: src/web has it as ENTRY.entry.tsx. */
-export async function savePage(page: string, entry: string, title: string, data: unknown): Promise<void> {
+export async function savePage(page: OutputFile, entry: string, title: string, data: unknown): Promise<void> {
   const { browserBundle } = await import("../../host/bundles.ts");
-  const text = pageOf(title, browserBundle(entry), data);
-  onHostFile(page, () => writeFileSync(page, text));
+  page.write(pageOf(title, browserBundle(entry), data));
 }

@@ -14,7 +14,7 @@ export const playground = defineHostCommand({
   async run({ output, settings, session }, page = "playground.html"): Promise<void> {
     const [unused] = optionsOfABoot(settings);
     if (unused) throw new UsageError(`playground: ${unused} has no effect here; the page has its own settings`);
-    checkDestination(session, page);
+    const file = checkDestination(session, page);
 
     let disk: PlaygroundData["disk"];
     if (settings.disk !== undefined) {
@@ -24,7 +24,7 @@ export const playground = defineHostCommand({
       contentsOf(image);
       disk = { name: basename(settings.disk), image: gzipSync(image.bytes).toString("base64") };
     }
-    await savePage(page, "playground", "Nachos playground", { disk } satisfies PlaygroundData);
+    await savePage(file, "playground", "Nachos playground", { disk } satisfies PlaygroundData);
     output.line(`Wrote ${page}; open it in a browser.`);
   },
 });

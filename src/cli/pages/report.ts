@@ -28,14 +28,14 @@ export const report = defineHostCommand({
   async run({ output, settings, session, options }, page = "report.html"): Promise<void> {
     const [switched] = givenSwitches(settings).flags.filter((flag) => /^--(no-|cache)/.test(flag));
     if (switched) throw new UsageError(`report: ${switched} has no effect here; save a --trace with it, and show that`);
-    checkDestination(session, page, { trace: options.trace, workload: options.workload });
+    const file = checkDestination(session, page, { trace: options.trace, workload: options.workload });
 
     const image = settings.disk === undefined ? undefined : session.snapshot();
     const disk = diskDataOf(basename(settings.disk ?? "A sample disk"), contentsOf(image ?? sampleDisk()));
     const trace = options.trace === undefined ? undefined : await readTraceFile(options.trace);
     const { measureFor } = await import("./report-runs.ts");
     const comparison = await measureFor(settings, options.workload, image, (text) => output.progress(text));
-    await savePage(page, "report", "Nachos file system report", reportDataOf(disk, comparison, trace));
+    await savePage(file, "report", "Nachos file system report", reportDataOf(disk, comparison, trace));
     output.line(`Wrote ${page}; open it in a browser.`);
   },
 });

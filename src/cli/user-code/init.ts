@@ -1,8 +1,9 @@
-import { lstatSync, writeFileSync } from "node:fs";
+import { lstatSync } from "node:fs";
 import { dirname } from "node:path";
 import { ensureFolder } from "../../host/folders.ts";
 import { onHostFile } from "../../host/host-error.ts";
 import { hostPathIn } from "../../host/host-paths.ts";
+import { writeNewFolder } from "../../host/output-file.ts";
 import { defineHostCommand } from "../host-command.ts";
 import { quoted } from "../lab/switches.ts";
 
@@ -10,7 +11,7 @@ export const init = defineHostCommand({
   usage: "init <folder>",
   summary: "Start a folder of your own code: a policy, a workload and the library's types",
   examples: ["init lab", "init ."],
-  async run({ output }, folder: string): Promise<void> {
+  async run({ output, session }, folder: string): Promise<void> {
     const { DECLARATIONS_FOLDER, PROCESS_DECLARATION, STARTER_FILES } = await import("./starter-files.ts");
     const { libraryDeclarations } = await import("../../host/bundles.ts");
 
@@ -22,18 +23,19 @@ export const init = defineHostCommand({
     }
 
     ensureFolder(folder);
-    for (const [name, text] of Object.entries(STARTER_FILES)) writeIfAbsent(name, (path) => writeNew(path, text));
+    for (const [name, text] of Object.entries(STARTER_FILES)) {
+      writeIfAbsent(name, (path) => {
+        ensureFolder(dirname(path));
+        session.files.copyOutput(path).write(text);
+      });
+    }
     // All or none: declarations from two releases would not fit together.
     writeIfAbsent(DECLARATIONS_FOLDER, (path) => {
       const declarations = { ...libraryDeclarations(), "process.d.ts": PROCESS_DECLARATION };
-      for (const [name, text] of Object.entries(declarations)) writeNew(hostPathIn(path, name), text);
+      ensureFolder(dirname(path));
+      writeNewFolder(path, declarations);
     });
     const move = folder === "." ? [] : [`  cd ${quoted(folder)}`];
     output.lines(["", "Now try:", ...move, "  nachos bench --workload workload.ts --policy policy.ts"]);
   },
 });
-
-function writeNew(path: string, text: string): void {
-  ensureFolder(dirname(path));
-  onHostFile(path, () => writeFileSync(path, text, { flag: "wx" }));
-}
