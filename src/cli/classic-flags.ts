@@ -19,14 +19,14 @@ import {
   validated,
 } from "../shell/syntax/options.ts";
 import { nearest } from "../shell/syntax/suggestions.ts";
-import type { SyscallNumbers } from "../vm/numbering.ts";
+import type { SyscallHeader } from "../vm/syscall-header.ts";
 import { formatAsNachosDoes } from "./commands/format.ts";
 import { copyFileIn } from "./copying/copy-in.ts";
 import type { HostContext } from "./host-command.ts";
 import { VERSION_LINE } from "./version.ts";
 
 interface FlagContext extends HostContext {
-  readonly syscalls: SyscallNumbers | undefined;
+  readonly syscalls: SyscallHeader | undefined;
 }
 
 interface ClassicFlag {

@@ -1,6 +1,7 @@
 import type { FileSystem } from "../fs/file-system.ts";
 import type { OpenFile } from "../fs/open-file.ts";
 import { concatBytes } from "../hal/bytes.ts";
+import { hex } from "../hal/mips/cpu.ts";
 import { FsError } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
 import { firstMisreadCall, isWorthReading, STUB_TABLE_BYTES, stubsIn } from "./call-stubs.ts";
@@ -15,13 +16,15 @@ export class Executable {
     readonly header: NoffHeader,
   ) {}
 
-  static *open(fileSystem: FileSystem, path: string): Op<Executable> {
+  static *open(fileSystem: FileSystem, path: string, startAddress: number): Op<Executable> {
     const file = yield* fileSystem.open(path);
     try {
       // Not a byte more than the header is read, so that the code follows it in order and is read ahead.
       const start = yield* file.read(NOFF_HEADER_SIZE["3.4"]);
       const rest = versionOf(start) === "4.1" ? [yield* file.read(NOFF_HEADER_SIZE["4.1"] - start.length)] : [];
-      return new Executable(file, decodeHeader(concatBytes([start, ...rest]), yield* file.length()));
+      const header = decodeHeader(concatBytes([start, ...rest]), yield* file.length());
+      checkStart(header, startAddress);
+      return new Executable(file, header);
     } catch (error) {
       yield* file.close();
       throw error instanceof FsError ? error.about(path) : error;
@@ -54,4 +57,9 @@ export class Executable {
   close(): Op {
     return this.file.close();
   }
+}
+
+function checkStart({ stored: [code] }: NoffHeader, start: number): void {
+  if (start === 0 || (code && start >= code.address && start < code.address + code.size)) return;
+  throw new FsError("EINVAL", `it has no code at ${hex(start)}, the USER_START_ADDRESS of the --syscalls file`);
 }

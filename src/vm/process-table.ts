@@ -36,6 +36,8 @@ export class ProcessTable implements Surroundings {
     readonly host: ProgramHost,
     private readonly terminal: Terminal,
     private readonly onSystemCall: SystemCallHandler,
+    /** Where each program's first instruction is. */
+    private readonly startAddress: number,
   ) {
     this.pager = new Pager(host.machine, host.scheduler, host.paging);
     this.console = new SynchConsole(new Console(host.machine, terminal), host.scheduler);
@@ -48,7 +50,7 @@ export class ProcessTable implements Surroundings {
    */
   *start(path: string, words: readonly Uint8Array[]): Op<ProcessRecord> {
     checkArguments(words);
-    const executable = yield* Executable.open(this.host.fileSystem, path);
+    const executable = yield* Executable.open(this.host.fileSystem, path, this.startAddress);
     if (this.running.size === MAX_PROCESSES) {
       yield* executable.close();
       throw new FsError("EBUSY", `${MAX_PROCESSES} processes are running already`).about(path);
@@ -56,7 +58,8 @@ export class ProcessTable implements Surroundings {
     const process = new Process(this, { id: ++this.lastId, ending: undefined }, path, executable, words);
     this.running.add(process);
     if (this.endingOfAll) process.end(this.endingOfAll);
-    yield* this.startThread(process, { address: 0, globalPointer: 0, arguments: [words.length, process.space.argv] });
+    const start = { address: this.startAddress, globalPointer: 0, arguments: [words.length, process.space.argv] };
+    yield* this.startThread(process, start);
     return process.record;
   }
 

@@ -9,7 +9,9 @@ import { wordsOf } from "./arguments.ts";
 import type { SyscallNumbers } from "./numbering.ts";
 import type { Ending } from "./process.ts";
 import { ProcessTable, type ProgramHost } from "./process-table.ts";
+import { SyscallHeader } from "./syscall-header.ts";
 import { Dispatcher } from "./system-calls.ts";
+import type { SystemCallHandler } from "./user-thread.ts";
 
 /** How a program's first process ended. */
 export type ProgramResult = Ending;
@@ -17,8 +19,8 @@ export type ProgramResult = Ending;
 export interface RunOptions {
   /** What the program gets in `argv`, after its own path. */
   readonly args?: readonly string[] | undefined;
-  /** A course's own numbers, for every process of the run. */
-  readonly syscalls?: SyscallNumbers | undefined;
+  /** A course's own header, or only its numbers, for every process of the run. */
+  readonly syscalls?: SyscallHeader | SyscallNumbers | undefined;
   /** Ends every process. Abort it from a thread, or between two calls of `Scheduler.runUntil`. */
   readonly signal?: AbortSignal | undefined;
 }
@@ -43,8 +45,10 @@ export function* runPrograms(
   terminal: Terminal,
   { args = [], syscalls, signal }: RunOptions,
 ): Op<(ProgramResult | FsError)[]> {
-  const dispatcher = new Dispatcher(syscalls);
-  const table: ProcessTable = new ProcessTable(host, terminal, (thread) => dispatcher.dispatch(table, thread));
+  const course = syscalls && !(syscalls instanceof SyscallHeader) ? new SyscallHeader(syscalls) : syscalls;
+  const dispatcher = new Dispatcher(course);
+  const onSystemCall: SystemCallHandler = (thread) => dispatcher.dispatch(table, thread);
+  const table: ProcessTable = new ProcessTable(host, terminal, onSystemCall, course?.startAddress ?? 0);
   const interrupt = (): void => table.endAll({ kind: "interrupted" });
   if (signal?.aborted) interrupt();
   signal?.addEventListener("abort", interrupt);

@@ -11,32 +11,28 @@ import { CONSOLE_CALLS } from "./calls/console-calls.ts";
 import { FILE_CALLS } from "./calls/file-calls.ts";
 import { PROCESS_CALLS } from "./calls/process-calls.ts";
 import type { Executable } from "./executable.ts";
-import {
-  FIRST_OWN_CALL,
-  type Numbering,
-  numberingOf,
-  plainName,
-  type SyscallNumbers,
-  type Version,
-} from "./numbering.ts";
+import { FIRST_OWN_CALL, type Numbering, numberingOf, plainName, type Version } from "./numbering.ts";
 import { ProcessFailure } from "./pager.ts";
 import type { Process } from "./process.ts";
 import type { ProcessTable } from "./process-table.ts";
+import { type Binding, bindingOf } from "./prototypes.ts";
+import type { SyscallHeader } from "./syscall-header.ts";
 import type { UserThread } from "./user-thread.ts";
 
 const CALLS: ReadonlyMap<string, SystemCall> = new Map(
   Object.entries({ ...PROCESS_CALLS, ...FILE_CALLS, ...CONSOLE_CALLS }).map(([name, call]) => [plainName(name), call]),
 );
-const ARGUMENT_REGISTERS = [0, 1, 2, 3].map((index) => REGISTER.firstArgument + index);
 const REMEDY = "give the course's syscall.h with --syscalls";
 
 export class Dispatcher {
   private readonly numberings: Readonly<Record<Version, Numbering>>;
   /** For each executable whose stubs have been looked at, the lowest number that is still worth a warning. */
   private readonly warnFrom = new WeakMap<Executable, number>();
+  /** Of the calls that have been made, by name. */
+  private readonly bindings = new Map<string, Binding>();
 
-  constructor(private readonly course: SyscallNumbers | undefined) {
-    this.numberings = { "3.4": numberingOf("3.4", course), "4.1": numberingOf("4.1", course) };
+  constructor(private readonly course: SyscallHeader | undefined) {
+    this.numberings = { "3.4": numberingOf("3.4", course?.numbers), "4.1": numberingOf("4.1", course?.numbers) };
   }
 
   /** Makes the call that the thread's registers ask for, and steps past it. */
@@ -46,8 +42,10 @@ export class Dispatcher {
     if (!this.course) yield* this.warnIfMisread(process, number);
     const { name, call } = this.lookUp(thread, number);
     table.host.machine.debug.addressSpaces?.(`${process.name}: ${name}`);
+    const { places } = this.bind(process, name);
+    const values = places.map((place) => (place === undefined ? 0 : registers.get(REGISTER.firstArgument + place)));
     try {
-      const result = call(new Caller(table, thread), ...ARGUMENT_REGISTERS.map((register) => registers.get(register)));
+      const result = call(new Caller(table, thread, places), ...values);
       registers.set(REGISTER.result, typeof result === "number" ? result : yield* result);
     } catch (error) {
       if (!(error instanceof FsError)) throw error;
@@ -62,11 +60,20 @@ export class Dispatcher {
     const names = this.numberings[process.executable.header.version](number);
     const [call, ...others] = new Set(names.map((name) => CALLS.get(plainName(name))));
     const name = names.join(" and ");
-    if (call && others.length === 0) return { name, call };
+    if (call && others.length === 0) return { name: names[0] ?? name, call };
     const where = `system call ${number} at pc ${hex(registers.pc)}`;
     if (names.length > 1) throw new ProcessFailure(`${where} is both ${name} in the --syscalls file`);
     if (names.length === 1) throw new ProcessFailure(`${where} is ${name}, which this kernel does not provide`);
     throw new ProcessFailure(`unknown ${where}; ${this.course ? "the --syscalls file does not define it" : REMEDY}`);
+  }
+
+  private bind(process: Process, name: string): Binding {
+    const known = this.bindings.get(name);
+    if (known) return known;
+    const binding = bindingOf(name, this.course?.prototypes.get(plainName(name)));
+    this.bindings.set(name, binding);
+    if (binding.warning) process.report(`warning: ${name} in the --syscalls file ${binding.warning}`);
+    return binding;
   }
 
   private *warnIfMisread(process: Process, number: number): Op {

@@ -17,6 +17,7 @@ const ARGUMENT_AREA = 16;
 const END_OF_THREAD = -4;
 /** How long a busy thread goes without letting the scheduler's loop stop. */
 const TICKS_BETWEEN_PAUSES = 100_000;
+const STARTS_ELSEWHERE = "; if the course starts its programs at another address, give its syscall.h with --syscalls";
 
 export interface ThreadStart {
   readonly address: number;
@@ -75,7 +76,7 @@ export class UserThread {
     const { pc } = this.registers;
     if (pc === END_OF_THREAD) this.record.status = this.registers.get(REGISTER.result);
     else if (trap.cause === "page fault") yield* this.process.memory.serveFault(pc, trap.address);
-    else throw new ProcessFailure(`${describe(trap)} at pc ${hex(pc)}`);
+    else throw new ProcessFailure(`${describe(trap)} at pc ${hex(pc)}${pc === 0 ? STARTS_ELSEWHERE : ""}`);
   }
 }
 

@@ -158,7 +158,7 @@ describe("syscall.h", () => {
       "#define SC_Halt 0",
     ];
     for (const end of ["\n", "\r\n", "\r"]) {
-      expect(parseSyscallHeader(header.join(end))).toEqual({ Halt: 0, EXIT: 1, Add: 42, Eight: 8 });
+      expect(parseSyscallHeader(header.join(end)).numbers).toEqual({ Halt: 0, EXIT: 1, Add: 42, Eight: 8 });
     }
   });
 
@@ -166,7 +166,81 @@ describe("syscall.h", () => {
     ["int main() {}", "not a syscall.h"],
     ["/*\n*/\n#define SC_Open BASE + 1", 'line 3: SC_Open is defined as "BASE + 1"'],
     ["#define SC_Open 5\n#define SC_Open 6", "line 2: SC_Open is both 5 and 6"],
+    ["#define SC_Halt 0\n#define USER_START_ADDRESS PageSize", 'line 2: USER_START_ADDRESS is defined as "PageSize"'],
+    ["#define USER_START_ADDRESS 0x82", "a multiple of 4"],
+    ["#define USER_START_ADDRESS 0x80", "not a syscall.h"],
   ])("%p is refused", (text, reason) => {
     expect(() => parseSyscallHeader(text)).toThrow(reason);
+  });
+});
+
+describe("what a syscall.h declares", () => {
+  const NUMBERS = "#define SC_EXEC 2\n#define SC_Open 5\n#define SC_Write 7\n#define SC_Fork 9\n#define SC_Seek 11\n";
+  const header = (text) => ({ syscalls: parseSyscallHeader(NUMBERS + text) });
+
+  /** Prints its first two bytes of argv[argc - 1], and exits with argc. */
+  const child = noff([
+    [op.addu(16, 4, 0), op.sll(8, 4, 2), op.addu(8, 8, 5), op.lw(9, -4, 8), op.nop],
+    [sys.Write(reg(9), 2, 1), sys.Exit(reg(16))],
+  ]);
+  const [PATH, WORDS] = [DATA, DATA + 12];
+  const data = Buffer.concat([Buffer.from("kid\0one\0two\0"), wordBytes([DATA, DATA + 4, DATA + 8, 0])]);
+  const exec = (text, ...values) =>
+    run({ main: noff([sys.Exec(...values), sys.Join(RESULT), sys.Exit(RESULT)], { data }), kid: child }, header(text));
+
+  test.each([
+    ["SpaceId Exec(char *name, char **args, int enableJoin);", [PATH, WORDS, 1], 3, "tw"],
+    ["SpaceId Exec(char *name, char **args, int enableJoin);", [PATH, 0, 1], 1, "ki"],
+    ["SpaceId Exec(const char *name,\r\n  int joinable, /* or not */ char *const argv[]);", [PATH, 1, WORDS], 3, "tw"],
+    ["SpaceId Exec(char *name, int argc, char **argv, int opt);", [PATH, 2, WORDS, 0], 2, "on"],
+    ["SpaceId Exec(char *name, int argc, char **argv, int opt);", [PATH, 0, 0, 0], 1, "ki"],
+    ["SpaceId Exec(int argc, char *argv[]);", [2, WORDS], 2, "on"],
+    ["SpaceId Exec(char*, char**);", [PATH, WORDS + 4], 2, "tw"],
+    ["SpaceId Exec(char *name); /* SpaceId Exec(char *name, char **args); */", [PATH, WORDS], 1, "ki"],
+    ["", [PATH, WORDS], 1, "ki"],
+  ])("%p passes its arguments, given %j", (text, values, status, output) => {
+    expect(exec(text, ...values)).toMatchObject({ status, output, reports: [] });
+  });
+
+  test.each([
+    ["SpaceId Exec(char *name, char *line);", 'ignores its parameter "char *line"'],
+    ["#if A\nint Exec(char *name);\n#else\nint Exec(char *name, char **argv);\n#endif", "in several ways"],
+    ["SpaceId Exec(int address);", "parameters that are unknown here"],
+  ])("%p is not followed in silence", (text, warning) => {
+    expect(exec(text, PATH, WORDS)).toMatchObject({ status: 1, reports: [expect.stringContaining(warning)] });
+  });
+
+  test("a file's id may come first, and a parameter that is ignored is named once", () => {
+    const text = "int Write(int fd, char *buffer, int size); int Seek(OpenFileId f, int offset, int whence);";
+    const calls = [sys.Open(DATA), call(11, 2, 0, 0), call(11, 2, 3, 0), call(7, 2, DATA, 1), sys.Halt()];
+    const { image, reports } = run({ main: noff(calls, { data: "f\0" }), f: "hello" }, header(text));
+    expect(String(contentsOf(image, "f"))).toBe("helfo");
+    expect(reports).toEqual([
+      expect.stringContaining('Seek in the --syscalls file ignores its parameter "int whence"'),
+    ]);
+  });
+
+  test("a forked function gets the argument that Fork is declared with", () => {
+    const forked = [sys.Write(reg(4), 2, 1), sys.Exit(0)].flat(9);
+    const main = noff([op.j(8 + 4 * forked.length), op.nop, forked, sys.Fork(8, DATA), sys.Exit(0)], { data: "hi" });
+    expect(run({ main }, header("void Fork(void (*f)(int, int), int arg);")).output).toBe("hi");
+  });
+
+  describe("USER_START_ADDRESS", () => {
+    const startingLate = (code) => noff([Array(32).fill(-1), code], { data: "kid\0" });
+    const main = startingLate([sys.Exec(DATA), sys.Join(RESULT), sys.Exit(RESULT)]);
+    const options = header("#define USER_START_ADDRESS 0x80");
+
+    test("is where every process starts", () => {
+      expect(run({ main, kid: startingLate(sys.Exit(7)) }, options)).toMatchObject({ status: 7, reports: [] });
+    });
+
+    test("is suggested for a program that has no instruction at 0", () => {
+      expect(run({ main }).message).toMatch(/at pc 0x0+; .* --syscalls/);
+    });
+
+    test("must lie in the program's code", () => {
+      expect(() => run({ main: noff(sys.Halt()) }, options)).toThrow(/^main: it has no code at 0x0*80/);
+    });
   });
 });

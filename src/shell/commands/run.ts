@@ -2,9 +2,8 @@
 
 import type { SlicedRun } from "../../kernel/sliced-run.ts";
 import { FsError } from "../../storage/errors.ts";
-import type { SyscallNumbers } from "../../vm/numbering.ts";
 import { type RunOptions, runPrograms } from "../../vm/program.ts";
-import { parseSyscallHeader } from "../../vm/syscall-header.ts";
+import { parseSyscallHeader, type SyscallHeader } from "../../vm/syscall-header.ts";
 import { type Context, defineCommand } from "../command.ts";
 import { EXIT, type ExitCode, Failure } from "../errors.ts";
 import { memorySource } from "../io/memory-streams.ts";
@@ -15,7 +14,7 @@ import { linesOf } from "../syntax/script-lines.ts";
 const SLICE_TICKS = 200_000;
 
 export const RUN_OPTIONS = {
-  syscalls: optional("--syscalls <file>", "Number the system calls as this syscall.h on the host does", TEXT),
+  syscalls: optional("--syscalls <file>", "Follow this syscall.h on the host: a course's own system calls", TEXT),
 };
 
 export const run = defineCommand({
@@ -31,7 +30,7 @@ export const run = defineCommand({
 export async function readSyscalls(
   { hostFiles }: Context,
   path: string | undefined,
-): Promise<SyscallNumbers | undefined> {
+): Promise<SyscallHeader | undefined> {
   if (path === undefined) return undefined;
   if (!hostFiles) throw new Failure("--syscalls reads a file of the host, and there is no host here");
   const lines: string[] = [];

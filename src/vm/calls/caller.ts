@@ -5,13 +5,14 @@ import type { Op } from "../../threads/thread.ts";
 import { MAX_PATH_BYTES } from "../limits.ts";
 import type { Process } from "../process.ts";
 import type { ProcessTable } from "../process-table.ts";
+import type { Binding } from "../prototypes.ts";
 import type { UserMemory } from "../user-memory.ts";
 import type { UserThread } from "../user-thread.ts";
 
 export const DONE = 0;
 export const FAILED = -1;
 
-/** Takes r4 to r7, and returns the value for r2. It fails by throwing an FsError. */
+/** Takes the arguments that prototypes.ts finds in r4 to r7, and returns the value for r2, or throws an FsError. */
 export type SystemCall = (caller: Caller, ...registers: number[]) => Op<number> | number;
 export type SystemCalls = Readonly<Record<string, SystemCall>>;
 
@@ -24,6 +25,7 @@ export class Caller {
   constructor(
     readonly table: ProcessTable,
     readonly thread: UserThread,
+    private readonly places: Binding["places"],
   ) {
     this.process = thread.process;
     this.memory = thread.process.memory;
@@ -33,6 +35,11 @@ export class Caller {
   /** What Create, Remove and Close return. Programs for Nachos 4.1 test for exactly 1. */
   get success(): number {
     return this.process.executable.header.version === "4.1" ? 1 : DONE;
+  }
+
+  /** Whether the program passes the call's argument with this index. One that it does not pass is 0. */
+  passes(index: number): boolean {
+    return this.places[index] !== undefined;
   }
 
   *pathAt(address: number): Op<string> {

@@ -18,21 +18,8 @@ export const PROCESS_CALLS: SystemCalls = {
   Exit: exitThread,
   ThreadExit: exitThread,
 
-  *Exec(caller, path) {
-    return yield* startChild(caller, [encodeUtf8(yield* caller.pathAt(path))]);
-  },
-
-  *ExecV(caller, argc, argv) {
-    const words: Uint8Array[] = [];
-    while (words.length < argc) {
-      const pointer = viewOf(yield* caller.memory.read(argv + POINTER_SIZE * words.length, POINTER_SIZE));
-      const word = yield* caller.memory.readString(pointer.getInt32(0, true), MAX_ARGUMENT_BYTES);
-      if (!word) throw tooLong();
-      words.push(word);
-      checkArguments(words);
-    }
-    return yield* startChild(caller, words);
-  },
+  Exec: startChild,
+  ExecV: startChild,
 
   *Join({ table, process }, id) {
     const child = process.children.get(id);
@@ -42,13 +29,13 @@ export const PROCESS_CALLS: SystemCalls = {
     return child.ending?.kind === "exited" ? child.ending.status : FAILED;
   },
 
-  *Fork(caller, address) {
-    yield* startThread(caller, address);
+  *Fork(caller, address, argument = 0) {
+    yield* startThread(caller, address, argument);
     return DONE;
   },
 
-  *ThreadFork(caller, address) {
-    const record = yield* startThread(caller, address);
+  *ThreadFork(caller, address, argument = 0) {
+    const record = yield* startThread(caller, address, argument);
     caller.process.threads.set(record.id, record);
     return record.id;
   },
@@ -84,16 +71,33 @@ function* yieldTurn({ table }: Caller): Op<number> {
   return DONE;
 }
 
-function* startChild({ table, process }: Caller, words: readonly Uint8Array[]): Op<number> {
-  const [path] = words;
-  if (!path) throw new FsError("EINVAL", "argv[0] must name the program");
-  const child = yield* table.start(pathFrom(path), words);
-  process.children.set(child.id, child);
+/** Without a path it runs `argv[0]`, and without `argc` the words end at a null pointer. */
+function* startChild(caller: Caller, pathAddress: number, argv = 0, argc = 0): Op<number> {
+  const [hasPath, hasCount] = [caller.passes(0), caller.passes(2)];
+  const path = hasPath ? encodeUtf8(yield* caller.pathAt(pathAddress)) : undefined;
+  const given = hasPath && argv === 0 ? [] : yield* wordsAt(caller, argv, hasCount ? argc : undefined);
+  const program = path ?? given[0];
+  if (!program) throw new FsError("EINVAL", "argv[0] must name the program");
+  const child = yield* caller.table.start(pathFrom(program), given.length > 0 ? given : [program]);
+  caller.process.children.set(child.id, child);
   return child.id;
 }
 
-function startThread({ table, process, thread }: Caller, address: number): Op<ThreadRecord> {
+function* wordsAt({ memory }: Caller, argv: number, count: number | undefined): Op<Uint8Array[]> {
+  const words: Uint8Array[] = [];
+  while (count === undefined || words.length < count) {
+    const address = viewOf(yield* memory.read(argv + POINTER_SIZE * words.length, POINTER_SIZE)).getInt32(0, true);
+    if (count === undefined && address === 0) break;
+    const word = yield* memory.readString(address, MAX_ARGUMENT_BYTES);
+    if (!word) throw tooLong();
+    words.push(word);
+    checkArguments(words);
+  }
+  return words;
+}
+
+function startThread({ table, process, thread }: Caller, address: number, argument: number): Op<ThreadRecord> {
   process.memory.checkPointer(address, 1);
   const globalPointer = thread.registers.get(REGISTER.globalPointer);
-  return table.startThread(process, { address, globalPointer, arguments: [] });
+  return table.startThread(process, { address, globalPointer, arguments: [argument] });
 }
