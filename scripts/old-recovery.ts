@@ -7,13 +7,13 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { crashPointsOf } from "../src/lab/crash/crash-test.ts";
-import type { Recoverer } from "../src/lab/crash/recovery.ts";
 import { CRASH_WORKLOADS, randomCrashScenario } from "../src/lab/crash/workloads.ts";
+import type { Subject } from "../src/lab/model/subject.ts";
 
 const FIRST_RELEASE = "52f4aa9";
 const DEFAULT_MIXES = "10";
 
-async function firstRelease(): Promise<Recoverer | undefined> {
+async function firstRelease(): Promise<Subject | undefined> {
   const git = Bun.$`git archive ${FIRST_RELEASE} src`.cwd(resolve(import.meta.dir, ".."));
   const archive = await git.quiet().nothrow();
   if (archive.exitCode !== 0) return undefined;

@@ -52,6 +52,8 @@ interface LargeCall<Blocks> {
 export class Volume extends BlockStore {
   readonly freeMap: FreeMap;
   readonly gate: TransactionGate;
+  /** Tells the testers that the running thread's update is about to take effect. It must change nothing. */
+  onTransaction: (() => void) | undefined;
   /** Shared by the large calls, and held alone by a call on its third try. */
   private readonly spaceLock: ReadWriteLock;
   /** The error that stopped an update halfway, so that nothing since the last commit can be kept. */
@@ -94,6 +96,7 @@ export class Volume extends BlockStore {
   *transact<T>(slots: number, update: Update<T>, options: TransactionOptions = {}): Op<T> {
     const { staged, triesOnce, exit = "own section" } = options;
     const { gate, freeMap } = this;
+    this.onTransaction?.();
     if (slots > this.journal.capacity) throw new FsError("ENOSPC", "the change is too large for the log");
     try {
       return yield* gate.run(slots, () => this.attempt(slots, update, staged), exit);

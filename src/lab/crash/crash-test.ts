@@ -9,8 +9,9 @@ import { type History, recordCalls } from "../model/history.ts";
 import { Orders } from "../model/linearize.ts";
 import { type Scenario, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
 import { runScripts } from "../model/scripts.ts";
+import { type Subject, THIS_KERNEL } from "../model/subject.ts";
 import { type DiskWrite, RecordingImage } from "./recording-image.ts";
-import { type Recoverer, Recoveries, THIS_RELEASE } from "./recovery.ts";
+import { Recoveries } from "./recovery.ts";
 import { Replay } from "./replay.ts";
 import { Survivors } from "./survivors.ts";
 
@@ -40,7 +41,8 @@ interface CrashOptions {
   /** Made for each boot, since a policy has state. */
   readonly overrides?: () => BootOptions;
   readonly stretch?: Stretch | undefined;
-  readonly recoverer?: Recoverer;
+  /** What recovers and checks the crashed disks. Another release can take the place of this one. */
+  readonly recoverer?: Subject;
 }
 
 const EVERY_WRITE: Stretch = { first: 0, end: Number.POSITIVE_INFINITY };
@@ -87,7 +89,7 @@ export class CrashTester {
   constructor(
     private readonly recording: Recording,
     options: () => BootOptions,
-    recoverer: Recoverer = THIS_RELEASE,
+    recoverer: Subject = THIS_KERNEL,
   ) {
     const { firstImage, writes, history } = recording;
     this.spare = firstImage.slice();

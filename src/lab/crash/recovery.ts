@@ -1,25 +1,17 @@
 // What must be true of a crashed disk, whatever calls were made: it passes the checker, mounts, frees what it should,
 // and takes more work.
 
-import type { FileSystem } from "../../fs/file-system.ts";
 import type { DiskImage } from "../../hal/image.ts";
-import { boot, type Kernel } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
-import { type CheckReport, checkImage } from "../../offline/check/checker.ts";
+import type { CheckReport } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
 import type { Op } from "../../threads/thread.ts";
 import { readTree } from "../model/history.ts";
+import type { TestedFileSystem } from "../model/recorded-calls.ts";
 import { stoppedBy } from "../model/scenario.ts";
+import type { Booted, Subject } from "../model/subject.ts";
 import type { DiskWrite } from "./recording-image.ts";
 import type { Replay } from "./replay.ts";
-
-/** What recovers and checks a crashed disk. Another release's can take the place of this one's. */
-export interface Recoverer {
-  boot(image: DiskImage, options: BootOptions): Kernel;
-  checkImage(image: DiskImage): CheckReport;
-}
-
-export const THIS_RELEASE: Recoverer = { boot, checkImage };
 
 /** The files that recovery leaves, or what is wrong. */
 export type Finding = { readonly tree: readonly string[] } | { readonly problem: string };
@@ -34,7 +26,7 @@ export class Recoveries {
   constructor(
     private readonly spare: Uint8Array,
     private readonly options: () => BootOptions,
-    private readonly recoverer: Recoverer,
+    private readonly recoverer: Subject,
   ) {}
 
   findingFor(crashed: Replay): Finding {
@@ -51,14 +43,14 @@ export class Recoveries {
   }
 
   private recover(image: Replay): Finding {
-    const before = this.recoverer.checkImage(image);
+    const before = this.recoverer.checkImage?.(image);
     // Without a log the mark is expected. What counts is whether the disk really is inconsistent.
-    const damage = before.problems.find(({ kind }) => kind !== "unclean");
+    const damage = before?.problems.find(({ kind }) => kind !== "unclean");
     if (damage) return { problem: `the disk fails its check: ${describeProblem(damage)}` };
     const options = { ...this.options(), seed: undefined };
     try {
       const kernel = this.recoverer.boot(image, options);
-      const key = `${image.fingerprint} ${image.writes.length} ${before.freeSectors}`;
+      const key = `${image.fingerprint} ${image.writes.length} ${before?.freeSectors}`;
       const finding = this.ofRecovered.get(key) ?? this.goOn(kernel, image, before);
       this.ofRecovered.set(key, finding);
       return finding;
@@ -67,23 +59,23 @@ export class Recoveries {
     }
   }
 
-  private goOn(kernel: Kernel, image: DiskImage, before: CheckReport): Finding {
+  private goOn(kernel: Booted, image: DiskImage, before: CheckReport | undefined): Finding {
     const tree = kernel.run(readTree(kernel.fileSystem));
-    if (!before.layout.log) return { tree };
+    if (before && !before.layout.log) return { tree };
 
-    const { freeSectors } = kernel.run(kernel.fileSystem.usage());
-    if (freeSectors !== before.freeSectors) {
-      return { problem: `recovery left ${freeSectors} sectors free, not ${before.freeSectors}` };
+    const usage = kernel.fileSystem.usage && kernel.run(kernel.fileSystem.usage());
+    if (before && usage && usage.freeSectors !== before.freeSectors) {
+      return { problem: `recovery left ${usage.freeSectors} sectors free, not ${before.freeSectors}` };
     }
     kernel.run(workOn(kernel.fileSystem));
     kernel.halt();
-    const [later] = this.recoverer.checkImage(image).problems;
+    const later = this.recoverer.checkImage?.(image).problems[0];
     if (later) return { problem: `after recovery and more work, the disk fails its check: ${describeProblem(later)}` };
     return { tree };
   }
 }
 
-function* workOn(fileSystem: FileSystem): Op {
+function* workOn(fileSystem: TestedFileSystem): Op {
   try {
     yield* fileSystem.writeFile("/after the crash", new Uint8Array(200).fill(1));
   } catch (error) {

@@ -1,12 +1,11 @@
-// Records every call that is made on a kernel's file system, by whatever thread, script or program.
+// Records every call that is made on a file system, by whatever thread, script or program.
 
-import { FileSystem } from "../../fs/file-system.ts";
-import { OpenFile } from "../../fs/open-file.ts";
-import type { Kernel } from "../../kernel/kernel.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op, Thread } from "../../threads/thread.ts";
 import { describeStep, type Result, type Step } from "./calls.ts";
 import { describeBytes } from "./contents.ts";
+import { type Entry, FILE_SYSTEM_CALLS, OPEN_FILE_CALLS, type TestedFileSystem } from "./recorded-calls.ts";
+import type { Booted } from "./subject.ts";
 
 export interface Moment {
   /** Its place among all that was recorded. */
@@ -29,7 +28,7 @@ export interface CallRecord {
 export type History = readonly CallRecord[];
 
 /** Returns the history, which grows as the kernel runs. */
-export function recordCalls(kernel: Kernel): History {
+export function recordCalls(kernel: Booted): History {
   return new Recorder(kernel).history;
 }
 
@@ -43,13 +42,20 @@ export function describeHistory(history: History): string[] {
 }
 
 /** A line for everything on the disk, in the form of `Model.tree`. */
-export function* readTree(fileSystem: FileSystem, path: string = "", lines: string[] = []): Op<string[]> {
+export function* readTree(fileSystem: TestedFileSystem, path: string = "", lines: string[] = []): Op<string[]> {
   for (const { name, type } of yield* fileSystem.list(`${path}/`)) {
     const child = `${path}/${name}`;
-    lines.push(type === "file" ? `${child} ${describeBytes(yield* fileSystem.readFile(child))}` : `${child}/`);
+    lines.push(type === "file" ? `${child} ${describeBytes(yield* readWhole(fileSystem, child))}` : `${child}/`);
     if (type === "directory") yield* readTree(fileSystem, child, lines);
   }
   return lines;
+}
+
+function* readWhole(fileSystem: TestedFileSystem, path: string): Op<Uint8Array> {
+  const file = yield* fileSystem.open(path);
+  const bytes = yield* file.read(Number.MAX_SAFE_INTEGER);
+  yield* file.close();
+  return bytes;
 }
 
 class Recorder {
@@ -61,14 +67,10 @@ class Recorder {
   /** Until a thread changes its directory, a fork hands on nothing worth a record. */
   private hasLeftRoot = false;
 
-  constructor(private readonly kernel: Kernel) {
-    this.watchPaths(kernel.fileSystem);
-    const { volume, scheduler } = kernel;
-    const transact = volume.transact.bind(volume);
-    volume.transact = (...operands) => {
-      this.lastTransactions.set(scheduler.current, this.order++);
-      return transact(...operands);
-    };
+  constructor(private readonly kernel: Booted) {
+    const { fileSystem, volume, scheduler } = kernel;
+    this.watch(fileSystem, FILE_SYSTEM_CALLS);
+    if (volume) volume.onTransaction = () => this.lastTransactions.set(scheduler.current, this.order++);
     scheduler.observers.push({
       forked: (thread: Thread): void => {
         const child = this.threads.size + 1;
@@ -79,58 +81,34 @@ class Recorder {
     });
   }
 
-  /** `readFile` needs no watching: it is made of other calls. */
-  private watchPaths(fileSystem: FileSystem): void {
-    const real = FileSystem.prototype;
-    for (const op of ["mkdir", "rmdir", "remove", "chdir"] as const) {
-      fileSystem[op] = (path) => this.record({ op, path }, real[op].call(fileSystem, path));
+  /** Puts a recording call in the place of each that the table names. `handle` is given if `target` is an open file. */
+  private watch(target: object, table: Readonly<Record<string, Entry<never, never>>>, handle?: string): void {
+    for (const name in table) {
+      const real = Reflect.get(target, name);
+      const entry = table[name] as Entry<unknown[], unknown>;
+      Reflect.set(target, name, (...operands: unknown[]) =>
+        this.record(entry, handle, operands, real.apply(target, operands)),
+      );
     }
-    fileSystem.create = (path, size = 0) =>
-      this.record({ op: "create", path, size }, real.create.call(fileSystem, path, size));
-    fileSystem.writeFile = (path, data, options) =>
-      this.record(
-        { op: "writeFile", path, data, ...(options?.exclusive && { exclusive: true }) },
-        real.writeFile.call(fileSystem, path, data, options),
-      );
-    fileSystem.rename = (path, to) => this.record({ op: "rename", path, to }, real.rename.call(fileSystem, path, to));
-    fileSystem.list = (path = ".") =>
-      this.record({ op: "list", path }, real.list.call(fileSystem, path), (entries) =>
-        entries.map(({ name, type }) => `${type} ${name}`).join(", "),
-      );
-    fileSystem.stat = (path) =>
-      this.record({ op: "stat", path }, real.stat.call(fileSystem, path), ({ type, size }) => `${type} ${size}`);
-    fileSystem.cwd = () => this.record({ op: "cwd" }, real.cwd.call(fileSystem), String);
-    fileSystem.sync = () => this.record({ op: "sync" }, real.sync.call(fileSystem));
-    fileSystem.open = (path) => this.opening((as) => ({ op: "open", path, as }), real.open.call(fileSystem, path));
-    fileSystem.openTemporary = () =>
-      this.opening((as) => ({ op: "openTemporary", as }), real.openTemporary.call(fileSystem));
   }
 
-  private *opening(callFor: (handle: string) => Step, running: Op<OpenFile>): Op<OpenFile> {
-    const handle = `h${++this.handles}`;
-    const file = yield* this.record(callFor(handle), running);
-    const real = OpenFile.prototype;
-    file.read = (count) => this.record({ op: "read", handle, count }, real.read.call(file, count), describeBytes);
-    file.readAt = (count, at) =>
-      this.record({ op: "read", handle, count, at }, real.readAt.call(file, count, at), describeBytes);
-    file.write = (data) => this.record({ op: "write", handle, data }, real.write.call(file, data), String);
-    file.writeAt = (data, at) =>
-      this.record({ op: "write", handle, data, at }, real.writeAt.call(file, data, at), String);
-    file.seek = (to) => this.record({ op: "seek", handle, to }, real.seek.call(file, to));
-    file.truncate = (to) => this.record({ op: "truncate", handle, to }, real.truncate.call(file, to));
-    file.length = () => this.record({ op: "length", handle }, real.length.call(file), String);
-    file.close = () => this.record({ op: "close", handle }, real.close.call(file));
-    return file;
-  }
-
-  private *record<T>(given: Step, running: Op<T>, describe?: (value: T) => Result): Op<T> {
+  private *record<T>(
+    entry: Entry<unknown[], T>,
+    handle: string | undefined,
+    operands: unknown[],
+    running: Op<T>,
+  ): Op<T> {
+    const [stepFor, describe] = entry;
+    const given = stepFor(handle ?? `h${this.handles + 1}`, ...operands);
     // The caller may use its buffer again.
     const call = "data" in given ? { ...given, data: new Uint8Array(given.data) } : given;
+    if ("as" in call) this.handles++;
     this.hasLeftRoot ||= call.op === "chdir";
     const started = this.now();
     try {
       const value = yield* running;
       this.add(call, started, describe ? describe(value) : "ok");
+      if ("as" in call) this.watch(Object(value), OPEN_FILE_CALLS, call.as);
       return value;
     } catch (error) {
       if (error instanceof FsError) this.add(call, started, error.code);

@@ -1,13 +1,12 @@
 // Scripts: lists of calls, short ways to write them, and running them with a thread for each.
 
-import type { FileSystem } from "../../fs/file-system.ts";
-import type { OpenFile } from "../../fs/open-file.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
-import type { Kernel } from "../../kernel/kernel.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Call, HandleCall } from "./calls.ts";
 import { noise } from "./contents.ts";
+import type { TestedFile, TestedFileSystem } from "./recorded-calls.ts";
+import type { Booted } from "./subject.ts";
 
 export type Script = readonly Call[];
 
@@ -39,8 +38,8 @@ export function comb(path: string, teeth: number): Call[] {
 }
 
 /** A script goes on after a call fails. Its handles are variables that all the threads share. */
-export function runScripts(kernel: Kernel, scripts: readonly Script[]): void {
-  const handles = new Map<string, OpenFile>();
+export function runScripts(kernel: Booted, scripts: readonly Script[]): void {
+  const handles = new Map<string, TestedFile>();
 
   function* runScript(script: Script): Op {
     for (const call of script) {
@@ -63,7 +62,7 @@ export function runScripts(kernel: Kernel, scripts: readonly Script[]): void {
   kernel.run(runAll());
 }
 
-function* make(call: Call, fileSystem: FileSystem, handles: Map<string, OpenFile>): Op<unknown> {
+function* make(call: Call, fileSystem: TestedFileSystem, handles: Map<string, TestedFile>): Op<unknown> {
   if ("handle" in call) {
     const file = handles.get(call.handle);
     return file && (yield* onHandle(file, call));
@@ -87,7 +86,7 @@ function* make(call: Call, fileSystem: FileSystem, handles: Map<string, OpenFile
   }
 }
 
-function onHandle(file: OpenFile, call: HandleCall): Op<unknown> {
+function onHandle(file: TestedFile, call: HandleCall): Op<unknown> {
   switch (call.op) {
     case "close":
     case "length":

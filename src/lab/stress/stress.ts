@@ -2,16 +2,13 @@
 // calls explains every result and what is on the disk afterwards.
 
 import { DiskImage } from "../../hal/image.ts";
-import { boot } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
-import { examine } from "../../offline/check/checker.ts";
-import { describeProblem } from "../../offline/check/findings.ts";
-import { modelFrom } from "../model/from-disk.ts";
 import { describeHistory, type History, readTree, recordCalls } from "../model/history.ts";
 import { Orders } from "../model/linearize.ts";
 import { type RandomDisk, randomDisk, randomScenario, type ScenarioShape } from "../model/random-scenario.ts";
 import { type Scenario, type Start, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
 import { runScripts } from "../model/scripts.ts";
+import { type Subject, THIS_KERNEL } from "../model/subject.ts";
 
 const SHAPE: ScenarioShape = { mostThreads: 4, callsPerThread: 12 };
 /** Making a disk takes longer than a run on it, so this many seeds in a row start from the same one. */
@@ -70,33 +67,38 @@ function stressRun(seed: number, scenario: Scenario, start: Start, overrides: Ov
   return { calls, violation: { seed, problem, history: describeHistory(history) } };
 }
 
-export function judge(scenario: Scenario, start: Start, overrides: Overrides = () => ({})): Verdict {
+export function judge(
+  scenario: Scenario,
+  start: Start,
+  overrides: Overrides = () => ({}),
+  subject: Subject = THIS_KERNEL,
+): Verdict {
   start.spare.set(start.image.bytes);
   const image = new DiskImage(start.spare);
   const options = { ...scenario.options, ...overrides() };
   let history: History = [];
   try {
-    const kernel = boot(image, options);
+    const kernel = subject.boot(image, options);
     history = recordCalls(kernel);
     runScripts(kernel, scenario.scripts);
     const { cache } = kernel.halt();
-    if (cache.peak > cache.capacity) return { history, problem: `the kernel held ${cache.peak} sectors in memory` };
-    const examination = examine(image);
-    const [damage] = examination.survey.problems;
-    if (damage) return { history, problem: `the disk fails its check: ${describeProblem(damage)}` };
-    const tree = modelFrom(examination).tree();
+    if (cache && cache.peak > cache.capacity)
+      return { history, problem: `the kernel held ${cache.peak} sectors in memory` };
+    const onDisk = subject.modelOf?.(image);
+    if (typeof onDisk === "string") return { history, problem: onDisk };
+    const tree = onDisk?.tree() ?? treeAfterBoot(subject, image);
     const { isLinearizable } = new Orders(history, start.model, tree);
     if (!isLinearizable) return { history, problem: whyUnexplained(history, start.model, tree) };
-    const isReadBack = (scenario.options.seed ?? 0) % RUNS_PER_READ_BACK === 0;
-    const isMisread = isReadBack && treeAfterBoot(image).join("\0") !== tree.join("\0");
+    const isReadBack = onDisk && (scenario.options.seed ?? 0) % RUNS_PER_READ_BACK === 0;
+    const isMisread = isReadBack && treeAfterBoot(subject, image).join("\0") !== tree.join("\0");
     return { history, problem: isMisread ? "a fresh boot finds other files than the checker does" : undefined };
   } catch (error) {
     return { history, problem: stoppedBy(error) };
   }
 }
 
-function treeAfterBoot(image: DiskImage): string[] {
-  const kernel = boot(image);
+function treeAfterBoot(subject: Subject, image: DiskImage): string[] {
+  const kernel = subject.boot(image);
   return kernel.run(readTree(kernel.fileSystem));
 }
 
