@@ -24,6 +24,8 @@ const DEFAULT_DISK = "DISK";
 const SHELL_ONLY = [
   "cd",
   "pwd",
+  "echo",
+  "clear",
   "sync",
   "stats",
   ...[...HANDLE_COMMANDS, ...EXERCISE_COMMANDS].map(({ name }) => name),

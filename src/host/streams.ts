@@ -68,6 +68,10 @@ class DescriptorSink implements Sink {
     for (let done = 0; done < bytes.length && !this.isClosed; ) done += this.writeSome(bytes.subarray(done));
   }
 
+  clear(): void {
+    if (this.isTerminal && process.env.TERM !== "dumb") this.write("\x1b[H\x1b[2J");
+  }
+
   private writeSome(bytes: Uint8Array): number {
     try {
       return writeSync(this.descriptor, bytes);

@@ -82,6 +82,7 @@ const OTHER_NAMES: ReadonlyMap<string, readonly string[]> = new Map([
   ["touch", ["create"]],
   ["format", ["mkfs"]],
   ["fsck", ["check", "repair"]],
+  ["clear", ["cls"]],
   ["exit", ["quit", "halt"]],
 ]);
 

@@ -13,7 +13,7 @@ const GROUPS: Readonly<Record<string, readonly string[]>> = {
   Programs: ["run", "samples"],
   "Watching and measuring": ["demo", "playground", "report", "bench", "crashtest", "stress", "fill", "together", "-t"],
   "Your own code": ["init", "exec"],
-  "The shell": ["help", "exit"],
+  "The shell": ["echo", "clear", "help", "exit"],
 };
 
 export function commandList(commands: readonly Described[]): string[] {

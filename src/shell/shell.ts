@@ -5,14 +5,17 @@ import { FsError } from "../storage/errors.ts";
 import { type Command, type Context, commandNamed, defineCommand } from "./command.ts";
 import { EXERCISE_COMMANDS } from "./commands/exercises.ts";
 import { HANDLE_COMMANDS } from "./commands/handles.ts";
+import { exists } from "./disk/disk-paths.ts";
 import { EXIT, type ExitCode, exitCodeOf, Failure, isRecoverable, messagesOf, UsageError } from "./errors.ts";
 import { commandHelp, commandList } from "./help.ts";
 import { printable } from "./io/output.ts";
+import { RedirectedOutput } from "./io/redirected-output.ts";
 import type { Source } from "./io/streams.ts";
 import { type Arguments, parseArguments } from "./syntax/arguments.ts";
 import type { Option } from "./syntax/options.ts";
+import { redirectionIn } from "./syntax/redirection.ts";
 import { linesOf } from "./syntax/script-lines.ts";
-import { wordsOf } from "./syntax/words.ts";
+import { parseLine } from "./syntax/words.ts";
 
 export class Shell<C extends Context = Context> {
   readonly commands: readonly Command<C>[];
@@ -31,18 +34,30 @@ export class Shell<C extends Context = Context> {
       this.context.output.error(
         `${place}"${word}" is taken as one word, just as it is shown; if that is meant, put it in plain quotes`,
       );
-    const [name, ...words] = wordsOf(line, warn);
-    if (name === undefined) return EXIT.done;
-    if ([name, ...words].some((word) => !word.isWellFormed())) {
+    const { session, output } = this.context;
+    const parsed = parseLine(line, warn);
+    if (parsed.words.some((word) => !word.isWellFormed())) {
       throw new UsageError(
         `"${line}" is not valid UTF-8 or UTF-16 text; save the script, or set the terminal, as UTF-8`,
       );
     }
+    const { words, redirection } = redirectionIn(parsed, (path) =>
+      session.read((fileSystem) => exists(fileSystem, path)),
+    );
+    if (!redirection) return this.runWords(words, { ...this.context, stdin });
+    const result = new RedirectedOutput(redirection);
+    const code = await this.runWords(words, { ...this.context, stdin, output: output.withResultTo(result) });
+    if (code === EXIT.done) session.change((fileSystem) => result.store(fileSystem));
+    return code;
+  }
+
+  private async runWords([name, ...words]: readonly string[], context: C): Promise<ExitCode> {
+    if (name === undefined) return EXIT.done;
     // As in a line copied from the manual.
     if (name === "nachos") throw new UsageError('this is the shell of nachos; leave out "nachos"');
-    if (words.length === 1 && words[0] === "--help") return this.runLine(`help ${name}`, stdin);
+    if (words.length === 1 && words[0] === "--help") return this.runWords(["help", name], context);
     const command = commandNamed(name, this.commands, "help");
-    return (await command.run({ ...this.context, stdin }, argumentsOf(words, command.options))) ?? EXIT.done;
+    return (await command.run(context, argumentsOf(words, command.options))) ?? EXIT.done;
   }
 
   /** Shows the working directory. It does not boot the machine, so a disk that will not mount can still be repaired. */
@@ -78,7 +93,7 @@ export class Shell<C extends Context = Context> {
   async runScript(script: Source, name: string, stdin: Source): Promise<ExitCode> {
     const { session, output } = this.context;
     let lineNumber = 0;
-    for await (const line of linesOf(script)) {
+    for await (const line of linesOf(script, name)) {
       // Not before the first line has come: the other end of a pipe may be a nachos that is reading the image.
       session.mount("write");
       const place = `${name}, line ${++lineNumber}`;
@@ -106,6 +121,22 @@ export class Shell<C extends Context = Context> {
         usage: "pwd",
         summary: "Print the working directory",
         run: ({ session, output }) => output.line(session.read((fileSystem) => fileSystem.cwd())),
+      }),
+      defineCommand({
+        usage: "echo [...text]",
+        summary: 'Print the words; "> PATH" after them writes a file, and ">> PATH" adds to it',
+        examples: ["echo hello > greeting", "echo -n no newline >> greeting"],
+        run({ output }, ...text: string[]): void {
+          const isBare = text[0] === "-n";
+          const line = text.slice(Number(isBare)).join(" ");
+          // The text is the user's own, so its tabs and newlines are not escaped as a name's would be.
+          output.write(isBare ? line : `${line}\n`);
+        },
+      }),
+      defineCommand({
+        usage: "clear",
+        summary: "Clear the terminal's screen",
+        run: ({ output }) => output.stdout.clear?.(),
       }),
       defineCommand({
         usage: "sync",

@@ -100,6 +100,46 @@ describe("a script", () => {
   test("that is missing is named", () => isRefused("shell nothing", 1, "nothing: no such file or directory"));
 });
 
+describe("an input that is no script", () => {
+  const TOO_LONG = "s, line 1: a line can be at most 2097152 bytes long";
+
+  test("is refused as soon as a line passes the limit", async () => {
+    let reads = 0;
+    const endless = { isTerminal: false, read: async () => new Uint8Array(65536).fill(++reads && 97) };
+    await expect(Array.fromAsync(linesOf(endless, "s"))).rejects.toThrow(TOO_LONG);
+    expect(reads).toBe(33);
+  });
+
+  test("is not quoted at length", async () => {
+    const { code, stderr } = await nachos("shell", { input: `cat ${"x".repeat(100_000)}` });
+    expect([code, stderr.length < 1000]).toEqual([1, true]);
+    expect(stderr).toMatch(/^nachos: standard input, line 1: x+\[... \d+ more characters ...]x+: .*ENAMETOOLONG/);
+  });
+});
+
+describe("a redirection", () => {
+  test.each([
+    [["echo hi > f"], "hi\n"],
+    [["echo a long line > f", "echo hi>f"], "hi\n"],
+    [["echo a >>f", 'echo -n "b\\t" c>> f'], "a\nb\t c"],
+    [["echo > f '>' \\> \"a|b\""], "> > a|b\n"],
+    [["echo a > f", "cat f f > f", "ls >>f"], "a\na\nf\n"],
+    [["touch f", "open h f", "write h a > b >> c"], "a > b >> c"],
+  ])("%j", async (lines, text) => expect(await script(...lines, "cat f")).toBe(text));
+
+  test("is none where the word is a name", async () => {
+    expect(await script("touch > >a", "echo hi > b", "cat b > >a", "clear", "ls")).toBe("hi\n>\n>a\nb\n");
+  });
+
+  test.each([
+    ["echo a >", 2, "> needs a path"],
+    ["echo a > b > c", 2, "only one"],
+    ["echo a | cat", 2, "only one"],
+    ["echo a > /", 1, "is a directory"],
+    ["cat nothing > f", 1, "nothing: no such file"],
+  ])("%s is refused", (input, code, message) => isRefused("shell", code, message, { input }));
+});
+
 describe("in the shell", () => {
   test("each handle has its own position", async () => {
     const lines = ["touch f", "open a f", "open b f", "write a hello  -- world", "write a -1", "read b 5", "seek b 9"];

@@ -1,7 +1,8 @@
 import { expect, test } from "bun:test";
-import { linkSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { Directory } from "../../src/fs/directories/directory.ts";
 import { hostTree, inScratchDirectory, jsonOf, nachos, script, succeeds, writeHostTree } from "../cli/support.ts";
+import { intercept } from "../host/support.ts";
 import { codeOf, formattedImage, onImage, text } from "../support/kernel.ts";
 
 inScratchDirectory();
@@ -51,8 +52,7 @@ test("get follows no symbolic link that has a name from the disk", async () => {
 
 test("get -r does not put two files in one, where the host takes two names for the same", async () => {
   await script("truncate README 1", "truncate readme 2");
-  writeHostTree({ "out/README": "" });
-  linkSync("out/README", "out/readme");
+  using _stat = intercept("statSync", (stat, path, options) => stat(path.replace("readme", "README"), options));
   expect((await nachos("get -r / out")).stderr).toContain(
     "out/readme: on the host this is a file that was just copied",
   );

@@ -40,7 +40,7 @@ async function runFile(shell: Shell<HostContext>, path: string): Promise<ExitCod
     !stdin.isTerminal &&
     !path.startsWith("/dev/") &&
     onHostFile(path, () => statSync(path)).isFile() &&
-    (await reading(path, putsStandardInput));
+    (await reading(path, (script) => putsStandardInput(script, path)));
   const input = isWaitedFor ? await readAhead(stdin) : stdin;
   return reading(path, (script) => shell.runScript(script, path, input));
 }
@@ -54,8 +54,8 @@ async function reading<T>(path: string, use: (source: Source) => Promise<T>): Pr
   }
 }
 
-async function putsStandardInput(script: Source): Promise<boolean> {
-  for await (const line of linesOf(script)) {
+async function putsStandardInput(script: Source, path: string): Promise<boolean> {
+  for await (const line of linesOf(script, path)) {
     const { words } = scan(line);
     if (words[0] === "put" && words.includes("-")) return true;
   }

@@ -25,7 +25,7 @@ const OLD_ROW = z.object({
 export async function readBaseline(path: string): Promise<(row: Row) => Row> {
   const { bytes } = await readHostFile(existsSync(hostPathIn(path, SAVED)) ? hostPathIn(path, SAVED) : path);
   // As lines, since a shell's ">" may have saved it as UTF-16.
-  const lines = await Array.fromAsync(linesOf(memorySource(bytes ?? "")));
+  const lines = await Array.fromAsync(linesOf(memorySource(bytes ?? ""), path, Number.POSITIVE_INFINITY));
   const oldRows = z.safeParse(z.array(OLD_ROW), parsed(lines.join("\n"))).data;
   if (!oldRows) throw new Failure(`${path}: not the JSON of "bench --json" or "bench --out"`);
 

@@ -43,7 +43,10 @@ export const report = defineHostCommand({
 async function readTraceFile(file: string): Promise<NamedTrace> {
   const descriptor = onHostFile(file, () => openSync(file, "r"));
   try {
-    return { name: basename(file), path: await readTrace(linesOf(bounded(descriptorSource(descriptor, file), file))) };
+    return {
+      name: basename(file),
+      path: await readTrace(linesOf(bounded(descriptorSource(descriptor, file), file), file)),
+    };
   } catch (error) {
     throw error instanceof TraceError ? new Failure(`${file}: ${error.message}`) : error;
   } finally {

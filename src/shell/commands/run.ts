@@ -34,7 +34,7 @@ export async function readSyscalls(
   if (path === undefined) return undefined;
   if (!hostFiles) throw new Failure("--syscalls reads a file of the host, and there is no host here");
   const lines: string[] = [];
-  for await (const line of linesOf(memorySource(await hostFiles.read(path)))) lines.push(line);
+  for await (const line of linesOf(memorySource(await hostFiles.read(path)), path)) lines.push(line);
   try {
     return parseSyscallHeader(lines.join("\n"));
   } catch (error) {

@@ -25,6 +25,10 @@ export function* statusIfAny(fileSystem: FileSystem, path: string): Op<FileStatu
   }
 }
 
+export function* exists(fileSystem: FileSystem, path: string): Op<boolean> {
+  return (yield* statusIfAny(fileSystem, path)) !== undefined;
+}
+
 /** As in cp and mv: a destination that is a directory means a name inside it. */
 export function* destinationOf(fileSystem: FileSystem, path: string, name: string): Op<string> {
   return (yield* statusIfAny(fileSystem, path))?.type === "directory" ? pathIn(path, name) : path;

@@ -10,6 +10,7 @@ import type { Sink } from "./streams.ts";
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const UNSEEN = new RegExp(`${STRAY.source}|[\\u200c\\u200d]`, "g");
 const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+const MESSAGE_ENDS = 400;
 const CLEAR_LINE = "\r\x1b[K";
 const PROGRESS_INTERVAL_MS = 100;
 /** A line that wrapped could not be erased. */
@@ -17,6 +18,15 @@ const PROGRESS_WIDTH = 79;
 
 export function printable(text: string): string {
   return showBadBytes(text).replace(UNPRINTABLE, escapeOf);
+}
+
+/** A message may quote its input, of any length. The place comes at its start and the cause at its end, so both stay. */
+export function abridged(message: string): string {
+  const leftOut = message.length - 2 * MESSAGE_ENDS;
+  if (leftOut < MESSAGE_ENDS) return message;
+  const start = message.slice(0, MESSAGE_ENDS).replace(/[\ud800-\udbff]$/, "");
+  const end = message.slice(-MESSAGE_ENDS).replace(/^[\udc00-\udfff]/, "");
+  return `${start}[... ${leftOut} more characters ...]${end}`;
 }
 
 function escapeOf(character: string): string {
@@ -59,6 +69,11 @@ export class Output {
     readonly stderr: Sink,
   ) {}
 
+  /** For a command whose result goes elsewhere. Its errors still come here. */
+  withResultTo(sink: Sink): Output {
+    return Object.assign(new Output(sink, this.stderr), { error: (message: string) => this.error(message) });
+  }
+
   /** Part of the result, exactly as it is. */
   write(data: Uint8Array | string): void {
     this.endProgress();
@@ -88,7 +103,7 @@ export class Output {
 
   /** A character that cannot be seen may be the very cause, so it is shown. */
   error(message: string): void {
-    this.note(`nachos: ${message.replace(UNSEEN, escapeOf)}`);
+    this.note(`nachos: ${abridged(message).replace(UNSEEN, escapeOf)}`);
   }
 
   /** Shows how far a long job has got, on a terminal only. Call it as often as you like; any other output erases it. */

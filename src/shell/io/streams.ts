@@ -12,6 +12,8 @@ export interface Sink {
   readonly isClosed: boolean;
   /** Returns when all of it is written. */
   write(data: Uint8Array | string): void;
+  /** Wipes the screen, if there is one. */
+  clear?(): void;
 }
 
 /** For a command that runs for long. */

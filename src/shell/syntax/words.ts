@@ -15,11 +15,20 @@ type Quote = "'" | '"';
 
 const ESCAPES: Readonly<Record<string, string>> = { '"': '"', "\\": "\\", n: "\n", r: "\r", t: "\t" };
 const STRAYS = new RegExp(`${STRAY.source}+`, "y");
-const SPECIAL = new RegExp(`[ \\t'"\\\\#${Object.keys(CURLY_QUOTES).join("")}]|${STRAY.source}`, "g");
+const SPECIAL = new RegExp(`[ \\t'"\\\\#<>|${Object.keys(CURLY_QUOTES).join("")}]|${STRAY.source}`, "g");
+
+/** Characters that mean nothing special anywhere, so that a long word is taken in one step. */
+const PLAIN = /[\w./-]+/y;
+const MAX_WORDS = 65_536;
+
+export interface Line {
+  readonly words: string[];
+  /** Where <, > and | stand outside quotes: in which word, and how far into it. */
+  readonly signs: readonly { readonly word: number; readonly offset: number }[];
+}
 
 /** A line that may still be being typed. */
-interface Scan {
-  readonly words: string[];
+interface Scan extends Line {
   /** The word that runs up to the end of the line, if one does. It is not in `words`. */
   readonly last: string | undefined;
   readonly openQuote: Quote | undefined;
@@ -34,6 +43,7 @@ export function scan(line: string): Scan {
 class Scanner {
   private at = 0;
   private readonly words: string[] = [];
+  private readonly signs: { word: number; offset: number }[] = [];
   private word: string | undefined;
   private openQuote: Quote | undefined;
   private readonly doubtful = new Set<number>();
@@ -44,22 +54,26 @@ class Scanner {
   constructor(private readonly line: string) {}
 
   scanAll(): Scan {
-    const { line, words, doubtful } = this;
+    const { line, words, signs, doubtful } = this;
     while (this.at < line.length && !(line[this.at] === "#" && this.word === undefined)) this.scanNext();
-    return { words, last: this.word, openQuote: this.openQuote, doubtful };
+    return { words, signs, last: this.word, openQuote: this.openQuote, doubtful };
   }
 
   private scanNext(): void {
     STRAYS.lastIndex = this.at;
     const [strays] = STRAYS.exec(this.line) ?? [];
-    const character = strays ?? this.line.charAt(this.at);
+    PLAIN.lastIndex = this.at;
+    const character = strays ?? PLAIN.exec(this.line)?.[0] ?? this.line.charAt(this.at);
     this.at += character.length;
     if (strays) this.scanStrays(strays);
     else if (character === " " || character === "\t") this.endWord();
     else if (character === "\\" && this.at < this.line.length) this.add(this.line.charAt(this.at++));
     else if (character === "'" || character === '"') this.scanQuoted(character, this.endOfQuote(character, character));
-    else if (this.word === undefined && character in CURLY_QUOTES) this.scanCurlyQuoted(character);
-    else this.add(character);
+    else if (this.word === undefined && Object.hasOwn(CURLY_QUOTES, character)) this.scanCurlyQuoted(character);
+    else {
+      if ("<>|".includes(character)) this.signs.push({ word: this.words.length, offset: this.word?.length ?? 0 });
+      this.add(character);
+    }
   }
 
   private scanStrays(strays: string): void {
@@ -114,12 +128,17 @@ class Scanner {
 }
 
 /** `onDoubt` gets each word that may not be what it looks like. */
-export function wordsOf(line: string, onDoubt?: (word: string) => void): string[] {
-  const { words, last, openQuote, doubtful } = scan(line);
+export function parseLine(line: string, onDoubt?: (word: string) => void): Line {
+  const { words, signs, last, openQuote, doubtful } = scan(line);
   if (openQuote) throw new UsageError(`the quote ${openQuote} is not closed`);
   if (last !== undefined) words.push(last);
+  if (words.length > MAX_WORDS) throw new UsageError(`a line can have at most ${MAX_WORDS} words`);
   for (const position of doubtful) onDoubt?.(words[position] ?? "");
-  return words;
+  return { words, signs };
+}
+
+export function wordsOf(line: string, onDoubt?: (word: string) => void): string[] {
+  return parseLine(line, onDoubt).words;
 }
 
 /** What to type, inside `quote` or outside any, for `text` to become part of a word. */
