@@ -45,6 +45,12 @@ interface CrashOptions {
   readonly recoverer?: Subject;
 }
 
+/** Says what is wrong with the files that recovery leaves after a crash at so many writes, if anything is. */
+export type FileJudge = (tree: readonly string[], writes: number) => string | undefined;
+
+/** What a file system promises of a crash. Given a run and its last files, it returns a judge, or why it cannot. */
+export type CrashPromise = (recording: Recording, finalTree: readonly string[]) => FileJudge | string;
+
 const EVERY_WRITE: Stretch = { first: 0, end: Number.POSITIVE_INFINITY };
 const MOST_LINES_SHOWN = 12;
 
@@ -82,7 +88,7 @@ export function* crashPointsOf(
 
 export class CrashTester {
   /** Or what is wrong with the run even without a crash. */
-  private readonly survivors: Survivors | string;
+  private readonly judge: FileJudge | string;
   private readonly recoveries: Recoveries;
   private readonly spare: Uint8Array;
 
@@ -90,45 +96,37 @@ export class CrashTester {
     private readonly recording: Recording,
     options: () => BootOptions,
     recoverer: Subject = THIS_KERNEL,
+    promise: CrashPromise = somePrefix,
   ) {
-    const { firstImage, writes, history } = recording;
+    const { firstImage, writes } = recording;
     this.spare = firstImage.slice();
     this.recoveries = new Recoveries(firstImage.slice(), options, recoverer);
-    const initial = modelOf(new DiskImage(firstImage));
     const end = this.recoveries.findingFor(this.replayTo(writes.length));
-    if ("problem" in end) {
-      this.survivors = end.problem;
-      return;
-    }
-    const orders = new Orders(history, initial, end.tree);
-    this.survivors = orders.isLinearizable
-      ? new Survivors(orders, history, initial.logSlots > 0)
-      : whyUnexplained(history, initial, end.tree);
+    this.judge = "problem" in end ? end.problem : promise(recording, end.tree);
   }
 
   *crashPoints({ first, end }: Stretch = EVERY_WRITE): Generator<CrashPoint> {
-    const { survivors } = this;
-    if (typeof survivors === "string") {
-      if (first === 0) yield { writes: 0, problem: `even without a crash, ${survivors}` };
+    const { judge } = this;
+    if (typeof judge === "string") {
+      if (first === 0) yield { writes: 0, problem: `even without a crash, ${judge}` };
       return;
     }
     const crashed = this.replayTo(first);
     for (const [offset, write] of this.recording.writes.slice(first, end).entries()) {
-      yield* this.pointsAfter(first + offset, crashed, survivors);
+      yield* this.pointsAfter(first + offset, crashed, judge);
       crashed.writeSector(write.sector, write.contents);
     }
   }
 
-  private *pointsAfter(writes: number, crashed: Replay, survivors: Survivors): Generator<CrashPoint> {
+  private *pointsAfter(writes: number, crashed: Replay, judge: FileJudge): Generator<CrashPoint> {
     let allowed: string | undefined;
     const problemOf = (replay: Replay): string | undefined => {
       const finding = this.recoveries.findingFor(replay);
       if ("problem" in finding) return finding.problem;
       const key = finding.tree.join("\0");
-      const verdict = key === allowed ? "allowed" : survivors.judge(finding.tree, writes);
-      if (verdict !== "allowed") return describeWrongFiles(finding.tree, verdict === "not found");
-      allowed = key;
-      return undefined;
+      const wrong = key === allowed ? undefined : judge(finding.tree, writes);
+      if (wrong === undefined) allowed = key;
+      return wrong;
     };
 
     const problem = problemOf(crashed);
@@ -139,7 +137,7 @@ export class CrashTester {
     try {
       recovery = this.recoveries.writesAfter(crashed);
     } catch (error) {
-      yield { writes, recoveryWrites: 0, problem: stoppedBy(error) };
+      yield { writes, recoveryWrites: 0, problem: this.recoveries.explain(error) };
       return;
     }
     if (recovery.length < 2) return;
@@ -155,6 +153,18 @@ export class CrashTester {
     for (const { sector, contents } of this.recording.writes.slice(0, writes)) replay.writeSector(sector, contents);
     return replay;
   }
+}
+
+/** This kernel's promise: a crash leaves the state after some prefix of the calls. */
+function somePrefix({ firstImage, history }: Recording, finalTree: readonly string[]): FileJudge | string {
+  const initial = modelOf(new DiskImage(firstImage));
+  const orders = new Orders(history, initial, finalTree);
+  if (!orders.isLinearizable) return whyUnexplained(history, initial, finalTree);
+  const survivors = new Survivors(orders, history, initial.logSlots > 0);
+  return (tree, writes) => {
+    const verdict = survivors.judge(tree, writes);
+    return verdict === "allowed" ? undefined : describeWrongFiles(tree, verdict === "not found");
+  };
 }
 
 function describeWrongFiles(tree: readonly string[], wasCutShort: boolean): string {

@@ -55,16 +55,24 @@ export class Recoveries {
       this.ofRecovered.set(key, finding);
       return finding;
     } catch (error) {
-      return { problem: stoppedBy(error) };
+      return { problem: this.explain(error) };
     }
   }
 
+  explain(error: unknown): string {
+    return this.recoverer.explain?.(error) ?? stoppedBy(error);
+  }
+
   private goOn(kernel: Booted, image: DiskImage, before: CheckReport | undefined): Finding {
-    const tree = kernel.run(readTree(kernel.fileSystem));
-    if (before && !before.layout.log) return { tree };
+    const tree = kernel.run((this.recoverer.readTree ?? readTree)(kernel.fileSystem));
+    if (this.recoverer.workAfterCrash) {
+      this.recoverer.workAfterCrash(kernel, tree);
+      return { tree };
+    }
+    if (!before?.layout.log) return { tree };
 
     const usage = kernel.fileSystem.usage && kernel.run(kernel.fileSystem.usage());
-    if (before && usage && usage.freeSectors !== before.freeSectors) {
+    if (usage && usage.freeSectors !== before.freeSectors) {
       return { problem: `recovery left ${usage.freeSectors} sectors free, not ${before.freeSectors}` };
     }
     kernel.run(workOn(kernel.fileSystem));

@@ -25,6 +25,8 @@ export interface CallRecord {
   readonly likelyOrder: number;
 }
 
+export type BegunCall = Pick<CallRecord, "thread" | "call" | "started">;
+
 export type History = readonly CallRecord[];
 
 /** Returns the history, which grows as the kernel runs. */
@@ -58,8 +60,12 @@ function* readWhole(fileSystem: TestedFileSystem, path: string): Op<Uint8Array> 
   return bytes;
 }
 
-class Recorder {
+export class Recorder {
   readonly history: CallRecord[] = [];
+  /** What each call returned or threw. It is kept apart, since a history must be plain data. */
+  readonly outcomes = new Map<CallRecord, unknown>();
+  /** The calls that have neither returned nor been refused. */
+  readonly unfinished = new Set<BegunCall>();
   private order = 0;
   private handles = 0;
   private readonly threads = new Map<Thread, number>();
@@ -75,7 +81,7 @@ class Recorder {
       forked: (thread: Thread): void => {
         const child = this.threads.size + 1;
         this.threads.set(thread, child);
-        if (this.hasLeftRoot) this.add({ op: "fork", child }, this.now(), "ok");
+        if (this.hasLeftRoot) this.end(this.begin({ op: "fork", child }), "ok", undefined);
       },
       *exiting(): Op {},
     });
@@ -104,24 +110,34 @@ class Recorder {
     const call = "data" in given ? { ...given, data: new Uint8Array(given.data) } : given;
     if ("as" in call) this.handles++;
     this.hasLeftRoot ||= call.op === "chdir";
-    const started = this.now();
+    const begun = this.begin(call);
     try {
       const value = yield* running;
-      this.add(call, started, describe ? describe(value) : "ok");
+      this.end(begun, describe ? describe(value) : "ok", value);
       if ("as" in call) this.watch(Object(value), OPEN_FILE_CALLS, call.as);
       return value;
     } catch (error) {
-      if (error instanceof FsError) this.add(call, started, error.code);
+      if (error instanceof FsError) this.end(begun, error.code, error);
       throw error;
     }
   }
 
-  private add(call: Step, started: Moment, result: Result): void {
+  private begin(call: Step): BegunCall {
+    const begun = { thread: this.threads.get(this.kernel.scheduler.current) ?? 0, call, started: this.now() };
+    this.unfinished.add(begun);
+    return begun;
+  }
+
+  private end(begun: BegunCall, result: Result, outcome: unknown): void {
+    const { thread, call, started } = begun;
     const { current } = this.kernel.scheduler;
     const returned = this.now();
     const transaction = this.lastTransactions.get(current) ?? -1;
     const likelyOrder = transaction > started.order ? transaction : returned.order;
-    this.history.push({ thread: this.threads.get(current) ?? 0, call, started, returned, result, likelyOrder });
+    const record = { thread, call, started, returned, result, likelyOrder };
+    this.unfinished.delete(begun);
+    this.history.push(record);
+    this.outcomes.set(record, outcome);
   }
 
   private now(): Moment {

@@ -60,6 +60,16 @@ export class Orders {
     return this.leadsToEnd(this.start);
   }
 
+  /** Of the prefixes that have been tried, the one with the most calls, and the calls that might come next. */
+  get furthest(): { readonly model: Model; readonly next: readonly CallRecord[] } {
+    const lengthOf = ({ done }: Prefix): number => done.reduce((sum, count) => sum + count, 0);
+    const { done, model, firstMissingReturn } = [...this.known.values()]
+      .flat()
+      .reduce((longest, prefix) => (lengthOf(prefix) > lengthOf(longest) ? prefix : longest));
+    const upcoming = this.lanes.flatMap((records, lane) => records[done[lane] ?? 0] ?? []);
+    return { model, next: upcoming.filter(({ started }) => started.order < firstMissingReturn) };
+  }
+
   /** Depth first, with a stack of its own, since a history can be long. */
   leadsToEnd(from: Prefix): boolean {
     if (from.leadsToEnd !== undefined) return from.leadsToEnd;

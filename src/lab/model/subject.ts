@@ -6,6 +6,7 @@ import { boot, type Kernel } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { type CheckReport, checkImage, examine } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
+import type { Op } from "../../threads/thread.ts";
 import { modelFrom } from "./from-disk.ts";
 import type { Model } from "./model.ts";
 import type { TestedFileSystem } from "./recorded-calls.ts";
@@ -17,6 +18,12 @@ export interface Subject {
   checkImage?(image: DiskImage): CheckReport;
   /** The model that matches a cleanly halted disk, with its free space; or the damage. It shares the image's bytes. */
   modelOf?(image: DiskImage): Model | string;
+  /** Takes the place of the testers' own walk over the files, which needs `list`. */
+  readTree?(fileSystem: TestedFileSystem): Op<string[]>;
+  /** Takes the place of the little work that is done after each recovery. It throws if anything is amiss. */
+  workAfterCrash?(booted: Booted, tree: readonly string[]): void;
+  /** Puts into words an error that stopped it. */
+  explain?(error: unknown): string;
 }
 
 /** A machine with the file system mounted. A `Kernel` is one. */

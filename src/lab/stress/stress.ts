@@ -3,21 +3,19 @@
 
 import { DiskImage } from "../../hal/image.ts";
 import type { BootOptions } from "../../kernel/options.ts";
-import { describeHistory, type History, readTree, recordCalls } from "../model/history.ts";
+import { describeHistory, type History, Recorder, readTree } from "../model/history.ts";
 import { Orders } from "../model/linearize.ts";
 import { type RandomDisk, randomDisk, randomScenario, type ScenarioShape } from "../model/random-scenario.ts";
 import { type Scenario, type Start, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
 import { runScripts } from "../model/scripts.ts";
 import { type Subject, THIS_KERNEL } from "../model/subject.ts";
+import { shrink } from "./shrink.ts";
 
 const SHAPE: ScenarioShape = { mostThreads: 4, callsPerThread: 12 };
 /** Making a disk takes longer than a run on it, so this many seeds in a row start from the same one. */
 export const SEEDS_PER_DISK = 16;
 /** The checker reads every file after every run. The kernel takes longer, and does after one run in this many. */
 const RUNS_PER_READ_BACK = 8;
-/** Dropping a call shifts every preemption after it, so a smaller scenario gets this many schedules to fail in. */
-const SCHEDULES_PER_SHRINK = 4;
-const CALLS_DROPPED_AT_ONCE = [16, 4, 2, 1, 1, 1];
 
 export interface StressViolation {
   readonly seed: number;
@@ -31,9 +29,15 @@ export interface StressRun {
   readonly violation: StressViolation | undefined;
 }
 
-interface Verdict {
+export interface Verdict {
   readonly history: History;
   readonly problem: string | undefined;
+  /** Undefined if the boot failed. */
+  readonly recorder: Recorder | undefined;
+  /** The files that were left, if the run got that far. */
+  readonly tree: readonly string[] | undefined;
+  /** What stopped the run, if anything did. */
+  readonly error: unknown;
 }
 
 /** Options that take the place of those that a seed would choose. They are made for each boot: a policy has state. */
@@ -63,7 +67,10 @@ function stressRun(seed: number, scenario: Scenario, start: Start, overrides: Ov
   const verdict = attempt(scenario);
   const calls = verdict.history.filter(({ call }) => call.op !== "fork").length;
   if (verdict.problem === undefined) return { calls, violation: undefined };
-  const { history, problem = verdict.problem } = shrink(scenario, verdict, attempt);
+  const { history, problem = verdict.problem } = shrink(scenario, verdict, (smaller) => {
+    const next = attempt(smaller);
+    return next.problem === undefined ? undefined : next;
+  });
   return { calls, violation: { seed, problem, history: describeHistory(history) } };
 }
 
@@ -76,53 +83,32 @@ export function judge(
   start.spare.set(start.image.bytes);
   const image = new DiskImage(start.spare);
   const options = { ...scenario.options, ...overrides() };
-  let history: History = [];
+  let recorder: Recorder | undefined;
+  let tree: string[] | undefined;
+  const verdict = (problem: string | undefined, error?: unknown): Verdict => {
+    return { history: recorder?.history ?? [], problem, recorder, tree, error };
+  };
   try {
     const kernel = subject.boot(image, options);
-    history = recordCalls(kernel);
+    recorder = new Recorder(kernel);
+    const { history } = recorder;
     runScripts(kernel, scenario.scripts);
     const { cache } = kernel.halt();
-    if (cache && cache.peak > cache.capacity)
-      return { history, problem: `the kernel held ${cache.peak} sectors in memory` };
+    if (cache && cache.peak > cache.capacity) return verdict(`the kernel held ${cache.peak} sectors in memory`);
     const onDisk = subject.modelOf?.(image);
-    if (typeof onDisk === "string") return { history, problem: onDisk };
-    const tree = onDisk?.tree() ?? treeAfterBoot(subject, image);
+    if (typeof onDisk === "string") return verdict(onDisk);
+    tree = onDisk?.tree() ?? treeAfterBoot(subject, image);
     const { isLinearizable } = new Orders(history, start.model, tree);
-    if (!isLinearizable) return { history, problem: whyUnexplained(history, start.model, tree) };
+    if (!isLinearizable) return verdict(whyUnexplained(history, start.model, tree));
     const isReadBack = onDisk && (scenario.options.seed ?? 0) % RUNS_PER_READ_BACK === 0;
     const isMisread = isReadBack && treeAfterBoot(subject, image).join("\0") !== tree.join("\0");
-    return { history, problem: isMisread ? "a fresh boot finds other files than the checker does" : undefined };
+    return verdict(isMisread ? "a fresh boot finds other files than the checker does" : undefined);
   } catch (error) {
-    return { history, problem: stoppedBy(error) };
+    return verdict(stoppedBy(error), error);
   }
 }
 
 function treeAfterBoot(subject: Subject, image: DiskImage): string[] {
   const kernel = subject.boot(image);
-  return kernel.run(readTree(kernel.fileSystem));
-}
-
-/** Drops calls, many at a time and then fewer, for as long as what is left still fails. */
-function shrink(failing: Scenario, first: Verdict, attempt: (scenario: Scenario) => Verdict): Verdict {
-  let [scenario, verdict] = [failing, first];
-
-  function tryWithout(thread: number, from: number, count: number): void {
-    const scripts = scenario.scripts.map((script, index) =>
-      index === thread ? script.toSpliced(from, count) : script,
-    );
-    for (let schedule = 0; schedule < SCHEDULES_PER_SHRINK; schedule++) {
-      const options = { ...scenario.options, seed: (scenario.options.seed ?? 0) + schedule };
-      const next = attempt({ ...scenario, scripts, options });
-      if (next.problem === undefined) continue;
-      [scenario, verdict] = [{ ...scenario, scripts, options }, next];
-      return;
-    }
-  }
-
-  for (const count of CALLS_DROPPED_AT_ONCE) {
-    for (const [thread, { length }] of scenario.scripts.entries()) {
-      for (let end = length; end > 0; end -= count) tryWithout(thread, Math.max(end - count, 0), Math.min(count, end));
-    }
-  }
-  return verdict;
+  return kernel.run((subject.readTree ?? readTree)(kernel.fileSystem));
 }
