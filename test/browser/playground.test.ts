@@ -164,8 +164,8 @@ test("Tab passes a long legend in one step, and the arrow keys pick out a file i
 
 test("a program takes typed input, and one that never ends leaves the page alive and can be stopped", async () => {
   const page = await open(url);
-  await type(page, "samples");
-  await enter(page, "run /sh");
+  await button(page, "run /sh").click();
+  await sees(page, "#terminal label", "reading");
   await enter(page, "mkdir from-mips");
   await enter(page, "exit");
   await sees(page, "main[aria-busy=false] #owners", "/from-mips");
@@ -218,6 +218,38 @@ test("starts from --disk, where names and contents stay text", async () => {
   expect([await page.locator("img").count(), await overflows(page)]).toEqual([0, false]);
 });
 
+test("a double click goes one step, and a reload finds that step, and the user's disk", async () => {
+  const page = await open(url);
+  await type(page, "mkdir mine");
+  await button(page, "3 Extensible files").click();
+  await sees(page, "#lesson", "Born empty");
+  await type(page, "touch theirs");
+  await page.locator("#lesson .primary").dblclick();
+  await sees(page, "[role=alert]", "The disk with your files is set aside");
+  await button(page, "Run without a guess").dblclick({ delay: 50 });
+  await sees(page, ".outcome", "The answer: its header and the free map");
+  await page.waitForURL(/#extensible-files\/2$/);
+  await page.reload();
+  await sees(page, "#lesson", "step 2 of 4");
+  await button(page, "Free play").click();
+  await sees(page, "#owners", "/mine");
+  await page.getByLabel("Disks set aside").selectOption({ index: 1 });
+  await sees(page, "#owners", "/theirs");
+});
+
+test("a browser that stores nothing warns before a reload", async () => {
+  const page = await open(url);
+  await page.addInitScript(() => Object.defineProperty(window, "indexedDB", { value: undefined }));
+  await page.reload();
+  await sees(page, "#lesson", "This browser does not keep your disk");
+  await type(page, "mkdir mine");
+  const asked = page.waitForEvent("dialog");
+  await page.evaluate(() => void setTimeout(() => location.reload()));
+  expect((await asked).type()).toBe("beforeunload");
+  await (await asked).dismiss();
+  await sees(page, "#owners", "/mine");
+});
+
 test.each([
   [1366, "light"],
   [360, "dark"],
@@ -225,7 +257,13 @@ test.each([
   "every lesson runs from its link, and fits %d pixels in %s",
   async (width, scheme) => {
     const page = await open(`${url}#${LESSONS[0].id}`, width, scheme);
-    for (const { heading } of LESSONS.flatMap(({ steps }) => steps)) {
+    for (const { heading, prediction } of LESSONS.flatMap(({ steps }) => steps)) {
+      if (prediction) {
+        await page.getByLabel(prediction.choices[0], { exact: true }).check();
+        expect({ heading, overflows: await overflows(page) }).toEqual({ heading, overflows: false });
+        await button(page, "Run it").click();
+        await sees(page, ".outcome", /^(✓ As you predicted:|✕ You said) /);
+      }
       await sees(page, "main[aria-busy=false] #lesson h2", heading);
       expect({ heading, overflows: await overflows(page) }).toEqual({ heading, overflows: false });
       await page.locator("#lesson .primary").click();

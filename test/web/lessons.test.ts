@@ -5,6 +5,7 @@ import { changesBetween, findingsOf } from "../../src/lab/observe/power-cut.ts";
 import { diskAt } from "../../src/lab/observe/recording.ts";
 import { inspectSector } from "../../src/offline/inspect/inspection.ts";
 import { LESSONS } from "../../src/web/playground/lessons/lessons.ts";
+import { isRight } from "../../src/web/playground/lessons/prediction.ts";
 import { sceneAt } from "../../src/web/playground/model/scene.ts";
 import { openPlayground } from "./support.ts";
 
@@ -102,12 +103,88 @@ const CLAIMS = {
   ],
 };
 
-test.each(LESSONS.map((lesson) => [lesson.id, lesson]))("what the lesson on %s says is so", async (id, lesson) => {
+/** By lesson, what comes true at each question. The words of the steps say the same. */
+const ANSWERS = {
+  synchronization: [["the reader of /a"], ["none"], ["the free map", "the commit record"]],
+  "large-files": [["one"], ["it takes a few sectors"]],
+  "extensible-files": [["its header", "the free map"], ["three"]],
+  performance: [["about 400,000"], ["1.5 to 3 times"], ["over 100 times"]],
+  hierarchy: [["the free map", "the header of /", "a header for /docs"], ["four"], ["three"]],
+  "crash-recovery": [["in drafts"], ["in final"], ["damage"]],
+};
+
+/** Each would make some step's words false, if the lesson went on from there. */
+const MEDDLING = [
+  (playground) => playground.type("ls"),
+  (playground) => playground.show({ position: 0, tab: "compare", sector: 9 }),
+  (playground) => playground.runLines(["mkdir -p a big diary docs drafts/essay", "cd a"]),
+  (playground) => playground.change({ log: false, readAhead: false }),
+  (playground) => playground.type("format --no-log"),
+  (playground) => playground.cutPower(),
+];
+
+/** The last step on performance takes as long as all the others together, so it has only the test of its claims. */
+const quickStepsOf = (lesson) => [...lesson.steps.keys()].slice(0, lesson.id === "performance" ? -1 : undefined);
+const EACH_LESSON = LESSONS.map((lesson) => [lesson.id, lesson]);
+
+function shownBy({ bench: { recording, position, trials }, tab, sector, lesson, prompt }) {
+  return {
+    disk: Bun.hash(recording.end.disk.bytes),
+    tick: recording.end.tick,
+    position,
+    trials,
+    tab,
+    sector,
+    prompt,
+    outcome: lesson.outcome,
+  };
+}
+
+test.each(EACH_LESSON)("the lesson on %s shows the same, whatever is done between its steps", async (_, lesson) => {
+  const [{ playground: calm }, { playground: meddled }] = [openPlayground(), openPlayground()];
+  for (const step of quickStepsOf(lesson)) {
+    await calm.goTo(lesson, step, []);
+    await meddled.goTo(lesson, step);
+    await MEDDLING[step % 2](meddled);
+    if (step < 4) await MEDDLING[2 + ((step + LESSONS.indexOf(lesson)) % 4)](meddled);
+    // Stop is pressed again and again.
+    const pressing = setInterval(() => meddled.stop());
+    meddled.onChange = () => meddled.stop();
+    await meddled.goTo(lesson, step, []);
+    clearInterval(pressing);
+    meddled.onChange = () => {};
+    expect(shownBy(meddled)).toEqual(shownBy(calm));
+  }
+});
+
+test("the power fails where the lesson says, wherever the timeline was left", async () => {
+  const [{ playground, screen }, lesson] = [openPlayground(), LESSONS.at(-1)];
+  await playground.goTo(lesson, 3, []);
+  playground.show({ position: 0 });
+  await playground.goTo(lesson, 4);
+  expect(screen()).toMatch(/touch more\nnachos: more: .*fsck --repair/);
+});
+
+test("a question comes before its step, and Next twice is Next once", async () => {
+  const [{ playground, screen }, lesson] = [openPlayground(), LESSONS[2]];
+  await playground.goTo(lesson, 1);
+  expect([playground.lesson.isAsking, playground.bench.lastLine]).toEqual([true, "touch diary"]);
+  const { bench } = playground;
+  await Promise.all([playground.goTo(lesson, 1, ["its data"]), playground.goTo(lesson, 1, [])]);
+  expect([playground.bench === bench, screen().match(/fill diary/g).length]).toEqual([true, 1]);
+  const { guess, outcome } = playground.lesson;
+  const guesses = [guess, ["its header"], ["the free map", "its header"]];
+  expect(guesses.map((each) => isRight(each, outcome))).toEqual([false, false, true]);
+});
+
+test.each(EACH_LESSON)("what the lesson on %s says is so", async (id, lesson) => {
   const { playground, screen } = openPlayground();
+  const answers = [];
   expect(CLAIMS[id]).toHaveLength(lesson.steps.length);
   for (const [step, check] of CLAIMS[id].entries()) {
     const printedBefore = screen().length;
-    await playground.goTo(lesson, step);
+    await playground.goTo(lesson, step, []);
+    if (playground.lesson.outcome) answers.push(playground.lesson.outcome.answer);
     const { sector, prompt, bench } = playground;
     const { recording, position, trials } = bench;
     const scene = sceneAt(recording, position, false);
@@ -122,4 +199,5 @@ test.each(LESSONS.map((lesson) => [lesson.id, lesson]))("what the lesson on %s s
     const writes = recording.steps.filter(({ op }) => op === "write").map(nameOf);
     check({ recording, position, trials, scene, printed, prompt, inspected, writes, cut });
   }
+  expect(answers).toEqual(ANSWERS[id]);
 });

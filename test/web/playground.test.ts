@@ -1,16 +1,15 @@
 import { describe, expect, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { DiskImage } from "../../src/index.ts";
-import { checkImage } from "../../src/offline/check/checker.ts";
+import { SUGGESTIONS } from "../../src/web/playground/lessons/suggestions.ts";
 import { diskImage, inScratchDirectory, isRefused, nachos, succeeds } from "../cli/support.ts";
 import { classicImage } from "../support/classic.ts";
 import { formattedImage, randomBytes, text, textOf } from "../support/kernel.ts";
-import { openPlayground } from "./support.ts";
+import { openPlayground, pathsOn } from "./support.ts";
 
 inScratchDirectory();
 
 const fileOf = (name, bytes) => new File([bytes], name);
-const pathsOn = (image) => [...new Set(checkImage(image).sectors.flatMap(({ path }) => path ?? []))].sort();
 
 async function until(condition) {
   while (!condition()) await Bun.sleep(1);
@@ -91,6 +90,16 @@ describe("the playground's machine", () => {
     expect(pathsOn(playground.bench.computer.image)).toContain("/made");
   });
 
+  test.each(SUGGESTIONS.map((lines) => [lines.at(-1), lines]))(
+    "the button %s works first, and again",
+    async (_, lines) => {
+      const { playground, screen } = openPlayground();
+      playground.onChange = () => playground.activity === "reading" && void playground.type("exit");
+      await playground.runLines([...lines, ...lines]);
+      expect(screen()).not.toContain("nachos: ");
+    },
+  );
+
   test("a retry that is stopped leaves the machine as it was", async () => {
     const { playground, type } = openPlayground();
     await type("mkdir d", "-t");
@@ -141,19 +150,6 @@ describe("the playground's disks", () => {
     await type("ls", "fsck --repair", "touch works");
     expect(screen()).toContain("sector 1 is damaged");
     expect(pathsOn(playground.bench.computer.image)).toEqual(["/", "/works"]);
-  });
-
-  test("no format, other disk or lesson loses the user's work", async () => {
-    const { playground, type } = openPlayground();
-    await playground.change({ sync: false });
-    await type("mkdir mine", "format");
-    await playground.restoreDisk();
-    await type("mkdir more");
-    await playground.openDisk(fileOf("OTHER", formattedImage().bytes));
-    await playground.restoreDisk();
-    await playground.goTo({ title: "A lesson", steps: [{ script: ["touch theirs"] }] });
-    await playground.goTo(undefined);
-    expect(pathsOn(playground.bench.computer.image)).toEqual(["/", "/mine", "/more"]);
   });
 
   test.each(["plain", `two words #"'\\`, "-l", "-", "line\nbreak"])(

@@ -1,12 +1,14 @@
 import type { VNode } from "preact";
-import { useEffect, useLayoutEffect, useMemo, useReducer } from "preact/hooks";
-import { encodeLatin1 } from "../../hal/bytes.ts";
+import { useEffect, useLayoutEffect, useMemo, useReducer, useRef } from "preact/hooks";
+import { crc32, encodeLatin1 } from "../../hal/bytes.ts";
 import { DiskImage } from "../../hal/image.ts";
 import { mount, pageData } from "../drawing/mount.ts";
 import { LESSONS } from "./lessons/lessons.ts";
 import type { Disk } from "./model/computer.ts";
 import { Playground } from "./model/playground.ts";
 import { sceneAt } from "./model/scene.ts";
+import { Shelf } from "./model/shelf.ts";
+import { openStore } from "./panels/browser-store.ts";
 import { DiskPanel } from "./panels/disk-panel.tsx";
 import { LessonCard } from "./panels/lesson-card.tsx";
 import { MemoryPanel } from "./panels/memory-panel.tsx";
@@ -37,9 +39,11 @@ function Page({ playground, screen }: { readonly playground: Playground; readonl
   const { recording, position } = playground.bench;
   const isPowerCut = playground.tab === "power" && recording.writes > 0 && !playground.activity;
   const scene = useMemo(() => sceneAt(recording, position, isPowerCut), [recording, position, isPowerCut]);
-  const step = playground.lesson?.lesson.steps[playground.lesson.step];
+  const { lesson, step = 0, isAsking } = playground.lesson ?? {};
+  // While a question waits, the panels still show the step before.
+  const shown = lesson?.steps[isAsking ? step - 1 : step];
   return (
-    <div class="page" data-spotlight={step && (step.spotlight ?? "timeline")}>
+    <div class="page" data-spotlight={lesson && (shown?.spotlight ?? "timeline")}>
       <Toolbar playground={playground} />
       <main aria-busy={playground.activity === "running" || playground.activity === "retrying"}>
         <div class="desk">
@@ -55,13 +59,25 @@ function Page({ playground, screen }: { readonly playground: Playground; readonl
   );
 }
 
-/** So that a course can link to a lesson. */
+/** As in #performance or #performance/3, so that a course can link to a lesson, and a reload finds its step. */
 function useLessonInAddress(playground: Playground): void {
   useEffect(() => {
-    const follow = (): void => void playground.goTo(LESSONS.find(({ id }) => location.hash === `#${id}`));
+    function follow(): void {
+      const [name, number] = location.hash.slice(1).split("/");
+      const lesson = LESSONS.find(({ id }) => id === name);
+      const step = Number(number) - 1;
+      void playground.goTo(lesson, lesson?.steps[step] ? step : 0);
+    }
     addEventListener("hashchange", follow);
     if (location.hash) follow();
   }, []);
+  const place = playground.lesson;
+  const isFirst = useRef(true);
+  useEffect(() => {
+    const hash = place ? `#${place.lesson.id}/${place.step + 1}` : "";
+    if (!isFirst.current) history.replaceState(null, "", location.href.replace(/#.*|$/, hash));
+    isFirst.current = false;
+  }, [place]);
 }
 
 async function unpack({ disk }: PlaygroundData): Promise<Disk | undefined> {
@@ -71,4 +87,9 @@ async function unpack({ disk }: PlaygroundData): Promise<Disk | undefined> {
 }
 
 const screen = new TerminalScreen();
-mount(<Page playground={new Playground(screen, await unpack(pageData()))} screen={screen} />);
+const first = await unpack(pageData());
+// Pages that were opened from files may share one storage. A page that is written again with another disk starts afresh.
+const store = await openStore(`nachos playground ${location.pathname} ${first ? crc32(first.image.bytes) : "empty"}`);
+const playground = new Playground(screen, first, new Shelf(store));
+addEventListener("beforeunload", (event) => playground.hasUnsavedWork && event.preventDefault());
+mount(<Page playground={playground} screen={screen} />);

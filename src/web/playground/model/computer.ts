@@ -16,7 +16,7 @@ import type { Sink } from "../../../shell/io/streams.ts";
 import { MemorySession } from "../../../shell/memory-session.ts";
 import { Shell } from "../../../shell/shell.ts";
 import { hostFilesOf, PAGE_COMMANDS, type PageContext } from "./commands.ts";
-import type { Operator, Tape } from "./operator.ts";
+import { type Operator, type Tape, TapeOperator } from "./operator.ts";
 import type { Settings } from "./settings.ts";
 
 export interface Disk {
@@ -143,6 +143,13 @@ export class Computer {
       // The disk does not mount, or the directory is not on it. The next command will say so.
       return [[], ""];
     }
+  }
+
+  /** Halts the machine without a word, so that every change is on the disk. */
+  async switchOff(): Promise<void> {
+    const tape = { input: [] };
+    if (this.isOn)
+      await this.run({ line: "exit", files: new Map(), tape }, new TapeOperator(tape, () => {}), NO_SCREEN);
   }
 
   private halt(output: Output): void {

@@ -4,16 +4,19 @@
 import { MAX_FILE_SIZE, MAX_TRACKS } from "../../../fs/layout.ts";
 import { SECTORS_PER_TRACK } from "../../../hal/disk-timing.ts";
 import { DiskImage, ImageError, offsetOfSector } from "../../../hal/image.ts";
-import { contentsOf } from "../../../offline/inspect/disk-contents.ts";
+import { changesBetween, findingsOf } from "../../../lab/observe/power-cut.ts";
+import { contentsOf, contentsOrReason } from "../../../offline/inspect/disk-contents.ts";
 import { printable } from "../../../shell/io/output.ts";
 import { typed } from "../../../shell/syntax/words.ts";
 import { FsError } from "../../../storage/errors.ts";
 import { grouped } from "../../drawing/text.ts";
 import type { Lesson, Tab } from "../lessons/lesson.ts";
+import { type LessonPlace, Tutor } from "../lessons/tutor.ts";
 import { emptyDisk } from "./commands.ts";
 import type { Computer, Disk, Screen, Turn } from "./computer.ts";
 import { breathe, LiveOperator, type Typed } from "./operator.ts";
 import { describeSettings, type Settings, USUAL_SETTINGS } from "./settings.ts";
+import { type KeptDisk, MOST_SET_ASIDE, Shelf } from "./shelf.ts";
 import { Workbench } from "./workbench.ts";
 
 const LARGEST_IMAGE = offsetOfSector(MAX_TRACKS * SECTORS_PER_TRACK);
@@ -38,32 +41,68 @@ interface HostFile {
 interface Notice {
   readonly text: string;
   readonly kind: "error" | "replaced";
+  /** The way back. */
+  readonly offer?: { readonly label: string; take(): Promise<void> };
 }
 
 export class Playground {
   /** The user's own, or a lesson's. */
   bench: Workbench;
   activity: "running" | "reading" | "retrying" | undefined;
-  lesson: { readonly lesson: Lesson; readonly step: number } | undefined;
+  /** A lesson's own commands are running. They cannot be stopped, or its words would be about half a step. */
+  isTeaching = false;
   tab: Tab = "requests";
   sector: number | undefined;
   notice: Notice | undefined;
   onChange: () => void = () => {};
 
   private readonly own: Workbench;
+  private readonly tutor: Tutor;
+  /** The student has run commands on a lesson's disk, which is not kept unless it is set aside. */
+  private hasWorkInLesson = false;
   private files: Turn["files"] = new Map();
   private readonly typedAhead: Typed[] = [];
   private reader: ((line: Typed) => void) | undefined;
   private queue: Promise<void> = Promise.resolve();
   private refreshedAt = 0;
 
+  /** `first` is the disk of a user who has none on the shelf. */
   constructor(
     private readonly console: Console,
-    disk: Disk = { name: "DISK", image: emptyDisk() },
+    first: Disk = { name: "DISK", image: emptyDisk() },
+    readonly shelf: Shelf = new Shelf(),
   ) {
-    this.own = new Workbench(disk, USUAL_SETTINGS);
+    const { latest } = shelf;
+    this.own = new Workbench(latest ?? first, USUAL_SETTINGS);
     this.bench = this.own;
+    this.tutor = new Tutor({
+      bench: () => this.bench,
+      startOnNewDisk: (lesson) => this.startOnNewDisk(lesson),
+      runLine: (line) => this.runLine(line),
+      retry: (settings) => this.retry(settings),
+      cutAndBoot: () => this.cutAndBoot(),
+      point: (tab, sector) => Object.assign(this, { tab, sector }),
+    });
+    shelf.onChange = () => this.onChange();
     console.remark('Type below. "help" lists the commands.');
+    if (!latest) return;
+    const offer = { label: "Start afresh", take: () => this.inTurn(() => this.changeDisk(() => first)) };
+    this.notice = { kind: "replaced", text: `${latest.name} is as you left it.`, offer };
+  }
+
+  get lesson(): LessonPlace | undefined {
+    return this.tutor.place;
+  }
+
+  get hasStrayed(): boolean {
+    return this.tutor.hasStrayed;
+  }
+
+  /** Whether a reload would lose something that the user has made. */
+  get hasUnsavedWork(): boolean {
+    const { settings, isOn } = this.own.computer;
+    const isInCache = (isOn && !settings.sync) || (this.activity !== undefined && !this.isTeaching);
+    return isInCache || !this.shelf.isSaved || (this.hasWorkInLesson && this.differsFromLesson(this.bench.disk));
   }
 
   get prompt(): string {
@@ -76,12 +115,20 @@ export class Playground {
     else this.typedAhead.push(line);
     return this.enqueue(async () => {
       const next = this.typedAhead.shift();
-      if (next !== undefined) await this.runLine(next);
+      if (next !== undefined) await this.runUsersLine(next);
+    });
+  }
+
+  /** For the shell, even if a program asks for input meanwhile. */
+  runLines(lines: readonly string[]): Promise<void> {
+    return this.inTurn(async () => {
+      for (const line of lines) await this.runUsersLine(line);
     });
   }
 
   stop(): void {
     this.typedAhead.length = 0;
+    if (this.isTeaching) return;
     if (this.activity) this.bench.stop();
     if (this.activity === "reading") this.activity = "running";
   }
@@ -115,21 +162,22 @@ export class Playground {
     return this.inTurn(async () => {
       const image = new DiskImage(await bytesOf(file, LARGEST_IMAGE, "disk image"));
       contentsOf(image);
-      this.leaveLesson();
-      await this.changeDisk({ name: file.name, image });
+      await this.changeDisk(() => ({ name: file.name, image }));
     }, file.name);
   }
 
-  /** Takes back the disk that was last replaced. */
-  restoreDisk(): Promise<void> {
-    return this.inTurn(async () => this.bench.previous && this.changeDisk(this.bench.previous));
+  /** Takes back a disk that was set aside, and sets aside the present one. */
+  restoreDisk(kept: KeptDisk): Promise<void> {
+    return this.inTurn(async () => {
+      if (this.shelf.disks.includes(kept)) await this.changeDisk(() => this.shelf.take(kept));
+    });
   }
 
   addFile(file: HostFile): Promise<void> {
     return this.inTurn(async () => {
       const name = file.name === "-" ? "./-" : file.name;
       this.files = new Map([...this.files, [name, await bytesOf(file, MAX_FILE_SIZE, "file")]]);
-      await this.runLine(`put ${name.startsWith("-") ? "-- " : ""}${typed(name, undefined)}`);
+      await this.runUsersLine(`put ${name.startsWith("-") ? "-- " : ""}${typed(name, undefined)}`);
     }, file.name);
   }
 
@@ -142,41 +190,67 @@ export class Playground {
     });
   }
 
-  /** A lesson has a disk of its own. Going back starts it again, and runs up to that step. */
-  goTo(lesson: Lesson | undefined, step: number = 0): Promise<void> {
+  /** A lesson has a disk of its own. `guess` answers the step's question, and may be empty. */
+  goTo(lesson: Lesson | undefined, step: number = 0, guess?: readonly string[]): Promise<void> {
     return this.inTurn(async () => {
-      const done = this.lesson && this.lesson.lesson === lesson && this.lesson.step < step ? this.lesson.step + 1 : 0;
       this.notice = undefined;
       if (!lesson) return this.leaveLesson();
-      if (done === 0) {
-        this.bench = new Workbench({ name: "DISK", image: emptyDisk() }, USUAL_SETTINGS);
-        this.console.clear();
-        this.console.remark(`${lesson.title}, on a new disk`);
-      }
-      for (let next = done; next <= step; next++) await this.teach(lesson, next);
+      await this.rescueWorkInLesson();
+      this.isTeaching = true;
+      await this.tutor.goTo(lesson, step, guess);
     });
   }
 
-  private async teach(lesson: Lesson, step: number): Promise<void> {
-    const { cutsPower, script = [], settings, tab, position, sector } = lesson.steps[step] ?? {};
-    if (cutsPower) await this.cutAndBoot();
-    for (const line of script) await this.runLine(line);
-    if (settings) await this.retry(settings);
-    const { recording } = this.bench;
-    this.lesson = { lesson, step };
-    this.notice = undefined;
-    this.sector = sector?.(recording.end.disk);
-    this.show({ tab: tab ?? "requests", position: position?.(recording) ?? recording.steps.length });
+  private startOnNewDisk({ title }: Lesson): void {
+    this.bench = new Workbench({ name: "DISK", image: emptyDisk() }, USUAL_SETTINGS);
+    this.console.clear();
+    this.console.remark(`${title}, on a new disk`);
   }
 
-  private leaveLesson(): void {
-    if (this.bench !== this.own) this.console.remark("Back on your own disk");
-    [this.bench, this.lesson, this.sector] = [this.own, undefined, undefined];
+  private async leaveLesson(): Promise<void> {
+    if (this.bench === this.own) return;
+    await this.rescueWorkInLesson();
+    this.tutor.leave();
+    [this.bench, this.sector] = [this.own, undefined];
+    this.console.remark("Back on your own disk");
+  }
+
+  /** The lesson's disk is about to be dropped. */
+  private async rescueWorkInLesson(): Promise<void> {
+    if (!this.hasWorkInLesson) return;
+    await this.bench.computer.switchOff();
+    this.setAside(this.bench.disk, `from ${this.lesson?.lesson.title}`, "Lessons keep none of your changes.");
+    this.hasWorkInLesson = false;
+  }
+
+  private differsFromLesson({ image }: Disk): boolean {
+    const { disk } = this.tutor;
+    if (!disk || typeof contentsOrReason(image) === "string") return false;
+    return changesBetween(findingsOf(disk), findingsOf(image)).some(({ kind }) => kind !== "removed");
+  }
+
+  /** `event` says why the disk is no longer in use. A lesson's disk is kept only for the student's own files on it. */
+  private setAside(disk: Disk, reason: string, event: string): void {
+    const isLessons = this.bench !== this.own;
+    if (isLessons && !(this.hasWorkInLesson && this.differsFromLesson(disk))) return;
+    const { kept, hasDropped } = this.shelf.setAside(disk, reason);
+    const text = [
+      event,
+      isLessons ? "The disk with your files is set aside." : "The disk before is set aside.",
+      ...(hasDropped ? [`Only ${MOST_SET_ASIDE} are kept, so the oldest is gone.`] : []),
+    ].join(" ");
+    const label = isLessons ? "Open it in free play" : "Back to the disk before";
+    this.notice = { kind: "replaced", text, offer: { label, take: () => this.restoreDisk(kept) } };
+  }
+
+  private runUsersLine(line: string): Promise<void> {
+    this.hasWorkInLesson = this.bench !== this.own;
+    return this.runLine(line);
   }
 
   private async runLine(line: string): Promise<void> {
     const { bench } = this;
-    const { computer } = bench;
+    const { computer, disk } = bench;
     this.console.echo(this.prompt, line);
     if (/^\s*(#|$)/.test(line)) return;
     const operator = new LiveOperator(
@@ -186,7 +260,7 @@ export class Playground {
     this.activity = "running";
     await bench.run({ line, files: this.files, tape: operator.tape }, operator, this.console);
     this.reader = undefined;
-    if (bench.computer !== computer) this.notice = { kind: "replaced", text: `"${line}" made a new disk.` };
+    if (bench.computer !== computer) this.setAside(disk, `before "${line}"`, `"${line}" made a new disk.`);
     await breathe();
   }
 
@@ -226,18 +300,22 @@ export class Playground {
   }
 
   private async cutAndBoot(): Promise<void> {
+    const { disk } = this.bench;
     const text = this.bench.cutPower();
     this.console.remark(text);
-    this.notice = { kind: "replaced", text };
+    this.setAside(disk, "before a power cut", text);
     this.tab = "requests";
     await this.runLine("boot");
   }
 
-  private async changeDisk(disk: Disk): Promise<void> {
+  /** The disk is taken only once the present one has halted. */
+  private async changeDisk(take: () => Disk): Promise<void> {
+    await this.leaveLesson();
     await this.halt();
-    this.bench.replaceDisk(disk);
+    const [old, disk] = [this.own.disk, take()];
+    this.own.replaceDisk(disk);
     this.sector = undefined;
-    this.notice = { kind: "replaced", text: `${disk.name} is open. The page works on a copy of it.` };
+    this.setAside(old, `before ${disk.name} was opened`, `${disk.name} is open. The page works on a copy of it.`);
     this.console.remark(`Now on ${disk.name}`);
   }
 
@@ -253,13 +331,15 @@ export class Playground {
   /** `subject` is what an error is about, if not the disk. */
   private enqueue(action: () => Promise<void>, subject?: string): Promise<void> {
     const turn = this.queue.then(async () => {
+      const { recording } = this.own;
       try {
         await action();
       } catch (error) {
         if (!(error instanceof ImageError || error instanceof FsError || error instanceof DOMException)) throw error;
         this.notice = { kind: "error", text: `${subject ?? this.bench.computer.origin.name}: ${error.message}` };
       } finally {
-        this.activity = undefined;
+        [this.activity, this.isTeaching] = [undefined, false];
+        if (this.own.recording !== recording) this.shelf.keep(this.own.disk);
         this.onChange();
       }
     });

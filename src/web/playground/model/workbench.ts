@@ -1,6 +1,5 @@
 // One computer with what the page shows of it: its last command, the place on that command's timeline, and its trials.
 
-import type { DiskImage } from "../../../hal/image.ts";
 import { diskAt, type Recording } from "../../../lab/observe/recording.ts";
 import { quantity } from "../../drawing/text.ts";
 import { Computer, type Disk, NO_SCREEN, type Screen, type Turn } from "./computer.ts";
@@ -21,14 +20,17 @@ export class Workbench {
   /** How many of the recording's requests are done. */
   position = 0;
   trials: readonly Trial[] = [];
-  /** The disk that the present one replaced, so that no slip loses it. */
-  previous: Disk | undefined;
   private operator: Operator | undefined;
   private isStopped = false;
 
   constructor(disk: Disk, settings: Settings) {
     this.computer = new Computer(disk, settings);
     this.recording = this.computer.recording();
+  }
+
+  /** The disk as it is now. */
+  get disk(): Disk {
+    return { name: this.computer.origin.name, image: this.computer.image };
   }
 
   get lastLine(): string | undefined {
@@ -43,7 +45,7 @@ export class Workbench {
     await computer.run(turn, operator, screen);
     this.operator = undefined;
     if (computer.image === image) this.noteTrial();
-    else this.replaceDisk({ ...computer.origin, image: computer.image }, image);
+    else this.replaceDisk(this.disk);
   }
 
   /** Goes through every command again, and shows the last. If it is stopped, nothing changes and it returns false. */
@@ -78,8 +80,7 @@ export class Workbench {
     return `The power failed after ${quantity(writes, "write")} of that command.`;
   }
 
-  replaceDisk(disk: Disk, old: DiskImage = this.computer.image): void {
-    this.previous = { ...this.computer.origin, image: old };
+  replaceDisk(disk: Disk): void {
     this.computer = new Computer(disk, this.computer.settings);
     this.trials = [];
     this.refresh();

@@ -1,57 +1,118 @@
 import type { VNode } from "preact";
-import { useEffect } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { LESSONS } from "../lessons/lessons.ts";
+import { isRight, type Outcome, type Prediction } from "../lessons/prediction.ts";
+import type { LessonPlace } from "../lessons/tutor.ts";
 import type { PanelProps } from "./props.ts";
+import { Welcome } from "./welcome.tsx";
 
-const SUGGESTIONS = ["mkdir docs", "fill notes 5000", "-t", "samples", "run /sh", "help"];
+const LIST = new Intl.ListFormat("en-GB");
 
 export function LessonCard({ playground }: PanelProps): VNode {
+  const place = playground.lesson;
   // On a phone, the panel that a step is about comes first.
-  useEffect(() => void scrollTo(0, 0), [playground.lesson]);
-  if (!playground.lesson) return <Welcome playground={playground} />;
-  const { lesson, step } = playground.lesson;
-  const { heading, text = "" } = lesson.steps[step] ?? {};
-  const following = LESSONS[LESSONS.indexOf(lesson) + 1];
-  const isLast = step === lesson.steps.length - 1;
+  useEffect(() => void scrollTo(0, 0), [place]);
   return (
-    <section id="lesson" class="card" aria-label="Lesson">
+    <section id="lesson" class="card" aria-label={place ? "Lesson" : "Welcome"} onClickCapture={ignoreRepeats}>
+      {place ? <Step playground={playground} place={place} /> : <Welcome playground={playground} />}
+    </section>
+  );
+}
+
+/** The second click of a double click would land on the next step's button, and skip a step unread. */
+function ignoreRepeats(event: MouseEvent): void {
+  if (event.detail > 1 && event.target instanceof Element && event.target.closest("button")) event.stopPropagation();
+}
+
+function Step({ playground, place }: PanelProps & { readonly place: LessonPlace }): VNode {
+  const { lesson, step, isAsking, outcome } = place;
+  const { heading, text = "", prediction } = lesson.steps[step] ?? {};
+  const [chosen, setChosen] = useState({ prediction, guess: place.guess });
+  const guess = chosen.prediction === prediction ? chosen.guess : [];
+  const following = LESSONS[LESSONS.indexOf(lesson) + 1];
+
+  function wayOn(): [label: string, go: () => Promise<void>] {
+    if (isAsking)
+      return [guess.length > 0 ? "Run it" : "Run without a guess", () => playground.goTo(lesson, step, guess)];
+    if (step < lesson.steps.length - 1) return ["Next", () => playground.goTo(lesson, step + 1)];
+    return [following ? `Next lesson: ${following.title}` : "Back to free play", () => playground.goTo(following)];
+  }
+  const [label, go] = wayOn();
+  return (
+    <>
       <div aria-live="polite">
         <small>
           {lesson.title}, step {step + 1} of {lesson.steps.length}
         </small>
-        <h2>{heading}</h2>
-        <p>{text.split("`").map((part, index) => (index % 2 === 0 ? part : <code key={index}>{part}</code>))}</p>
+        <h2>{isAsking ? "What do you predict?" : heading}</h2>
+        {outcome && <Verdict guess={place.guess} outcome={outcome} />}
+        {isAsking && prediction ? (
+          <Question prediction={prediction} guess={guess} onGuess={(guess) => setChosen({ prediction, guess })} />
+        ) : (
+          <p>{withCode(text)}</p>
+        )}
+        {playground.hasStrayed && !isAsking && (
+          <p class="caveat">
+            The panels now show what you did, and no longer this step.{" "}
+            <button type="button" class="link" onClick={() => playground.goTo(lesson, step)}>
+              Show the step again
+            </button>
+          </p>
+        )}
       </div>
       <div class="row">
         <button type="button" class="button" disabled={step === 0} onClick={() => playground.goTo(lesson, step - 1)}>
           Back
         </button>
-        <button
-          type="button"
-          class="button primary"
-          onClick={() => (isLast ? playground.goTo(following) : playground.goTo(lesson, step + 1))}
-        >
-          {isLast ? (following ? `Next lesson: ${following.title}` : "Back to free play") : "Next"}
+        <button type="button" class="button primary" onClick={go}>
+          {label}
         </button>
       </div>
-    </section>
+    </>
   );
 }
 
-function Welcome({ playground }: PanelProps): VNode {
+interface QuestionProps {
+  readonly prediction: Prediction;
+  readonly guess: readonly string[];
+  readonly onGuess: (guess: readonly string[]) => void;
+}
+
+function Question({ prediction: { question, choices, takesSeveral }, guess, onGuess }: QuestionProps): VNode {
+  const toggled = (choice: string): string[] => choices.filter((each) => guess.includes(each) !== (each === choice));
   return (
-    <section id="lesson" class="card" aria-label="Welcome">
-      <h2>A real file system, in this page</h2>
-      <p>
-        Run a command, step through what the disk did, and cut the power at any write. Or take one of the six lessons.
+    <fieldset class="question" aria-labelledby="question">
+      <p id="question">
+        {withCode(question)} {takesSeveral && <small>Choose all that apply.</small>}
       </p>
       <div class="row">
-        {SUGGESTIONS.map((line) => (
-          <button key={line} type="button" class="button" onClick={() => playground.type(line)}>
-            <code>{line}</code>
-          </button>
+        {choices.map((choice) => (
+          <label key={choice}>
+            <input
+              type={takesSeveral ? "checkbox" : "radio"}
+              name="guess"
+              checked={guess.includes(choice)}
+              onChange={() => onGuess(takesSeveral ? toggled(choice) : [choice])}
+            />
+            {choice}
+          </label>
         ))}
       </div>
-    </section>
+    </fieldset>
   );
+}
+
+function Verdict({ guess, outcome }: { readonly guess: readonly string[]; readonly outcome: Outcome }): VNode {
+  const answer = `${LIST.format(outcome.answer) || "none of them"}. ${outcome.evidence}`;
+  if (guess.length === 0) return <p class="outcome">The answer: {answer}</p>;
+  if (isRight(guess, outcome)) return <p class="outcome right">✓ As you predicted: {answer}</p>;
+  return (
+    <p class="outcome wrong">
+      ✕ You said {LIST.format(guess)}. The answer: {answer}
+    </p>
+  );
+}
+
+function withCode(text: string): (VNode | string)[] {
+  return text.split("`").map((part, index) => (index % 2 === 0 ? part : <code key={index}>{part}</code>));
 }

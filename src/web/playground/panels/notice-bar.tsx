@@ -8,9 +8,9 @@ export function NoticeBar({ playground }: PanelProps): VNode | null {
   return (
     <p role="alert" class={`notice ${notice.kind}`}>
       <Name>{notice.kind === "error" ? `${notice.text}. Nothing has changed.` : notice.text}</Name>
-      {notice.kind === "replaced" && (
-        <button type="button" class="button" onClick={() => playground.restoreDisk()}>
-          Back to the disk before
+      {notice.offer && (
+        <button type="button" class="button" onClick={notice.offer.take}>
+          {notice.offer.label}
         </button>
       )}
       <button type="button" class="button" aria-label="Dismiss" onClick={() => playground.dismissNotice()}>

@@ -54,7 +54,7 @@ export function TerminalPanel({ playground, screen }: PanelProps & { readonly sc
             End input
           </button>
         )}
-        {activity && (
+        {activity && !playground.isTeaching && (
           <button type="button" onClick={() => playground.stop()}>
             Stop
           </button>
