@@ -28,19 +28,15 @@ export class DiskQueue {
     private readonly policy: DiskPolicy | undefined,
   ) {}
 
-  /** Queues a request, in one critical section. With `waits`, the section lasts until the request is done. */
-  *submit(op: DiskOperation, sector: number, buffer: Uint8Array, waits: boolean): Op<Request> {
-    const { scheduler } = this;
-    const wereEnabled = scheduler.interrupts.disable();
-    const waiters = new WaitQueue(scheduler, `the disk to ${op} sector ${sector}`);
-    const request = { op, sector, buffer, queuedAt: scheduler.interrupts.now, waiters, isDone: false };
+  submit(op: DiskOperation, sector: number, buffer: Uint8Array): Request {
+    const waiters = new WaitQueue(this.scheduler, `the disk to ${op} sector ${sector}`);
+    const request = { op, sector, buffer, queuedAt: this.scheduler.interrupts.now, waiters, isDone: false };
     this.queue.push(request);
     this.startNext();
-    if (waits) yield* waiters.wait();
-    yield* scheduler.restoreInterrupts(wereEnabled);
     return request;
   }
 
+  /** One critical section, whether or not there is anything to wait for. */
   waitFor(request: Request): Op {
     return request.isDone ? this.scheduler.preemptionPoint() : request.waiters.wait();
   }

@@ -58,10 +58,10 @@ export interface MachineDisk {
   read(sector: number): Op<Uint8Array>;
   /** Waits until the 128 bytes are on the disk. They are copied as the call starts, so later changes are not written. */
   write(sector: number, bytes: Uint8Array): Op;
-  /** Like `read`, but returns as soon as the request is in the queue. */
-  startRead(sector: number): Op<DiskTransfer<Uint8Array>>;
-  /** Like `write`, but returns as soon as the request is in the queue. */
-  startWrite(sector: number, bytes: Uint8Array): Op<DiskTransfer>;
+  /** Puts a read in the queue and returns at once. It never loses the CPU, so it is called without `yield*`. */
+  startRead(sector: number): DiskTransfer<Uint8Array>;
+  /** Puts a write of a copy of the bytes in the queue and returns at once. It is called without `yield*` too. */
+  startWrite(sector: number, bytes: Uint8Array): DiskTransfer;
 }
 
 /** A request that has been started. It is carried out whether or not anybody waits for it. */

@@ -54,40 +54,58 @@ export function studentMachine(scheduler: Scheduler, queue: DiskQueue, sectors: 
 function studentDisk(queue: DiskQueue, sectors: number, call: BlockingCall): MachineDisk {
   const sector = rule(`a whole number from 0 to ${sectors - 1}`, (value) => isCount(value) && Number(value) < sectors);
 
-  function transferOf<T>(request: Request, result: T): DiskTransfer<T> {
-    function* wait(): Op<T> {
-      yield* queue.waitFor(request);
-      return result;
-    }
-    return {
-      get isDone(): boolean {
-        return request.isDone;
-      },
-      wait: checking(call, "wait", {}, wait),
-    };
-  }
+  const reading = { sector };
+  const writing = { sector, bytes: SECTOR_OF_BYTES };
+  const submitRead = (at: number): Request => queue.submit("read", at, new Uint8Array(SECTOR_SIZE));
+  const submitWrite = (at: number, bytes: Uint8Array): Request => queue.submit("write", at, new Uint8Array(bytes));
 
-  function* read(at: number): Op<Uint8Array> {
-    return (yield* queue.submit("read", at, new Uint8Array(SECTOR_SIZE), true)).buffer;
-  }
-  function* write(at: number, bytes: Uint8Array): Op {
-    yield* queue.submit("write", at, new Uint8Array(bytes), true);
-  }
-  function* startRead(at: number): Op<DiskTransfer<Uint8Array>> {
-    const request = yield* queue.submit("read", at, new Uint8Array(SECTOR_SIZE), false);
-    return transferOf(request, request.buffer);
-  }
-  function* startWrite(at: number, bytes: Uint8Array): Op<DiskTransfer> {
-    return transferOf(yield* queue.submit("write", at, new Uint8Array(bytes), false), undefined);
+  function* bytesOf(request: Request): Op<Uint8Array> {
+    yield* queue.waitFor(request);
+    return request.buffer;
   }
 
   return {
     sectors,
-    read: checking(call, "disk.read", { sector }, read),
-    write: checking(call, "disk.write", { sector, bytes: SECTOR_OF_BYTES }, write),
-    startRead: checking(call, "disk.startRead", { sector }, startRead),
-    startWrite: checking(call, "disk.startWrite", { sector, bytes: SECTOR_OF_BYTES }, startWrite),
+    read: checking(call, "disk.read", reading, (at: number) => bytesOf(submitRead(at))),
+    write: checking(call, "disk.write", writing, (at: number, bytes: Uint8Array) =>
+      queue.waitFor(submitWrite(at, bytes)),
+    ),
+    startRead(...given): DiskTransfer<Uint8Array> {
+      checkArguments("disk.startRead", reading, given);
+      const request = submitRead(...given);
+      return new Transfer(
+        request,
+        checking(call, "wait", {}, () => bytesOf(request)),
+      );
+    },
+    startWrite(...given): DiskTransfer {
+      checkArguments("disk.startWrite", writing, given);
+      const request = submitWrite(...given);
+      return new Transfer(
+        request,
+        checking(call, "wait", {}, () => queue.waitFor(request)),
+      );
+    },
   };
+}
+
+class Transfer<T> implements DiskTransfer<T> {
+  readonly #request: Request;
+
+  constructor(
+    request: Request,
+    readonly wait: () => Op<T>,
+  ) {
+    this.#request = request;
+  }
+
+  get isDone(): boolean {
+    return this.#request.isDone;
+  }
+
+  [Symbol.iterator](): never {
+    throw new TypeError("startRead and startWrite do not block: leave out the yield*, or write yield* transfer.wait()");
+  }
 }
 
 function checking<Given extends unknown[], T>(
