@@ -186,6 +186,12 @@ test("a program takes typed input, and one that never ends leaves the page alive
   await prints(page, "spin: interrupted");
 });
 
+test("echo writes a file, and clear empties the screen", async () => {
+  const page = await open(url);
+  await type(page, "echo hi there > f", "clear", "cat f");
+  await prints(page, /^nachos:\/> cat f\s*hi there\s*$/);
+});
+
 test("the widened terminal has room for a line of inspect", async () => {
   const page = await open(url);
   await button(page, "Widen the terminal").click();

@@ -12,16 +12,26 @@ export function LessonCard({ playground }: PanelProps): VNode {
   const place = playground.lesson;
   // On a phone, the panel that a step is about comes first.
   useEffect(() => void scrollTo(0, 0), [place]);
+  useEffect(ignoreSecondClicks, []);
   return (
-    <section id="lesson" class="card" aria-label={place ? "Lesson" : "Welcome"} onClickCapture={ignoreRepeats}>
+    <section id="lesson" class="card" aria-label={place ? "Lesson" : "Welcome"}>
       {place ? <Step playground={playground} place={place} /> : <Welcome playground={playground} />}
     </section>
   );
 }
 
-/** The second click of a double click would land on the next step's button, and skip a step unread. */
-function ignoreRepeats(event: MouseEvent): void {
-  if (event.detail > 1 && event.target instanceof Element && event.target.closest("button")) event.stopPropagation();
+/** A click on the card changes the page, so the second half of a double click would land on something else. */
+function ignoreSecondClicks(): void {
+  let beganOnCard = false;
+  function filter(event: MouseEvent): void {
+    const { detail: clicks, target, type } = event;
+    if (clicks === 1 && type === "mousedown")
+      beganOnCard = target instanceof Element && target.closest("#lesson button") !== null;
+    if (clicks < 2 || !beganOnCard) return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+  for (const type of ["mousedown", "click"] as const) addEventListener(type, filter, { capture: true });
 }
 
 function Step({ playground, place }: PanelProps & { readonly place: LessonPlace }): VNode {

@@ -83,7 +83,12 @@ export class TerminalScreen implements Console {
   }
 
   private sink(textOf: (data: Uint8Array | string) => string): Sink {
-    return { isTerminal: true, isClosed: false, write: (data) => this.terminal.write(textOf(data)) };
+    return {
+      isTerminal: true,
+      isClosed: false,
+      write: (data) => this.terminal.write(textOf(data)),
+      clear: () => this.clear(),
+    };
   }
 }
 
