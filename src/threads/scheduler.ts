@@ -187,8 +187,9 @@ export class Scheduler {
     thread.waitingFor = resource;
     this.deliverWakeUps();
     yield;
-    // Only `sleepers` resumes a thread that has not been woken.
+    // Only `sleepers` may resume a thread that has not been woken, and it does so while none is running.
     while (thread.waitingFor) {
+      if (this.running) throw new TypeError("a function* that blocks was iterated; run it with yield*");
       this.lastTrace = new Error(`${thread.name} waits here`);
       yield;
     }

@@ -4,7 +4,7 @@ import { describe } from "../../hal/describe.ts";
 import { SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { Machine as Hardware, type MachineOptions } from "../../hal/machine.ts";
-import { blockingCallsOf, type CallWatcher } from "../../kernel/checked/blocking-call.ts";
+import type { CallWatcher } from "../../kernel/checked/blocking-call.ts";
 import { PolicyGuard } from "../../kernel/policy-guard.ts";
 import type { Statistics } from "../../kernel/statistics.ts";
 import { firstComeFirstServed, type WaitingRequest } from "../../storage/disk-policy.ts";
@@ -14,6 +14,7 @@ import type { Op, Thread } from "../../threads/thread.ts";
 import { DiskQueue } from "./disk-queue.ts";
 import { InterfaceError, Stuck } from "./errors.ts";
 import type { Submission } from "./interface.ts";
+import { machineCallsOf } from "./machine-call.ts";
 import { fileCallsOf, StudentObject } from "./student-calls.ts";
 import { sleep, studentMachine } from "./student-machine.ts";
 import type { BootedSystem, FileCalls } from "./system.ts";
@@ -57,7 +58,7 @@ export class CourseKernel implements BootedSystem {
     this.watchdog = new Watchdog(this.machine);
     if (options.tickLimit !== undefined) this.limitTicks(options.tickLimit);
 
-    const call = blockingCallsOf(this.scheduler, options.watcher);
+    const call = machineCallsOf(this.scheduler, options.watcher);
     const machine = studentMachine(this.scheduler, this.queue, image.tracks * SECTORS_PER_TRACK, call);
     const module = new StudentObject(this.scheduler, this.watchdog, submission, "the module");
     if (options.format) this.run(module.call("format", [machine]));

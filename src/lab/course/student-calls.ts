@@ -4,7 +4,6 @@
 
 import type { DirectoryEntry } from "../../fs/file-system.ts";
 import { describe } from "../../hal/describe.ts";
-import { OP } from "../../kernel/checked/blocking-call.ts";
 import { isRecord } from "../../kernel/checked/rules.ts";
 import type { Scheduler } from "../../threads/scheduler.ts";
 import type { Op } from "../../threads/thread.ts";
@@ -38,7 +37,7 @@ function isEntry(value: unknown): value is DirectoryEntry {
 }
 
 function isOp(value: unknown): value is Op<unknown> {
-  return OP.accepts(value);
+  return typeof value === "object" && value !== null && "throw" in value && Symbol.iterator in value;
 }
 
 /** One object of the student's: the module, the file system or an open file. */
