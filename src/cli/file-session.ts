@@ -85,6 +85,10 @@ export class FileSession extends Session {
     this.lock("write").replace(image.bytes);
   }
 
+  protected override keepCopy(suffix: string): string {
+    return this.lock("write").keepCopy(suffix);
+  }
+
   protected openToWrite(): OpenedDisk {
     try {
       const file = this.lock("write");

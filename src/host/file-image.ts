@@ -6,6 +6,7 @@
 
 import * as fs from "node:fs";
 import { basename, dirname, resolve } from "node:path";
+import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
 import { DiskImage, hasImageMagic, ImageError, offsetOfSector } from "../hal/image.ts";
 import { causeOf, descriptionOf, type HostError, isHostError } from "./host-error.ts";
 import { CannotLock, type LockedFile, openLocked } from "./host-lock.ts";
@@ -122,7 +123,11 @@ export class ImageFile {
 
   read(): Uint8Array {
     if (this.size === 0) throw new ImageError('the file is empty; run "nachos format"');
-    if (!this.hasImageMagic) throw new ImageError("not a Nachos disk image; name another with --disk");
+    // One of just the right length may be an image whose start was overwritten. Its sectors will tell.
+    const isWholeTracks =
+      (this.size - offsetOfSector(0)) % (offsetOfSector(SECTORS_PER_TRACK) - offsetOfSector(0)) === 0;
+    if (!this.hasImageMagic && !isWholeTracks)
+      throw new ImageError("not a Nachos disk image; name another with --disk");
     if (this.size > MAX_IMAGE_BYTES) throw new ImageError(`${this.size} bytes is too large for a Nachos disk image`);
     return this.readStart(this.size);
   }

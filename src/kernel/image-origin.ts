@@ -1,23 +1,42 @@
 // Whose file system an image holds. Only a blank disk may be told to format: any other is somebody's work.
 
-import { ROOT_BLOCK, SUPERBLOCK, SUPERBLOCK_COPY } from "../fs/layout.ts";
-import { hasSuperblockMagic } from "../fs/superblock.ts";
-import { viewOf } from "../hal/bytes.ts";
+import { SUPERBLOCK, SUPERBLOCK_COPY } from "../fs/layout.ts";
+import { crc32, decodeLatin1, viewOf } from "../hal/bytes.ts";
+import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
 import { type DiskImage, ImageError, offsetOfSector } from "../hal/image.ts";
-import { isSealed, type Sector } from "../storage/checksum.ts";
-import { COMMIT_RECORD_BLOCK } from "../storage/commit-record.ts";
+import { PAYLOAD_SIZE } from "../storage/checksum.ts";
 import { damageAt } from "../storage/errors.ts";
+import { sectorOfBlock } from "../storage/skew.ts";
 
 type Origin = "blank" | "ours" | "ours, without superblocks" | "another Nachos";
 
+/** Nachos 4 gives a new image its length by writing one number at the end, and not always 0. */
+const STRAY_BYTES = 4;
+
 export function originOf(image: DiskImage): Origin {
+  const hasMagic = (sector: number): boolean => decodeLatin1(image.sector(sector), 0, 8) === "NACHOSFS";
   // The first track is never skewed.
-  const sector = (block: number): Sector => ({ bytes: image.sector(block), view: viewOf(image.sector(block)) });
-  if ([SUPERBLOCK, SUPERBLOCK_COPY].some((block) => hasSuperblockMagic(sector(block)))) return "ours";
-  if ([COMMIT_RECORD_BLOCK, ROOT_BLOCK].some((block) => isSealed(sector(block), block))) {
-    return "ours, without superblocks";
+  if ([SUPERBLOCK, SUPERBLOCK_COPY].some(hasMagic)) return "ours";
+  if (isBlank(image)) return "blank";
+  // Another Nachos that formats one of our disks leaves most of it, but starts sector 0 with a length or a count.
+  const first = viewOf(image.sector(0)).getUint32(0, true);
+  const sectors = image.tracks * SECTORS_PER_TRACK;
+  const searched = first > 0 && first <= sectors ? 4 : sectors;
+  for (let sector = 0; sector < searched; sector++) {
+    if (isSealedInPlace(image.sector(sector), sector)) return "ours, without superblocks";
   }
-  return image.bytes.subarray(offsetOfSector(0)).every((byte) => byte === 0) ? "blank" : "another Nachos";
+  return "another Nachos";
+}
+
+function isBlank({ bytes }: DiskImage): boolean {
+  for (let at = offsetOfSector(0); at < bytes.length - STRAY_BYTES; at++) if (bytes[at] !== 0) return false;
+  return true;
+}
+
+/** Whether these bytes are sealed for this physical sector, on a disk with or without skew. */
+export function isSealedInPlace(bytes: Uint8Array, sector: number): boolean {
+  const block = (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
+  return block === sector || sectorOfBlock(block, true) === sector;
 }
 
 /** Throws an ImageError unless this file system made the disk. */

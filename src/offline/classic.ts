@@ -45,6 +45,11 @@ export function isClassicImage(image: DiskImage): boolean {
   return hasHeaderOf(image, FREE_MAP) || hasHeaderOf(image, DIRECTORY) || originOf(image) === "another Nachos";
 }
 
+/** Whether sector 0 starts as on every classic disk. */
+export function startsAsClassic(sector: DataView): boolean {
+  return isHeaderOf(sector, FREE_MAP);
+}
+
 /** Throws an ImageError if the disk is not a classic one, or its directory cannot be read. */
 export function readClassic(image: DiskImage): ClassicDisk {
   if (!isClassicImage(image)) throw new ImageError("not a classic Nachos disk");
@@ -78,8 +83,18 @@ export function readClassic(image: DiskImage): ClassicDisk {
   return { files, problems, totalSectors: TOTAL_SECTORS, freeSectors: TOTAL_SECTORS - inUse.length, unreachedSectors };
 }
 
-/** A line for each file that cannot be read. */
-export function unreadableFilesOf({ problems }: ClassicDisk): string[] {
+/** A line for each reason to think that a listing does not show all that the disk holds. */
+export function warningsOf(disk: ClassicDisk): string[] {
+  if (disk.unreachedSectors === 0) return unreadableFilesOf(disk);
+  const doubt = "a modified Nachos may have written this disk, and only that one can show all that it holds";
+  return [...unreadableFilesOf(disk), `${describeUnreached(disk)}: ${doubt}`];
+}
+
+function describeUnreached({ unreachedSectors: count }: ClassicDisk): string {
+  return `the free map holds ${count} ${count === 1 ? "sector" : "sectors"} that no file reaches`;
+}
+
+function unreadableFilesOf({ problems }: ClassicDisk): string[] {
   return problems.map(({ path, sector, message }) => {
     return `${path} is left out, as a modified Nachos seems to have written it: in sector ${sector}, ${message}`;
   });
@@ -89,9 +104,8 @@ export function unreadableFilesOf({ problems }: ClassicDisk): string[] {
 export function lossesOf(disk: ClassicDisk): string[] {
   const count = disk.unreachedSectors;
   if (count === 0) return unreadableFilesOf(disk);
-  const unreached = `the free map holds ${count} ${count === 1 ? "sector" : "sectors"} that no file reaches`;
   const fate = `the upgraded disk will not have ${count === 1 ? "it" : "them"}`;
-  return [...unreadableFilesOf(disk), `${unreached}, perhaps the data of a modified Nachos; ${fate}`];
+  return [...unreadableFilesOf(disk), `${describeUnreached(disk)}, perhaps the data of a modified Nachos; ${fate}`];
 }
 
 type Flaw = Pick<Problem, "kind" | "message">;
@@ -134,8 +148,11 @@ class ClassicReader {
   }
 }
 
-function hasHeaderOf(image: DiskImage, { header, size }: SystemFile): boolean {
-  const view = viewOf(sectorBytes(image, header));
+function hasHeaderOf(image: DiskImage, file: SystemFile): boolean {
+  return isHeaderOf(viewOf(sectorBytes(image, file.header)), file);
+}
+
+function isHeaderOf(view: DataView, { size }: SystemFile): boolean {
   return view.getUint32(HEADER.size, true) === size && view.getUint32(HEADER.sectorCount, true) === sectorsFor(size);
 }
 

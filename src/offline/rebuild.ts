@@ -33,21 +33,23 @@ export function upgradeImage(image: DiskImage, options: BootOptions = {}): DiskI
 
 /** Returns a disk that checks clean, with all that could be read of this one. */
 export function repairImage(image: DiskImage, options: BootOptions = {}): Repair {
-  const { survey, isTreeSound } = examine(image);
+  const examination = examine(image);
+  const { survey, isTreeSound } = examination;
   const { layout } = survey.disk;
   if (survey.problems.length === 0) return { image: image.clone(), notes: [] };
 
-  const saved = salvage(image, "lost+found");
+  const saved = salvage(examination, "lost+found");
   if (isTreeSound && saved.whole.length === 0 && saved.fragments.length === 0) {
     const patched = DiskImage.blank(layout.tracks);
     boot(patched, { ...options, format: layout }).halt();
-    copyInPlace(survey, patched);
+    // The salvage has claimed what it looked into, and that is not to be kept.
+    copyInPlace(examine(image).survey, patched);
     const note = "rebuilt the free map, the commit record and the superblocks; no file has moved";
-    return { image: patched, notes: [note, ...survey.losses] };
+    return { image: patched, notes: [note, ...new Set(survey.losses)] };
   }
 
   // A rebuilt tree can need a few more sectors than the old one did. No whole file is given up for them.
-  let repair = rebuild(saved, layout, options) ?? rebuild(salvage(image, "root"), layout, options);
+  let repair = rebuild(saved, layout, options) ?? rebuild(salvage(examine(image), "root"), layout, options);
   for (let roomier = layout; !repair; ) {
     roomier = withMoreRoom(roomier);
     repair = rebuild(saved, roomier, options);
@@ -92,7 +94,7 @@ function* writeAll(fileSystem: FileSystem, { examination, home, whole, fragments
   const hasHome = homeExists || (fragments.length > 0 && (yield* fits(fileSystem.mkdir(home.position.path))));
   for (const file of fragments) {
     const length = hasHome ? yield* writer.writeWhatFits(file) : undefined;
-    const saved = `${file.position.path}: saved; ${file.size} bytes that no header led to`;
+    const saved = `${file.position.path}: saved; ${file.description}`;
     notes.push(length === file.size ? saved : shortfall(file, length));
   }
   return notes;

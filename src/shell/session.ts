@@ -2,18 +2,20 @@
 
 import type { FileSystem } from "../fs/file-system.ts";
 import type { OpenFile } from "../fs/open-file.ts";
-import { DiskImage, ImageError } from "../hal/image.ts";
+import { type DiskImage, ImageError } from "../hal/image.ts";
 import { boot, type Kernel } from "../kernel/kernel.ts";
 import type { BootOptions } from "../kernel/options.ts";
 import type { Statistics } from "../kernel/statistics.ts";
-import { isClassicImage, readClassic, unreadableFilesOf } from "../offline/classic.ts";
+import { isClassicImage, readClassic, warningsOf } from "../offline/classic.ts";
 import { upgradeImage } from "../offline/rebuild.ts";
-import { lengthProblemOf } from "../offline/wrong-length.ts";
+import { restoreImage } from "../offline/restore/restore-image.ts";
 import type { Op } from "../threads/thread.ts";
 import { tryEach } from "./errors.ts";
 
 /** A reader works on a copy in memory, so even recovery leaves the disk as it was. */
 export type Access = "read" | "write";
+
+const MOST_DOUBTS_SHOWN = 10;
 
 export interface OpenedDisk {
   readonly image: DiskImage;
@@ -40,6 +42,9 @@ export abstract class Session {
 
   /** Replaces what is stored, all or nothing. */
   protected abstract store(image: DiskImage): void;
+
+  /** Keeps a copy of what is stored, if there is somewhere to keep it, and returns its name. */
+  protected keepCopy?(suffix: string): string;
 
   /** An image whose writes are stored, if the disk can be written. */
   protected abstract openToWrite(): OpenedDisk;
@@ -92,8 +97,8 @@ export abstract class Session {
   }
 
   /** Like `snapshot`, for those who can use a disk of the wrong length too. */
-  snapshotBytes(): Uint8Array {
-    return this.kernel ? this.snapshot().bytes : this.load("read");
+  snapshotBytes(access: Access = "read"): Uint8Array {
+    return this.kernel ? this.snapshot().bytes : this.load(access);
   }
 
   /**
@@ -101,12 +106,18 @@ export abstract class Session {
    * machine is halted first, and the next command boots another.
    */
   rewrite<Result extends { readonly image: DiskImage }>(make: (bytes: Uint8Array) => Result): Result {
-    this.halt();
-    this.kernel = undefined;
-    this.hasStopped = false;
+    this.forgetMachine();
     const result = make(this.load("write"));
     this.store(result.image);
     return result;
+  }
+
+  /** Like `rewrite`, with an image made from `snapshotBytes("write")`. Returns the name of the original's copy. */
+  replaceKeeping(image: DiskImage, suffix: string): string | undefined {
+    this.forgetMachine();
+    const original = this.keepCopy?.(suffix);
+    this.store(image);
+    return original;
   }
 
   /** Halts cleanly, and returns the statistics; unless no machine is running, as after a power failure. */
@@ -118,7 +129,17 @@ export abstract class Session {
   }
 
   protected copy(): DiskImage {
-    return new DiskImage(ofRightLength(this.load("read")));
+    const { image, problem, doubts } = restoreImage(this.load("read"));
+    const warnings = problem ? [`${problem.message}; ${remedyFor(image)}`, ...doubts.slice(0, MOST_DOUBTS_SHOWN)] : [];
+    if (doubts.length > MOST_DOUBTS_SHOWN) warnings.push('"nachos fsck" names the other files that may have changed');
+    for (const line of warnings) this.warn?.(`${this.diskPath}: ${line}`);
+    return image;
+  }
+
+  private forgetMachine(): void {
+    this.halt();
+    this.kernel = undefined;
+    this.hasStopped = false;
   }
 
   private openToRead(): OpenedDisk {
@@ -127,7 +148,7 @@ export abstract class Session {
 
   private boot({ image, refusal }: OpenedDisk): Kernel {
     this.classicImage = isClassicImage(image) ? image : undefined;
-    for (const line of this.classicImage ? unreadableFilesOf(readClassic(image)) : [])
+    for (const line of this.classicImage ? warningsOf(readClassic(image)) : [])
       this.warn?.(`${this.diskPath}: ${line}`);
     const readOnly = this.classicImage
       ? `${this.diskPath} is a classic Nachos disk, which can only be read; convert it with "nachos upgrade"`
@@ -137,7 +158,11 @@ export abstract class Session {
 }
 
 export function ofRightLength(bytes: Uint8Array): Uint8Array {
-  const problem = lengthProblemOf(bytes);
-  if (problem) throw new ImageError(`${problem.message}; "nachos fsck --repair" saves what it can`);
+  const { image, problem } = restoreImage(bytes);
+  if (problem) throw new ImageError(`${problem.message}; ${remedyFor(image)}`);
   return bytes;
+}
+
+function remedyFor(restored: DiskImage): string {
+  return `"nachos ${isClassicImage(restored) ? "upgrade" : "fsck --repair"}" saves what it can`;
 }

@@ -2,7 +2,7 @@ import { describe, expect, test } from "bun:test";
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { DiskImage } from "../../src/index.ts";
 import { classicImage } from "../support/classic.ts";
-import { formattedImage, randomBytes, text } from "../support/kernel.ts";
+import { randomBytes, text } from "../support/kernel.ts";
 import {
   diskImage,
   hostTree,
@@ -23,13 +23,12 @@ describe("an image that cannot be used", () => {
     ["empty", "", "DISK: the file is empty"],
     ["foreign", "Dear diary", "DISK: not a Nachos disk image"],
     ["unformatted", DiskImage.blank().bytes, "DISK: the disk is not formatted"],
-    ["cut anywhere", formattedImage().bytes.subarray(0, 9999), "DISK: the image is truncated"],
-    ["cut at a track", formattedImage().bytes.subarray(0, 4 + 8 * 4096), "DISK: the image is truncated"],
+    ["foreign, with an image's length", "x".repeat(4100), "DISK: not a Nachos disk image"],
+    ["unformatted, with stray last bytes", DiskImage.blank().bytes.fill(7, -4), "DISK: the disk is not formatted"],
   ])("because it is %s gets one line from every kind of command", async (_, contents, message) => {
     if (contents === undefined) rmSync("DISK");
     else writeFileSync("DISK", contents);
-    const repair = message.includes("truncated") ? [] : ["fsck --repair"];
-    for (const line of ["ls", "mkdir a b", "-l -pwd", "-t", "fsck", ...repair, "shell"]) {
+    for (const line of ["ls", "mkdir a b", "-l -pwd", "-t", "fsck", "fsck --repair", "shell"]) {
       await isRefused(line, 1, message);
     }
   });
@@ -41,7 +40,7 @@ describe("an image that cannot be used", () => {
 
 describe("format", () => {
   test("needs no --force where nothing can be lost", async () => {
-    writeHostTree({ empty: "", blank: DiskImage.blank().bytes });
+    writeHostTree({ empty: "", blank: DiskImage.blank().bytes.fill(7, -4) });
     for (const disk of ["DISK", "new", "empty", "blank"]) {
       await succeeds(`format --disk ${disk} --tracks 400 --no-log`);
       expect(await jsonOf(`fsck --disk ${disk}`)).toMatchObject({ sound: true, totalSectors: 12800 });
@@ -120,7 +119,11 @@ test("fsck names the path and sector of damage, and --repair leaves a sound disk
   expect((await jsonOf("fsck --repair")).repairs.join()).toContain("/d/f");
   expect(await succeeds("fsck")).toStartWith("DISK: sound");
   expect(await succeeds("ls")).toContain("kept");
-  expect(readdirSync(".")).toEqual(["DISK"]);
+  expect(readdirSync(".").sort()).toEqual(["DISK", "DISK.damaged"]);
+
+  writeFileSync("DISK", image.clone().bytes.fill(0, 4, 132));
+  expect(await succeeds("fsck --repair")).toContain("DISK.damaged.2\n");
+  expect(readFileSync("DISK.damaged").equals(image.bytes)).toBe(true);
 });
 
 describe("a classic disk", () => {

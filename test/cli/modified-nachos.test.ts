@@ -52,6 +52,8 @@ test("fsck and upgrade count the sectors that no file reaches", async () => {
   image.sector(2)[20] = 0b1011;
   writeFileSync("DISK", image.bytes);
   expect(await jsonOf("fsck")).toMatchObject({ sound: true, unreachedSectors: 3 });
+  const doubt = expect.stringMatching(/3 sectors that no file reaches: a modified Nachos may have written this disk/);
+  for (const line of ["ls", "-l"]) expect(await nachos(line)).toMatchObject({ code: 0, stderr: doubt });
   for (const command of ["fsck", "upgrade"]) {
     expect(await succeeds(command)).toMatch(/3 sectors that no file reaches.*the upgraded disk will not have them/);
   }

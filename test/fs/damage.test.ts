@@ -4,6 +4,7 @@ import { expect, test } from "bun:test";
 import { Random } from "../../src/hal/random.ts";
 import { boot, FsError } from "../../src/index.ts";
 import { checkImage } from "../../src/offline/check/checker.ts";
+import { sealedBlockOf } from "../../src/offline/check/decode.ts";
 import {
   committedSlots,
   contentsOf,
@@ -115,7 +116,11 @@ for (const [disk, sound] of Object.entries(DISKS)) {
         const { contents } = repaired(image);
         const beforeTheLog = contentsOf(DISKS["a clean disk"]);
         const inBoth = Object.values(original).filter((bytes) => Object.values(beforeTheLog).includes(bytes));
-        if (use.role === "commit record") expect(contents).toEqual(beforeTheLog);
+        // One wrong bit is put right, unless it makes the sector look like another block, or there is no seal.
+        const isMendable = damaging !== "zeroing" && !["committed slot", "data"].includes(use.role);
+        if (isMendable && sealedBlockOf(image.sector(sector)) >= uses.length) expect(contents).toEqual(original);
+        else if (use.role === "commit record" && isMendable) expect(contents).toEqual(original);
+        else if (use.role === "commit record") expect(contents).toMatchObject(beforeTheLog);
         else if (use.role === "committed slot") expect(Object.values(contents)).toEqual(expect.arrayContaining(inBoth));
         else expectFilesKept(contents, original, use);
       }

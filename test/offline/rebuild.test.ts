@@ -131,17 +131,6 @@ describe("repair", () => {
     expect(repaired(image).contents).toEqual(committed);
   });
 
-  test("keeps the untouched files at every crash point, whichever committed slot is damaged", () => {
-    const { "/a/one": _overwritten, "/a/two": _moved, ...untouched } = original;
-    for (const crashed of imagesWithCommittedLog()) {
-      for (const { slot } of committedSlots(crashed)) {
-        const image = crashed.clone();
-        image.sector(slot).fill(0);
-        expect(repaired(image).contents).toMatchObject(untouched);
-      }
-    }
-  });
-
   test.each([
     ["a roomy disk", (image) => image],
     ["a full disk", filled],

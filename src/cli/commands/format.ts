@@ -2,6 +2,7 @@ import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
 import { SECTORS_PER_TRACK, STANDARD_TRACKS } from "../../hal/disk-timing.ts";
 import { DiskImage, ImageError, offsetOfSector } from "../../hal/image.ts";
 import type { ImageFile } from "../../host/file-image.ts";
+import { originOf } from "../../kernel/image-origin.ts";
 import { checkImage } from "../../offline/check/checker.ts";
 import { isClassicImage, readClassic } from "../../offline/classic.ts";
 import { FORMAT_OPTIONS, flag, type ValuesOf } from "../../shell/syntax/options.ts";
@@ -43,7 +44,7 @@ function lossFromOverwriting(file: ImageFile): string | undefined {
   if (!file.hasImageMagic) return "not a Nachos disk image";
   try {
     const image = new DiskImage(file.read());
-    if (Buffer.compare(image.bytes, DiskImage.blank(image.tracks).bytes) === 0) return undefined;
+    if (originOf(image) === "blank") return undefined;
     if (isClassicImage(image)) return lossOfClassic(image);
     const { problems, sectors } = checkImage(image);
     if (sectors.some(({ path = "/" }) => path !== "/")) return "the disk holds files";

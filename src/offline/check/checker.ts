@@ -7,7 +7,8 @@ import { FREE_MAP_START, type Layout } from "../../fs/layout.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
 import type { CheckReport, SectorUse } from "./findings.ts";
-import { applyCommitRecord, checkSuperblocks, possibleLayouts } from "./fixed-sectors.ts";
+import { checkSuperblocks, possibleLayouts } from "./fixed-sectors.ts";
+import { applyLog, type LogState, reportDamagedSlots } from "./log-check.ts";
 import { checkFreeMap, type Mark } from "./map-check.ts";
 import { OfflineDisk } from "./offline-disk.ts";
 import { Survey } from "./survey.ts";
@@ -21,9 +22,8 @@ export interface Examination {
   readonly tree: TreeWalk;
   /** By block. */
   readonly marks: readonly Mark[];
-  /** False if an update may have reached the disk only in part. */
-  readonly isSettled: boolean;
-  /** No problem lies in a file or a directory. */
+  readonly log: LogState;
+  /** No problem lies in a file or a directory, but those that are mended. */
   readonly isTreeSound: boolean;
 }
 
@@ -48,21 +48,34 @@ export function checkImage(image: DiskImage): CheckReport {
 }
 
 export function examine(image: DiskImage): Examination {
+  const [layout, ...others] = possibleLayouts(image);
+  if (others.length === 0) return examineAs(image, layout);
   // With no sound superblock, the layout that makes most sense of the disk is taken to be its own.
-  return possibleLayouts(image)
-    .map((layout) => examineAs(image, layout))
-    .reduce((best, other) => (other.survey.problems.length < best.survey.problems.length ? other : best));
+  const scored = [layout, ...others].map((each) => ({ layout: each, sense: senseOf(examineAs(image, each)) }));
+  return examineAs(image, scored.reduce((best, other) => (other.sense > best.sense ? other : best)).layout);
+}
+
+/** The metadata that is in its place and not marked free, less the problems. The root may be gone too. */
+function senseOf({ survey, marks }: Examination): number {
+  const { disk, problems } = survey;
+  let sense = -problems.filter(({ kind }) => kind !== "leaked").length;
+  for (let block = disk.layout.dataStart; block < marks.length; block++) {
+    if (marks[block] !== "free" && disk.readMetadata(block)) sense++;
+  }
+  return sense;
 }
 
 function examineAs(image: DiskImage, layout: Layout): Examination {
   const survey = new Survey(new OfflineDisk(image, layout));
   checkSuperblocks(survey);
-  const isSettled = applyCommitRecord(survey);
-  const problemsBefore = survey.problems.length;
+  const log = applyLog(survey);
+  const unmended = (): number => survey.problems.length - survey.mended.size;
+  const before = unmended();
   const tree = new TreeWalk(survey);
   tree.walkFromRoot();
-  const isTreeSound = survey.problems.length === problemsBefore;
-  return { survey, tree, marks: checkFreeMap(survey), isSettled, isTreeSound };
+  const isTreeSound = unmended() === before && survey.disk.lost.values().every((block) => !survey.claims[block]);
+  reportDamagedSlots(survey, tree, log);
+  return { survey, tree, marks: checkFreeMap(survey), log, isTreeSound };
 }
 
 function countFree({ survey, marks }: Examination): number {
@@ -85,7 +98,9 @@ function usesBySector(examination: Examination): SectorUse[] {
 function useOf(block: number, { survey, marks }: Examination): SectorUse {
   const { logStart, dataStart } = survey.disk.layout;
   const claim = survey.claims[block];
-  if (claim) return claim.owner.path === undefined ? { role: "orphan" } : { role: claim.role, path: claim.owner.path };
+  const path = claim?.owner.path;
+  if (claim)
+    return path === undefined ? { role: "orphan" } : { role: survey.mended.has(block) ? "damaged" : claim.role, path };
   if (block >= dataStart) return { role: marks[block] === "used" ? "leaked" : "free" };
   if (block >= logStart) return { role: "log" };
   if (block >= FREE_MAP_START) return { role: "free map" };

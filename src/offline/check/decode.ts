@@ -6,8 +6,13 @@ import { crc32, decodeLatin1, sha256, viewOf } from "../../hal/bytes.ts";
 import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
 import { MAX_LOG_SLOTS } from "../../storage/commit-record.ts";
 
+/** A seal has the number of its block in it. For bytes that are not sealed, this is any number. */
+export function sealedBlockOf(bytes: Uint8Array): number {
+  return (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
+}
+
 export function passesChecksum(bytes: Uint8Array, block: number): boolean {
-  return viewOf(bytes).getUint32(PAYLOAD_SIZE, true) === (crc32(bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
+  return sealedBlockOf(bytes) === block;
 }
 
 export function isAllZeros(bytes: Uint8Array): boolean {

@@ -24,9 +24,18 @@ interface Subtree {
   readonly high: string | undefined;
 }
 
-/** Every entry that can be read under `top`. `isComplete` is false if damage may hide others. */
-export function readEntries(survey: Survey, top: Tagged, owner: Owner): { entries: Entry[]; isComplete: boolean } {
+export interface Listing {
+  readonly entries: Entry[];
+  /** False if damage may hide other entries. */
+  readonly isComplete: boolean;
+  /** The nodes that were in damaged log slots. */
+  readonly lostNodes: number[];
+}
+
+/** Every entry that can be read under `top`. */
+export function readEntries(survey: Survey, top: Tagged, owner: Owner): Listing {
   const entries: Entry[] = [];
+  const lostNodes: number[] = [];
   let isComplete = true;
   // The loop takes in the subtrees that it adds: level by level, so the leaves come in key order.
   const subtrees: Subtree[] = [{ node: top, low: "", high: undefined }];
@@ -47,9 +56,15 @@ export function readEntries(survey: Survey, top: Tagged, owner: Owner): { entrie
       const child = followChild(survey, node, record.block, owner);
       if (child) subtrees.push({ node: child, low: record.key || low, high: records[position + 1]?.key ?? high });
       else isComplete = false;
+      if (survey.disk.lost.has(record.block)) lostNodes.push(record.block);
     }
   }
-  return { entries, isComplete };
+  return { entries, isComplete, lostNodes };
+}
+
+/** The entries in one node, which has none if it is a branch. */
+export function readLeaf(survey: Survey, node: Tagged, owner: Owner): Entry[] {
+  return node.height === 0 ? readEntries(survey, node, owner).entries : [];
 }
 
 function isInOrder(records: readonly DirectoryRecord[], { node, low, high }: Subtree): boolean {

@@ -1,24 +1,15 @@
-// The sectors at fixed places that say how to read the rest: the two superblocks, and the commit record with its log.
+// The two superblocks, which say how to read the rest.
 
-import {
-  type Layout,
-  layoutOf,
-  MAX_TRACKS,
-  MIN_TRACKS,
-  ROOT_BLOCK,
-  SUPERBLOCK,
-  SUPERBLOCK_COPY,
-} from "../../fs/layout.ts";
+import { type Layout, layoutOf, MAX_TRACKS, MIN_TRACKS, SUPERBLOCK, SUPERBLOCK_COPY } from "../../fs/layout.ts";
 import { FORMAT_VERSION } from "../../fs/superblock.ts";
 import { type DiskImage, ImageError } from "../../hal/image.ts";
 import { checkIsOurs } from "../../kernel/image-origin.ts";
-import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
-import { commitRecordIn, matchesSlot, passesChecksum, type Slot, type Superblock, superblockIn } from "./decode.ts";
+import { passesChecksum, type Superblock, sealedBlockOf, superblockIn } from "./decode.ts";
 import { sectorBytes } from "./offline-disk.ts";
 import type { Survey } from "./survey.ts";
 
 /** One layout, unless both superblocks are damaged. Throws an ImageError if the image is no disk that can be checked. */
-export function possibleLayouts(image: DiskImage): Layout[] {
+export function possibleLayouts(image: DiskImage): [Layout, ...Layout[]] {
   checkIsOurs(image);
   const { tracks } = image;
   const superblock = soundSuperblock(image, SUPERBLOCK) ?? soundSuperblock(image, SUPERBLOCK_COPY);
@@ -33,7 +24,21 @@ export function possibleLayouts(image: DiskImage): Layout[] {
     throw new ImageError(`a disk has from ${MIN_TRACKS} to ${MAX_TRACKS} tracks, not ${tracks}`);
   }
   if (superblock) return [layoutOf(tracks, superblock)];
-  return [true, false].flatMap((log) => [true, false].map((skew) => layoutOf(tracks, { log, skew })));
+  const others = [
+    { log: true, skew: false },
+    { log: false, skew: true },
+    { log: false, skew: false },
+  ];
+  return [layoutOf(tracks, { log: true, skew: true }), ...others.map((format) => layoutOf(tracks, format))];
+}
+
+/** The layout that these bytes describe, if they are either superblock of a disk that this release can read. */
+export function layoutIn(bytes: Uint8Array): Layout | undefined {
+  const superblock = superblockIn(bytes);
+  const { hasMagic, version, tracks } = superblock;
+  const isSound = hasMagic && [SUPERBLOCK, SUPERBLOCK_COPY].includes(sealedBlockOf(bytes));
+  const isKnown = version === FORMAT_VERSION && tracks >= MIN_TRACKS && tracks <= MAX_TRACKS;
+  return isSound && isKnown ? layoutOf(tracks, superblock) : undefined;
 }
 
 function soundSuperblock(image: DiskImage, block: number): Superblock | undefined {
@@ -45,9 +50,8 @@ function soundSuperblock(image: DiskImage, block: number): Superblock | undefine
 export function checkSuperblocks(survey: Survey): void {
   for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) {
     const name = block === SUPERBLOCK ? "the superblock" : "the copy of the superblock";
-    const bytes = survey.disk.readMetadata(block);
-    if (!bytes) survey.report("bad checksum", block, `${name} fails its checksum`);
-    else if (!describes(superblockIn(bytes), survey.disk.layout)) {
+    const bytes = survey.readSealed(block, name);
+    if (bytes && !describes(superblockIn(bytes), survey.disk.layout)) {
       survey.report("malformed", block, `${name} does not describe this disk`);
     }
   }
@@ -57,39 +61,4 @@ function describes({ hasMagic, version, tracks, log, skew }: Superblock, layout:
   return (
     hasMagic && version === FORMAT_VERSION && tracks === layout.tracks && log === layout.log && skew === layout.skew
   );
-}
-
-/** Lays the committed log over the disk, as recovery would install it. Returns whether the disk can be consistent. */
-export function applyCommitRecord(survey: Survey): boolean {
-  const { layout } = survey.disk;
-  const bytes = survey.disk.readMetadata(COMMIT_RECORD_BLOCK);
-  const record = bytes && commitRecordIn(bytes);
-  if (!record?.slots.every((slot) => isPossible(slot, layout))) {
-    if (bytes) survey.report("malformed", COMMIT_RECORD_BLOCK, "the commit record makes no sense");
-    else survey.report("bad checksum", COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
-    if (layout.log) survey.losses.push("if a commit was waiting in the log, it is lost: the commit record is damaged");
-    return false;
-  }
-  if (record.unclean && !layout.log) {
-    survey.report("unclean", COMMIT_RECORD_BLOCK, "the disk has no log and was not shut down cleanly");
-    return false;
-  }
-  return applySlots(survey, record.slots);
-}
-
-function isPossible({ number, home }: Slot, { logStart, logSlots, dataStart, totalBlocks }: Layout): boolean {
-  return number < logSlots && ((home >= ROOT_BLOCK && home < logStart) || (home >= dataStart && home < totalBlocks));
-}
-
-/** The slots are those of many commits, so the homes alone are no earlier state to go back to. Each sound one counts. */
-function applySlots(survey: Survey, slots: readonly Slot[]): boolean {
-  const { disk } = survey;
-  for (const slot of slots) {
-    const block = disk.layout.logStart + slot.number;
-    if (matchesSlot(disk.read(block), slot)) disk.overlay.set(slot.home, block);
-    else survey.report("bad checksum", block, "a committed log slot fails its checksum");
-  }
-  const isWhole = slots.every(({ home }) => disk.overlay.has(home));
-  if (!isWhole) survey.losses.push("some changes from before the crash may be lost: their log is damaged");
-  return isWhole;
 }

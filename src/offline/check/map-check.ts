@@ -28,9 +28,8 @@ function readMarks(survey: Survey): Mark[] {
   for (let index = 0; index < mapSectors; index++) {
     const mapBlock = FREE_MAP_START + index;
     const first = dataStart + index * BLOCKS_PER_MAP_SECTOR;
-    const bytes = survey.disk.readMetadata(mapBlock);
+    const bytes = survey.readSealed(mapBlock, "the free map");
     if (!bytes) {
-      survey.report("bad checksum", mapBlock, "the free map fails its checksum");
       marks.fill("unknown", first, first + BLOCKS_PER_MAP_SECTOR);
       continue;
     }

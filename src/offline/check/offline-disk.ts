@@ -1,5 +1,4 @@
 import type { Extent, Layout } from "../../fs/layout.ts";
-import { concatBytes } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { type DiskImage, offsetOfSector } from "../../hal/image.ts";
 import { sectorOfBlock } from "../../storage/skew.ts";
@@ -14,9 +13,13 @@ export function sectorBytes({ bytes }: DiskImage, sector: number): Uint8Array {
 export class OfflineDisk {
   /** The blocks whose latest contents are in the log, each with the block of its slot. */
   readonly overlay = new Map<number, number>();
+  /** What blocks hold, where that is not what their homes do: they are in the log, or were mended. */
+  readonly latest = new Map<number, Uint8Array>();
+  /** Blocks whose latest contents were in a slot that is beyond mending. They read as zeros. */
+  readonly lost = new Set<number>();
 
   constructor(
-    private readonly image: DiskImage,
+    readonly image: DiskImage,
     readonly layout: Layout,
   ) {}
 
@@ -25,11 +28,18 @@ export class OfflineDisk {
   }
 
   read(block: number): Uint8Array {
-    return sectorBytes(this.image, this.sectorOf(this.overlay.get(block) ?? block));
+    return this.latest.get(block) ?? this.readStored(block);
+  }
+
+  /** What the block's own sector holds, which may be outdated or another file's. */
+  readStored(block: number): Uint8Array {
+    return sectorBytes(this.image, this.sectorOf(block));
   }
 
   readExtent({ start, length }: Extent): Uint8Array {
-    return concatBytes(Array.from({ length }, (_, offset) => this.read(start + offset)));
+    const bytes = new Uint8Array(length * SECTOR_SIZE);
+    for (let offset = 0; offset < length; offset++) bytes.set(this.read(start + offset), offset * SECTOR_SIZE);
+    return bytes;
   }
 
   /** Undefined if the block fails its checksum. */

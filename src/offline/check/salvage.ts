@@ -5,11 +5,11 @@
 import { type FileType, KIND_BYTE, MAX_FILE_SIZE, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
 import { encodeUtf8 } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
-import type { DiskImage } from "../../hal/image.ts";
-import { type Examination, examine } from "./checker.ts";
+import type { Examination } from "./checker.ts";
 import { isAllZeros, recordsIn, Tagged } from "./decode.ts";
 import { type Entry, readEntries } from "./directory-check.ts";
 import { checkExtentList, type FileContents } from "./file-check.ts";
+import { adoptByOlderNames, remainsOfDamagedSlots, type SlotFind, salvageUnlistedSlots } from "./log-salvage.ts";
 import { runsWhere } from "./map-check.ts";
 import { safeName } from "./safe-name.ts";
 import {
@@ -31,20 +31,46 @@ export interface Salvage {
   /** Files and directories that lacked only a way to them. */
   readonly whole: Found[];
   /** Data that lacks a header. It is not in the tree. */
-  readonly fragments: FoundFile[];
+  readonly fragments: Fragment[];
+}
+
+export interface Fragment extends FoundFile {
+  /** What it is, for the user. */
+  readonly description: string;
 }
 
 /** The finds can go in the root, for a disk so full that one more directory does not fit. */
-export function salvage(image: DiskImage, place: "lost+found" | "root"): Salvage {
-  const examination = examine(image);
-  const { root } = examination.tree;
+export function salvage(examination: Examination, place: "lost+found" | "root"): Salvage {
+  const { survey, tree, log } = examination;
+  const { root } = tree;
+  adoptByOlderNames(examination, (block) => mayBeStray(examination, block));
   const home = place === "root" ? root : lostAndFoundIn(root);
   const known = home.children.size;
+  const isRecordLost = log.condition === "record lost";
+  const inSlots = isRecordLost ? salvageUnlistedSlots(examination, home) : remainsOfDamagedSlots(examination);
   const salvager = new Salvager(examination, home);
   salvager.adoptUnreachable();
+  if (isRecordLost) {
+    survey.losses.push(
+      "without the commit record, any change since the disk was last halted may be lost, synced or not",
+    );
+    for (const { position } of tree.files.values())
+      survey.lose(position, "may be older than it was, or hold another file's bytes");
+  }
   const whole = [...home.children.values()].slice(known);
   if (home !== root && whole.length > 0) root.children.set(home.position.name, home);
-  return { examination, home, whole, fragments: [...salvager.tailsOfBrokenFiles(), ...salvager.looseData()] };
+  const fragments = [
+    ...salvager.tailsOfBrokenFiles(),
+    ...salvager.looseData(),
+    ...inSlots.map((find) => salvager.fileFor(find)),
+  ];
+  return { examination, home, whole, fragments };
+}
+
+/** The walk has not met the block, and it is not known to be free. */
+function mayBeStray({ survey, marks, isTreeSound }: Examination, block: number): boolean {
+  // If the map is the only thing damaged, whatever the tree does not lead to was removed.
+  return !survey.claims[block] && (marks[block] === "used" || (marks[block] === "unknown" && !isTreeSound));
 }
 
 /** If a file has the usual name, the directory gets a number after it. */
@@ -56,6 +82,10 @@ function lostAndFoundIn(root: FoundDirectory): FoundDirectory {
   }
 }
 
+function headerless(position: Position, contents: FileContents): Fragment {
+  return { type: "file", position, ...contents, description: `${contents.size} bytes that no header led to` };
+}
+
 class Salvager {
   /** Sound metadata that the walk from the root did not meet, and that is not known to be free. */
   private readonly strays: Tagged[] = [];
@@ -64,11 +94,9 @@ class Salvager {
     private readonly examination: Examination,
     private readonly home: FoundDirectory,
   ) {
-    const { survey, marks, isTreeSound } = examination;
+    const { survey, marks } = examination;
     for (let block = survey.disk.layout.dataStart; block < marks.length; block++) {
-      // If the map is the only thing damaged, whatever the tree does not lead to was removed.
-      const mayBeInUse = marks[block] === "used" || (marks[block] === "unknown" && !isTreeSound);
-      const bytes = mayBeInUse && !survey.claims[block] && survey.disk.readMetadata(block);
+      const bytes = mayBeStray(examination, block) && survey.disk.readMetadata(block);
       if (bytes) this.strays.push(new Tagged(block, bytes));
     }
   }
@@ -95,29 +123,33 @@ class Salvager {
   }
 
   /** What follows the break in an extent list. It is in order, but nothing says in which file or at what offset. */
-  *tailsOfBrokenFiles(): Iterable<FoundFile> {
+  *tailsOfBrokenFiles(): Iterable<Fragment> {
     const { survey } = this.examination;
     for (const node of this.topsFirst([KIND_BYTE.index], ({ next }) => (next === NO_BLOCK ? [] : [next]))) {
       const position = this.positionFor("part", node.block);
       survey.claim({ from: node.block, to: node.block, kind: "index" }, position);
       const contents = checkExtentList(survey, node, MAX_FILE_SIZE, position);
       const last = contents.runs.at(-1);
-      if (last) yield { type: "file", position, ...contents, size: (last.index + last.length) * SECTOR_SIZE };
+      if (last) yield headerless(position, { ...contents, size: (last.index + last.length) * SECTOR_SIZE });
     }
   }
 
   /** Blocks that are marked in use and are no metadata. After half an update, they may never have been written. */
-  looseData(): FoundFile[] {
-    const { survey, marks, isSettled } = this.examination;
-    if (!isSettled) return [];
+  looseData(): Fragment[] {
+    const { survey, marks, log } = this.examination;
+    if (log.condition !== "settled") return [];
     const { disk, claims } = survey;
     return runsWhere(disk, (block) => marks[block] === "used" && !claims[block] && !disk.readMetadata(block))
       .filter((run) => !isAllZeros(disk.readExtent(run)))
       .map((run) => {
         const size = run.length * SECTOR_SIZE;
         const contents: FileContents = { size, runs: [{ ...run, index: 0 }], sharesBlocks: false };
-        return { type: "file", position: this.positionFor("data", run.start), ...contents };
+        return headerless(this.positionFor("data", run.start), contents);
       });
+  }
+
+  fileFor({ slot, contents, description }: SlotFind): Fragment {
+    return { type: "file", position: this.positionFor("slot", slot), ...contents, description };
   }
 
   /**

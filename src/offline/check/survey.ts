@@ -3,8 +3,9 @@
 // A metadata block is followed only the first time it is met. That is why every walk ends, whatever the disk holds.
 
 import { type Extent, KIND_BYTE, ROOT_BLOCK } from "../../fs/layout.ts";
-import { Tagged } from "./decode.ts";
+import { sealedBlockOf, Tagged } from "./decode.ts";
 import type { Problem, ProblemKind, SectorRole } from "./findings.ts";
+import { mendSealed } from "./mend.ts";
 import type { OfflineDisk } from "./offline-disk.ts";
 
 export type TaggedKind = keyof typeof KIND_BYTE;
@@ -39,8 +40,10 @@ export interface Pointer {
 
 export class Survey {
   readonly problems: Problem[] = [];
-  /** What a repair cannot bring back as it was, a line each. */
+  /** What a repair must say of each thing that it mends or cannot bring back, a line each. */
   readonly losses: string[] = [];
+  /** The damaged blocks that could be read whole all the same. Each is one of the problems. */
+  readonly mended = new Set<number>();
   /** By block. */
   readonly claims: (Claim | undefined)[];
 
@@ -56,6 +59,31 @@ export class Survey {
     if (path !== undefined) this.losses.push(`${path}: ${what}`);
   }
 
+  /** Reads a block that must be metadata, and reports it if it fails its checksum. One wrong byte is put right. */
+  readSealed(block: number, name: string, owner?: Owner): Uint8Array | undefined {
+    const { disk } = this;
+    const bytes = disk.read(block);
+    const sealedFor = sealedBlockOf(bytes);
+    if (sealedFor === block) return bytes;
+    // A damaged slot is reported where it is.
+    if (disk.lost.has(block)) return undefined;
+    this.report("bad checksum", block, `${name} fails its checksum`, owner);
+    // A sector that was written to the wrong place differs from a sound one only in its seal.
+    const isMisplaced = sealedFor < disk.layout.totalBlocks && block >= ROOT_BLOCK;
+    const mended = isMisplaced ? undefined : mendSealed(bytes, block);
+    if (mended) {
+      disk.latest.set(block, mended);
+      this.noteMended(block, name, owner);
+    }
+    return mended;
+  }
+
+  noteMended(block: number, name: string, owner?: Owner): void {
+    this.mended.add(block);
+    const note = `put right ${name} in sector ${this.disk.sectorOf(block)}, as its checksum proves`;
+    this.losses.push(owner?.path === undefined ? note : `${owner.path}: ${note}`);
+  }
+
   /** Reads and claims what a pointer leads to, or reports why it cannot. */
   follow(pointer: Pointer, owner: Owner): Tagged | undefined {
     const found = this.inspect(pointer, owner);
@@ -69,9 +97,8 @@ export class Survey {
       this.report("leads nowhere", from, `the ${role} that it points to lies outside the data area`, owner);
       return undefined;
     }
-    const bytes = this.disk.readMetadata(to);
+    const bytes = this.readSealed(to, `the ${role}`, owner);
     if (!bytes) {
-      this.report("bad checksum", to, `the ${role} fails its checksum`, owner);
       this.claims[to] ??= { role: "damaged", owner };
       return undefined;
     }

@@ -2,6 +2,7 @@
 // and not on the call stack, because they can nest as deep as the disk has sectors.
 
 import { KIND_BYTE, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
+import { decodeUtf8, encodeUtf8 } from "../../hal/bytes.ts";
 import type { Tagged } from "./decode.ts";
 import { type Entry, readEntries } from "./directory-check.ts";
 import { checkFile, type FileContents } from "./file-check.ts";
@@ -42,6 +43,8 @@ export class TreeWalk {
   directories = 1;
   /** By header block. */
   readonly files = new Map<number, FoundFile>();
+  /** The headers and nodes of directories that were in damaged log slots. */
+  readonly gaps: { readonly directory: FoundDirectory; readonly block: number }[] = [];
   private readonly waiting: { readonly directory: FoundDirectory; readonly header: Tagged }[] = [];
 
   constructor(private readonly survey: Survey) {}
@@ -56,6 +59,7 @@ export class TreeWalk {
       this.checkOrphans(header);
     } else {
       survey.lose(root.position, "its list of names is lost");
+      if (survey.disk.lost.has(ROOT_BLOCK)) this.gaps.push({ directory: root, block: ROOT_BLOCK });
     }
   }
 
@@ -63,6 +67,21 @@ export class TreeWalk {
   walkEntries(directory: FoundDirectory, entries: readonly Entry[]): void {
     for (const entry of entries) this.addEntry(directory, entry);
     this.walkWaiting();
+  }
+
+  /** Adds an entry from an older version of the directory. Its header may have passed to another file since. */
+  walkOlderEntry(directory: FoundDirectory, entry: Entry): void {
+    const { survey } = this;
+    const older = positionIn(directory, decodeUtf8(entry.name));
+    if (entry.header.kind === "directory") {
+      survey.lose(older, "has this name from an older version of its directory, and may have had another since");
+      this.walkEntries(directory, [entry]);
+      return;
+    }
+    const name = substituteName(entry.name, survey.disk.sectorOf(entry.header.to), directory.children);
+    const { path } = positionIn(directory, name);
+    survey.lose(older, `is now ${path}: the name is an older one, and another file may have taken the header since`);
+    this.walkEntries(directory, [{ ...entry, name: encodeUtf8(name), isNameWhole: true }]);
   }
 
   private enqueue(directory: FoundDirectory, header: Tagged, parentBlock: number): void {
@@ -76,7 +95,8 @@ export class TreeWalk {
     const { survey } = this;
     for (const { directory, header } of this.waiting) {
       const { position } = directory;
-      const { entries, isComplete } = readEntries(survey, header, position);
+      const { entries, isComplete, lostNodes } = readEntries(survey, header, position);
+      for (const block of lostNodes) this.gaps.push({ directory, block });
       if (!isComplete) survey.lose(position, "part of its list of names is lost");
       else if (entries.length !== header.size) {
         survey.report("wrong count", header.block, `it counts ${header.size} entries, not ${entries.length}`, position);
@@ -127,9 +147,13 @@ export class TreeWalk {
 
   private addDirectory(pointer: Pointer, position: Position, parent: FoundDirectory): FoundDirectory | undefined {
     const header = this.survey.follow(pointer, position);
-    if (!header) return undefined;
-    const directory = emptyDirectory(position, header.block);
-    this.enqueue(directory, header, parent.block);
+    if (!header && !this.survey.disk.lost.has(pointer.to)) return undefined;
+    const directory = emptyDirectory(position, pointer.to);
+    if (header) this.enqueue(directory, header, parent.block);
+    else {
+      this.survey.lose(position, "its list of names is lost");
+      this.gaps.push({ directory, block: pointer.to });
+    }
     this.directories++;
     return directory;
   }

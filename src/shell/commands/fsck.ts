@@ -3,7 +3,7 @@ import { type CheckReport, checkImage } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
 import { type ClassicDisk, isClassicImage, lossesOf, readClassic } from "../../offline/classic.ts";
 import { repairImage } from "../../offline/rebuild.ts";
-import { lengthProblemOf, withRightLength } from "../../offline/wrong-length.ts";
+import { type Restored, restoreImage } from "../../offline/restore/restore-image.ts";
 import { type Context, defineCommand } from "../command.ts";
 import { Failure } from "../errors.ts";
 import { counted } from "../io/output.ts";
@@ -17,41 +17,67 @@ export const fsck = defineCommand({
   summary: "Check the disk, as recovery would leave it",
   examples: ["fsck", "fsck --json", "fsck --repair"],
   options: {
-    repair: flag("--repair", "Mend the disk, saving what is unreachable under /lost+found"),
+    repair: flag("--repair", "Mend the disk, keeping the original beside it; what is unreachable goes in /lost+found"),
     json: JSON_OPTION,
   },
   run({ session, output, options: { repair, json } }): void {
-    const misfit = repair ? lengthProblemOf(session.snapshotBytes()) : undefined;
-    const image = misfit ? withRightLength(session.snapshotBytes()).image : session.snapshot();
-    if (isClassicImage(image)) {
-      checkClassic({ session, output }, readClassic(image), json);
+    const { stored, refusal } = readStored(session, repair);
+    if (isClassicImage(stored.image)) {
+      checkClassic({ session, output }, stored, json);
       return;
     }
-    const found = summaryOf(image);
-    if (misfit) found.problems.unshift(misfit);
-    const mended = repair && found.problems.length > 0 ? mend(session) : undefined;
+    const checked = summaryOf(stored.image);
+    const found = { ...checked, problems: stored.problem ? [stored.problem, ...checked.problems] : checked.problems };
+    const isToBeMended = repair && found.problems.length > 0;
+    if (isToBeMended && refusal) throw refusal;
+    const mended = isToBeMended ? mend(session, stored) : undefined;
     const now = mended?.summary ?? found;
-    const repairs = mended?.notes ?? [];
     const sound = now.problems.length === 0;
-    if (json) output.json({ sound, ...now, problems: found.problems, repairs });
-    else output.lines([...found.problems.map(describeProblem), ...repairs, describeDisk(session.diskPath, now)]);
+    if (json) {
+      output.json({
+        sound,
+        ...now,
+        problems: found.problems,
+        repairs: mended?.notes ?? [],
+        original: mended?.original,
+      });
+    } else {
+      const notes = mended?.notes ?? stored.doubts;
+      const kept = mended?.original === undefined ? [] : [`the damaged original is kept as ${mended.original}`];
+      output.lines([...found.problems.map(describeProblem), ...notes, ...kept, describeDisk(session.diskPath, now)]);
+    }
     if (!sound) throw new Failure(`${session.diskPath}: the disk is damaged; run "nachos fsck --repair"`);
   },
 });
 
+/** A repair reads under the writer's lock. A disk that cannot be locked can still turn out to need none. */
+function readStored(session: Session, repair: boolean): { stored: Restored; refusal?: ImageError } {
+  let bytes: Uint8Array;
+  try {
+    bytes = session.snapshotBytes(repair ? "write" : "read");
+  } catch (error) {
+    if (!repair || !(error instanceof ImageError)) throw error;
+    return { ...readStored(session, false), refusal: error };
+  }
+  return { stored: restoreImage(bytes) };
+}
+
 /** A classic disk is never repaired: what looks wrong here may be right to the Nachos that wrote it. */
 function checkClassic(
   { session, output }: Pick<Context, "session" | "output">,
-  disk: ClassicDisk,
+  { image, problem, doubts }: Restored,
   json: boolean,
 ): void {
-  const summary = classicSummaryOf(disk);
-  const sound = disk.problems.length === 0;
+  const disk = readClassic(image);
+  const ofFile = problem ? [problem] : [];
+  const summary = { ...classicSummaryOf(disk), problems: [...ofFile, ...disk.problems] };
+  const sound = summary.problems.length === 0;
+  const lines = [...ofFile.map(describeProblem), ...doubts, ...lossesOf(disk), describeDisk(session.diskPath, summary)];
   if (json) output.json({ sound, ...summary, unreachedSectors: disk.unreachedSectors, repairs: [] });
-  else output.lines([...lossesOf(disk), describeDisk(session.diskPath, summary)]);
+  else output.lines(lines);
   if (sound) return;
-  const unreadable = `${counted(disk.problems.length, "file")} cannot be read`;
-  throw new Failure(`${session.diskPath}: ${unreadable}; "nachos upgrade" converts the rest, and keeps the original`);
+  const trouble = problem ? "the image is damaged" : `${counted(disk.problems.length, "file")} cannot be read`;
+  throw new Failure(`${session.diskPath}: ${trouble}; "nachos upgrade" converts the rest, and keeps the original`);
 }
 
 export function classicSummaryOf({ problems, files, totalSectors, freeSectors }: ClassicDisk): Summary {
@@ -63,15 +89,12 @@ function summaryOf(image: DiskImage): Summary {
   return { problems, files, directories, totalSectors, freeSectors };
 }
 
-function mend(session: Session): { summary: Summary; notes: string[] } {
-  // Read again under the writer's lock, in case another process has changed it since the check.
-  return session.rewrite((bytes) => {
-    const resized = withRightLength(bytes);
-    const { image, notes } = repairImage(resized.image, session.bootOptions());
-    const summary = summaryOf(image);
-    if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
-    return { image, summary, notes: [...resized.notes, ...notes] };
-  });
+function mend(session: Session, stored: Restored): { summary: Summary; notes: string[]; original: string | undefined } {
+  const { image, notes } = repairImage(stored.image, session.bootOptions());
+  const summary = summaryOf(image);
+  if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
+  const original = session.replaceKeeping(image, "damaged");
+  return { summary, notes: [...stored.remedies, ...stored.doubts, ...notes], original };
 }
 
 export function describeDisk(

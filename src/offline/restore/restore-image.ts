@@ -1,0 +1,124 @@
+// Image files that came to harm on the host: cut short, grown, converted as text, or zeroed at the start. Each
+// explanation is tried, and the one that leaves the soundest disk is taken.
+
+import type { Layout } from "../../fs/layout.ts";
+import { viewOf } from "../../hal/bytes.ts";
+import { SECTOR_SIZE, SECTORS_PER_TRACK, STANDARD_TRACKS } from "../../hal/disk-timing.ts";
+import { DiskImage, hasImageMagic, ImageError, offsetOfSector } from "../../hal/image.ts";
+import { originOf } from "../../kernel/image-origin.ts";
+import type { Problem } from "../check/findings.ts";
+import { layoutIn } from "../check/fixed-sectors.ts";
+import { startsAsClassic } from "../classic.ts";
+import { contentsOrReason, type DiskContents } from "../inspect/disk-contents.ts";
+import type { Attempt } from "./attempt.ts";
+import { undoLineEnds, withoutReturns } from "./line-ends.ts";
+import { spliceAtEnd, spliceWithin } from "./splice.ts";
+
+const MAGIC_SIZE = offsetOfSector(0);
+const TRACK_SIZE = SECTORS_PER_TRACK * SECTOR_SIZE;
+
+export interface Restored {
+  /** It may still need repair, for what could not be restored. */
+  readonly image: DiskImage;
+  /** What was wrong with the file, if anything. */
+  readonly problem?: Problem;
+  /** What was done about it. */
+  readonly remedies: string[];
+  /** A line for each file whose data may have changed. Data has no checksum, so no later check can tell. */
+  readonly doubts: string[];
+}
+
+/** The image shares `bytes` where it can, and a magic number is put back in them. */
+export function restoreImage(bytes: Uint8Array): Restored {
+  if (!hasImageMagic(bytes)) return withMagic(bytes);
+  const start = bytes.subarray(0, TRACK_SIZE);
+  const layout = formattedLayout(start) ?? formattedLayout(withoutReturns(start));
+  const tracks = layout?.tracks ?? guessTracks(bytes);
+  const length = offsetOfSector(tracks * SECTORS_PER_TRACK);
+  if (bytes.length === length) return { image: new DiskImage(bytes), remedies: [], doubts: [] };
+
+  const { attempt, image, contents } = bestAttempt(bytes, length, layout);
+  const sizes = `it has ${bytes.length} bytes, but ${tracks} tracks take ${length}`;
+  const message = `the image ${attempt.cause}: ${sizes}`;
+  if (typeof contents === "string") throw new ImageError(`${message}, and ${contents}`);
+  const sector = Math.max(0, Math.floor((Math.min(bytes.length, length) - MAGIC_SIZE) / SECTOR_SIZE));
+  const problem: Problem = { kind: "beyond the disk", path: undefined, sector, message };
+  return { image, problem, remedies: [attempt.remedy], doubts: doubtfulFiles(attempt, contents) };
+}
+
+function withMagic(bytes: Uint8Array): Restored {
+  const foreign = new ImageError("not a Nachos disk image; name another with --disk");
+  if (bytes.length <= MAGIC_SIZE || (bytes.length - MAGIC_SIZE) % TRACK_SIZE !== 0) throw foreign;
+  bytes.set(DiskImage.blank(1).bytes.subarray(0, MAGIC_SIZE));
+  if (!originOf(new DiskImage(bytes)).startsWith("ours")) throw foreign;
+  const { image, problem, remedies, doubts } = restoreImage(bytes);
+  const lost: Problem = {
+    kind: "malformed",
+    path: undefined,
+    sector: 0,
+    message: "the image has lost its magic number",
+  };
+  return { image, problem: problem ?? lost, remedies: ["put back the image's magic number", ...remedies], doubts };
+}
+
+/** A superblock may have moved, so it is looked for at every offset. */
+function formattedLayout(start: Uint8Array): Layout | undefined {
+  for (let at = MAGIC_SIZE; at >= 0 && at + SECTOR_SIZE <= start.length; at = start.indexOf(0x4e, at + 1)) {
+    const layout = at < offsetOfSector(4) ? layoutIn(start.subarray(at, at + SECTOR_SIZE)) : undefined;
+    if (layout) return layout;
+  }
+  return undefined;
+}
+
+function guessTracks(bytes: Uint8Array): number {
+  const tracks = (bytes.length - MAGIC_SIZE) / TRACK_SIZE;
+  if (Number.isInteger(tracks) && tracks > 0) return tracks;
+  const isClassic = bytes.length >= offsetOfSector(1) && startsAsClassic(viewOf(bytes.subarray(MAGIC_SIZE)));
+  return isClassic ? STANDARD_TRACKS : Math.max(1, Math.round(tracks));
+}
+
+interface Judged {
+  readonly attempt: Attempt;
+  readonly image: DiskImage;
+  readonly contents: DiskContents | string;
+  readonly problems: number;
+}
+
+function bestAttempt(bytes: Uint8Array, length: number, layout: Layout | undefined): Judged {
+  const judged = (attempt: Attempt): Judged => {
+    const image = new DiskImage(attempt.bytes);
+    const contents = contentsOrReason(image);
+    return { attempt, image, contents, problems: typeof contents === "string" ? Infinity : contents.problems.length };
+  };
+  let best = judged(spliceAtEnd(bytes, length));
+  const converted = undoLineEnds(bytes, length, layout);
+  if (converted) {
+    // A count of line ends that comes out exactly is evidence too.
+    const other = judged(converted);
+    const isExact = converted.doubts.length === 0 && !isOnlyAppended(bytes, length);
+    if (other.problems < best.problems || (other.problems === best.problems && isExact)) best = other;
+  }
+  const spliced = best.problems > 0 && spliceWithin(bytes, length);
+  const other = spliced && judged(spliced);
+  return other && other.problems < best.problems ? other : best;
+}
+
+/** As by an editor that ends each file with a line end. */
+function isOnlyAppended(bytes: Uint8Array, length: number): boolean {
+  return bytes.length > length && bytes.subarray(length).every((byte) => byte === 0x0d || byte === 0x0a);
+}
+
+function doubtfulFiles({ doubts }: Attempt, { sectors }: DiskContents): string[] {
+  const counts = new Map<string, { count: number; describe(count: number): string }>();
+  const sectorAt = (offset: number): number => Math.max(0, Math.floor((offset - MAGIC_SIZE) / SECTOR_SIZE));
+  for (const { from, to, describe } of doubts) {
+    for (let sector = sectorAt(from); from < to && sector <= sectorAt(to - 1); sector++) {
+      const { role, path } = sectors[sector] ?? {};
+      if (role !== "data" || path === undefined) continue;
+      const tally = counts.get(path) ?? { count: 0, describe };
+      if (tally.describe === describe) tally.count++;
+      counts.set(path, tally);
+    }
+  }
+  return Array.from(counts, ([path, { count, describe }]) => `${path}: ${describe(count)}`);
+}
