@@ -101,11 +101,18 @@ export class BufferCache {
       const victim = this.leastRecentlyUsed();
       // The log pins fewer buffers than the cache has, unless caching is turned off.
       if (!victim) return;
-      if (victim.isDirty) this.startWriting(victim);
+      if (victim.isDirty) this.writeOlderHalf();
       const transfer = victim.reading ?? victim.writing;
       if (transfer && !transfer.isDone) yield* transfer.wait();
       else this.buffers.delete(victim.sector);
     }
+  }
+
+  /** The victim would cost a trip of the head by itself. The buffers that are next in line share that trip. */
+  private writeOlderHalf(): void {
+    const unpinned = [...this.buffers.values()].filter((buffer) => !buffer.isPinned);
+    for (const buffer of unpinned.slice(0, Math.ceil(unpinned.length / 2)))
+      if (buffer.isDirty) this.startWriting(buffer);
   }
 
   private leastRecentlyUsed(): Buffer | undefined {
