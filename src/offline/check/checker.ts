@@ -73,7 +73,7 @@ function examineAs(image: DiskImage, layout: Layout): Examination {
   const before = unmended();
   const tree = new TreeWalk(survey);
   tree.walkFromRoot();
-  const isTreeSound = unmended() === before && survey.disk.lost.values().every((block) => !survey.claims[block]);
+  const isTreeSound = unmended() === before && [...survey.disk.lost].every((block) => !survey.claims[block]);
   reportDamagedSlots(survey, tree, log);
   return { survey, tree, marks: checkFreeMap(survey), log, isTreeSound };
 }

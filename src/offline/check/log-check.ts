@@ -88,7 +88,7 @@ export function reportDamagedSlots(survey: Survey, tree: TreeWalk, { damagedSlot
     survey.report("bad checksum", block, "a committed log slot fails its checksum", claim?.owner);
     if (!remains) survey.noteMended(block, "the log slot", claim?.owner);
     else if (claim?.role === "data") {
-      const file = tree.files.values().find(({ position }) => position === claim.owner);
+      const file = [...tree.files.values()].find(({ position }) => position === claim.owner);
       const run = file?.runs.find(({ start, length }) => home >= start && home < start + length);
       const offset = run ? (run.index + home - run.start) * SECTOR_SIZE : 0;
       survey.lose(claim.owner, `the block at offset ${offset} was in a damaged log slot, and now reads as zeros`);

@@ -24,7 +24,7 @@ interface Anchor {
 /** Undefined if no conversion gives these bytes from an image of that `length`. A classic disk has no `layout`. */
 export function undoLineEnds(bytes: Uint8Array, length: number, layout: Layout | undefined): Attempt | undefined {
   const hasGrown = bytes.length > length;
-  if (hasGrown && lineFeedsIn(bytes).some((at) => bytes[at - 1] !== CR)) return undefined;
+  if (hasGrown) for (const at of lineFeedsIn(bytes)) if (bytes[at - 1] !== CR) return undefined;
   const bare = hasGrown ? withoutReturns(bytes) : bytes;
   const missing = length - bare.length;
   const lineFeeds = missing > 0 ? countOf(lineFeedsIn(bare)) : 0;
@@ -48,13 +48,15 @@ export function withoutReturns(bytes: Uint8Array): Uint8Array {
   return bare.subarray(0, length);
 }
 
-function* lineFeedsIn(bytes: Uint8Array, from = 0, to = bytes.length): Generator<number> {
+function* lineFeedsIn(bytes: Uint8Array, from = 0, to = bytes.length): Iterable<number> {
   const part = bytes.subarray(0, to);
   for (let at = part.indexOf(LF, from); at >= 0; at = part.indexOf(LF, at + 1)) yield at;
 }
 
-function countOf(items: Generator<number>): number {
-  return items.reduce((count) => count + 1, 0);
+function countOf(items: Iterable<number>): number {
+  let count = 0;
+  for (const _ of items) count++;
+  return count;
 }
 
 /** The start and the end of each sealed sector whose place agrees with those before it. */
