@@ -63,6 +63,8 @@ endif
 
 soak: $(NACHOS) ## Try 250,000 crash points and 250,000 thread schedules
 	$(NACHOS) crashtest --points 250000
+	$(NACHOS) crashtest --host --points 250000
+	$(NACHOS) crashtest --host --no-log
 	$(NACHOS) stress --runs 250000
 
 mutate: $(TOOLS) ## Plant one-line faults in the kernel, and list those that no test catches; takes ARGS

@@ -3,16 +3,18 @@ import { FreeMap, Shortage } from "../../src/fs/blocks/free-map.ts";
 import { Volume } from "../../src/fs/blocks/volume.ts";
 import { FileWriter } from "../../src/fs/files/file-writer.ts";
 import { OrphanList } from "../../src/fs/orphan-list.ts";
+import { Random } from "../../src/hal/random.ts";
 import { boot, DiskImage, FsError, PowerFailure } from "../../src/index.ts";
 import { crashPointsOf } from "../../src/lab/crash/crash-test.ts";
-import { RecordingImage } from "../../src/lab/crash/recording-image.ts";
+import { HostCache } from "../../src/lab/crash/host-cache.ts";
+import { RecordingImage, WatchedImage } from "../../src/lab/crash/recording-image.ts";
 import { Replay } from "../../src/lab/crash/replay.ts";
 import { CRASH_WORKLOADS, randomCrashScenario } from "../../src/lab/crash/workloads.ts";
 import { setUp } from "../../src/lab/model/scenario.ts";
 import { runScripts } from "../../src/lab/model/scripts.ts";
 import { Log } from "../../src/storage/log.ts";
 
-const firstProblem = (scenario) => crashPointsOf(scenario).find(({ problem }) => problem)?.problem;
+const firstProblem = (scenario, options) => crashPointsOf(scenario, options).find(({ problem }) => problem)?.problem;
 
 test.each(Object.keys(CRASH_WORKLOADS))(
   "%s survives a power failure at every write, and at every write of the recovery",
@@ -32,6 +34,14 @@ test.each([1, 2, 3, 4, 5, 6])(
   60_000,
 );
 
+test.todo.each(["create", "large-overwrite", "reused-space", "threads"])(
+  "%s survives a power failure of the host",
+  (name) => {
+    for (const log of [true, false])
+      expect(firstProblem({ ...CRASH_WORKLOADS[name](), log }, { host: true })).toBeUndefined();
+  },
+);
+
 test("a recorded crash point is the very image that a power failure leaves", () => {
   const scenario = CRASH_WORKLOADS.threads();
   const { image: start } = setUp(scenario);
@@ -48,6 +58,17 @@ test("a recorded crash point is the very image that a power failure leaves", () 
     expect(() => run(crashed, writes)).toThrow(PowerFailure);
     expect(Buffer.compare(crashed.bytes, recorded.bytes)).toBe(0);
   }
+});
+
+test("the host may tear the last sector of a track, and keeps what a barrier has flushed", () => {
+  const blank = DiskImage.blank(2).bytes;
+  const host = new HostCache(new Replay(blank.slice()));
+  host.write({ sector: 40, contents: new Uint8Array(128).fill(1), followsBarrier: false });
+  host.write({ sector: 31, contents: new Uint8Array(128).fill(2), followsBarrier: true });
+  const left = host
+    .losses(new Random(1), blank)
+    .map((image) => [image.sector(31)[123], image.sector(31)[124], image.sector(40)[0]].join());
+  expect([...left]).toEqual(expect.arrayContaining(["0,0,1", "2,0,1", "0,2,1"]));
 });
 
 test("two crashed disks share a verdict only if their bytes are the same", () => {
@@ -84,6 +105,11 @@ describe("the crash tester catches", () => {
   test("a disk without a log", () => {
     expect(firstProblem({ ...CRASH_WORKLOADS.create(), log: false })).toContain("fails its check");
     expect(firstProblem({ ...CRASH_WORKLOADS["small-overwrite"](), log: false })).toContain("no allowed prefix");
+  });
+
+  test.each([true, false])("a host that loses power and has ignored the barriers (log: %p)", (log) => {
+    spyOn(WatchedImage.prototype, "flush").mockImplementation(() => {});
+    expect(firstProblem({ ...CRASH_WORKLOADS.create(), log }, { host: true })).toContain("the host has lost pages");
   });
 
   test("a sync that does nothing", () => {

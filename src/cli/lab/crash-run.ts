@@ -19,6 +19,7 @@ interface CrashtestOptions {
   readonly seed: number | undefined;
   readonly at: number | undefined;
   readonly log: boolean;
+  readonly host: boolean;
   readonly jobs: number | undefined;
   readonly json: boolean;
 }
@@ -45,7 +46,7 @@ export class CrashRun {
   }
 
   async testBuiltIn(names: readonly string[]): Promise<void> {
-    const { seed: firstSeed = 1, runs, points, log, jobs } = this.options;
+    const { seed: firstSeed = 1, runs, points, log, host, jobs } = this.options;
     const lastSeed = firstSeed + runs - 1;
     function* work(): Iterable<string | number> {
       yield* new Set(names.filter((name) => name !== RANDOM));
@@ -54,7 +55,7 @@ export class CrashRun {
     }
 
     for (const name of names) this.tallyOf(name);
-    const setup = { choices: this.switches.choices, log, stretch: this.stretch };
+    const setup = { choices: this.switches.choices, log, host, stretch: this.stretch };
     for await (const { job, ...count } of onEveryCore(SCENARIO_TASK, setup, work(), jobs)) {
       if (typeof job === "string") this.add(job, job, count);
       else this.add(RANDOM, `${RANDOM} --seed ${job} --runs 1`, count);
@@ -63,7 +64,7 @@ export class CrashRun {
   }
 
   async testOwn(file: WorkloadFile): Promise<void> {
-    const { seed, log, jobs } = this.options;
+    const { seed, log, host, jobs } = this.options;
     const { choices } = this.switches;
     const { settings, session } = this.context;
     const workload = workloadOf(file, seed);
@@ -80,7 +81,7 @@ export class CrashRun {
     ].join(" ");
     const stretches = this.stretch ? [this.stretch] : stretchesOf(recording);
     try {
-      for await (const count of onEveryCore(RECORDING_TASK, { choices, recording }, stretches, jobs)) {
+      for await (const count of onEveryCore(RECORDING_TASK, { choices, recording, host }, stretches, jobs)) {
         this.add(file.name, selection, count);
       }
     } catch (error) {
@@ -113,7 +114,10 @@ export class CrashRun {
     const soFar = `${this.total("crashPoints")} crash points, ${this.total("violations")} violations`;
     this.context.output.progress(`${selection}: ${soFar}`);
     if (!first) return;
-    const flags = [`--at ${first.writes}`, ...(this.options.log ? [] : ["--no-log"]), ...this.switches.flags].join(" ");
+    const { log, host } = this.options;
+    const flags = [`--at ${first.writes}`, !log && "--no-log", host && "--host", ...this.switches.flags]
+      .filter(Boolean)
+      .join(" ");
     tally.firstViolation ??= { problem: first.problem, replay: `nachos crashtest --workload ${selection} ${flags}` };
   }
 

@@ -21,6 +21,7 @@ export interface Count {
 interface ScenarioSetup {
   readonly choices: Choices;
   readonly log: boolean;
+  readonly host: boolean;
   readonly stretch: Stretch | undefined;
 }
 
@@ -28,22 +29,28 @@ interface ScenarioSetup {
 export const SCENARIO_TASK: Task<ScenarioSetup, string | number, Count & { readonly job: string | number }> = {
   name: "crashtest",
   prepare:
-    ({ choices, log, stretch }) =>
+    ({ choices, log, host, stretch }) =>
     (job) => {
       const scenario = CRASH_WORKLOADS[job]?.() ?? randomCrashScenario(Number(job));
       return {
         job,
-        ...countOf(crashPointsOf({ ...scenario, log }, { overrides: () => bootOptionsOf(choices), stretch })),
+        ...countOf(crashPointsOf({ ...scenario, log }, { overrides: () => bootOptionsOf(choices), stretch, host })),
       };
     },
 };
 
+interface RecordingSetup {
+  readonly choices: Choices;
+  readonly recording: Recording;
+  readonly host: boolean;
+}
+
 /** A user's workload is run only once. Its crash points are shared out. */
-export const RECORDING_TASK: Task<{ readonly choices: Choices; readonly recording: Recording }, Stretch, Count> = {
+export const RECORDING_TASK: Task<RecordingSetup, Stretch, Count> = {
   name: "crashtest, recorded",
-  prepare({ choices, recording }) {
+  prepare({ choices, recording, host }) {
     const tester = new CrashTester(recording, () => bootOptionsOf(choices));
-    return (stretch) => countOf(tester.crashPoints(stretch));
+    return (stretch) => countOf(tester.crashPoints(stretch, host));
   },
 };
 

@@ -22,6 +22,7 @@ export const crashtest = defineHostCommand({
   examples: [
     "crashtest",
     "crashtest --no-log",
+    "crashtest --host",
     "crashtest --workload rename-over --at 3",
     "crashtest --workload mine.txt --disk DISK",
     "crashtest --points 100000",
@@ -36,6 +37,7 @@ export const crashtest = defineHostCommand({
     seed: optional("--seed <n>", "The first random mix's seed, otherwise 1. It also preempts your own workload", SEED),
     at: optional("--at <n>", "Only the power failure after this many writes", wholeNumber()),
     log: flag("--no-log", "Show what happens without the log"),
+    host: flag("--host", "The host loses power too, and with it pages of the image that were not flushed"),
     jobs: JOBS_OPTION,
     json: JSON_OPTION,
   },

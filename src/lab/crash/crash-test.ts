@@ -1,7 +1,9 @@
 // The crash tester: cuts the power at every disk write of a run, and again at every write of each recovery.
 // What is left must recover soundly (recovery.ts), to the state after an allowed prefix of the calls (survivors.ts).
+// If the host is to lose power too, so must the images that lack some writes since the last barrier (host-cache.ts).
 
 import { DiskImage } from "../../hal/image.ts";
+import { Random } from "../../hal/random.ts";
 import { boot, type Kernel } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { modelOf } from "../model/from-disk.ts";
@@ -10,6 +12,7 @@ import { Orders } from "../model/linearize.ts";
 import { type Scenario, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
 import { runScripts } from "../model/scripts.ts";
 import { type Subject, THIS_KERNEL } from "../model/subject.ts";
+import { HostCache } from "./host-cache.ts";
 import { type DiskWrite, RecordingImage } from "./recording-image.ts";
 import { Recoveries } from "./recovery.ts";
 import { Replay } from "./replay.ts";
@@ -43,6 +46,8 @@ interface CrashOptions {
   readonly stretch?: Stretch | undefined;
   /** What recovers and checks the crashed disks. Another release can take the place of this one. */
   readonly recoverer?: Subject;
+  /** The host loses power too. */
+  readonly host?: boolean;
 }
 
 /** Says what is wrong with the files that recovery leaves after a crash at so many writes, if anything is. */
@@ -50,6 +55,9 @@ export type FileJudge = (tree: readonly string[], writes: number) => string | un
 
 /** What a file system promises of a crash. Given a run and its last files, it returns a judge, or why it cannot. */
 export type CrashPromise = (recording: Recording, finalTree: readonly string[]) => FileJudge | string;
+
+/** Says what is wrong with a crashed disk, if anything is. */
+type DiskJudge = (crashed: Replay) => string | undefined;
 
 const EVERY_WRITE: Stretch = { first: 0, end: Number.POSITIVE_INFINITY };
 const MOST_LINES_SHOWN = 12;
@@ -70,7 +78,7 @@ export function startRecording(image: DiskImage, options: BootOptions): { kernel
 
 export function* crashPointsOf(
   scenario: Scenario,
-  { overrides, stretch, recoverer }: CrashOptions = {},
+  { overrides, stretch, recoverer, host }: CrashOptions = {},
 ): Generator<CrashPoint> {
   const options = (): BootOptions => ({ ...scenario.options, ...overrides?.() });
   const forTheRun = options();
@@ -83,14 +91,14 @@ export function* crashPointsOf(
     yield { writes: 0, problem: stoppedBy(error) };
     return;
   }
-  yield* tester.crashPoints(stretch);
+  yield* tester.crashPoints(stretch, host);
 }
 
 export class CrashTester {
   /** Or what is wrong with the run even without a crash. */
   private readonly judge: FileJudge | string;
   private readonly recoveries: Recoveries;
-  private readonly spare: Uint8Array;
+  private readonly spares: Uint8Array[] = [];
 
   constructor(
     private readonly recording: Recording,
@@ -99,39 +107,49 @@ export class CrashTester {
     promise: CrashPromise = somePrefix,
   ) {
     const { firstImage, writes } = recording;
-    this.spare = firstImage.slice();
     this.recoveries = new Recoveries(firstImage.slice(), options, recoverer);
     const end = this.recoveries.findingFor(this.replayTo(writes.length));
     this.judge = "problem" in end ? end.problem : promise(recording, end.tree);
   }
 
-  *crashPoints({ first, end }: Stretch = EVERY_WRITE): Generator<CrashPoint> {
+  *crashPoints({ first, end }: Stretch = EVERY_WRITE, hostFails: boolean = false): Generator<CrashPoint> {
     const { judge } = this;
     if (typeof judge === "string") {
       if (first === 0) yield { writes: 0, problem: `even without a crash, ${judge}` };
       return;
     }
-    const crashed = this.replayTo(first);
-    for (const [offset, write] of this.recording.writes.slice(first, end).entries()) {
-      yield* this.pointsAfter(first + offset, crashed, judge);
+    const { writes } = this.recording;
+    const crashed = this.replayTo(0);
+    const host = hostFails ? new HostCache(this.replayTo(0)) : undefined;
+    for (const [count, write] of writes.slice(0, end).entries()) {
+      if (count >= first) yield* this.pointsAfter(count, crashed, judge, host);
       crashed.writeSector(write.sector, write.contents);
+      host?.write(write);
+      if (host && count >= first && isLastBeforeBarrier(writes, count)) {
+        yield* this.lossesOf(host, { writes: count }, this.judgeAfter(count, judge, true));
+      }
     }
   }
 
-  private *pointsAfter(writes: number, crashed: Replay, judge: FileJudge): Generator<CrashPoint> {
+  private judgeAfter(writes: number, judge: FileJudge, hostFails: boolean): DiskJudge {
     let allowed: string | undefined;
-    const problemOf = (replay: Replay): string | undefined => {
+    return (replay) => {
       const finding = this.recoveries.findingFor(replay);
+      // All that the host's barriers can do for a disk without a log is to keep its mark true.
+      if (hostFails && finding.isMarkedUnclean) return undefined;
       if ("problem" in finding) return finding.problem;
       const key = finding.tree.join("\0");
       const wrong = key === allowed ? undefined : judge(finding.tree, writes);
       if (wrong === undefined) allowed = key;
       return wrong;
     };
+  }
 
+  private *pointsAfter(writes: number, crashed: Replay, judge: FileJudge, host?: HostCache): Generator<CrashPoint> {
+    const problemOf = this.judgeAfter(writes, judge, host !== undefined);
     const problem = problemOf(crashed);
     yield { writes, problem };
-    if (problem !== undefined) return;
+    if (problem !== undefined || this.recoveries.findingFor(crashed).isMarkedUnclean) return;
 
     let recovery: readonly DiskWrite[];
     try {
@@ -140,12 +158,31 @@ export class CrashTester {
       yield { writes, recoveryWrites: 0, problem: this.recoveries.explain(error) };
       return;
     }
-    if (recovery.length < 2) return;
-    const interrupted = crashed.branchOnto(this.spare);
-    for (const [before, { sector, contents }] of recovery.slice(0, -1).entries()) {
-      interrupted.writeSector(sector, contents);
-      yield { writes, recoveryWrites: before + 1, problem: problemOf(interrupted) };
+    if (recovery.length === 0) return;
+    const interrupted = crashed.branchOnto(this.spare(0));
+    // Only the machine has stopped so far, so the host may still hold its last writes when the recovery begins.
+    // It stopped before the barrier that may follow those, and so before any sync that waited for them returned.
+    const hostLater = host?.branchOnto(this.spare(1));
+    const problemOfLoss = this.judgeAfter(Math.max(writes - 1, 0), judge, true);
+    for (const [before, write] of recovery.entries()) {
+      const point = { writes, recoveryWrites: before + 1 };
+      interrupted.writeSector(write.sector, write.contents);
+      if (before < recovery.length - 1) yield { ...point, problem: problemOf(interrupted) };
+      hostLater?.write(write);
+      if (hostLater && isLastBeforeBarrier(recovery, before)) yield* this.lossesOf(hostLater, point, problemOfLoss);
     }
+  }
+
+  private *lossesOf(host: HostCache, point: Omit<CrashPoint, "problem">, problemOf: DiskJudge): Generator<CrashPoint> {
+    for (const image of host.losses(new Random(point.writes), this.spare(2))) {
+      const problem = problemOf(image);
+      yield { ...point, problem: problem && `once the host has lost pages that were not flushed, ${problem}` };
+    }
+  }
+
+  private spare(index: number): Uint8Array {
+    this.spares[index] ??= this.recording.firstImage.slice();
+    return this.spares[index];
   }
 
   private replayTo(writes: number): Replay {
@@ -165,6 +202,11 @@ function somePrefix({ firstImage, history }: Recording, finalTree: readonly stri
     const verdict = survivors.judge(tree, writes);
     return verdict === "allowed" ? undefined : describeWrongFiles(tree, verdict === "not found");
   };
+}
+
+/** By then the host holds the most that it can lose, and any image that it could leave earlier it can leave then too. */
+function isLastBeforeBarrier(writes: readonly DiskWrite[], index: number): boolean {
+  return writes[index + 1]?.followsBarrier ?? true;
 }
 
 function describeWrongFiles(tree: readonly string[], wasCutShort: boolean): string {

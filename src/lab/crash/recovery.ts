@@ -14,7 +14,9 @@ import type { DiskWrite } from "./recording-image.ts";
 import type { Replay } from "./replay.ts";
 
 /** The files that recovery leaves, or what is wrong. */
-export type Finding = { readonly tree: readonly string[] } | { readonly problem: string };
+export type Finding = ({ readonly tree: readonly string[] } | { readonly problem: string }) & {
+  readonly isMarkedUnclean?: boolean;
+};
 
 /** Judges the crashed disks of one run. */
 export class Recoveries {
@@ -44,6 +46,11 @@ export class Recoveries {
 
   private recover(image: Replay): Finding {
     const before = this.recoverer.checkImage?.(image);
+    const isMarkedUnclean = before?.problems.some(({ kind }) => kind === "unclean") ?? false;
+    return { ...this.mount(image, before), isMarkedUnclean };
+  }
+
+  private mount(image: Replay, before: CheckReport | undefined): Finding {
     // Without a log the mark is expected. What counts is whether the disk really is inconsistent.
     const damage = before?.problems.find(({ kind }) => kind !== "unclean");
     if (damage) return { problem: `the disk fails its check: ${describeProblem(damage)}` };

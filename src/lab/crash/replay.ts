@@ -1,11 +1,8 @@
-import { DiskImage } from "../../hal/image.ts";
 import { hashOfBlock } from "../model/contents.ts";
-import type { DiskWrite } from "./recording-image.ts";
+import { WatchedImage } from "./recording-image.ts";
 
-/** An image that keeps a hash of how it has come to differ from the one that it descends from. */
-export class Replay extends DiskImage {
-  /** Those made since it branched off. */
-  readonly writes: DiskWrite[] = [];
+/** An image that keeps a hash of how it has come to differ from the one that it descends from. Its `writes` are those since. */
+export class Replay extends WatchedImage {
   private low = 0;
   private high = 0;
 
@@ -23,12 +20,10 @@ export class Replay extends DiskImage {
   }
 
   override writeSector(sector: number, contents: Uint8Array): void {
-    const copy = contents.slice();
-    for (const bytes of [this.sector(sector), copy]) {
+    for (const bytes of [this.sector(sector), contents]) {
       this.low ^= hashOfBlock(bytes, 0, Math.imul(sector + 1, 0x85ebca6b));
       this.high ^= hashOfBlock(bytes, 0, Math.imul(sector + 1, 0xc2b2ae35));
     }
-    this.writes.push({ sector, contents: copy });
     super.writeSector(sector, contents);
   }
 }

@@ -278,6 +278,11 @@ export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
 };
 
 export function randomCrashScenario(seed: number): Scenario {
-  const shape = seed % 2 === 0 ? { mostThreads: 1, callsPerThread: 30 } : { mostThreads: 3, callsPerThread: 8 };
-  return randomScenario(randomDisk(seed), seed, shape);
+  const disk = randomDisk(seed);
+  const isAlone = seed % 2 === 0 && !disk.props;
+  return randomScenario(
+    disk,
+    seed,
+    isAlone ? { mostThreads: 1, callsPerThread: 30 } : { mostThreads: 3, callsPerThread: 8 },
+  );
 }

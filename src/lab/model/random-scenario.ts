@@ -4,6 +4,7 @@ import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { Random } from "../../hal/random.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../../storage/block-cache.ts";
+import { PLOTS, type Props, randomProps } from "./plots.ts";
 import { LARGE_FILES, ScriptMaker } from "./random-scripts.ts";
 import type { DiskPlan, Scenario } from "./scenario.ts";
 import { close, comb, create, mkdir, open, put, remove, type Script, times, write } from "./scripts.ts";
@@ -16,12 +17,18 @@ export interface ScenarioShape {
 export interface RandomDisk extends DiskPlan {
   /** The size of each of the LARGE_FILES, or 0 if the disk has none. */
   readonly largeBlocks: number;
+  /** Set if the disk is one for plots. */
+  readonly props: Props | undefined;
 }
+
+/** Plots come by turns and not by chance, so that even a short run of seeds has every one. */
+const DISKS_PER_PLOT_DISK = 3;
 
 export function randomDisk(seed: number): RandomDisk {
   const random = new Random(~seed);
-  const largeBlocks = random.below(4) === 0 ? random.between(20, 70) : 0;
-  const isTight = random.below(5) < (largeBlocks > 0 ? 4 : 2);
+  const props = seed % DISKS_PER_PLOT_DISK === 0 ? randomProps(random) : undefined;
+  const largeBlocks = !props && random.below(4) === 0 ? random.between(20, 70) : 0;
+  const isTight = random.below(5) < (props ? 1 : largeBlocks > 0 ? 4 : 2);
   const isScattered = isTight && random.below(3) === 0;
   const size = (): number => random.below(random.pick([20, 400, 40 * SECTOR_SIZE]));
   const crowdedName = (index: number): string => `${"w".repeat(random.pick([29, 29, 29, 40, 200]))}${index}`;
@@ -32,18 +39,21 @@ export function randomDisk(seed: number): RandomDisk {
     // 14 teeth all but fill the header, and 28 the first index sector.
     ...comb("h", random.pick([0, 0, 14, 14, 28, 30, random.below(45)])),
     ...(largeBlocks > 0 ? LARGE_FILES.map((path, index) => put(path, largeBlocks * SECTOR_SIZE, index)) : []),
+    ...(props?.setup ?? []),
     ...(isScattered ? interleaved("kept", "dropped", random.pick([4, 12, 34])) : []),
   ];
   // On 40 tracks the free map has two sectors.
-  const tightTracks = random.below(40) === 0 ? 40 : 8 + Math.ceil(largeBlocks / 8) + (isScattered ? 2 : 0);
+  const tightTracks =
+    random.below(40) === 0 ? 40 : (props ? 18 : 8) + Math.ceil(largeBlocks / 8) + (isScattered ? 2 : 0);
   const tightFree = largeBlocks > 0 ? random.below(2.5 * largeBlocks) : random.below(random.pick([4, 24, 60]));
   return {
     tracks: isTight ? tightTracks : random.pick([24, 32, 40]),
-    log: random.below(5) > 0,
+    log: random.below(props ? 20 : 5) > 0,
     setup,
     freeSectors: isTight ? tightFree : undefined,
     afterFilling: isScattered ? [remove("dropped")] : [],
     largeBlocks,
+    props,
   };
 }
 
@@ -53,6 +63,10 @@ export function randomScenario(
   { mostThreads, callsPerThread }: ScenarioShape,
 ): Scenario {
   const random = new Random(seed);
+  const plot = PLOTS[seed % PLOTS.length];
+  if (disk.props && plot && mostThreads > 1) {
+    return { ...disk, scripts: plot(random, disk.props), options: randomOptions(random) };
+  }
   const maker = new ScriptMaker(random, disk.largeBlocks);
   const threads = random.between(Math.min(2, mostThreads), mostThreads);
   const scripts = Array.from({ length: threads }, (_, thread) => maker.script(thread, callsPerThread));

@@ -12,6 +12,11 @@ export type Script = readonly Call[];
 
 export const sync: Call = { op: "sync" };
 export const mkdir = (path: string): Call => ({ op: "mkdir", path });
+export const rmdir = (path: string): Call => ({ op: "rmdir", path });
+export const chdir = (path: string): Call => ({ op: "chdir", path });
+export const list = (path: string): Call => ({ op: "list", path });
+export const stat = (path: string): Call => ({ op: "stat", path });
+export const read = (handle: string, at: number, count: number): Call => ({ op: "read", handle, count, at });
 export const create = (path: string, size: number = 0): Call => ({ op: "create", path, size });
 export const remove = (path: string): Call => ({ op: "remove", path });
 export const rename = (path: string, to: string): Call => ({ op: "rename", path, to });

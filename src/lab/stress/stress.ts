@@ -1,8 +1,9 @@
 // The stress tester: runs a seeded scenario under random preemption, and asks whether some one-at-a-time order of its
 // calls explains every result and what is on the disk afterwards.
 
-import { DiskImage } from "../../hal/image.ts";
+import type { DiskImage } from "../../hal/image.ts";
 import type { BootOptions } from "../../kernel/options.ts";
+import { WatchedImage } from "../crash/recording-image.ts";
 import { describeHistory, type History, Recorder, readTree } from "../model/history.ts";
 import { Orders } from "../model/linearize.ts";
 import { type RandomDisk, randomDisk, randomScenario, type ScenarioShape } from "../model/random-scenario.ts";
@@ -10,6 +11,7 @@ import { type Scenario, type Start, setUp, stoppedBy, whyUnexplained } from "../
 import { runScripts } from "../model/scripts.ts";
 import { type Subject, THIS_KERNEL } from "../model/subject.ts";
 import { shrink } from "./shrink.ts";
+import { problemAtSyncs } from "./synced.ts";
 
 const SHAPE: ScenarioShape = { mostThreads: 4, callsPerThread: 12 };
 /** Making a disk takes longer than a run on it, so this many seeds in a row start from the same one. */
@@ -81,7 +83,7 @@ export function judge(
   subject: Subject = THIS_KERNEL,
 ): Verdict {
   start.spare.set(start.image.bytes);
-  const image = new DiskImage(start.spare);
+  const image = new WatchedImage(start.spare);
   const options = { ...scenario.options, ...overrides() };
   let recorder: Recorder | undefined;
   let tree: string[] | undefined;
@@ -98,11 +100,12 @@ export function judge(
     const onDisk = subject.modelOf?.(image);
     if (typeof onDisk === "string") return verdict(onDisk);
     tree = onDisk?.tree() ?? treeAfterBoot(subject, image);
-    const { isLinearizable } = new Orders(history, start.model, tree);
-    if (!isLinearizable) return verdict(whyUnexplained(history, start.model, tree));
+    const orders = new Orders(history, start.model, tree);
+    if (!orders.isLinearizable) return verdict(whyUnexplained(history, start.model, tree));
     const isReadBack = onDisk && (scenario.options.seed ?? 0) % RUNS_PER_READ_BACK === 0;
     const isMisread = isReadBack && treeAfterBoot(subject, image).join("\0") !== tree.join("\0");
-    return verdict(isMisread ? "a fresh boot finds other files than the checker does" : undefined);
+    if (isMisread) return verdict("a fresh boot finds other files than the checker does");
+    return verdict(problemAtSyncs(start, { history, writes: image.writes, orders }, subject));
   } catch (error) {
     return verdict(stoppedBy(error), error);
   }

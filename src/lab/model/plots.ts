@@ -1,0 +1,176 @@
+// Plots: seeded scripts in which each thread has a part of its own. Some states of a kernel take several threads, each
+// doing one thing for a while, and calls that are drawn one by one all but never build them up.
+
+import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
+import type { Random } from "../../hal/random.ts";
+import type { Call } from "./calls.ts";
+import {
+  chdir,
+  close,
+  comb,
+  create,
+  list,
+  mkdir,
+  open,
+  put,
+  read,
+  remove,
+  rename,
+  rmdir,
+  type Script,
+  stat,
+  sync,
+  times,
+  truncate,
+  write,
+} from "./scripts.ts";
+
+/** The files that the plots need on the disk. */
+export interface Props {
+  /** The length of each of the LONG_FILES. */
+  readonly longBytes: number;
+  /** The length of each file that is appended to. They end inside a block. */
+  readonly journalBytes: readonly number[];
+  readonly setup: Script;
+}
+
+export type Plot = (random: Random, props: Props) => Script[];
+
+const LONG_FILES = ["/long", "/b/long"];
+const JOURNALS = 6;
+
+const journal = (index: number): string => `/a/j${index}`;
+const seedFrom = (random: Random): number => random.below(2 ** 30);
+
+export function randomProps(random: Random): Props {
+  const longBytes = random.between(45 * SECTOR_SIZE, 80 * SECTOR_SIZE);
+  // From 15 teeth on, the end of a comb is described by an index sector.
+  const teeth = Array.from({ length: JOURNALS }, () => random.pick([1, 14, 15, 16, 16, 17]));
+  const journalBytes = teeth.map((count) => (2 * count - 1) * SECTOR_SIZE - random.between(1, SECTOR_SIZE - 1));
+  const setup = [
+    ...LONG_FILES.map((path, index) => put(path, longBytes, index)),
+    ...times(JOURNALS, (index) => {
+      const path = journal(index);
+      return [...comb(path, teeth[index] ?? 0), open(path), truncate(path, journalBytes[index] ?? 0), close(path)];
+    }),
+  ];
+  return { longBytes, journalBytes, setup };
+}
+
+/** One small change after another is synced, while a large transfer is under way. */
+const syncsBesideLargeCalls: Plot = (random, { longBytes }) => {
+  const large = (path: string): Script => {
+    const call = random.pick([
+      () => read(path, 0, longBytes),
+      () => read(path, 0, longBytes),
+      () => write(path, random.pick([0, 60]), longBytes - 100, seedFrom(random)),
+      () => put(`${path} copy`, longBytes, seedFrom(random)),
+    ]);
+    return [open(path), ...times(random.between(2, 3), () => [call()])];
+  };
+  const small = (thread: number): Script =>
+    times(random.between(2, 4), (round) => {
+      const path = `/new ${thread} ${round}`;
+      const change = random.pick([mkdir(path), create(path), put(path, 100), rename("/g", path), remove("/f")]);
+      return [change, sync];
+    });
+  const paths = LONG_FILES.slice(0, random.pick([1, 1, 2]));
+  return [...paths.map(large), ...Array.from({ length: random.pick([1, 1, 2]) }, (_, thread) => small(thread))];
+};
+
+/** Many threads share each commit. */
+const crowdOfAppenders: Plot = (random, { journalBytes }) => {
+  const rounds = random.between(3, 5);
+  const longest = random.pick([40, 150, 400]);
+  return journalBytes.slice(0, random.between(4, JOURNALS)).map((length, thread) => {
+    const path = journal(thread);
+    let end = length;
+    const append = (): Script => {
+      const count = random.between(1, longest);
+      const at = end - (random.below(8) === 0 ? random.below(Math.min(end, 200)) : 0);
+      end = Math.max(end, at + count);
+      return [write(path, at, count, seedFrom(random)), sync];
+    };
+    return [open(path), ...times(rounds, append)];
+  });
+};
+
+/** A path to a directory that takes a while to follow once it has got there. */
+function lingeringIn(random: Random, directory: string): string {
+  return directory + "/.".repeat(random.pick([0, 5, 20, 40]));
+}
+
+/** Only an empty directory can be replaced or removed, so the others keep it empty, or pass through it. */
+const directoryReplacedUnderWalks: Plot = (random) => {
+  const parent = random.pick(["", "/a", "/a/b"]);
+  const target = `${parent}/e`;
+  const replace = (round: number): Script => {
+    const next = `${random.pick([parent, "/b"])}/next ${round}`;
+    const withFile = [mkdir(next), create(`${next}/x`), rename(next, target), remove(`${target}/x`)];
+    return random.pick([withFile, withFile, [mkdir(next), rename(next, target)], [rmdir(target), mkdir(target)]]);
+  };
+  const visit = (): Script => {
+    const inside = lingeringIn(random, target);
+    return random.pick([
+      [create(`${inside}/y`), remove(`${target}/y`)],
+      [mkdir(`${inside}/d`), rmdir(`${target}/d`)],
+      [rename("/g", `${inside}/g`), rename(`${target}/g`, "/g")],
+      [stat(`${inside}/..`), list(`${inside}/../e`)],
+      [stat(`${inside}/..`), stat(`${inside}/../e/..`)],
+      [chdir(`${inside}/..`), stat(`${inside}/..`)],
+      [chdir(inside), stat(".."), chdir("/")],
+    ]);
+  };
+  const visitors = Array.from({ length: random.between(2, 3) }, () => [mkdir(target), ...times(6, visit)]);
+  return [[mkdir(target), ...times(4, replace)], ...visitors];
+};
+
+/** A long file is rewritten or read in order, in calls that start and end inside blocks. It may stop anywhere. */
+const longSeries: Plot = (random, { longBytes }) => {
+  const series = (thread: number, isWriter: boolean): Script => {
+    const handle = `own ${thread}`;
+    const size = random.pick([100, SECTOR_SIZE, SECTOR_SIZE + 1, 200, 200, 300, 700, 1000]);
+    const from = random.pick([0, 0, random.below(1000), longBytes - 5 * size]);
+    const count = Math.ceil(random.between(1500, 3000) / size);
+    const step = (index: number): Script => [
+      isWriter ? write(handle, from + index * size, size, seedFrom(random)) : read(handle, from + index * size, size),
+      ...(isWriter && random.below(12) === 0 ? [sync] : []),
+    ];
+    return [open(random.pick(LONG_FILES), handle), ...times(count, step)];
+  };
+  const others = Array.from({ length: random.below(2) }, (_, thread) => series(thread + 1, random.below(2) === 0));
+  return [series(0, true), ...others];
+};
+
+/** One thread makes changes and never syncs. The others sync whatever they have seen of them. */
+export const seenAndThenSynced: Plot = (random, { longBytes }) => {
+  const path = random.pick(["/long", "/long", journal(0)]);
+  let length = longBytes;
+  const resize = (): Call => {
+    length = Math.floor((length * random.between(30, 99)) / 100);
+    return truncate("changer", length);
+  };
+  const change = random.pick<(round: number) => Call>([
+    resize,
+    resize,
+    (round) => write("changer", longBytes + 300 * round, random.between(1, 300), seedFrom(random)),
+    () => write("changer", random.below(100), random.pick([50, 700]), seedFrom(random)),
+    (round) => (round % 2 === 0 ? rename(path, "/moved") : rename("/moved", path)),
+    (round) => random.pick([put(path, 300, round), remove(path), mkdir(`/new ${round}`)]),
+  ]);
+  const watcher = (_: unknown, thread: number): Script => {
+    const handle = `own ${thread}`;
+    const look = random.pick([stat(path), stat(path), stat(path), read(handle, 0, 100), list("/")]);
+    return [open(path, handle), ...times(5, () => [...times(random.between(1, 3), () => [look]), sync])];
+  };
+  const changes = times(5, (round) => [change(round)]);
+  return [[open(path, "changer"), ...changes], ...Array.from({ length: random.between(1, 2) }, watcher)];
+};
+
+export const PLOTS: readonly Plot[] = [
+  syncsBesideLargeCalls,
+  crowdOfAppenders,
+  directoryReplacedUnderWalks,
+  longSeries,
+  longSeries,
+];
