@@ -1,7 +1,7 @@
 // One run of nachos, from its words to its exit code.
 
 import { HOST_FILES } from "../host/host-files.ts";
-import { type Host, PROCESS_EVENTS } from "../host/streams.ts";
+import { type Host, PROCESS_EVENTS, warningOfWaits } from "../host/streams.ts";
 import { UserFiles } from "../host/user-files.ts";
 import { commandNamed, type HostFiles, type Outcome } from "../shell/command.ts";
 import { EXERCISE_COMMANDS } from "../shell/commands/exercises.ts";
@@ -39,7 +39,9 @@ type Request =
   { readonly print: readonly string[] } | { readonly settings: Settings; run(context: HostContext): Outcome };
 
 export async function runCommandLine(words: readonly string[], host: Host): Promise<ExitCode> {
-  const output = new Output(host.stdout, host.stderr);
+  let opened: FileSession | undefined;
+  const beforeWaiting = (): void => opened?.letWritersIn();
+  const output = new Output(warningOfWaits(host.stdout, beforeWaiting), warningOfWaits(host.stderr, beforeWaiting));
   let diskPath = host.env.NACHOS_DISK || DEFAULT_DISK;
   let exitCode: ExitCode = EXIT.done;
 
@@ -64,6 +66,7 @@ export async function runCommandLine(words: readonly string[], host: Host): Prom
     refuseUnlessUtf8(diskPath, "$NACHOS_DISK: ");
     UserFiles.refuseAsStandardOutput(diskPath);
     const session = new FileSession(diskPath, settings, output);
+    opened = session;
     const surroundings = { stdin: host.stdin, output, events: PROCESS_EVENTS, hostFiles: hostFilesOf(session.files) };
     await attempt(() => request.run({ ...surroundings, settings, session, runCommandLine }));
     await attempt(() => void session.halt());

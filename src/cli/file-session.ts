@@ -3,12 +3,14 @@
 import type { FormatOptions } from "../fs/layout.ts";
 import { assert } from "../hal/assert.ts";
 import { debugChannels } from "../hal/debug.ts";
-import type { DiskImage } from "../hal/image.ts";
-import { FileImage, ImageFile, ReadOnlyImage, readImageFile } from "../host/file-image.ts";
+import { type DiskImage, type ImageError, ScratchImage } from "../hal/image.ts";
+import { FileImage } from "../host/file-image.ts";
 import { identityOf } from "../host/host-files.ts";
+import { ImageFile, ReadOnlyImage, readImageFile } from "../host/image-file.ts";
+import { rescue } from "../host/rescue.ts";
 import { TRACE, TraceFile } from "../host/trace-file.ts";
 import { UserFiles } from "../host/user-files.ts";
-import { boot } from "../kernel/kernel.ts";
+import { boot, type Kernel } from "../kernel/kernel.ts";
 import type { BootOptions } from "../kernel/options.ts";
 import { formatStatistics, type Statistics } from "../kernel/statistics.ts";
 import type { Output } from "../shell/io/output.ts";
@@ -20,6 +22,12 @@ export class FileSession extends Session {
   /** Every output of the run comes from here. */
   readonly files = new UserFiles();
   private file: ImageFile | undefined;
+  /** What a machine that writes is running on. */
+  private image: FileImage | undefined;
+  /** A reader's, until it has read all of the file. */
+  private borrowed: { readonly file: ImageFile; readonly image: FileImage } | undefined;
+  /** Why the session is over, if its file has been taken from it. */
+  private loss: ImageError | undefined;
   private trace: TraceFile | undefined;
 
   constructor(
@@ -45,6 +53,7 @@ export class FileSession extends Session {
     const image = FileImage.draft(file, tracks);
     const kernel = boot(image, { ...this.bootOptions(), format });
     image.publish();
+    this.image = image;
     this.kernel = kernel;
   }
 
@@ -61,15 +70,45 @@ export class FileSession extends Session {
     return identityOf(hostPath) === identityOf(this.diskPath);
   }
 
+  override mount(access: Access): Kernel {
+    if (this.loss) throw this.loss;
+    return super.mount(access);
+  }
+
+  override sync(): void {
+    super.sync();
+    this.confirm(false);
+  }
+
   override halt(): Statistics | undefined {
-    const statistics = super.halt();
+    let statistics: Statistics | undefined;
+    try {
+      statistics = super.halt();
+    } finally {
+      this.confirm(true);
+    }
     if (statistics && this.settings.stats) this.output.stderr.write(`${formatStatistics(statistics)}\n`);
     return statistics;
   }
 
+  /** Before a reader does something that may keep it waiting, so that no writer has to wait with it. */
+  letWritersIn(): void {
+    const { borrowed } = this;
+    this.borrowed = undefined;
+    borrowed?.image.loadAll();
+  }
+
+  override keepClearOf(folder: string): void {
+    this.letWritersIn();
+    this.file?.keepClearOf(folder);
+  }
+
   /** Writes nothing more to the disk. */
   close(): void {
+    this.image?.abandon();
     this.file?.close();
+    this.borrowed?.image.abandon();
+    this.borrowed?.file.close();
     this.trace?.save();
   }
 
@@ -82,6 +121,8 @@ export class FileSession extends Session {
   }
 
   protected store(image: DiskImage): void {
+    this.image?.abandon();
+    this.image = undefined;
     this.lock("write").replace(image.bytes);
   }
 
@@ -92,10 +133,40 @@ export class FileSession extends Session {
   protected openToWrite(): OpenedDisk {
     try {
       const file = this.lock("write");
-      return { image: new FileImage(file, ofRightLength(file.read())) };
+      this.image = FileImage.lazy(file, "writer") ?? new FileImage(file, ofRightLength(file.read()));
+      return { image: this.image };
     } catch (error) {
       if (!(error instanceof ReadOnlyImage)) throw error;
-      return { image: this.copy(), refusal: `${this.diskPath}: ${error.reason}` };
+      return { image: this.copyToBoot(), refusal: `${this.diskPath}: ${error.reason}` };
     }
+  }
+
+  protected override copyToBoot(): DiskImage {
+    if (this.file) return super.copyToBoot();
+    const file = new ImageFile(this.diskPath, "read");
+    try {
+      const image = FileImage.lazy(file, "reader");
+      this.borrowed = image && { file, image };
+      return image ?? new ScratchImage(this.imageOf(file.readSteadily()).bytes);
+    } finally {
+      if (!this.borrowed) file.close();
+    }
+  }
+
+  /** Makes sure that all the simulated disk holds is in the file that the path names, after a power failure too. */
+  private confirm(isThorough: boolean): void {
+    const { image, file } = this;
+    if (!image || !file || image.hasFailed) return;
+    image.flush();
+    const displacement = image.check(isThorough);
+    if (!displacement) return;
+    this.image = undefined;
+    try {
+      super.halt();
+    } finally {
+      this.loss = rescue(image, file, displacement);
+      image.abandon();
+    }
+    throw this.loss;
   }
 }

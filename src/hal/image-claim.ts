@@ -7,7 +7,7 @@ interface Sharers {
   running: number;
 }
 
-const sharersOf = new WeakMap<Uint8Array, Sharers>();
+const sharersOf = new WeakMap<object, Sharers>();
 
 /** One machine's right to write to an image. */
 export class ImageClaim {
@@ -15,9 +15,9 @@ export class ImageClaim {
   private isReleased = false;
 
   constructor(private readonly image: DiskImage) {
-    this.sharers = sharersOf.get(image.bytes) ?? { running: 0 };
+    this.sharers = sharersOf.get(image.storage) ?? { running: 0 };
     this.sharers.running++;
-    sharersOf.set(image.bytes, this.sharers);
+    sharersOf.set(image.storage, this.sharers);
   }
 
   /** Whether a write now would take the right from another machine. */
@@ -27,7 +27,7 @@ export class ImageClaim {
 
   /** Set once another machine has written. */
   get conflict(): ImageError | undefined {
-    if (sharersOf.get(this.image.bytes) === this.sharers) return undefined;
+    if (sharersOf.get(this.image.storage) === this.sharers) return undefined;
     return new ImageError(
       "another kernel has written to this image since this one booted; boot it again, or use image.clone()",
     );
@@ -37,7 +37,7 @@ export class ImageClaim {
   excludeOthers(): void {
     if (!this.isShared) return;
     this.sharers = { running: 1 };
-    sharersOf.set(this.image.bytes, this.sharers);
+    sharersOf.set(this.image.storage, this.sharers);
   }
 
   /** The machine has stopped. */

@@ -1,270 +1,231 @@
-// Images that live in a host file.
+// An image whose sectors live in a host file.
 //
-// A writer locks the file for as long as it runs, and passes each sector on as the disk writes it, so a killed process
-// leaves what a power failure would. A reader takes a copy, even while a writer runs. Host errors come out as
-// ImageErrors.
+// Writes are held in memory, and go to the file in a few large pieces: at each `flush`, which the kernel calls wherever
+// their order matters, and whenever the process is about to wait. So a killed process leaves what a power failure
+// would, at that moment or a little earlier.
+//
+// A large file is read a track at a time, so that a short command pays only for what it touches. The rest is read as
+// soon as the command proves not to be short. From then on the image in memory is whole, whatever becomes of the file.
 
-import * as fs from "node:fs";
-import { basename, dirname, resolve } from "node:path";
 import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
-import { DiskImage, hasImageMagic, ImageError, offsetOfSector } from "../hal/image.ts";
-import { causeOf, descriptionOf, type HostError, isHostError } from "./host-error.ts";
-import { CannotLock, type LockedFile, openLocked } from "./host-lock.ts";
-import { followLinks, hostPathIn, whyUnreachable } from "./host-paths.ts";
+import { DiskImage, ImageError, offsetOfSector, TRACK_SIZE } from "../hal/image.ts";
+import { type Displacement, type ImageFile, PIECE_BYTES } from "./image-file.ts";
 
-const { O_CREAT, O_NOFOLLOW, O_RDONLY, O_RDWR } = fs.constants;
-/** Far above the largest disk. It only keeps a stray huge file from being read into memory. */
-const MAX_IMAGE_BYTES = 2 ** 26;
+/** Reading this many takes about a millisecond. */
+const FEW_TRACKS = 512;
 
-const MOST_READS = 1000;
-
-/**
- * The file as it was at one moment. A writer may be at work, so it is read until two readings agree: that is what a
- * power failure between them would have left.
- */
-export function readImageFile(path: string): Uint8Array {
-  const file = new ImageFile(path, "read");
-  try {
-    let earlier = file.read();
-    for (let reads = 1; reads < MOST_READS; reads++) {
-      const later = file.read();
-      if (Buffer.compare(earlier, later) === 0) return later;
-      earlier = later;
-    }
-    throw new ImageError("another process keeps changing the image; try again when that has finished");
-  } finally {
-    file.close();
-  }
-}
-
-/** An image whose writes go through to its file. */
 export class FileImage extends DiskImage {
-  private isFlushed = true;
-  private isDraft = false;
+  /** Once it is set, the file is never written again, and the machine goes on in memory alone. */
+  displacement: Displacement | undefined;
+  hasBeenWritten = false;
+  /** The host has refused a write, and the caller has been told. */
+  hasFailed = false;
+  /** `bytes`, without reading the tracks that are missing from it. */
+  private readonly memory: Uint8Array;
+  /** The tracks that have been read; undefined once all have. */
+  private loaded: Set<number> | undefined;
+  /** The tracks with writes that the file lacks, each with the hash of what the file has there. */
+  private readonly held = new Map<number, number | bigint>();
+  private role: "writer" | "draft" | "reader" = "writer";
+  private sync: "never" | "done" | "due" = "never";
+  private failure: unknown;
+  private whenIdle: ReturnType<typeof setImmediate> | undefined;
 
-  /** The caller closes the file. */
+  /** `bytes` is what the file holds. The caller closes the file. */
   constructor(
     private readonly file: ImageFile,
     bytes: Uint8Array = file.read(),
   ) {
     super(bytes);
+    this.memory = bytes;
+  }
+
+  /** Undefined if the file is better read whole: it is small or odd, or a writer may be at work on it. */
+  static lazy(file: ImageFile, role: "writer" | "reader"): FileImage | undefined {
+    if (!file.isLocked || file.tracks <= FEW_TRACKS || file.layout?.tracks !== file.tracks) return undefined;
+    const memory = file.blankMemory();
+    file.readInto(memory.subarray(0, offsetOfTrack(1)), 0);
+    const image = new FileImage(file, memory);
+    image.role = role;
+    image.loaded = new Set([0]);
+    image.awaitIdleness();
+    return Object.defineProperty(image, "bytes", { get: () => image.loadAll() });
   }
 
   /** A blank image that stays in memory, and leaves the file alone, until it is published. */
   static draft(file: ImageFile, tracks: number): FileImage {
     const image = new FileImage(file, DiskImage.blank(tracks).bytes);
-    image.isDraft = true;
+    image.role = "draft";
     return image;
   }
 
   publish(): void {
-    this.file.replace(this.bytes);
-    this.isDraft = false;
-    this.isFlushed = true;
+    this.file.replace(this.memory);
+    this.role = "writer";
+    this.sync = "done";
+  }
+
+  override get storage(): object {
+    return this.memory;
+  }
+
+  /** A reader's writes never leave its memory. */
+  override scratchCopy(): DiskImage {
+    return this.role === "reader" ? this : this.clone();
+  }
+
+  override sector(sector: number): Uint8Array {
+    if (this.loaded) this.load(Math.floor(this.checked(sector) / SECTORS_PER_TRACK), this.loaded);
+    return this.sectorIn(this.memory, sector);
   }
 
   override writeSector(sector: number, contents: Uint8Array): void {
-    if (!this.isDraft) this.file.writeAt(contents, offsetOfSector(sector));
-    this.isFlushed = false;
-    super.writeSector(sector, contents);
-  }
-
-  override flush(): void {
-    if (!this.isFlushed) this.file.sync();
-    this.isFlushed = true;
-  }
-}
-
-/** The host does not let this user write the file. */
-export class ReadOnlyImage extends ImageError {
-  /** Without the host's code, for an error that has a code of its own. */
-  readonly reason: string;
-
-  constructor(error: HostError) {
-    super(`cannot write the image: ${causeOf(error)}`);
-    this.reason = `cannot write the image: ${descriptionOf(error)}`;
-  }
-}
-
-/** The host file of an image, locked until it is closed. */
-export class ImageFile {
-  /** With symbolic links followed, so that replacing the file leaves them in place. */
-  private readonly path: string;
-  /** Undefined until the file exists. */
-  private locked: LockedFile | undefined;
-
-  /** With "create" the file may be missing, and is not made until `replace`. */
-  constructor(path: string, access: "read" | "write" | "create") {
-    if (path.endsWith("/")) throw new ImageError("this names a directory, and an image is a file");
-    this.path = onHost("open", () => followLinks(path));
-    try {
-      this.locked = openLocked(this.path, access === "read" ? O_RDONLY : O_RDWR, this.path);
-    } catch (error) {
-      if (isHostError(error, "EISDIR")) throw new ImageError("this names a directory, and an image is a file");
-      if (access !== "read" && isHostError(error, "EACCES", "EPERM", "EROFS")) {
-        throw new ReadOnlyImage(error);
-      }
-      if (!isHostError(error, "ENOENT")) throw asImageError("open", error);
-      const obstacle = whyUnreachable(this.path);
-      if (obstacle) throw new ImageError(`${obstacle} (ENOENT)`);
-      if (access !== "create") throw new ImageError('no such image; make one with "nachos format", or use --disk');
+    this.throwAnyFailure();
+    const bytes = this.sector(sector);
+    const track = Math.floor(sector / SECTORS_PER_TRACK);
+    if (this.role === "writer" && !this.held.has(track)) {
+      this.held.set(track, Bun.hash(trackIn(this.memory, track)));
+      this.hasBeenWritten = true;
+      this.awaitIdleness();
     }
+    bytes.set(contents);
   }
 
-  /** A missing file has size 0. */
-  get size(): number {
-    return this.locked ? fs.fstatSync(this.locked.descriptor).size : 0;
+  /** It does not fail for a `displacement`, so that the kernel can finish its commit in memory. */
+  override flush(): void {
+    this.remembering(() => {
+      this.writeOut();
+      if (this.sync !== "due") return;
+      this.file.sync();
+      this.sync = "done";
+    });
+    this.throwAnyFailure();
   }
 
-  /** It starts as an image does, whatever follows. */
-  get hasImageMagic(): boolean {
-    return this.size > 0 && hasImageMagic(this.readStart(offsetOfSector(0)));
+  /** Looks for a `displacement`. If `isThorough`, it compares the contents even when the file's times say it need not. */
+  check(isThorough: boolean = false): Displacement | undefined {
+    if (this.displacement || this.role === "draft") return this.displacement;
+    const sign = this.file.signOfChange();
+    if (sign === undefined && !isThorough) return undefined;
+    const couldBeUnread = sign === "written" && this.loaded !== undefined;
+    if (sign === "removed" || sign === "replaced") this.displacement = sign;
+    else if (couldBeUnread || !this.isInFile()) this.displacement = "changed";
+    else this.file.acceptAsItIs();
+    return this.displacement;
   }
 
-  read(): Uint8Array {
-    if (this.size === 0) throw new ImageError('the file is empty; run "nachos format"');
-    // One of just the right length may be an image whose start was overwritten. Its sectors will tell.
-    const isWholeTracks =
-      (this.size - offsetOfSector(0)) % (offsetOfSector(SECTORS_PER_TRACK) - offsetOfSector(0)) === 0;
-    if (!this.hasImageMagic && !isWholeTracks)
-      throw new ImageError("not a Nachos disk image; name another with --disk");
-    if (this.size > MAX_IMAGE_BYTES) throw new ImageError(`${this.size} bytes is too large for a Nachos disk image`);
-    return this.readStart(this.size);
+  /** Reads what is still missing. A reader then needs the file no more, and gives up its lock. */
+  loadAll(): Uint8Array {
+    const { loaded, memory } = this;
+    if (!loaded) return memory;
+    let first = 0;
+    for (const track of [...loaded, this.tracks].sort((a, b) => a - b)) {
+      this.file.readInto(memory.subarray(offsetOfTrack(first), offsetOfTrack(track)), offsetOfTrack(first));
+      first = track + 1;
+    }
+    this.checkWhatWasRead();
+    this.loaded = undefined;
+    if (this.role === "reader") this.file.close();
+    return memory;
   }
 
-  writeAt(bytes: Uint8Array, position: number): void {
-    onHost("write", () => writeFully(this.descriptor, bytes, position));
+  /** Nothing more reaches the file. */
+  abandon(): void {
+    if (this.whenIdle) clearImmediate(this.whenIdle);
+    this.role = "draft";
+    this.held.clear();
   }
 
-  sync(): void {
-    onHost("write", () => fs.fsyncSync(this.descriptor));
+  private load(track: number, loaded: Set<number>): void {
+    if (loaded.has(track)) return;
+    if (loaded.size >= FEW_TRACKS) return void this.loadAll();
+    this.file.readInto(trackIn(this.memory, track), offsetOfTrack(track));
+    this.checkWhatWasRead();
+    loaded.add(track);
   }
 
-  /**
-   * Gives the file new contents, all or nothing: they are written beside it and renamed over it. The new file is
-   * locked before it has the name, and takes the old one's permissions.
-   */
-  replace(bytes: Uint8Array): void {
-    onHost("write", () => {
-      // One fixed name: two processes that create an image meet at its lock, and a killed one's leftover is reused.
-      const draftPath = hostPathIn(dirname(this.path), `.${basename(this.path)}.nachos-draft`);
-      const draft = openDraft(draftPath, this.path);
-      try {
-        if (this.locked) copyPermissions(this.locked.descriptor, draft.descriptor);
-        else if (fs.existsSync(this.path)) throw new ImageError("another nachos process has just made this image");
-        fs.ftruncateSync(draft.descriptor);
-        writeFully(draft.descriptor, bytes, 0);
-        fs.fsyncSync(draft.descriptor);
-        // Windows cannot rename over an open file. Its lock goes by name, so the draft's keeps others out.
-        if (process.platform === "win32") this.close();
-        fs.renameSync(draftPath, this.path);
-      } catch (error) {
-        ifHostAllows(() => fs.rmSync(draftPath, { force: true }));
-        close(draft);
-        throw error;
+  /** No machine may run on a mixture of two disks. A file that has only lost its name still holds the right one. */
+  private checkWhatWasRead(): void {
+    if (!this.file.hasBeenWrittenByAnother()) return;
+    this.displacement = "changed";
+    throw new ImageError("another program changed the image while it was being read; try again");
+  }
+
+  private writeOut(): void {
+    if (this.held.size === 0 || this.check()) return;
+    // A process that was killed may have left writes that are not yet durable, and these must not overtake them.
+    if (this.sync === "never") this.file.sync();
+    this.sync = "due";
+    for (const [first, end] of runsOf(this.held.keys())) {
+      this.file.writeAt(this.memory.subarray(offsetOfTrack(first), offsetOfTrack(end)), offsetOfTrack(first));
+    }
+    this.file.acceptAsItIs();
+    this.held.clear();
+  }
+
+  /** Whether the file holds what it should, in every track that has been read. */
+  private isInFile(): boolean {
+    const { file, memory, held, loaded } = this;
+    if (file.size !== memory.length) return false;
+    const piece = new Uint8Array(Math.min(PIECE_BYTES, memory.length));
+    const tracksAPiece = Math.floor(piece.length / TRACK_SIZE);
+    const runs = loaded ? runsOf(loaded) : [[0, this.tracks] as const];
+    for (const [start, end] of runs) {
+      for (let first = start; first < end; first += tracksAPiece) {
+        const count = Math.min(tracksAPiece, end - first);
+        file.readInto(piece.subarray(0, count * TRACK_SIZE), offsetOfTrack(first));
+        for (let index = 0; index < count; index++) {
+          const found = piece.subarray(index * TRACK_SIZE, (index + 1) * TRACK_SIZE);
+          const hash = held.get(first + index);
+          if (hash === undefined ? Buffer.compare(found, trackIn(memory, first + index)) : hash !== Bun.hash(found))
+            return false;
+        }
       }
-      this.close();
-      this.locked = draft;
-      syncDirectory(dirname(this.path));
+    }
+    return true;
+  }
+
+  private awaitIdleness(): void {
+    this.whenIdle ??= setImmediate(() => {
+      this.whenIdle = undefined;
+      this.remembering(() => {
+        this.loadAll();
+        this.writeOut();
+      });
     });
   }
 
-  /** Copies the file to the first free name of NAME.suffix, NAME.suffix.2, ..., and returns that path. */
-  keepCopy(suffix: string): string {
-    for (let number = 1; ; number++) {
-      const path = `${this.path}.${suffix}${number === 1 ? "" : `.${number}`}`;
-      if (onHost("copy", () => fs.lstatSync(path, { throwIfNoEntry: false }))) continue;
-      const copy = new ImageFile(path, "create");
-      try {
-        copy.replace(this.read());
-        onHost("write", () => copyPermissions(this.descriptor, copy.descriptor));
-        return path;
-      } finally {
-        copy.close();
-      }
-    }
-  }
-
-  close(): void {
-    if (this.locked) close(this.locked);
-    this.locked = undefined;
-  }
-
-  private get descriptor(): number {
-    if (!this.locked) throw new ImageError("the image is not open");
-    return this.locked.descriptor;
-  }
-
-  private readStart(length: number): Uint8Array {
-    const bytes = new Uint8Array(length);
-    let done = 0;
-    while (done < length) {
-      const count = onHost("read", () => fs.readSync(this.descriptor, bytes, done, length - done, done));
-      if (count === 0) break;
-      done += count;
-    }
-    return bytes.subarray(0, done);
-  }
-}
-
-function openDraft(path: string, image: string): LockedFile {
-  try {
-    return openLocked(path, O_RDWR | O_CREAT | O_NOFOLLOW, image);
-  } catch (error) {
-    // A draft that is merely in use is another process's.
-    if (error instanceof CannotLock) fs.rmSync(path, { force: true });
-    if (!isHostError(error)) throw error;
-    const culprit = fs.lstatSync(path, { throwIfNoEntry: false }) ? path : `the directory ${resolve(dirname(path))}`;
-    throw new ImageError(`a new image is first written beside it, but ${culprit} cannot be written: ${causeOf(error)}`);
-  }
-}
-
-function close({ descriptor, unlock }: LockedFile): void {
-  fs.closeSync(descriptor);
-  unlock();
-}
-
-function writeFully(descriptor: number, bytes: Uint8Array, position: number): void {
-  for (let done = 0; done < bytes.length; ) {
-    done += fs.writeSync(descriptor, bytes, done, bytes.length - done, position + done);
-  }
-}
-
-function copyPermissions(from: number, to: number): void {
-  const { mode, uid, gid } = fs.fstatSync(from);
-  ifHostAllows(() => fs.fchownSync(to, uid, gid));
-  ifHostAllows(() => fs.fchmodSync(to, mode & 0o777));
-}
-
-/** Makes a rename durable. */
-function syncDirectory(path: string): void {
-  ifHostAllows(() => {
-    const descriptor = fs.openSync(path, O_RDONLY);
+  /** After one failure nothing is written again: the host may have dropped the pages that it could not store. */
+  private remembering(step: () => void): void {
     try {
-      fs.fsyncSync(descriptor);
-    } finally {
-      fs.closeSync(descriptor);
+      if (this.failure === undefined) step();
+    } catch (error) {
+      this.failure = error;
     }
-  });
-}
+  }
 
-/** For steps that some users and some file systems cannot take. Real failures, such as EIO, still count. */
-function ifHostAllows(step: () => void): void {
-  try {
-    step();
-  } catch (error) {
-    if (!isHostError(error, "EPERM", "EACCES", "EINVAL", "EISDIR", "ENOTSUP", "ENOSYS")) throw error;
+  private throwAnyFailure(): void {
+    if (this.failure === undefined) return;
+    this.hasFailed = true;
+    throw this.failure;
   }
 }
 
-function onHost<T>(verb: string, step: () => T): T {
-  try {
-    return step();
-  } catch (error) {
-    throw asImageError(verb, error);
-  }
+function offsetOfTrack(track: number): number {
+  return offsetOfSector(track * SECTORS_PER_TRACK);
 }
 
-function asImageError(verb: string, error: unknown): unknown {
-  return isHostError(error) ? new ImageError(`cannot ${verb} the image: ${causeOf(error)}`) : error;
+function trackIn(memory: Uint8Array, track: number): Uint8Array {
+  return memory.subarray(offsetOfTrack(track), offsetOfTrack(track + 1));
+}
+
+/** Each run of consecutive tracks, as its first and the one after its last. */
+function runsOf(tracks: Iterable<number>): [number, number][] {
+  const runs: [number, number][] = [];
+  for (const track of Int32Array.from(tracks).sort()) {
+    const last = runs.at(-1);
+    if (last?.[1] === track) last[1]++;
+    else runs.push([track, track + 1]);
+  }
+  return runs;
 }

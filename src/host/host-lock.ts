@@ -14,6 +14,8 @@ const RETRY_MS = 10;
 
 export interface LockedFile {
   readonly descriptor: number;
+  /** False if a reader goes without the lock. */
+  readonly isLocked: boolean;
   /** Called once the descriptor is closed. */
   unlock(): void;
 }
@@ -36,14 +38,14 @@ export function openLocked(path: string, flags: number, image: string): LockedFi
   for (let waited = 0; waited <= WRITER_PATIENCE_MS; waited += RETRY_MS) {
     // Without O_NONBLOCK, opening a named pipe would wait for ever.
     const descriptor = openSync(path, flags | constants.O_NONBLOCK);
-    const unlocked = { descriptor, unlock: (): void => {} };
+    const unlocked = { descriptor, isLocked: false, unlock: (): void => {} };
     let unlock: Unlock | undefined;
     try {
       if (!fstatSync(descriptor).isFile()) throw new ImageError("not a regular file, so not a Nachos disk image");
       unlock = process.platform === "win32" ? tryMutex(realPathOf(image)) : tryFlock(descriptor, isReader);
       // The last holder may have put a new file at this path since it was opened.
       if (unlock && fstatSync(descriptor).ino === statSync(path, { throwIfNoEntry: false })?.ino) {
-        return { descriptor, unlock };
+        return { descriptor, isLocked: true, unlock };
       }
       if (isReader && !unlock && waited >= READER_PATIENCE_MS) return unlocked;
     } catch (error) {

@@ -9,6 +9,7 @@ import { causeOf, isHostError } from "./host-error.ts";
 import { exactVariable } from "./process-text.ts";
 
 const CHUNK_BYTES = 65536;
+const SMALLEST_PIPE_BYTES = 16384;
 
 export interface Host {
   readonly stdin: Source;
@@ -33,6 +34,23 @@ export const PROCESS_EVENTS: Events = {
   },
   nextTurn: () => new Promise((resolve) => setImmediate(resolve)),
 };
+
+/** The same sink. It calls `warn` before each write for which a pipe may have no room. */
+export function warningOfWaits(sink: Sink, warn: () => void): Sink {
+  let written = 0;
+  return {
+    isTerminal: sink.isTerminal,
+    get isClosed(): boolean {
+      return sink.isClosed;
+    },
+    write(data: Uint8Array | string): void {
+      written += data.length;
+      if (written > SMALLEST_PIPE_BYTES) warn();
+      sink.write(data);
+    },
+    clear: () => sink.clear?.(),
+  };
+}
 
 export function descriptorSource(descriptor: number, name: string): Source {
   return {

@@ -54,7 +54,7 @@ export class Kernel {
     const { readOnly = false } = options;
     if (readOnly !== false) this.readOnly = readOnly === true ? "the disk was booted read-only" : readOnly;
     // Recovery and swapping write to the disk even so.
-    this.image = this.readOnly === undefined ? image : image.clone();
+    this.image = this.readOnly === undefined ? image : image.scratchCopy();
     this.machine = new Machine(this.image, options);
     this.scheduler = new Scheduler(this.machine.interrupts, this.machine.debug);
     this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, policies.disk);

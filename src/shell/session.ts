@@ -2,7 +2,7 @@
 
 import type { FileSystem } from "../fs/file-system.ts";
 import type { OpenFile } from "../fs/open-file.ts";
-import { type DiskImage, ImageError } from "../hal/image.ts";
+import { type DiskImage, ImageError, ScratchImage } from "../hal/image.ts";
 import { boot, type Kernel } from "../kernel/kernel.ts";
 import type { BootOptions } from "../kernel/options.ts";
 import type { Statistics } from "../kernel/statistics.ts";
@@ -51,6 +51,9 @@ export abstract class Session {
 
   /** Tells the user of something that does not stop the command. */
   protected warn?(message: string): void;
+
+  /** Before a mount covers this host folder, a real path. The session must never look at anything through the mount. */
+  keepClearOf?(folder: string): void;
 
   get isMounted(): boolean {
     return this.kernel !== undefined;
@@ -129,7 +132,17 @@ export abstract class Session {
   }
 
   protected copy(): DiskImage {
-    const { image, problem, doubts } = restoreImage(this.load("read"));
+    return this.imageOf(this.load("read"));
+  }
+
+  /** A copy for a machine that may write to it. */
+  protected copyToBoot(): DiskImage {
+    return new ScratchImage(this.copy().bytes);
+  }
+
+  /** What a reader makes of the bytes that are stored. */
+  protected imageOf(bytes: Uint8Array): DiskImage {
+    const { image, problem, doubts } = restoreImage(bytes);
     const warnings = problem ? [`${problem.message}; ${remedyFor(image)}`, ...doubts.slice(0, MOST_DOUBTS_SHOWN)] : [];
     if (doubts.length > MOST_DOUBTS_SHOWN) warnings.push('"nachos fsck" names the other files that may have changed');
     for (const line of warnings) this.warn?.(`${this.diskPath}: ${line}`);
@@ -143,7 +156,7 @@ export abstract class Session {
   }
 
   private openToRead(): OpenedDisk {
-    return { image: this.copy(), refusal: `${this.diskPath} is open for reading only` };
+    return { image: this.copyToBoot(), refusal: `${this.diskPath} is open for reading only` };
   }
 
   private boot({ image, refusal }: OpenedDisk): Kernel {

@@ -19,6 +19,12 @@ test("a write changes its own 128 bytes and no others", () => {
   expect([image.bytes.indexOf(1), image.bytes.lastIndexOf(1)]).toEqual([4 + 3 * 128, 4 + 4 * 128 - 1]);
 });
 
+test("numbers may come as strings, and bytes in any array", () => {
+  const image = new DiskImage(new Uint8ClampedArray(DiskImage.blank("2").bytes));
+  image.writeSector("3", [1, 2, 3]);
+  expect([image.tracks, ...image.sector("3").subarray(0, 4), image.sector("3").length]).toEqual([2, 1, 2, 3, 0, 128]);
+});
+
 test("a clone shares nothing with its original", () => {
   const image = DiskImage.blank();
   image.writeSector(0, ones);

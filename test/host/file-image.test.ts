@@ -1,15 +1,18 @@
 import * as ffi from "bun:ffi";
-import { expect, spyOn, test } from "bun:test";
+import { describe, expect, spyOn, test } from "bun:test";
 import * as fs from "node:fs";
 import { constants } from "node:os";
-import { FileImage, ImageFile, ReadOnlyImage, readImageFile } from "../../src/host/file-image.ts";
+import { runCommandLine } from "../../src/cli/command-line.ts";
+import { FileImage } from "../../src/host/file-image.ts";
+import { ImageFile, ReadOnlyImage, readImageFile } from "../../src/host/image-file.ts";
 import { DiskImage, ImageError } from "../../src/index.ts";
-import { inScratchDirectory, isRefused, succeeds } from "../cli/support.ts";
+import { MemorySink } from "../../src/shell/io/memory-streams.ts";
+import { diskImage, hostTree, inScratchDirectory, isRefused, succeeds, writeHostTree } from "../cli/support.ts";
+import { hostError, intercept } from "./support.ts";
 
 inScratchDirectory();
 
 const SECTOR = new Uint8Array(128).map((_, index) => index);
-const hostError = (code, cause) => Object.assign(new Error(`${code}: ${cause}, write`), { code, errno: -1 });
 
 function withFile(path, access, use) {
   const file = new ImageFile(path, access);
@@ -20,32 +23,117 @@ function withFile(path, access, use) {
   }
 }
 
-/** Until the end of the block, calls of fs[name] go to `stand(original, ...operands)`. */
-function intercept(name, stand) {
-  const original = Reflect.get(fs, name);
-  return spyOn(fs, name).mockImplementation((...operands) => stand(original, ...operands));
-}
-
-test("a sector is in the file as soon as it is written, even if the host takes it in pieces", () => {
-  using _ = intercept("writeSync", (write, descriptor, bytes, from, length, position) => {
-    return write(descriptor, bytes, from, Math.min(length, 50), position);
-  });
-  withFile("DISK", "write", (file) => {
-    new FileImage(file).writeSector(40, SECTOR);
-    expect(new Uint8Array(new DiskImage(fs.readFileSync("DISK")).sector(40))).toEqual(SECTOR);
-  });
-});
-
-test("flush syncs the file if anything was written, and reports the host's error", () => {
-  using _ = intercept("fsyncSync", () => {
-    throw hostError("EIO", "i/o error");
+test("writes are held until a flush, and then go out as one, between two syncs, even if the host takes them in pieces", () => {
+  const calls = [];
+  using _sync = intercept("fdatasyncSync", () => calls.push("sync"));
+  using _write = intercept("writeSync", (write, descriptor, bytes, from, length, position) => {
+    if (from === 0) calls.push(`write ${length}`);
+    return write(descriptor, bytes, from, Math.min(length, 500), position);
   });
   withFile("DISK", "write", (file) => {
     const image = new FileImage(file);
     image.flush();
-    image.writeSector(40, SECTOR);
-    expect(() => image.flush()).toThrow(new ImageError("cannot write the image: i/o error (EIO)"));
+    for (const sector of [70, 40, 41, 900]) image.writeSector(sector, SECTOR);
+    expect(calls).toEqual([]);
+    image.flush();
+    image.flush();
+    expect(calls).toEqual(["sync", "write 8192", "write 4096", "sync"]);
+    expect(fs.readFileSync("DISK").equals(image.bytes)).toBe(true);
   });
+});
+
+test("held writes are in the file before the process waits, so that a signal then loses none", async () => {
+  const file = new ImageFile("DISK", "write");
+  new FileImage(file).writeSector(40, SECTOR);
+  await new Promise((resolve) => setImmediate(resolve));
+  file.close();
+  expect(diskImage().sector(40)).toEqual(SECTOR);
+});
+
+test("after the host's error, nothing more is written", () => {
+  withFile("DISK", "write", (file) => {
+    const image = new FileImage(file);
+    image.writeSector(40, SECTOR);
+    {
+      using _ = intercept("fdatasyncSync", () => {
+        throw hostError("EIO", "i/o error");
+      });
+      expect(() => image.flush()).toThrow(new ImageError("cannot write the image: i/o error (EIO)"));
+    }
+    expect(() => image.flush()).toThrow("EIO");
+    expect(() => image.writeSector(41, SECTOR)).toThrow("EIO");
+  });
+});
+
+test("a large image is sparse, and is read only where it is used until all of it is asked for", () => {
+  const original = DiskImage.blank(1000);
+  for (const sector of [5000, 31_999]) original.writeSector(sector, SECTOR);
+  withFile("big", "create", (file) => file.replace(original.bytes));
+  expect(fs.statSync("big").blocks * 512).toBeLessThan(100_000);
+  let bytesRead = 0;
+  using _ = intercept("readSync", (read, ...operands) => {
+    bytesRead += operands[3];
+    return read(...operands);
+  });
+  withFile("big", "write", (file) => {
+    const image = FileImage.lazy(file, "writer");
+    for (const each of [image, original]) each.writeSector(5001, SECTOR);
+    expect([image.sector(5000), bytesRead < 10_000]).toEqual([SECTOR, true]);
+    expect(Buffer.compare(image.bytes, original.bytes)).toBe(0);
+    image.flush();
+  });
+  expect(fs.readFileSync("big").equals(original.bytes)).toBe(true);
+});
+
+describe("under a running shell", () => {
+  /** Runs a script that has `event` happen in the middle. */
+  async function interrupted(event, after) {
+    const steps = [() => "echo 1 > before\nsync\n", () => `${event() ?? ""}${after}`];
+    const stdin = { isTerminal: false, read: async () => steps[0] && Buffer.from(steps.shift()()) };
+    const stderr = new MemorySink();
+    const code = await runCommandLine(["shell"], { stdin, stdout: new MemorySink(), stderr, env: {} });
+    return [code, stderr.text];
+  }
+
+  test.each([
+    ["replaced by another file", () => fs.renameSync("backup", "DISK")],
+    ["moved or removed", () => fs.rmSync("DISK")],
+    ["another program changed", () => fs.writeFileSync("DISK", fs.readFileSync("backup"))],
+    ["another program changed", () => fs.truncateSync("DISK", 100)],
+  ])("an image that is %s is left alone, and the work is saved", async (cause, event) => {
+    const original = fs.readFileSync("DISK");
+    for (const ending of ["", "\nsync\nnonsense"]) {
+      writeHostTree({ DISK: original, backup: original });
+      let left = {};
+      const [code, message] = await interrupted(() => {
+        event();
+        left = hostTree(".");
+      }, `echo 2 > after${ending}`);
+      expect([code, message]).toEqual([1, expect.stringMatching(`^nachos: .*${cause}.* saved as DISK.recovered\n$`)]);
+      expect(await succeeds("cat before after --disk DISK.recovered")).toBe("1\n2\n");
+      fs.rmSync("DISK.recovered");
+      expect(hostTree(".")).toEqual(left);
+    }
+  });
+
+  test("an image that is only touched, or given another mode or name, goes on", async () => {
+    function event() {
+      fs.utimesSync("DISK", 1, 1);
+      fs.chmodSync("DISK", 0o600);
+      fs.linkSync("DISK", "also");
+    }
+    expect(await interrupted(event, "echo 2 > after")).toEqual([0, ""]);
+    expect(await succeeds("cat after")).toBe("2\n");
+  });
+});
+
+test("a file that was replaced after it was read is not overwritten", () => {
+  withFile("DISK", "write", (file) => {
+    fs.rmSync("DISK");
+    fs.writeFileSync("DISK", "new");
+    expect(() => file.replace(DiskImage.blank(2).bytes)).toThrow("replaced by another file");
+  });
+  expect(hostTree(".")).toEqual({ DISK: "new" });
 });
 
 test("a snapshot holds no lock, and changes to it stay in memory", () => {
@@ -132,8 +220,11 @@ test("a reader never gets a mixture of the image before and after a writer's sec
     const image = new FileImage(file);
     let isFirst = true;
     using _ = intercept("readSync", (read, descriptor, bytes, from, length, position) => {
-      if (position > 0 && isFirst) for (const sector of [40, 900]) image.writeSector(sector, SECTOR);
-      isFirst &&= position === 0;
+      if (position > 0 && isFirst) {
+        isFirst = false;
+        for (const sector of [40, 900]) image.writeSector(sector, SECTOR);
+        image.flush();
+      }
       return read(descriptor, bytes, from, Math.min(length, 65536), position);
     });
     expect(Buffer.from(readImageFile("DISK")).equals(image.bytes)).toBe(true);

@@ -1,7 +1,7 @@
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
 import { SECTORS_PER_TRACK, STANDARD_TRACKS } from "../../hal/disk-timing.ts";
 import { DiskImage, ImageError, offsetOfSector } from "../../hal/image.ts";
-import type { ImageFile } from "../../host/file-image.ts";
+import type { ImageFile } from "../../host/image-file.ts";
 import { originOf } from "../../kernel/image-origin.ts";
 import { checkImage } from "../../offline/check/checker.ts";
 import { isClassicImage, readClassic } from "../../offline/classic.ts";

@@ -2,6 +2,7 @@
 
 import * as z from "zod/mini";
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
+import { TRACK_SIZE } from "../../hal/image.ts";
 import { UsageError } from "../errors.ts";
 
 /** Checks a word as typed. Its message completes "--tracks must be ...". */
@@ -77,6 +78,20 @@ export const DEBUG_LETTERS = z
 export const HELP_OPTION = flag("-h, --help", "Show this help, or a command's");
 export const VERSION_OPTION = flag("--version", "Show the version");
 export const JSON_OPTION = flag("--json", "Print the result as JSON");
+
+const UNITS: Readonly<Record<string, number>> = { "": 1, K: 2 ** 10, M: 2 ** 20, G: 2 ** 30 };
+const SIZES = `a size from ${(MIN_TRACKS * TRACK_SIZE) / 2 ** 10}K to ${Math.floor((MAX_TRACKS * TRACK_SIZE) / 2 ** 20)}M, such as 64M`;
+
+/** "64M", "64MB" and "64MiB" are all 16,384 tracks. Part of a track counts as a whole one. */
+function tracksIn(size: string): number {
+  const [, number, unit = ""] = /^(\d+(?:\.\d+)?)(?:([KMG])I?)?B?$/.exec(size.toUpperCase()) ?? [];
+  return Math.ceil((Number(number) * (UNITS[unit] ?? 1)) / TRACK_SIZE);
+}
+
+export const SIZE_IN_TRACKS: Schema<number> = z.pipe(
+  z.string(SIZES).check(z.refine((size) => tracksIn(size) >= MIN_TRACKS && tracksIn(size) <= MAX_TRACKS, SIZES)),
+  z.transform(tracksIn),
+);
 
 export const FORMAT_OPTIONS = {
   tracks: optional(
