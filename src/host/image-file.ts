@@ -6,9 +6,9 @@
 
 import * as fs from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import { hasImageMagic, ImageError, offsetOfSector, TRACK_SIZE } from "../hal/image.ts";
-import { SECTOR_SIZE } from "../hal/disk-timing.ts";
 import { type Layout, SUPERBLOCK, SUPERBLOCK_COPY } from "../fs/layout.ts";
+import { SECTOR_SIZE } from "../hal/disk-timing.ts";
+import { hasImageMagic, ImageError, offsetOfSector, TRACK_SIZE } from "../hal/image.ts";
 import { layoutIn } from "../offline/check/fixed-sectors.ts";
 import { causeOf, descriptionOf, type HostError, isHostError } from "./host-error.ts";
 import { CannotLock, type LockedFile, openLocked } from "./host-lock.ts";
