@@ -12,8 +12,8 @@ import { DiskImage, ImageError, offsetOfSector, TRACK_SIZE } from "../hal/image.
 import { type Displacement, type ImageFile, PIECE_BYTES } from "./image-file.ts";
 
 const COMMIT_RECORD_SECTOR = 1;
-/** Reading this many takes about a millisecond. */
-const FEW_TRACKS = 512;
+/** Reading this many takes less than a millisecond. */
+const FEW_TRACKS = 256;
 
 export class FileImage extends DiskImage {
   /** Once it is set, the file is never written again, and the machine goes on in memory alone. */

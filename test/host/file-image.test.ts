@@ -8,6 +8,7 @@ import { ImageFile, ReadOnlyImage, readImageFile } from "../../src/host/image-fi
 import { DiskImage, ImageError } from "../../src/index.ts";
 import { MemorySink } from "../../src/shell/io/memory-streams.ts";
 import { diskImage, hostTree, inScratchDirectory, isRefused, succeeds, writeHostTree } from "../cli/support.ts";
+import { formattedImage } from "../support/kernel.ts";
 import { hostError, intercept } from "./support.ts";
 
 inScratchDirectory();
@@ -66,8 +67,8 @@ test("after the host's error, nothing more is written", () => {
 });
 
 test("a large image is sparse, and is read only where it is used until all of it is asked for", () => {
-  const original = DiskImage.blank(1000);
-  for (const sector of [5000, 31_999]) original.writeSector(sector, SECTOR);
+  const original = formattedImage({ tracks: 400 });
+  for (const sector of [5000, 12_799]) original.writeSector(sector, SECTOR);
   withFile("big", "create", (file) => file.replace(original.bytes));
   expect(fs.statSync("big").blocks * 512).toBeLessThan(100_000);
   let bytesRead = 0;
