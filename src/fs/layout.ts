@@ -1,52 +1,135 @@
-// Where things are on the disk, and the fields that metadata sectors share. docs/disk-format.md has the whole format.
+// Where things are on the disk. The two versions of the format differ only in the data here and in sector-format.ts.
+//
+//   version 1   | superblocks, record, root | free map | log | data ...                           |
+//   version 2   | superblocks, root, log track | 31 tracks of data | log track | 31 tracks of data | ...
+//
+// Version 2 repeats the standard disk's plan every 32 tracks, like the cylinder groups of Berkeley's Fast File System.
+// Each group's first track has that group's sector of the free map, and room for the log when the work is near.
 
-import { SECTOR_SIZE, SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
-import { PAYLOAD_SIZE, type Sector } from "../storage/checksum.ts";
-import { MAX_LOG_SLOTS } from "../storage/commit-record.ts";
+import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
+import { PAYLOAD_SIZE } from "../storage/checksum.ts";
+import { COMMIT_RECORD_BLOCK, MAX_LOG_SLOTS } from "../storage/commit-record.ts";
+import { FIRST_TRACK_ONLY, type Geometry } from "../storage/geometry.ts";
+import type { LogShape } from "../storage/log-shape.ts";
+import { type SectorFormat, VERSION_1_SECTORS, VERSION_2_SECTORS } from "./sector-format.ts";
+
+export { type FileType, KIND_BYTE, type Kind } from "./sector-format.ts";
 
 export const MIN_TRACKS = 2;
-/** The commit record must list the whole free map beside the largest call. */
+/** Its one commit record must list the whole free map beside the largest call. */
+export const MAX_VERSION_1_TRACKS = 400;
 export const MAX_TRACKS = 400;
-/** Extents count in 16 bits. */
-export const MAX_FILE_SIZE = 2 ** 16 * SECTOR_SIZE;
 
 export const SUPERBLOCK = 0;
-/** Also a gap: the root comes under the head just as the thread that wrote the commit record is ready for it. */
 export const SUPERBLOCK_COPY = 2;
 export const ROOT_BLOCK = 3;
 export const FREE_MAP_START = 4;
 /** Block 0 is the superblock, so as a pointer it means "none", and as the start of an extent, a hole. */
 export const NO_BLOCK = 0;
 
+/** A sector of the free map has a bit for each of this many blocks, which are called a region. */
 export const BLOCKS_PER_MAP_SECTOR = PAYLOAD_SIZE * 8;
-/** Beside the free map's slots. It fills track 0 of the standard disk. */
-const LOG_SLOTS_FOR_CALLS = 26;
+/** A sector of the map's summary has two bits for each of this many regions. */
+export const REGIONS_PER_SUMMARY_SECTOR = PAYLOAD_SIZE * 4;
 
 export interface FormatOptions {
   readonly log: boolean;
   readonly skew: boolean;
+  /** Version 2, with links, modes, owners and times. A disk of over 400 tracks always is. */
+  readonly unix?: boolean;
 }
 
-export interface Layout extends FormatOptions {
+export interface Layout extends Geometry, LogShape, SectorFormat {
+  readonly version: 1 | 2;
+  readonly log: boolean;
   readonly tracks: number;
-  readonly totalBlocks: number;
+  /** Region `r` has its bitmap in block `FREE_MAP_START + r * mapStride`. */
   readonly mapSectors: number;
+  readonly mapStride: number;
+  /** They say which regions are wholly free or wholly used. Without them, every bitmap counts. */
+  readonly summaryBlocks: readonly number[];
+  /** Version 1 only. These two are on their way out: use `slotsOn`. */
   readonly logStart: number;
   readonly logSlots: number;
-  /** The free map covers the blocks from here on. */
-  readonly dataStart: number;
 }
 
-export function layoutOf(tracks: number, { log, skew }: FormatOptions): Layout {
-  const totalBlocks = tracks * SECTORS_PER_TRACK;
-  for (let mapSectors = 1; ; mapSectors++) {
-    const logStart = FREE_MAP_START + mapSectors;
-    const logSlots = log ? Math.min(LOG_SLOTS_FOR_CALLS + mapSectors, MAX_LOG_SLOTS) : 0;
-    const dataStart = logStart + logSlots;
-    if (dataStart + mapSectors * BLOCKS_PER_MAP_SECTOR >= totalBlocks) {
-      return { log, skew, tracks, totalBlocks, mapSectors, logStart, logSlots, dataStart };
-    }
-  }
+export function layoutOf(tracks: number, { log, skew, unix = false }: FormatOptions): Layout {
+  const plan = unix || tracks > MAX_VERSION_1_TRACKS ? version2(tracks) : version1(tracks, log);
+  return { ...plan, log, skew, tracks, totalBlocks: tracks * SECTORS_PER_TRACK };
+}
+
+type Plan = Omit<Layout, "log" | "skew" | "tracks" | "totalBlocks">;
+
+function version1(tracks: number, log: boolean, mapSectors: number = 1): Plan {
+  const logStart = FREE_MAP_START + mapSectors;
+  // 26 slots for calls, and one for the free map, fill track 0 of the standard disk.
+  const slots = log ? numbersFrom(logStart, Math.min(26 + mapSectors, MAX_LOG_SLOTS)) : [];
+  const dataStart = logStart + slots.length;
+  if (regionsIn(tracks, dataStart) > mapSectors) return version1(tracks, log, mapSectors + 1);
+  return {
+    ...VERSION_1_SECTORS,
+    ...FIRST_TRACK_ONLY,
+    version: 1,
+    skewLead: 6,
+    dataStart,
+    mapSectors,
+    mapStride: 1,
+    summaryBlocks: [],
+    record: "plain",
+    logCapacity: slots.length - mapSectors,
+    slotsOn: () => slots,
+    recordBlocksOn: () => [COMMIT_RECORD_BLOCK],
+    isFreeMap: (block) => block >= FREE_MAP_START && block < logStart,
+    logStart,
+    logSlots: slots.length,
+  };
+}
+
+const GROUP_TRACKS = 32;
+/** Two pairs, about half a turn apart, so that a commit need not wait a whole turn for its record. */
+const RECORD_POSITIONS = [5, 6, 19, 20];
+const SUMMARY_BLOCKS = [1, 31, 30];
+
+function version2(tracks: number): Plan {
+  const logTracks = Math.ceil(tracks / GROUP_TRACKS);
+  const dataStart = logTracks * SECTORS_PER_TRACK;
+  const mapSectors = regionsIn(tracks, dataStart);
+  const summaryBlocks = SUMMARY_BLOCKS.slice(0, logTracks > 1 ? Math.ceil(mapSectors / REGIONS_PER_SUMMARY_SECTOR) : 0);
+  const recordBlocksOn = (logTrack: number): number[] =>
+    RECORD_POSITIONS.map((at) => logTrack * SECTORS_PER_TRACK + at);
+  const isFreeMap = (block: number): boolean =>
+    block < dataStart && (block % SECTORS_PER_TRACK === FREE_MAP_START || summaryBlocks.includes(block));
+  const isSlot = (block: number): boolean =>
+    ![SUPERBLOCK, SUPERBLOCK_COPY, ROOT_BLOCK].includes(block) &&
+    !RECORD_POSITIONS.includes(block % SECTORS_PER_TRACK) &&
+    !isFreeMap(block);
+  return {
+    ...VERSION_2_SECTORS,
+    version: 2,
+    logTracks,
+    groupTracks: GROUP_TRACKS,
+    skewLead: 22,
+    dataStart,
+    mapSectors,
+    mapStride: SECTORS_PER_TRACK,
+    summaryBlocks,
+    record: "mirrored",
+    // Track 0 has 24 slots. One is for the free map, and four for the old and the new record's further sectors.
+    logCapacity: 19,
+    slotsOn: (logTrack) => numbersFrom(logTrack * SECTORS_PER_TRACK, SECTORS_PER_TRACK).filter(isSlot),
+    recordBlocksOn,
+    isFreeMap,
+    logStart: 0,
+    logSlots: 0,
+  };
+}
+
+function regionsIn(tracks: number, dataStart: number): number {
+  return Math.ceil((tracks * SECTORS_PER_TRACK - dataStart) / BLOCKS_PER_MAP_SECTOR);
+}
+
+function numbersFrom(first: number, count: number): number[] {
+  return Array.from({ length: count }, (_, index) => first + index);
 }
 
 /** Consecutive blocks. */
@@ -59,59 +142,6 @@ export function blocksIn(extents: readonly Extent[]): number {
   return extents.reduce((sum, { length }) => sum + length, 0);
 }
 
-export type FileType = "file" | "directory";
-
-/** What a metadata sector holds. A file's or directory's header has the kind of its type. */
-export type Kind = FileType | "index" | "directory node" | "long name" | "free map";
-
-/** The first byte of a sector of each kind. The free map has none: it needs every bit. */
-export const KIND_BYTE = {
-  file: 0x46,
-  directory: 0x44,
-  index: 0x49,
-  "directory node": 0x42,
-  "long name": 0x4e,
-} as const;
-
-/** One number at a fixed place in a sector. */
-export interface Field {
-  get(sector: Sector): number;
-  set(sector: Sector, value: number): void;
-}
-
-export function uint8At(offset: number): Field {
-  return { get: ({ view }) => view.getUint8(offset), set: ({ view }, value) => view.setUint8(offset, value) };
-}
-
-export function uint16At(offset: number): Field {
-  return {
-    get: ({ view }) => view.getUint16(offset, true),
-    set: ({ view }, value) => view.setUint16(offset, value, true),
-  };
-}
-
-function uint32At(offset: number): Field {
-  return {
-    get: ({ view }) => view.getUint32(offset, true),
-    set: ({ view }, value) => view.setUint32(offset, value, true),
-  };
-}
-
-export const FIELD = {
-  kind: uint8At(0),
-  /** Extents, directory records or bytes of a name in the body. */
-  count: uint8At(1),
-  /** The next index sector, or the next part of a long name. */
-  next: uint16At(2),
-  /** In a directory, in place of `next`: how many levels lie below this node. */
-  height: uint16At(2),
-  /** Directory headers only. */
-  parent: uint16At(4),
-  /** Headers only. The root's heads the list of orphans. */
-  nextOrphan: uint16At(6),
-  /** Headers only: a file's bytes, or a directory's entries. */
-  size: uint32At(8),
-} as const;
-
-export const BODY_START = 12;
+// Version 1's values, on their way out: use the layout's.
+export const { field: FIELD, bodyStart: BODY_START, maxFileSize: MAX_FILE_SIZE } = VERSION_1_SECTORS;
 export const BODY_SIZE = PAYLOAD_SIZE - BODY_START;

@@ -3,15 +3,16 @@
 import { ImageError } from "../hal/image.ts";
 import { isSealed, type Sector } from "../storage/checksum.ts";
 import { damageAt } from "../storage/errors.ts";
-import { type Layout, layoutOf, SUPERBLOCK, uint8At, uint16At } from "./layout.ts";
+import { fieldAt } from "../storage/field.ts";
+import { type Layout, layoutOf, SUPERBLOCK } from "./layout.ts";
 
 export const FORMAT_VERSION = 1;
 
 const MAGIC = new TextEncoder().encode("NACHOSFS");
-const VERSION = uint16At(8);
-const TRACKS = uint16At(10);
-const HAS_LOG = uint8At(12);
-const IS_SKEWED = uint8At(13);
+const VERSION = fieldAt(8, 2);
+const TRACKS = fieldAt(10, 2);
+const HAS_LOG = fieldAt(12, 1);
+const IS_SKEWED = fieldAt(13, 1);
 
 export function encodeSuperblock(sector: Sector, layout: Layout): void {
   sector.bytes.set(MAGIC);

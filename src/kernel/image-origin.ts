@@ -6,7 +6,7 @@ import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
 import { type DiskImage, ImageError, offsetOfSector } from "../hal/image.ts";
 import { PAYLOAD_SIZE } from "../storage/checksum.ts";
 import { damageAt } from "../storage/errors.ts";
-import { sectorOfBlock } from "../storage/skew.ts";
+import { FIRST_TRACK_ONLY, sectorOfBlock } from "../storage/geometry.ts";
 
 type Origin = "blank" | "ours" | "ours, without superblocks" | "another Nachos";
 
@@ -36,7 +36,7 @@ function isBlank({ bytes }: DiskImage): boolean {
 /** Whether these bytes are sealed for this physical sector, on a disk with or without skew. */
 export function isSealedInPlace(bytes: Uint8Array, sector: number): boolean {
   const block = (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
-  return block === sector || sectorOfBlock(block, true) === sector;
+  return block === sector || sectorOfBlock(block, { ...FIRST_TRACK_ONLY, skew: true, skewLead: 6 }) === sector;
 }
 
 /** Throws an ImageError unless this file system made the disk. */

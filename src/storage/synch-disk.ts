@@ -8,7 +8,7 @@ import type { Disk } from "../hal/disk.ts";
 import { type DiskOperation, TURN_TICKS, trackOf } from "../hal/disk-timing.ts";
 import type { Interrupts } from "../hal/interrupts.ts";
 import type { DiskPolicy } from "./disk-policy.ts";
-import { sectorOfBlock } from "./skew.ts";
+import { FIRST_TRACK_ONLY, type Geometry, sectorOfBlock } from "./geometry.ts";
 
 /** A request that has waited this long is overdue: only older requests are started before it. */
 export const OVERDUE_TICKS = 8 * TURN_TICKS;
@@ -29,7 +29,7 @@ export interface DiskRequest {
 
 export class SynchDisk {
   /** Set from the superblock, which lies on the one track that is never skewed. */
-  skewed = false;
+  geometry: Geometry = FIRST_TRACK_ONLY;
   /** The longest that any request has waited to start, in ticks. */
   longestWait = 0;
   /** Is told of each request just before the disk is. It costs no ticks. */
@@ -49,7 +49,7 @@ export class SynchDisk {
   }
 
   sectorOf(block: number): number {
-    return sectorOfBlock(block, this.skewed);
+    return sectorOfBlock(block, this.geometry);
   }
 
   /** The ticks that the transfer would take, if it were started now. */

@@ -1,15 +1,16 @@
 import { expect, test } from "bun:test";
+import { layoutOf } from "../../src/fs/layout.ts";
 import { DiskImage } from "../../src/hal/image.ts";
 import { Machine } from "../../src/hal/machine.ts";
 import { firstComeFirstServed, shortestPositioningTime } from "../../src/storage/disk-policy.ts";
-import { sectorOfBlock } from "../../src/storage/skew.ts";
+import { sectorOfBlock } from "../../src/storage/geometry.ts";
 import { OVERDUE_TICKS, SynchDisk } from "../../src/storage/synch-disk.ts";
 
 function rig(policy, skewed = false) {
   const trace = [];
   const { disk, interrupts } = new Machine(DiskImage.blank(), { trace: (entry) => trace.push(entry) });
   const synchDisk = new SynchDisk(disk, interrupts, policy);
-  synchDisk.skewed = skewed;
+  synchDisk.geometry = layoutOf(32, { log: true, skew: skewed });
   const write = (block, onDone = () => {}) => ({ op: "write", block, buffer: new Uint8Array(128), onDone });
   const drain = () => {
     while (interrupts.idle());
@@ -18,10 +19,15 @@ function rig(policy, skewed = false) {
   return { synchDisk, interrupts, write, drain };
 }
 
-test("skew gives every block a sector of its own, on its own track", () => {
-  const blocks = Array.from({ length: 12_800 }, (_, block) => block);
-  expect(new Set(blocks.map((block) => sectorOfBlock(block, true))).size).toBe(blocks.length);
-  expect(blocks.every((block) => sectorOfBlock(block, true) >> 5 === block >> 5)).toBe(true);
+test.each([
+  [400, false],
+  [32, true],
+  [33, true],
+  [400, true],
+])("on %d tracks, with unix %p, every block has a sector of its own", (tracks, unix) => {
+  const layout = layoutOf(tracks, { log: true, skew: true, unix });
+  const blocks = Array.from({ length: 32 * tracks }, (_, block) => block);
+  expect(blocks.map((block) => sectorOfBlock(block, layout)).sort((a, b) => a - b)).toEqual(blocks);
 });
 
 test.each([

@@ -25,7 +25,7 @@ export class BlockStore {
   ) {
     const { logStart: start, logSlots: slots, mapSectors, totalBlocks: diskBlocks } = layout;
     const setAside = Array.from({ length: mapSectors }, (_, index) => FREE_MAP_START + index);
-    disk.skewed = layout.skew;
+    disk.geometry = layout;
     this.journal = layout.log ? new Log(cache, disk, { start, slots, setAside, diskBlocks }) : new NoLog(cache);
   }
 

@@ -4,9 +4,10 @@ import { assert } from "../../hal/assert.ts";
 import { decodeLatin1 } from "../../hal/bytes.ts";
 import { PAYLOAD_SIZE, type Sector } from "../../storage/checksum.ts";
 import { BODY_SIZE, BODY_START, FIELD, type FileType, NO_BLOCK } from "../layout.ts";
+import { FILE_TYPES } from "../sector-format.ts";
 import { isLongKey, MAX_KEY_LENGTH } from "./names.ts";
 
-const RECORD_TYPES = ["child", "file", "directory"] as const;
+const RECORD_TYPES = ["child", ...FILE_TYPES] as const;
 /** The key's length, the type and the block. */
 const RECORD_OVERHEAD = 4;
 const NAME_POINTER_SIZE = 2;

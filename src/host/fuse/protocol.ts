@@ -38,7 +38,17 @@ export const OPCODE = {
 } as const;
 
 export const ROOT_ID = 1;
-export const MODE = { type: 0o170000, file: 0o100000, directory: 0o040000, permissions: 0o7777 } as const;
+export const MODE = {
+  type: 0o170000,
+  file: 0o100000,
+  directory: 0o040000,
+  symlink: 0o120000,
+  fifo: 0o010000,
+  socket: 0o140000,
+  "character device": 0o020000,
+  "block device": 0o060000,
+  permissions: 0o7777,
+} as const;
 
 /** The most that Linux sends in one write. Up to this size, a program's write is one call of the file system. */
 const MAX_WRITE = 2 ** 20;

@@ -11,6 +11,11 @@ import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
 const ROLE_OF: Readonly<Record<Kind, SectorRole>> = {
   file: "file header",
   directory: "directory header",
+  symlink: "file header",
+  fifo: "file header",
+  socket: "file header",
+  "character device": "file header",
+  "block device": "file header",
   index: "index",
   "directory node": "directory node",
   "long name": "long name",

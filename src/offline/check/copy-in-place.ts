@@ -4,14 +4,14 @@ import { BLOCKS_PER_MAP_SECTOR, FREE_MAP_START, type Layout } from "../../fs/lay
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { seal } from "../../storage/checksum.ts";
-import { sectorOfBlock } from "../../storage/skew.ts";
+import { sectorOfBlock } from "../../storage/geometry.ts";
 import type { Survey } from "./survey.ts";
 
 /** Fills a newly formatted image of that `layout` with the blocks that the walk met, and a free map of them. */
 export function copyInPlace({ disk, claims }: Survey, image: DiskImage, layout: Layout = disk.layout): void {
-  const { dataStart, mapSectors, skew } = layout;
+  const { dataStart, mapSectors } = layout;
   for (const [block, claim] of claims.entries())
-    if (claim) image.writeSector(sectorOfBlock(block, skew), disk.read(block));
+    if (claim) image.writeSector(sectorOfBlock(block, layout), disk.read(block));
 
   for (let index = 0; index < mapSectors; index++) {
     const first = dataStart + index * BLOCKS_PER_MAP_SECTOR;
@@ -21,6 +21,6 @@ export function copyInPlace({ disk, claims }: Survey, image: DiskImage, layout: 
       if (claims[first + bit]) view.setUint8(bit >> 3, view.getUint8(bit >> 3) | (1 << (bit & 7)));
     }
     seal({ bytes, view }, FREE_MAP_START + index);
-    image.writeSector(sectorOfBlock(FREE_MAP_START + index, skew), bytes);
+    image.writeSector(sectorOfBlock(FREE_MAP_START + index, layout), bytes);
   }
 }

@@ -1,7 +1,7 @@
 import type { Extent, Layout } from "../../fs/layout.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { type DiskImage, offsetOfSector } from "../../hal/image.ts";
-import { sectorOfBlock } from "../../storage/skew.ts";
+import { sectorOfBlock } from "../../storage/geometry.ts";
 import { passesChecksum } from "./decode.ts";
 
 /** A view of one physical sector. */
@@ -24,7 +24,7 @@ export class OfflineDisk {
   ) {}
 
   sectorOf(block: number): number {
-    return sectorOfBlock(block, this.layout.skew);
+    return sectorOfBlock(block, this.layout);
   }
 
   read(block: number): Uint8Array {

@@ -13,6 +13,11 @@ export type TaggedKind = keyof typeof KIND_BYTE;
 const ROLE_OF = {
   file: "file header",
   directory: "directory header",
+  symlink: "file header",
+  fifo: "file header",
+  socket: "file header",
+  "character device": "file header",
+  "block device": "file header",
   index: "index",
   "directory node": "directory node",
   "long name": "long name",

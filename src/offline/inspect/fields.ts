@@ -12,7 +12,7 @@ import {
 import { decodeLatin1, decodeUtf8, encodeLatin1, viewOf } from "../../hal/bytes.ts";
 import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
 import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
-import { sectorOfBlock } from "../../storage/skew.ts";
+import { sectorOfBlock } from "../../storage/geometry.ts";
 import { commitRecordIn, namePartIn, passesChecksum, recordsIn, superblockIn, Tagged } from "../check/decode.ts";
 
 export interface Field {
@@ -165,6 +165,6 @@ function runOf(unit: string, first: number, length: number): string {
   return length === 1 ? `${unit} ${first}` : `${unit}s ${first}-${first + length - 1}`;
 }
 
-function sectorAt(block: number, { totalBlocks, skew }: Layout): number | undefined {
-  return block === NO_BLOCK || block >= totalBlocks ? undefined : sectorOfBlock(block, skew);
+function sectorAt(block: number, layout: Layout): number | undefined {
+  return block === NO_BLOCK || block >= layout.totalBlocks ? undefined : sectorOfBlock(block, layout);
 }

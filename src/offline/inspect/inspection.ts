@@ -6,7 +6,7 @@ import { SECTORS_PER_TRACK, trackOf } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
 import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
-import { sectorOfBlock } from "../../storage/skew.ts";
+import { sectorOfBlock } from "../../storage/geometry.ts";
 import type { SectorRole } from "../check/checker.ts";
 import { commitRecordIn, passesChecksum } from "../check/decode.ts";
 import { classicFields } from "./classic-fields.ts";
@@ -72,12 +72,16 @@ export function headerSectorOf({ sectors, problems }: DiskContents, path: string
   return found.find((sector) => sector >= 0) ?? problems.find((problem) => problem.path === path)?.sector;
 }
 
-export function committedSlots(image: DiskImage, { logStart, logSlots, totalBlocks, skew }: Layout): CommittedSlot[] {
+export function committedSlots(image: DiskImage, layout: Layout): CommittedSlot[] {
+  const { logStart, logSlots, totalBlocks } = layout;
   const bytes = image.sector(COMMIT_RECORD_BLOCK);
   const record = passesChecksum(bytes, COMMIT_RECORD_BLOCK) ? commitRecordIn(bytes) : undefined;
   return (record?.slots ?? [])
     .filter(({ number, home }) => number < logSlots && home < totalBlocks)
-    .map(({ number, home }) => ({ sector: sectorOfBlock(logStart + number, skew), home: sectorOfBlock(home, skew) }));
+    .map(({ number, home }) => ({
+      sector: sectorOfBlock(logStart + number, layout),
+      home: sectorOfBlock(home, layout),
+    }));
 }
 
 function readHome(image: DiskImage, role: SectorRole, layout: Layout, sector: number, latest: boolean): Reading {
@@ -104,12 +108,12 @@ function readSlot(image: DiskImage, { sectors }: DiskContents, layout: Layout, s
   const block = (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
   const text = "the commit record does not list this slot, so recovery ignores it";
   if (block >= layout.totalBlocks) return { notes: [{ text }], fields: [], bytes };
-  const origin = { text: `it holds a copy of block ${block}`, leadsTo: sectorOfBlock(block, layout.skew) };
+  const origin = { text: `it holds a copy of block ${block}`, leadsTo: sectorOfBlock(block, layout) };
   return { notes: [{ text }, origin], fields: metadataFields(bytes, block, layout), bytes };
 }
 
 /** Skew only turns a track. */
-export function blockOfSector(sector: number, { skew }: Layout): number {
+export function blockOfSector(sector: number, layout: Layout): number {
   const first = trackOf(sector) * SECTORS_PER_TRACK;
-  return first + ((sector - sectorOfBlock(first, skew) + SECTORS_PER_TRACK) % SECTORS_PER_TRACK);
+  return first + ((sector - sectorOfBlock(first, layout) + SECTORS_PER_TRACK) % SECTORS_PER_TRACK);
 }

@@ -10,7 +10,7 @@ import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { offsetOfSector } from "../../hal/image.ts";
 import { isSealedInPlace } from "../../kernel/image-origin.ts";
 import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
-import { sectorOfBlock } from "../../storage/skew.ts";
+import { sectorOfBlock } from "../../storage/geometry.ts";
 import type { Attempt, Doubt } from "./attempt.ts";
 
 const [CR, LF] = [0x0d, 0x0a];
@@ -71,7 +71,7 @@ function anchorsIn(bare: Uint8Array, layout: Layout, missing: number, lineFeeds:
     // A slot of the log is sealed with its home's number, so it shows only where some sector starts.
     const offset = at + last.returns;
     const isSlot = offset >= offsetOfSector(layout.logStart) && offset < offsetOfSector(layout.dataStart - 1);
-    const sector = isSlot ? Math.ceil((offset - offsetOfSector(0)) / SECTOR_SIZE) : sectorOfBlock(block, layout.skew);
+    const sector = isSlot ? Math.ceil((offset - offsetOfSector(0)) / SECTOR_SIZE) : sectorOfBlock(block, layout);
     const returns = offsetOfSector(sector) - at;
     const inside = countOf(lineFeedsIn(bare, at, at + SECTOR_SIZE));
     const fitsBefore = returns >= last.returns && returns - last.returns <= passed - passedAtLast;

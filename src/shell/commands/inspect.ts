@@ -5,7 +5,7 @@ import { ImageError } from "../../hal/image.ts";
 import { contentsOrReason, type DiskContents, sectorCountOf } from "../../offline/inspect/disk-contents.ts";
 import { headerSectorOf, type Inspection, inspectSector } from "../../offline/inspect/inspection.ts";
 import { FsError } from "../../storage/errors.ts";
-import { sectorOfBlock } from "../../storage/skew.ts";
+import { sectorOfBlock } from "../../storage/geometry.ts";
 import { defineCommand } from "../command.ts";
 import { Failure, UsageError } from "../errors.ts";
 import { columns, printable } from "../io/output.ts";
@@ -43,7 +43,7 @@ export const inspect = defineCommand({
 function headerOf(contents: DiskContents | string, start: number, path: string): number {
   if (typeof contents === "string") throw new ImageError(contents);
   const { layout, sectors } = contents;
-  const directory = layout && start !== ROOT_BLOCK ? sectors[sectorOfBlock(start, layout.skew)]?.path : "/";
+  const directory = layout && start !== ROOT_BLOCK ? sectors[sectorOfBlock(start, layout)]?.path : "/";
   const headers = new Map(sectors.filter(({ role }) => role.endsWith("header")).map((use) => [use.path, use.role]));
   try {
     if (directory === undefined) throw new FsError("ENOENT");

@@ -89,7 +89,7 @@ export const tree = defineCommand({
       const margin = margins[depth] ?? "";
       output.line(`${margin}${isLast ? "└── " : "├── "}${name}${type === "directory" ? "/" : ""}`);
       margins[depth + 1] = margin + (isLast ? "    " : "│   ");
-      counts[type]++;
+      counts[type === "directory" ? type : "file"]++;
     }
     const { type } = kernel.run(kernel.fileSystem.stat(path));
     output.line(path);

@@ -9,7 +9,7 @@ import { checkImage } from "../../../src/offline/check/checker.ts";
 import { repairImage } from "../../../src/offline/rebuild.ts";
 import { seal } from "../../../src/storage/checksum.ts";
 import { COMMIT_RECORD_BLOCK } from "../../../src/storage/commit-record.ts";
-import { sectorOfBlock } from "../../../src/storage/skew.ts";
+import { sectorOfBlock } from "../../../src/storage/geometry.ts";
 import { formattedImage, onImage, randomBytes, text } from "../../support/kernel.ts";
 
 export const LONG_NAME = `long-${"é".repeat(120)}`;
@@ -61,11 +61,12 @@ export function* crashesOf(image, body) {
 
 /** The physical sectors of each committed slot and of its home. */
 export function committedSlots(image) {
-  const { logStart, logSlots, skew } = checkImage(image).layout;
+  const { layout } = checkImage(image);
+  const { logStart, logSlots } = layout;
   const record = Buffer.from(image.sector(COMMIT_RECORD_BLOCK));
   return Array.from({ length: logSlots }, (_, slot) => [logStart + slot, record.readUInt16LE(4 + 4 * slot)])
     .filter(([, home]) => home !== 0)
-    .map(([slot, home]) => ({ slot: sectorOfBlock(slot, skew), home: sectorOfBlock(home, skew) }));
+    .map(([slot, home]) => ({ slot: sectorOfBlock(slot, layout), home: sectorOfBlock(home, layout) }));
 }
 
 /** The populated disk at each crash point at which a rename, an overwrite and a new file are committed in the log. */
@@ -129,7 +130,7 @@ export class Saboteur {
   }
 
   sectorOf(block) {
-    return sectorOfBlock(block, this.layout.skew);
+    return sectorOfBlock(block, this.layout);
   }
 
   /** The blocks that had this role before any damage, in block order. */

@@ -5,7 +5,7 @@ import type { Layout } from "../../../fs/layout.ts";
 import type { SectorUse } from "../../../offline/check/checker.ts";
 import { committedSlots } from "../../../offline/inspect/inspection.ts";
 import { COMMIT_RECORD_BLOCK } from "../../../storage/commit-record.ts";
-import { sectorOfBlock } from "../../../storage/skew.ts";
+import { sectorOfBlock } from "../../../storage/geometry.ts";
 import { Swatch } from "../../drawing/roles.tsx";
 import { quantity } from "../../drawing/text.ts";
 import type { Scene } from "../model/scene.ts";
@@ -55,7 +55,7 @@ export function LogPanel({ playground, scene }: SceneProps): VNode {
 function slotsOf({ disk, sectors, memory }: Scene, layout: Layout): (Slot | undefined)[] {
   const listed = committedSlots(disk, layout);
   return Array.from({ length: layout.logSlots }, (_, number) => {
-    const sector = sectorOfBlock(layout.logStart + number, layout.skew);
+    const sector = sectorOfBlock(layout.logStart + number, layout);
     const committed = sectors[listed.find((slot) => slot.sector === sector)?.home ?? -1];
     const use = committed ?? memory.slots.find(({ slot, isCommitted }) => slot === number && !isCommitted)?.use;
     return use && { sector, use, isCommitted: committed !== undefined };
