@@ -22,6 +22,7 @@ import { nearest } from "../shell/syntax/suggestions.ts";
 import type { SyscallHeader } from "../vm/syscall-header.ts";
 import { formatAsNachosDoes } from "./commands/format.ts";
 import { copyFileIn } from "./copying/copy-in.ts";
+import { refuseKernelOptions } from "./filesystem/option.ts";
 import type { HostContext } from "./host-command.ts";
 import { VERSION_LINE } from "./version.ts";
 
@@ -156,7 +157,11 @@ function withOneRunSideBySide(flags: readonly GivenFlag[]): GivenFlag[] {
 }
 
 function flagNamed(word: string): ClassicFlag | undefined {
-  return CLASSIC_FLAGS.find(({ usage }) => usage.split(" ")[0] === word);
+  return CLASSIC_FLAGS.find((flag) => nameOf(flag) === word);
+}
+
+function nameOf({ usage }: ClassicFlag): string {
+  return usage.split(" ")[0] ?? usage;
 }
 
 function refusalOf(word: string, options: readonly Option[]): UsageError {
@@ -191,6 +196,20 @@ export async function runClassicFlags(
     throw new UsageError('nothing to do; see "nachos --help"');
   }
   for (const { flag, operands } of flags) if (flag.usage.includes("HOST")) session.files.copies(operands[0] ?? "");
+  if (settings.filesystem !== undefined) {
+    const others = { "--no-log": !format.log, "--no-skew": !format.skew, "--syscalls": syscallsPath !== undefined };
+    refuseKernelOptions(
+      settings,
+      Object.entries(others).flatMap(([name, isGiven]) => (isGiven ? name : [])),
+    );
+    const steps = flags.map(({ flag, operands }) => ({
+      name: nameOf(flag),
+      operands,
+      writes: flag.access === "write",
+    }));
+    const { runOnSubmission } = await import("./filesystem/classic-run.ts");
+    return runOnSubmission(context, settings.filesystem, steps, format.tracks);
+  }
   const syscalls = await readSyscalls(context, syscallsPath);
   if (flags.some(({ flag }) => flag === FORMAT)) formatAsNachosDoes(session, format);
   else if (format.tracks !== undefined || !format.log || !format.skew) {

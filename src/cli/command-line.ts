@@ -1,5 +1,6 @@
 // One run of nachos, from its words to its exit code.
 
+import { unknownDebugLetters } from "../hal/debug.ts";
 import { HOST_FILES } from "../host/host-files.ts";
 import { type Host, PROCESS_EVENTS, warningOfWaits } from "../host/streams.ts";
 import { UserFiles } from "../host/user-files.ts";
@@ -16,6 +17,7 @@ import { parseClassicFlags, runClassicFlags } from "./classic-flags.ts";
 import { COMMANDS } from "./command-table.ts";
 import { COMMON_OPTIONS, type Settings } from "./common-options.ts";
 import { FileSession } from "./file-session.ts";
+import { checkTakesFilesystem } from "./filesystem/option.ts";
 import { generalHelp, topicHelp } from "./general-help.ts";
 import type { HostContext } from "./host-command.ts";
 import { VERSION_LINE } from "./version.ts";
@@ -62,6 +64,9 @@ export async function runCommandLine(words: readonly string[], host: Host): Prom
     const request = interpret(words);
     if ("print" in request) return output.lines(request.print);
     const { settings } = request;
+    for (const letter of unknownDebugLetters(settings.debug ?? "")) {
+      output.error(`-d ${letter}: nothing is printed for this letter; there are t, s, i, d, f, m, a and +`);
+    }
     diskPath = settings.disk ?? diskPath;
     refuseUnlessUtf8(diskPath, "$NACHOS_DISK: ");
     UserFiles.refuseAsStandardOutput(diskPath);
@@ -109,7 +114,9 @@ function interpret(words: readonly string[]): Request {
   );
   if (parsed.given.get(HELP_OPTION)) return { print: commandHelp(command, "nachos ") };
   if (parsed.given.get(VERSION_OPTION)) return { print: [VERSION_LINE] };
-  return { settings: valuesOf(COMMON_OPTIONS, parsed), run: (context) => command.run(context, parsed) };
+  const settings = valuesOf(COMMON_OPTIONS, parsed);
+  checkTakesFilesystem(command.name, settings);
+  return { settings, run: (context) => command.run(context, parsed) };
 }
 
 function interpretClassic(words: readonly string[]): Request {

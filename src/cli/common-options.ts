@@ -68,7 +68,18 @@ export const POLICY_OPTIONS = {
   policy: optional("--policy <file>", "Use the policies that your own module exports", TEXT),
 };
 
-export const COMMON_OPTIONS = { ...EVERYDAY_OPTIONS, ...MACHINE_OPTIONS, ...POLICY_OPTIONS };
+export const FILESYSTEM_OPTION = optional(
+  "--filesystem <file>",
+  "Run your own file system, under the classic flags, bench, stress or crashtest",
+  TEXT,
+);
+
+export const COMMON_OPTIONS = {
+  ...EVERYDAY_OPTIONS,
+  filesystem: FILESYSTEM_OPTION,
+  ...MACHINE_OPTIONS,
+  ...POLICY_OPTIONS,
+};
 
 export type Settings = ValuesOf<typeof COMMON_OPTIONS>;
 

@@ -4,7 +4,7 @@ import { RUN_OPTIONS } from "../shell/commands/run.ts";
 import { commandList, type Described, optionList, section } from "../shell/help.ts";
 import { FORMAT_OPTIONS, HELP_OPTION, type Option, VERSION_OPTION } from "../shell/syntax/options.ts";
 import { CLASSIC_FLAGS } from "./classic-flags.ts";
-import { EVERYDAY_OPTIONS, MACHINE_OPTIONS, POLICY_OPTIONS } from "./common-options.ts";
+import { EVERYDAY_OPTIONS, FILESYSTEM_OPTION, MACHINE_OPTIONS, POLICY_OPTIONS } from "./common-options.ts";
 
 const WIDTH = 100;
 
@@ -23,7 +23,7 @@ export function generalHelp(commands: readonly Described[]): string[] {
     ...section("Usage", [["nachos COMMAND [OPERANDS] [OPTIONS]"], ["nachos CLASSIC-FLAGS [OPTIONS]"]]),
     ...section("Examples", EXAMPLES),
     ...commandList(commands),
-    ...optionList("Options", [...Object.values(EVERYDAY_OPTIONS), HELP_OPTION, VERSION_OPTION]),
+    ...optionList("Options", [...Object.values(EVERYDAY_OPTIONS), FILESYSTEM_OPTION, HELP_OPTION, VERSION_OPTION]),
     ...section(
       'Optimisations and policies ("nachos help options")',
       wrapped(flagsOf({ ...MACHINE_OPTIONS, ...POLICY_OPTIONS })),
@@ -45,6 +45,7 @@ export function topicHelp(topic: string): string[] | undefined {
       ...optionList("Options of every command, and of the classic flags", Object.values(EVERYDAY_OPTIONS)),
       ...optionList("The machine and its optimisations", Object.values(MACHINE_OPTIONS)),
       ...optionList("Policies", Object.values(POLICY_OPTIONS)),
+      ...optionList("The assignment", [FILESYSTEM_OPTION]),
     ].slice(1);
   }
   if (topic !== "flags") return undefined;

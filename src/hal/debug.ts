@@ -24,3 +24,8 @@ export function debugChannels(flags: string, print: (line: string) => void): Deb
     addressSpaces: channel("a"),
   };
 }
+
+/** A course's Nachos often has letters of its own, and its scripts pass them. */
+export function unknownDebugLetters(flags: string): string[] {
+  return [...new Set(flags)].filter((letter) => !"tsidfma+".includes(letter));
+}

@@ -1,9 +1,9 @@
 // Nachos' performance test, `-t`, in any size.
 
-import type { FileSystem } from "../fs/file-system.ts";
 import { encodeUtf8 } from "../hal/bytes.ts";
 import { FsError } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
+import type { FileCalls } from "./course/system.ts";
 
 const FILE_NAME = "TestFile";
 
@@ -20,7 +20,7 @@ export function classicTest(): SequentialTest {
 
 /** Writes a file in chunks, reads it back and verifies it, and removes it. `announce` gets a line for each pass. */
 export function* performanceTest(
-  fileSystem: FileSystem,
+  fileSystem: FileCalls,
   test: SequentialTest,
   announce: (line: string) => void = () => {},
 ): Op {
@@ -36,7 +36,7 @@ export function* performanceTest(
   }
 }
 
-export function* writeInChunks(fileSystem: FileSystem, path: string, test: SequentialTest): Op {
+export function* writeInChunks(fileSystem: FileCalls, path: string, test: SequentialTest): Op {
   const { contents, chunkSize, beforeChunk } = test;
   const file = yield* fileSystem.open(path);
   try {
@@ -49,7 +49,7 @@ export function* writeInChunks(fileSystem: FileSystem, path: string, test: Seque
   }
 }
 
-export function* verifyInChunks(fileSystem: FileSystem, path: string, test: SequentialTest): Op {
+export function* verifyInChunks(fileSystem: FileCalls, path: string, test: SequentialTest): Op {
   const { contents, chunkSize, beforeChunk } = test;
   const file = yield* fileSystem.open(path);
   try {

@@ -163,5 +163,7 @@ function nameIn(entry: Uint8Array): Uint8Array {
 }
 
 function modified(evidence: string): ImageError {
-  return new ImageError(`a modified Nachos wrote this disk: ${evidence}; only that Nachos can read it`);
+  return new ImageError(
+    `a modified Nachos wrote this disk: ${evidence}; only that Nachos can read it, or your own file system with --filesystem`,
+  );
 }

@@ -102,9 +102,15 @@ test.each([
   ["-f -p -l", "write ./-l"],
   ["-f -rs", "-rs: SEED is missing"],
   ["-f -rs soon", "-rs must be a whole number"],
-  ["-f -d q", "-d must be made of the letters"],
   ["-f ls", '"ls" belongs to no flag'],
   ["-f --tracks 401", "from 2 to 400"],
   ["-l --no-log", "add -f"],
   ["--stats", "nothing to do"],
 ])("%s is bad usage, and nothing runs", (line, message) => isRefused(line, 2, message));
+
+test("a debug letter of another Nachos gets a warning, and the run goes on with the others", async () => {
+  const { code, stdout, stderr } = await nachos("-f -d qdq");
+  expect(code).toBe(0);
+  expect(stderr).toMatch(/^nachos: -d q: nothing is printed for this letter.*\ntick \d+: write sector/);
+  expect(stdout).toContain("Machine halting!");
+});

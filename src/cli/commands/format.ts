@@ -24,11 +24,16 @@ export const format = defineHostCommand({
 
 /** `-f` overwrites any Nachos image without asking, and keeps its size. */
 export function formatAsNachosDoes(session: FileSession, { tracks, log, skew }: ValuesOf<typeof FORMAT_OPTIONS>): void {
+  session.format(tracksToFormat(session, tracks), { log, skew });
+}
+
+/** Locks the file that `-f` is about to replace, and returns the size of the new disk. */
+export function tracksToFormat(session: FileSession, tracks: number | undefined): number {
   const file = session.lock("create");
   if (file.size > 0 && !file.hasImageMagic) {
     throw new ImageError('not a Nachos disk image; to overwrite it, use "nachos format --force"');
   }
-  session.format(tracks ?? tracksOf(file), { log, skew });
+  return tracks ?? tracksOf(file);
 }
 
 function tracksOf({ size }: ImageFile): number {

@@ -46,7 +46,7 @@ function placesMentioning(word: string, file: string): string[] {
   return index < 0 ? [] : [placeOf(file, index + 1)];
 }
 
-function placeOf(file: string, line: number): string {
+export function placeOf(file: string, line: number): string {
   const nearby = relative(".", file);
   return `${nearby.startsWith(`..${sep}`) ? file : nearby}:${line}`;
 }

@@ -71,9 +71,7 @@ export function validated<T>(name: string, schema: Schema<T>, word: unknown): T 
 }
 
 export const SEED = wholeNumber(0, 2 ** 32 - 1);
-export const DEBUG_LETTERS = z
-  .string()
-  .check(z.regex(/^[tsidfma+]+$/, "made of the letters t, s, i, d, f, m, a and +"));
+export const DEBUG_LETTERS = z.string().check(z.regex(/^[!-~]+$/, "letters, such as t, s, i, d, f, m, a and +"));
 
 export const HELP_OPTION = flag("-h, --help", "Show this help, or a command's");
 export const VERSION_OPTION = flag("--version", "Show the version");
