@@ -9,7 +9,7 @@ EMBEDDED := dist/embedded
 LAST_CODE := dist/code-flags
 
 # Directories are listed too, so that removing a file also rebuilds.
-SOURCES := $(shell find src) $(wildcard programs/*.noff programs/*/*.noff)
+SOURCES := $(shell find src) docs/exercises.md docs/own-code.md $(wildcard programs/*.noff programs/*/*.noff)
 
 # Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in. The small heap
 # of --smol is reused sooner, which spares a short run many page faults.

@@ -17,6 +17,7 @@ import type { Output } from "../shell/io/output.ts";
 import { type Access, type OpenedDisk, ofRightLength, Session } from "../shell/session.ts";
 import type { Settings } from "./common-options.ts";
 import { bootOptionsOf } from "./lab/switches.ts";
+import { idlePoliciesOf, idleWarning, notedIn } from "./user-code/idle-policies.ts";
 
 export class FileSession extends Session {
   /** Every output of the run comes from here. */
@@ -28,6 +29,7 @@ export class FileSession extends Session {
   private borrowed: { readonly file: ImageFile; readonly image: FileImage } | undefined;
   /** Why the session is over, if its file has been taken from it. */
   private loss: ImageError | undefined;
+  private readonly boots: BootOptions[] = [];
   private trace: TraceFile | undefined;
 
   constructor(
@@ -60,7 +62,7 @@ export class FileSession extends Session {
   /** What the options ask of a machine, with the trace and the debug lines connected. */
   bootOptions(): BootOptions {
     const { disk: _disk, stats: _stats, trace: tracePath, debug = "", ...choices } = this.settings;
-    const machine = bootOptionsOf(choices);
+    const machine = notedIn(this.boots, bootOptionsOf(choices));
     if (tracePath !== undefined) this.trace ??= new TraceFile(this.files.output(tracePath, TRACE));
     return { ...machine, ...this.trace?.bootOptions, debug: debugChannels(debug, (line) => this.output.note(line)) };
   }
@@ -88,6 +90,8 @@ export class FileSession extends Session {
       this.confirm(true);
     }
     if (statistics && this.settings.stats) this.output.stderr.write(`${formatStatistics(statistics)}\n`);
+    const idle = statistics ? idlePoliciesOf(this.boots.splice(0)) : [];
+    for (const option of idle) this.warn(idleWarning(this.settings.policy ?? "", option));
     return statistics;
   }
 

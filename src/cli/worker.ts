@@ -4,7 +4,7 @@ import { serve, type Task } from "../host/pool.ts";
 
 /** By the name that each task gives itself. */
 const TASKS: Readonly<Record<string, () => Promise<Task<never, never, unknown>>>> = {
-  bench: async () => (await import("./lab/bench-plan.ts")).BENCH_TASK,
+  bench: async () => (await import("./lab/bench-task.ts")).BENCH_TASK,
   stress: async () => (await import("./lab/stress-task.ts")).STRESS_TASK,
   "crashtest, recorded": async () => (await import("./lab/crash-tasks.ts")).RECORDING_TASK,
   crashtest: async () => (await import("./lab/crash-tasks.ts")).SCENARIO_TASK,

@@ -1,7 +1,7 @@
 // Stands between the kernel and a user's policies.
 //
 // A policy is asked in the middle of an update or in an interrupt handler, where nothing may fail. So it sees only
-// frozen copies, and once it has failed, the built-in policy answers in its place. The run goes on to its end, with a
+// copies, and once it has failed, the built-in policy answers in its place. The run goes on to its end, with a
 // sound disk, and only then throws.
 
 import { describe } from "../hal/describe.ts";
@@ -59,9 +59,12 @@ export class PolicyGuard {
     if (this.failed.has(option)) return undefined;
     const name = policy.name === "" || policy.name === option ? "" : `(${policy.name}) `;
     try {
-      const answer = policy(Object.freeze(choices.map(frozenCopyOf)), frozenCopyOf(context));
+      // An index into an array that the policy has sorted would mean another choice to the kernel, so that is frozen.
+      const given: unknown = policy(Object.freeze(choices.map(copyOf)), copyOf(context));
+      // A `for...in` loop gives its indexes as strings.
+      const answer = typeof given === "string" && /^\d+$/.test(given) ? Number(given) : given;
       const expected = faultIn(answer);
-      if (expected === undefined) return answer;
+      if (expected === undefined) return Number(answer);
       this.fail(new PolicyError(option, `${name}gave ${describe(answer)}, but it returns ${expected}`));
     } catch (cause) {
       this.fail(new PolicyError(option, `${name}${describeThrown(cause)}`, { cause }));
@@ -83,8 +86,8 @@ export class PolicyGuard {
   }
 }
 
-function frozenCopyOf<T>(facts: T): T {
-  return Object.freeze({ ...facts });
+function copyOf<T>(facts: T): T {
+  return { ...facts };
 }
 
 /** Engines differ in their words for a change to a frozen object. */
@@ -93,6 +96,6 @@ const CHANGED_FROZEN = /read.?only|not extensible|unable to delete|cannot delete
 function describeThrown(thrown: unknown): string {
   if (!(thrown instanceof Error)) return `threw ${describe(thrown)}`;
   const isChange = thrown instanceof TypeError && CHANGED_FROZEN.test(thrown.message);
-  const remedy = isChange ? " (a policy may not change what it is given: sort a copy)" : "";
+  const remedy = isChange ? " (a policy may not change its array: sort a copy)" : "";
   return `threw ${thrown.name}: ${thrown.message}${remedy}`;
 }

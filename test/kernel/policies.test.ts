@@ -76,6 +76,16 @@ test("a placement policy decides where a file goes", () =>
     { placementPolicy: (runs, { wanted }) => runs.at(-1).start + Math.max(runs.at(-1).length - wanted, 0) },
   ));
 
+test.each(["diskPolicy", "evictionPolicy"])("a %s may annotate its choices, and answer with a string", (option) => {
+  function ticksWith(policy) {
+    const kernel = boot(formattedImage(), { [option]: policy });
+    kernel.run(kernel.fileSystem.writeFile("f", randomBytes(12_000)));
+    return kernel.halt().ticks.total;
+  }
+  const annotating = (choices) => Object.assign(choices[0], { dirty: false, sector: 0, score: "0" }).score;
+  expect(ticksWith(annotating)).toBe(ticksWith(() => 0));
+});
+
 const MISTAKES = {
   "threw Error: oops": () => {
     throw new Error("oops");
@@ -83,7 +93,7 @@ const MISTAKES = {
   "gave -1, but": () => -1,
   "gave 0.5, but": () => 0.5,
   "gave an object, but": (choices) => choices[0],
-  "may not change what it is given": (choices) => Object.assign(choices[0], { dirty: false, start: 0 }),
+  'gave the string "length", but': () => "length",
   "sort a copy": (choices) => choices.reverse().pop(),
 };
 

@@ -1,6 +1,7 @@
-// bench --compare: each row against the row of an earlier run that has the same workload, configuration and seed.
+// bench --compare: each row against the row of an earlier run that has the same workload, configuration, seed and disk.
 
 import { existsSync } from "node:fs";
+import { relative } from "node:path";
 import * as z from "zod/mini";
 import { readHostFile } from "../../host/host-files.ts";
 import { hostPathIn } from "../../host/host-paths.ts";
@@ -13,13 +14,17 @@ import type { Row } from "./bench-output.ts";
 
 const SAVED = "bench.json";
 
-/** Only what every release has written. */
+/** What is not optional, every release has written. */
 const OLD_ROW = z.object({
   workload: z.string(),
   configuration: z.string(),
   seed: z.number(),
   ticks: z.number().check(z.positive()),
+  floor: z.optional(z.nullable(z.number())),
+  image: z.optional(z.nullable(z.string())),
 });
+
+type OldRow = z.output<typeof OLD_ROW>;
 
 /** `path` is a file, or the folder of an --out. Returns what adds `oldTicks` and `change` to a row. */
 export async function readBaseline(path: string): Promise<(row: Row) => Row> {
@@ -29,21 +34,39 @@ export async function readBaseline(path: string): Promise<(row: Row) => Row> {
   const oldRows = z.safeParse(z.array(OLD_ROW), parsed(lines.join("\n"))).data;
   if (!oldRows) throw new Failure(`${path}: not the JSON of "bench --json" or "bench --out"`);
 
-  const ticksByKey = new Map(oldRows.map((row) => [keyOf(row), row.ticks]));
+  const ticksByKey = new Map(oldRows.map((row) => [`${runOf(row)} ${diskOf(row)}`, row.ticks]));
+  const oldRuns = new Set(oldRows.map(runOf));
   return (row) => {
-    const oldTicks = ticksByKey.get(keyOf(row)) ?? null;
-    return { ...row, oldTicks, change: oldTicks && rounded(row.ticks / oldTicks - 1) };
+    const oldTicks = ticksByKey.get(`${runOf(row)} ${diskOf(row)}`) ?? null;
+    const isOnOtherDisk = oldTicks === null && oldRuns.has(runOf(row));
+    return { ...row, oldTicks, change: oldTicks && rounded(row.ticks / oldTicks - 1), isOnOtherDisk };
   };
 }
 
 export function summaryOf(rows: readonly Row[], path: string): string {
   const count = (sign: number | undefined): number =>
     rows.filter(({ ticks, oldTicks }) => (oldTicks ? Math.sign(ticks - oldTicks) : undefined) === sign).length;
-  return `Against ${printable(path)}: ${count(-1)} faster, ${count(1)} slower, ${count(0)} the same, ${count(undefined)} new`;
+  const elsewhere = rows.filter(({ isOnOtherDisk }) => isOnOtherDisk).length;
+  const counts = [
+    `${count(-1)} faster`,
+    `${count(1)} slower`,
+    `${count(0)} the same`,
+    `${count(undefined) - elsewhere} new`,
+  ];
+  if (elsewhere > 0) counts.push(`${elsewhere} on another disk`);
+  return `Against ${printable(path)}: ${counts.join(", ")}`;
 }
 
-function keyOf({ workload, configuration, seed }: z.output<typeof OLD_ROW>): string {
-  return JSON.stringify([workload, configuration, seed]);
+/**
+ * Either name may start with a path of the user's, which is the same file however it is spelt. Only a built-in workload
+ * has a floor, which tells `put` from the file `./put`.
+ */
+function runOf({ workload, configuration, seed, floor }: OldRow): string {
+  return JSON.stringify([relative(".", workload), floor === null, relative(".", configuration), seed]);
+}
+
+function diskOf({ image = null }: OldRow): string {
+  return JSON.stringify([image]);
 }
 
 function parsed(text: string): unknown {

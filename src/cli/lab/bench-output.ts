@@ -6,11 +6,19 @@ import { columns, printable } from "../../shell/io/output.ts";
 
 const BAR_WIDTH = 24;
 
-/** With --compare there are two more fields, which are null if the earlier run had no such row. */
-export interface Row extends Measurement<number | null> {
+/** What tells the disk of one run from that of another. */
+export interface DiskFields {
+  /** The start of the SHA-256 of the image that --disk gave, if the run began on it. */
+  readonly image: string | null;
+}
+
+/** With --compare there are more fields. The first two are null if the earlier run had no such row. */
+export interface Row extends Measurement<number | null>, DiskFields {
   readonly oldTicks?: number | null;
   /** 0.1 is a tenth more ticks than before. */
   readonly change?: number | null;
+  /** The earlier run had this row, but only on another disk. */
+  readonly isOnOtherDisk?: boolean;
 }
 
 /** A column is left out if no row has a cell in it. */
@@ -18,7 +26,7 @@ type Column = readonly [heading: string, cellOf: (row: Row) => string | undefine
 
 export function csvOf(rows: readonly Row[]): string {
   const lines = [Object.keys(rows[0] ?? {}), ...rows.map((row) => Object.values(row))];
-  const cellOf = (value: string | number | null): string =>
+  const cellOf = (value: string | number | boolean | null): string =>
     typeof value === "string" ? csvCell(value) : String(value ?? "");
   return lines.map((cells) => `${cells.map(cellOf).join(",")}\n`).join("");
 }
@@ -60,9 +68,9 @@ function titleOf({ workload, seed, floor }: Row): string {
   return `${workload}: ${description} (seed ${seed}, floor ${grouped(floor)})`;
 }
 
-function changeOf({ ticks, oldTicks }: Row): string | undefined {
+function changeOf({ ticks, oldTicks, isOnOtherDisk }: Row): string | undefined {
   if (oldTicks === undefined) return undefined;
-  if (oldTicks === null) return "new";
+  if (oldTicks === null) return isOnOtherDisk ? "other disk" : "new";
   if (ticks === oldTicks) return "same";
   return `${ticks > oldTicks ? "+" : "-"}${(100 * Math.abs(ticks / oldTicks - 1)).toFixed(1)}%`;
 }

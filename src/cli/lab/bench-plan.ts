@@ -1,15 +1,10 @@
-// Which runs the options of bench ask for, and how one is done. A run is plain data, so that any core can take it.
+// Which runs the options of bench ask for. A run is plain data, so that any core can take it.
 
-import { assert } from "../../hal/assert.ts";
-import { DiskImage } from "../../hal/image.ts";
-import type { Task } from "../../host/pool.ts";
-import { PolicyError } from "../../kernel/policy-guard.ts";
-import { type Measurement, measure, measureOwn, WORKLOADS } from "../../lab/bench/bench.ts";
+import { WORKLOADS } from "../../lab/bench/bench.ts";
 import {
   ALL_ON,
   CONFIGURATIONS,
   type Configuration,
-  customised,
   PAGING_CONFIGURATIONS,
   POLICY_CONFIGURATIONS,
 } from "../../lab/bench/configurations.ts";
@@ -17,9 +12,8 @@ import { PROGRAM_WORKLOADS } from "../../lab/bench/program-workloads.ts";
 import type { Workload } from "../../lab/bench/workload.ts";
 import { Failure } from "../../shell/errors.ts";
 import { listOf, oneOf, validated } from "../../shell/syntax/options.ts";
-import { FsError } from "../../storage/errors.ts";
 import { choicesReplacedBy } from "../user-code/policies.ts";
-import { chooseWorkloads, pathsIn, type WorkloadFile, workloadOf } from "../user-code/workload-file.ts";
+import { chooseWorkloads, pathsIn, type WorkloadFile } from "../user-code/workload-file.ts";
 import { bootOptionsOf, type Choices, flagsOf } from "./switches.ts";
 
 export const NAMED_CONFIGURATIONS = [...CONFIGURATIONS, ...POLICY_CONFIGURATIONS, ...PAGING_CONFIGURATIONS];
@@ -46,12 +40,19 @@ export interface Run {
   readonly seed: number;
 }
 
-/** A group of runs for each workload and seed. `switches` are the common options that were given. */
-export async function planOf(selection: Selection, switches: Choices): Promise<Run[][]> {
+/**
+ * A group of runs for each workload and seed. `switches` are the common options that were given. Of several policy
+ * files, one that cannot be loaded is left out, and its failure goes to `onFailure`.
+ */
+export async function planOf(
+  selection: Selection,
+  switches: Choices,
+  onFailure: (failure: Failure) => void,
+): Promise<Run[][]> {
   const workloadNames = WORKLOADS.map(({ name }) => name);
   const chosen =
     selection.workload === undefined ? undefined : await chooseWorkloads(selection.workload, workloadNames);
-  const variants = chosenVariants(selection, switches);
+  const variants = chosenVariants(selection, switches, onFailure);
   const groups = (workload: Run["workload"], usual: readonly Configuration[]): Run[][] =>
     selection.seed.map((seed) =>
       (variants ?? usual.map(({ name }) => ({ name }))).map((variant) => ({ workload, variant, seed })),
@@ -71,7 +72,11 @@ function usualConfigurations(workload: Workload, wasNamed: boolean): readonly Co
 }
 
 /** Undefined if the options choose none. */
-function chosenVariants(selection: Selection, switches: Choices): Variant[] | undefined {
+function chosenVariants(
+  selection: Selection,
+  switches: Choices,
+  onFailure: (failure: Failure) => void,
+): Variant[] | undefined {
   const names = NAMED_CONFIGURATIONS.map(({ name }) => name);
   const files = selection.policy === undefined ? [] : pathsIn(selection.policy);
   const config = selection.config ?? (files.length > 0 ? ALL_ON.name : undefined);
@@ -82,7 +87,14 @@ function chosenVariants(selection: Selection, switches: Choices): Variant[] | un
     grid = grid.flatMap((choices) => selection[key]?.map((value) => ({ ...choices, [key]: value })) ?? [choices]);
   }
   const withFiles = files.flatMap((policy) => {
-    const replaced = choicesReplacedBy(policy);
+    let replaced: string[];
+    try {
+      replaced = choicesReplacedBy(policy);
+    } catch (error) {
+      if (files.length === 1 || !(error instanceof Failure)) throw error;
+      onFailure(error);
+      return [];
+    }
     return grid.map((choices) => ({
       ...Object.fromEntries(Object.entries(choices).filter(([key]) => !replaced.includes(key))),
       policy,
@@ -105,30 +117,6 @@ function nameOf({ policy, ...rest }: Choices): string {
   return [...(policy === undefined ? [] : [policy]), ...words].join(" ");
 }
 
-/** The setup is the user's disk, if there is one. */
-export const BENCH_TASK: Task<Uint8Array | undefined, Run, Measurement<number | null>> = {
-  name: "bench",
-  prepare:
-    (diskBytes) =>
-    async ({ workload, variant: { name, choices }, seed }) => {
-      const configuration = choices
-        ? customised(name, () => bootOptionsOf(choices))
-        : named(NAMED_CONFIGURATIONS, name);
-      try {
-        if (typeof workload === "string") return measure(named(WORKLOADS, workload), configuration, seed);
-        const disk = diskBytes && new DiskImage(diskBytes);
-        return await measureOwn(workloadOf(workload, seed), configuration, seed, { disk });
-      } catch (error) {
-        if (!(error instanceof Failure || error instanceof PolicyError || error instanceof FsError)) throw error;
-        throw new Failure(
-          `${error.message} (while running ${typeof workload === "string" ? workload : workload.name} under ${name})`,
-        );
-      }
-    },
-};
-
-function named<Item extends { readonly name: string }>(items: readonly Item[], wanted: string): Item {
-  const item = items.find(({ name }) => name === wanted);
-  assert(item, "a run names what is built in");
-  return item;
+export function workloadNameOf({ workload }: Run): string {
+  return typeof workload === "string" ? workload : workload.name;
 }

@@ -1,5 +1,7 @@
 // What bench does once its options are read.
 
+import { assert } from "../../hal/assert.ts";
+import { sha256, toHex } from "../../hal/bytes.ts";
 import { ensureFolder } from "../../host/folders.ts";
 import { hostPathIn } from "../../host/host-paths.ts";
 import { OutputFile } from "../../host/output-file.ts";
@@ -10,12 +12,16 @@ import { columns } from "../../shell/io/output.ts";
 import type { HostContext } from "../host-command.ts";
 import { readBaseline, summaryOf } from "./bench-compare.ts";
 import { csvOf, type Row, tableOf } from "./bench-output.ts";
-import { BENCH_TASK, NAMED_CONFIGURATIONS, planOf, type Selection } from "./bench-plan.ts";
+import { NAMED_CONFIGURATIONS, planOf, type Selection, workloadNameOf } from "./bench-plan.ts";
+import { BENCH_TASK } from "./bench-task.ts";
+import { Troubles } from "./bench-troubles.ts";
 import { onEveryCore } from "./cores.ts";
 import { noteIdleDisk, noteIdleOptions } from "./idle-options.ts";
 import { givenSwitches } from "./switches.ts";
 
 const FORMS = ["txt", "json", "csv"] as const;
+/** Of the SHA-256 by which a row knows the image that it started from. */
+const IMAGE_DIGITS = 16;
 const RESULTS: OutputKind = { role: "a file of the results", name: /\.(txt|json|csv)$/, refusal: "holds no results" };
 
 interface BenchOptions extends Selection {
@@ -33,12 +39,14 @@ export async function runBench(context: HostContext, options: BenchOptions): Pro
   if (csv && json) throw new UsageError("bench: give --csv or --json, not both");
   if (options.list) return output.lines(listing());
 
-  const groups = await planOf(options, givenSwitches(settings).choices);
+  const troubles = new Troubles();
+  const groups = await planOf(options, givenSwitches(settings).choices, ({ message }) => troubles.addFailure(message));
   const runs = groups.flat();
   const hasOwnWorkload = runs.some(({ workload }) => typeof workload !== "string");
   noteIdleOptions(context, "bench", "--disk");
   if (runs.some(({ workload }) => typeof workload === "string")) noteIdleDisk(context, "bench");
   const disk = settings.disk !== undefined && hasOwnWorkload ? session.snapshot().bytes : undefined;
+  const image = disk ? toHex(sha256(disk)).slice(0, IMAGE_DIGITS) : null;
   const compared = options.compare === undefined ? undefined : await readBaseline(options.compare);
   if (out !== undefined) ensureFolder(out);
   for (const { workload } of runs) if (typeof workload !== "string") session.files.reads(workload.path, "the workload");
@@ -53,19 +61,32 @@ export async function runBench(context: HostContext, options: BenchOptions): Pro
     text.push(...spaced);
     if (!csv && !json) output.lines(spaced);
   };
-  const lastRuns = new Map(groups.map((group) => [group.at(-1), group.length]));
-  for await (const measurement of onEveryCore(BENCH_TASK, disk, runs, options.jobs)) {
-    const groupSize = lastRuns.get(runs[rows.length]);
-    rows.push(compared?.(measurement) ?? measurement);
-    if (groupSize !== undefined) show(tableOf(rows.slice(-groupSize)));
-    output.progress(`${rows.length} of ${runs.length}: ${measurement.workload}, ${measurement.configuration}`);
+  const lastRuns = new Set(groups.map((group) => group.at(-1)));
+  let [done, shown] = [0, 0];
+  for await (const result of onEveryCore(BENCH_TASK, disk, runs, options.jobs)) {
+    const run = runs[done++];
+    assert(run, "each run has one result");
+    troubles.add(run, result);
+    if ("measurement" in result) {
+      const row = { ...result.measurement, image: typeof run.workload === "string" ? null : image };
+      rows.push(compared?.(row) ?? row);
+    }
+    if (lastRuns.has(run) && rows.length > shown) {
+      show(tableOf(rows.slice(shown)));
+      shown = rows.length;
+    }
+    output.progress(`${done} of ${runs.length}: ${workloadNameOf(run)}, ${run.variant.name}`);
   }
+  // With no row at all, the earlier results stay.
+  if (rows.length === 0) troubles.throwFailures();
   if (options.compare !== undefined) show([summaryOf(rows, options.compare)]);
   if (json) output.json(rows);
   if (csv) output.write(csvOf(rows));
 
   const forms = { txt: `${text.join("\n")}\n`, json: `${JSON.stringify(rows, undefined, 2)}\n`, csv: csvOf(rows) };
   OutputFile.writeTogether(saved.map(([extension, file]) => [file, forms[extension]]));
+  for (const warning of troubles.warnings()) output.error(warning);
+  troubles.throwFailures();
 }
 
 function listing(): string[] {

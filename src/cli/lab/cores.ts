@@ -1,8 +1,8 @@
 // How the lab commands use every core. A task must also be listed in ../worker.ts.
 
-import { fileURLToPath } from "node:url";
 import { inOrder, type Task } from "../../host/pool.ts";
 import { optional, wholeNumber } from "../../shell/syntax/options.ts";
+import { thisProgram } from "../this-program.ts";
 
 const MOST_JOBS = 256;
 
@@ -19,11 +19,4 @@ export function onEveryCore<Setup, Job, Result>(
   workers: number | undefined,
 ): AsyncGenerator<Result> {
   return inOrder(task, setup, jobs, { command: [...thisProgram(), "--worker"], workers });
-}
-
-function thisProgram(): string[] {
-  const isCompiled = /^(\/\$bunfs|B:.~BUN)/.test(Bun.main);
-  if (isCompiled) return [process.execPath];
-  const main = fileURLToPath(new URL("../main.ts", import.meta.url));
-  return [process.execPath, ...process.execArgv.filter((flag) => /^--(config=|no-)/.test(flag)), main, "--"];
 }

@@ -2,16 +2,20 @@
 
 import { startingImage } from "../../lab/bench/own-workload.ts";
 import { type Stretch, startRecording } from "../../lab/crash/crash-test.ts";
+import { type CrashState, distinctStates } from "../../lab/crash/states.ts";
 import { TooManyOrders } from "../../lab/model/linearize.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
-import { columns, counted } from "../../shell/io/output.ts";
+import { columns, counted, printable } from "../../shell/io/output.ts";
 import type { HostContext } from "../host-command.ts";
-import { type WorkloadFile, workloadOf } from "../user-code/workload-file.ts";
+import { hasCheck, type WorkloadFile, workloadOf } from "../user-code/workload-file.ts";
 import { onEveryCore } from "./cores.ts";
+import { describeStates } from "./crash-states.ts";
 import { type Count, RECORDING_TASK, SCENARIO_TASK, stretchesOf } from "./crash-tasks.ts";
 import { bootOptionsOf, type GivenSwitches, givenSwitches, quoted } from "./switches.ts";
 
 const RANDOM = "random";
+const CAVEAT =
+  "Each call was all or nothing. Your files may still be left in a state that you did not mean: see --states.";
 
 interface CrashtestOptions {
   readonly runs: number;
@@ -20,6 +24,7 @@ interface CrashtestOptions {
   readonly at: number | undefined;
   readonly log: boolean;
   readonly host: boolean;
+  readonly states: boolean;
   readonly jobs: number | undefined;
   readonly json: boolean;
 }
@@ -34,6 +39,10 @@ interface Tally {
 
 export class CrashRun {
   private readonly tallies = new Map<string, Tally>();
+  /** By workload. A random mix has none: no two have the same files. */
+  private readonly found = new Map<string, Pick<Count, "states" | "unsound">>();
+  /** Whether one of the user's workloads has left it open what its files should be. */
+  private isUnchecked = false;
   private readonly switches: GivenSwitches;
   private readonly stretch: Stretch | undefined;
 
@@ -55,7 +64,13 @@ export class CrashRun {
     }
 
     for (const name of names) this.tallyOf(name);
-    const setup = { choices: this.switches.choices, log, host, stretch: this.stretch };
+    const setup = {
+      choices: this.switches.choices,
+      log,
+      host,
+      stretch: this.stretch,
+      listsStates: this.options.states,
+    };
     for await (const { job, ...count } of onEveryCore(SCENARIO_TASK, setup, work(), jobs)) {
       if (typeof job === "string") this.add(job, job, count);
       else this.add(RANDOM, `${RANDOM} --seed ${job} --runs 1`, count);
@@ -80,8 +95,13 @@ export class CrashRun {
       ...(seed === undefined ? [] : [`--seed ${seed}`]),
     ].join(" ");
     const stretches = this.stretch ? [this.stretch] : stretchesOf(recording);
+    const checker = hasCheck(file, (message) => this.context.output.error(message))
+      ? { path: file.path, seed }
+      : undefined;
+    this.isUnchecked ||= !checker;
+    const setup = { choices, recording, host, checker, listsStates: this.options.states };
     try {
-      for await (const count of onEveryCore(RECORDING_TASK, { choices, recording, host }, stretches, jobs)) {
+      for await (const count of onEveryCore(RECORDING_TASK, setup, stretches, jobs)) {
         this.add(file.name, selection, count);
       }
     } catch (error) {
@@ -100,13 +120,27 @@ export class CrashRun {
     }
     const workloads = [...this.tallies.values()];
     const summary = `${counted(crashPoints, "crash point")}, ${counted(violations, "violation")}`;
-    if (json) output.json({ crashPoints, violations, workloads });
-    else output.lines([...describe(workloads), summary]);
+    if (json) {
+      const statesOf = (name: string): CrashState[] => distinctStates(this.found.get(name)?.states ?? []);
+      const withStates = (tally: Tally): object =>
+        this.found.has(tally.workload) ? { ...tally, states: statesOf(tally.workload) } : tally;
+      output.json({ crashPoints, violations, workloads: workloads.map(withStates) });
+    } else {
+      for (const [name, { states, unsound }] of this.found)
+        output.lines(describeStates(name, distinctStates(states), unsound));
+      const caveat = violations === 0 && this.isUnchecked && !this.options.states ? [CAVEAT] : [];
+      output.lines([...describe(workloads), ...caveat, summary]);
+    }
     if (violations > 0) throw new Failure(`crashtest: ${counted(violations, "violation")}`);
   }
 
   /** `selection` is what follows --workload in the command that runs just this again. */
-  private add(workload: string, selection: string, { crashPoints, duringRecovery, violations, first }: Count): void {
+  private add(workload: string, selection: string, count: Count): void {
+    const { crashPoints, duringRecovery, violations, first } = count;
+    if (this.options.states && workload !== RANDOM) {
+      const { states = [], unsound = 0 } = this.found.get(workload) ?? {};
+      this.found.set(workload, { states: [...states, ...count.states], unsound: unsound + count.unsound });
+    }
     const tally = this.tallyOf(workload);
     tally.crashPoints += crashPoints;
     tally.duringRecovery += duringRecovery;
@@ -134,10 +168,10 @@ export class CrashRun {
 
 function describe(tallies: readonly Tally[]): string[] {
   const rows = tallies.map((tally) =>
-    [tally.workload, tally.crashPoints, tally.duringRecovery, tally.violations].map(String),
+    [printable(tally.workload), tally.crashPoints, tally.duringRecovery, tally.violations].map(String),
   );
   const details = tallies.flatMap(({ workload, firstViolation: first }) =>
-    first ? [`${workload}: ${first.problem}`, `  Replay: ${first.replay}`] : [],
+    first ? [`${workload}: ${first.problem}`, `  Replay: ${first.replay}`].map(printable) : [],
   );
   return [...columns([["Workload", "Crash points", "In recovery", "Violations"], ...rows], "lrrr"), "", ...details];
 }

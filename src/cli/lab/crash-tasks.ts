@@ -2,11 +2,14 @@ import type { Task } from "../../host/pool.ts";
 import {
   type CrashPoint,
   CrashTester,
+  type CrashVisitor,
   crashPointsOf,
   type Recording,
   type Stretch,
 } from "../../lab/crash/crash-test.ts";
+import { type CrashState, CrashStates } from "../../lab/crash/states.ts";
 import { CRASH_WORKLOADS, randomCrashScenario } from "../../lab/crash/workloads.ts";
+import { crashCheckOf } from "../user-code/workload-file.ts";
 import { bootOptionsOf, type Choices } from "./switches.ts";
 
 const WRITES_PER_JOB = 64;
@@ -16,6 +19,10 @@ export interface Count {
   duringRecovery: number;
   violations: number;
   first?: { readonly problem: string; readonly writes: number };
+  /** Empty unless they were asked for. */
+  states: CrashState[];
+  /** The crash points that leave no state, since the disk does not recover. */
+  unsound: number;
 }
 
 interface ScenarioSetup {
@@ -23,34 +30,39 @@ interface ScenarioSetup {
   readonly log: boolean;
   readonly host: boolean;
   readonly stretch: Stretch | undefined;
+  readonly listsStates: boolean;
+}
+
+interface RecordingSetup {
+  readonly choices: Choices;
+  readonly recording: Recording;
+  readonly host: boolean;
+  readonly listsStates: boolean;
+  /** The user's module, if it has a `check`. */
+  readonly checker: { readonly path: string; readonly seed: number | undefined } | undefined;
 }
 
 /** A job is a built-in workload's name, or a random mix's seed. */
 export const SCENARIO_TASK: Task<ScenarioSetup, string | number, Count & { readonly job: string | number }> = {
   name: "crashtest",
   prepare:
-    ({ choices, log, host, stretch }) =>
+    ({ choices, log, host, stretch, listsStates }) =>
     (job) => {
       const scenario = CRASH_WORKLOADS[job]?.() ?? randomCrashScenario(Number(job));
-      return {
-        job,
-        ...countOf(crashPointsOf({ ...scenario, log }, { overrides: () => bootOptionsOf(choices), stretch, host })),
-      };
+      const options = { overrides: () => bootOptionsOf(choices), stretch, host };
+      const pointsWith = (visit: CrashVisitor): Iterable<CrashPoint> =>
+        crashPointsOf({ ...scenario, log }, { ...options, visit });
+      return { job, ...countOf(pointsWith, listsStates && typeof job === "string") };
     },
 };
-
-interface RecordingSetup {
-  readonly choices: Choices;
-  readonly recording: Recording;
-  readonly host: boolean;
-}
 
 /** A user's workload is run only once. Its crash points are shared out. */
 export const RECORDING_TASK: Task<RecordingSetup, Stretch, Count> = {
   name: "crashtest, recorded",
-  prepare({ choices, recording, host }) {
+  prepare({ choices, recording, host, listsStates, checker }) {
     const tester = new CrashTester(recording, () => bootOptionsOf(choices));
-    return (stretch) => countOf(tester.crashPoints(stretch, host));
+    const check = checker && crashCheckOf(checker.path, checker.seed, () => bootOptionsOf(choices));
+    return (stretch) => countOf((visit) => tester.crashPoints(stretch, host, visit), listsStates, check);
   },
 };
 
@@ -60,14 +72,27 @@ export function stretchesOf({ writes }: Recording): Stretch[] {
   });
 }
 
-function countOf(points: Iterable<CrashPoint>): Count {
-  const count: Count = { crashPoints: 0, duringRecovery: 0, violations: 0 };
-  for (const { writes, recoveryWrites, problem } of points) {
+function countOf(
+  pointsWith: (visit: CrashVisitor) => Iterable<CrashPoint>,
+  listsStates: boolean,
+  check?: CrashVisitor,
+): Count {
+  const count: Count = { crashPoints: 0, duringRecovery: 0, violations: 0, states: [], unsound: 0 };
+  const states = new CrashStates();
+  let hasRecovered = false;
+  const visit: CrashVisitor = (...crash) => {
+    hasRecovered = true;
+    if (listsStates) states.visit(...crash);
+    return check?.(...crash);
+  };
+  for (const { writes, recoveryWrites, problem } of pointsWith(visit)) {
     count.crashPoints++;
+    if (problem !== undefined && !hasRecovered) count.unsound++;
+    hasRecovered = false;
     if (recoveryWrites !== undefined) count.duringRecovery++;
     if (problem === undefined) continue;
     count.violations++;
     count.first ??= { problem, writes };
   }
-  return count;
+  return { ...count, states: states.states };
 }

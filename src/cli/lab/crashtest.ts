@@ -24,7 +24,7 @@ export const crashtest = defineHostCommand({
     "crashtest --no-log",
     "crashtest --host",
     "crashtest --workload rename-over --at 3",
-    "crashtest --workload mine.txt --disk DISK",
+    "crashtest --workload mine.txt --disk DISK --states",
     "crashtest --points 100000",
   ],
   options: {
@@ -38,6 +38,7 @@ export const crashtest = defineHostCommand({
     at: optional("--at <n>", "Only the power failure after this many writes", wholeNumber()),
     log: flag("--no-log", "Show what happens without the log"),
     host: flag("--host", "The host loses power too, and with it pages of the image that were not flushed"),
+    states: flag("--states", "List the distinct states in which a crash can leave the files"),
     jobs: JOBS_OPTION,
     json: JSON_OPTION,
   },
@@ -48,6 +49,8 @@ export const crashtest = defineHostCommand({
     const { chooseWorkloads } = await import("../user-code/workload-file.ts");
     const { CrashRun } = await import("./crash-run.ts");
     const { names, files } = await chooseWorkloads(workload, NAMES);
+    if (context.options.states && names.includes("random"))
+      context.output.note("crashtest: --states leaves out the random mixes");
     noteIdleOptions(context, "crashtest", "--disk");
     if (names.length > 0) noteIdleDisk(context, "crashtest");
     const run = new CrashRun(context, context.options);

@@ -1,11 +1,14 @@
 // What the report measures, once the user's workloads and policies are loaded.
 
 import type { DiskImage } from "../../hal/image.ts";
+import type { BootOptions } from "../../kernel/options.ts";
 import { measureOwn, WORKLOADS } from "../../lab/bench/bench.ts";
 import { customised } from "../../lab/bench/configurations.ts";
+import type { Output } from "../../shell/io/output.ts";
 import { builtInSubject, type Comparison, compare, type Subject } from "../../web/report/comparison.ts";
 import type { Settings } from "../common-options.ts";
 import { bootOptionsOf, givenSwitches } from "../lab/switches.ts";
+import { idlePoliciesOf, idleWarning, notedIn } from "../user-code/idle-policies.ts";
 import { chooseWorkloads, workloadOf } from "../user-code/workload-file.ts";
 
 /** A user's workload starts from a copy of `disk`, if there is one. */
@@ -13,7 +16,7 @@ export async function measureFor(
   settings: Settings,
   workloads: string | undefined,
   disk: DiskImage | undefined,
-  onProgress: (text: string) => void,
+  output: Output,
 ): Promise<Comparison> {
   const builtIn = WORKLOADS.map(({ name }) => name);
   const { files = [], names = [] } = workloads === undefined ? {} : await chooseWorkloads(workloads, builtIn);
@@ -25,6 +28,11 @@ export async function measureFor(
     }),
   );
   const { flags, choices } = givenSwitches(settings);
-  const policies = flags.length > 0 ? customised(flags.join(" "), () => bootOptionsOf(choices)) : undefined;
-  return compare({ seed: settings.seed ?? 1, chosen: [...own, ...names.map(builtInSubject)], policies }, onProgress);
+  const boots: BootOptions[] = [];
+  const policies =
+    flags.length > 0 ? customised(flags.join(" "), () => notedIn(boots, bootOptionsOf(choices))) : undefined;
+  const chosen = [...own, ...names.map(builtInSubject)];
+  const comparison = await compare({ seed: settings.seed ?? 1, chosen, policies }, (text) => output.progress(text));
+  for (const option of idlePoliciesOf(boots)) output.error(idleWarning(choices.policy ?? "", option));
+  return comparison;
 }

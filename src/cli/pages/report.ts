@@ -34,7 +34,7 @@ export const report = defineHostCommand({
     const disk = diskDataOf(basename(settings.disk ?? "A sample disk"), contentsOf(image ?? sampleDisk()));
     const trace = options.trace === undefined ? undefined : await readTraceFile(options.trace);
     const { measureFor } = await import("./report-runs.ts");
-    const comparison = await measureFor(settings, options.workload, image, (text) => output.progress(text));
+    const comparison = await measureFor(settings, options.workload, image, output);
     await savePage(file, "report", "Nachos file system report", reportDataOf(disk, comparison, trace));
     output.line(`Wrote ${page}; open it in a browser.`);
   },

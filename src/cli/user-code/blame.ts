@@ -7,6 +7,15 @@ import { Failure } from "../../shell/errors.ts";
 
 const OWN_SOURCE = (Bun.isStandaloneExecutable ? import.meta.dir : resolve(import.meta.dir, "../..")) + sep;
 const MOST_CALLERS = 3;
+const MISSING_STAR = 'yield* works only directly inside a generator: write "function*", with the star, and no arrow';
+/** Only a Worker can meet this: it has modules of its own, and those of this program are out of its reach. */
+export const NO_LIBRARY = /Cannot find (package|module) .nachos. from/;
+/** What to say in place of a message of the runtime that would not help. */
+const REWORDINGS: readonly (readonly [RegExp, string])[] = [
+  [/^"yield" is a reserved word|^yield is not defined|^Cannot use "yield" outside/, MISSING_STAR],
+  [NO_LIBRARY, 'a Worker cannot import "nachos"; start that module with fork, of node:child_process'],
+  [/outside of the test runner|"bun test"/, "nachos has no test runner; make your checks with node:assert"],
+];
 
 /** `path` is the module that was named on the command line. It stands in when the error does not tell its place. */
 export function blamed(error: unknown, path: string): Failure {
@@ -52,6 +61,9 @@ export function placeOf(file: string, line: number): string {
 }
 
 function describe(error: unknown): string {
+  const message = error instanceof Error || error instanceof BuildMessage ? error.message : "";
+  const [, reworded] = REWORDINGS.find(([pattern]) => pattern.test(message)) ?? [];
+  if (reworded !== undefined) return reworded;
   if (error instanceof BuildMessage) return `syntax error: ${error.message}`;
   if (error instanceof ResolveMessage) return `cannot find "${error.specifier}"`;
   if (!(error instanceof Error)) return `threw ${Bun.inspect(error, { compact: true })}`;

@@ -1,8 +1,10 @@
 // A policy or a workload is a guest in somebody else's command, and must not change what that command reports.
 
 import { Console } from "node:console";
+import { syncBuiltinESMExports } from "node:module";
 import { Writable } from "node:stream";
 import { Random } from "../../hal/random.ts";
+import { withOutputDiverted } from "../../host/diverted-output.ts";
 import { processHost } from "../../host/streams.ts";
 
 const STEPS = 2 ** 32;
@@ -15,15 +17,16 @@ export type Guest = <T>(code: () => T) => T;
  * sequence of its own, so that one cannot change what another draws.
  */
 export function newGuest(seed: number): Guest {
+  divertStreams();
   const sequence = new Random(seed);
   const random = (): number => sequence.below(STEPS) / STEPS;
   return (code) => {
-    const outer = [Math.random, process.exit, globalThis.console] as const;
-    [Math.random, process.exit, globalThis.console] = [random, refuseToExit, GUEST_CONSOLE];
+    const outer = [Math.random, process.exit] as const;
+    [Math.random, process.exit] = [random, refuseToExit];
     try {
-      return code();
+      return withOutputDiverted(code);
     } finally {
-      [Math.random, process.exit, globalThis.console] = outer;
+      [Math.random, process.exit] = outer;
     }
   };
 }
@@ -33,13 +36,24 @@ function refuseToExit(): never {
   throw new Error("a policy or a workload cannot call process.exit; return, or throw an error");
 }
 
-const { stderr } = processHost();
-const TO_STDERR = new Writable({
-  write(bytes: Uint8Array, _encoding, done): void {
-    stderr.write(bytes);
-    done();
-  },
-});
+let areStreamsDiverted = false;
 
-/** Standard output is for the command's result, which may be JSON or a file's bytes. */
-const GUEST_CONSOLE = { ...console, ...new Console(TO_STDERR) };
+/**
+ * Standard output is for the command's result, which may be JSON or a file's bytes. The command itself writes that to
+ * the descriptor, so these streams can be diverted for good, and catch what a guest prints later, from a timer.
+ */
+function divertStreams(): void {
+  if (areStreamsDiverted) return;
+  areStreamsDiverted = true;
+  const { stderr } = processHost();
+  const stream = new Writable({
+    write(bytes: Uint8Array, _encoding, done): void {
+      stderr.write(bytes);
+      done();
+    },
+  });
+  Object.assign(console, new Console(stream), { write: (text: string) => stream.write(text) });
+  syncBuiltinESMExports();
+  Object.defineProperty(process, "stdout", { value: stream });
+  Reflect.set(Bun, "stdout", Bun.stderr);
+}

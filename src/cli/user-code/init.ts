@@ -9,10 +9,11 @@ import { quoted } from "../lab/switches.ts";
 
 export const init = defineHostCommand({
   usage: "init <folder>",
-  summary: "Start a folder of your own code: a policy, a workload and the library's types",
+  summary: "Start a folder of your own code: a policy, a workload, exercises and the library's types",
   examples: ["init lab", "init ."],
   async run({ output, session }, folder: string): Promise<void> {
     const { DECLARATIONS_FOLDER, PROCESS_DECLARATION, STARTER_FILES } = await import("./starter-files.ts");
+    const { EXERCISE_FILES } = await import("./exercise-files.ts");
     const { libraryDeclarations } = await import("../../host/bundles.ts");
 
     function writeIfAbsent(name: string, write: (path: string) => void): void {
@@ -23,7 +24,7 @@ export const init = defineHostCommand({
     }
 
     ensureFolder(folder);
-    for (const [name, text] of Object.entries(STARTER_FILES)) {
+    for (const [name, text] of Object.entries({ ...STARTER_FILES, ...EXERCISE_FILES })) {
       writeIfAbsent(name, (path) => {
         ensureFolder(dirname(path));
         session.files.copyOutput(path).write(text);
@@ -36,6 +37,12 @@ export const init = defineHostCommand({
       writeNewFolder(path, declarations);
     });
     const move = folder === "." ? [] : [`  cd ${quoted(folder)}`];
-    output.lines(["", "Now try:", ...move, "  nachos bench --workload workload.ts --policy policy.ts"]);
+    output.lines([
+      "",
+      "Now try:",
+      ...move,
+      "  nachos bench --workload workload.ts --policy policy.ts",
+      "and then exercises.md.",
+    ]);
   },
 });

@@ -1,6 +1,6 @@
 // Loads the user's own TypeScript and JavaScript, in which "nachos" is the library inside this program.
 
-import { accessSync, constants, realpathSync, statSync } from "node:fs";
+import { closeSync, openSync, readSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { describe } from "../../hal/describe.ts";
 import { onHostFile } from "../../host/host-error.ts";
@@ -8,6 +8,8 @@ import { Failure } from "../../shell/errors.ts";
 import { nearest } from "../../shell/syntax/suggestions.ts";
 import { blamed } from "./blame.ts";
 import { LIBRARY_NAME, provideLibrary } from "./library.ts";
+
+const SAMPLE_BYTES = 4096;
 
 type Exports = Readonly<Record<string, unknown>>;
 
@@ -19,12 +21,23 @@ export function isModulePath(path: string): boolean {
 /** Checks that `path` is a module that can be read, gets ready to load it, and returns its real path. */
 export function readyToLoad(path: string): string {
   if (onHostFile(path, () => statSync(path)).isDirectory()) throw new Failure(`${path}: is a directory (EISDIR)`);
-  onHostFile(path, () => accessSync(path, constants.R_OK));
   const realPath = onHostFile(path, () => realpathSync(path));
   if (!isModulePath(realPath)) throw new Failure(`${path}: not a module; the name must end in .ts or .js`);
   if (realPath.includes("?")) throw new Failure(`${path}: a module cannot be loaded from a path with "?" in it`);
+  if (onHostFile(path, () => startsWithZeros(realPath))) throw new Failure(`${path}: not a module; it is not text`);
   provideLibrary();
   return realPath;
+}
+
+/** The parser would report each zero of a damaged file, for minutes. Even UTF-16 text has no four in a row. */
+function startsWithZeros(path: string): boolean {
+  const start = Buffer.alloc(SAMPLE_BYTES);
+  const descriptor = openSync(path, "r");
+  try {
+    return start.subarray(0, readSync(descriptor, start)).includes(Buffer.alloc(4));
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 /**

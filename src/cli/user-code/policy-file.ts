@@ -2,16 +2,15 @@
 
 import { existsSync } from "node:fs";
 import type { PolicyOptions } from "../../kernel/policies.ts";
-import type { PolicyOption } from "../../kernel/policy-guard.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
 import { DISK_POLICIES } from "../../storage/disk-policy.ts";
 import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
 import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
 import { placesOf } from "./blame.ts";
 import { type Guest, newGuest } from "./guest.ts";
+import { POLICY_OPTIONS, uncalled } from "./idle-policies.ts";
 import { functionsOf, loadAfresh } from "./modules.ts";
 
-const OPTIONS: readonly PolicyOption[] = ["diskPolicy", "evictionPolicy", "placementPolicy", "replacementPolicy"];
 /** Any will do, if it is always the same. */
 const SEED = 0;
 
@@ -20,8 +19,8 @@ export function loadPolicies(path: string): PolicyOptions {
   if (option && !existsSync(path)) throw new UsageError(`--policy takes a file; write ${option} ${path}`);
   const guest = newGuest(SEED);
   const exports = guest(() => loadAfresh(path));
-  const policies = functionsOf(exports, OPTIONS, path);
-  if (policies.size === 0) throw new Failure(`${path}: exports none of ${OPTIONS.join(", ")}`);
+  const policies = functionsOf(exports, POLICY_OPTIONS, path);
+  if (policies.size === 0) throw new Failure(`${path}: exports none of ${POLICY_OPTIONS.join(", ")}`);
   return Object.fromEntries(Array.from(policies, ([option, policy]) => [option, located(policy, path, guest)]));
 }
 
@@ -43,6 +42,7 @@ function located(
   guest: Guest,
 ): (...facts: unknown[]) => unknown {
   function ask(...facts: unknown[]): unknown {
+    uncalled.delete(ask);
     try {
       const answer = guest(() => policy(...facts));
       // The kernel refuses the answer of an async function, which may yet fail.
@@ -56,6 +56,7 @@ function located(
       throw error;
     }
   }
+  uncalled.add(ask);
   // The kernel's error gives the name of the function.
   return Object.defineProperty(ask, "name", { value: path });
 }

@@ -2,11 +2,13 @@
 
 import { Failure } from "../../shell/errors.ts";
 import { blamed } from "./blame.ts";
+import { adoptChildren } from "./children.ts";
 import { readyToLoad } from "./modules.ts";
 
 /** Returns when the program has nothing left to wait for. It may end the process itself. */
 export async function runProgram(path: string, words: readonly string[]): Promise<void> {
   const realPath = readyToLoad(path);
+  adoptChildren();
   process.argv = [process.execPath, realPath, ...words];
   // For import.meta.main.
   Object.assign(Bun, { main: realPath });

@@ -3,12 +3,14 @@
 import { existsSync } from "node:fs";
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
 import { describe } from "../../hal/describe.ts";
-import { hasImageMagic } from "../../hal/image.ts";
+import { type DiskImage, hasImageMagic } from "../../hal/image.ts";
 import { readHostFile } from "../../host/host-files.ts";
 import { checked } from "../../kernel/checked/kernel.ts";
-import type { Kernel } from "../../kernel/kernel.ts";
+import { boot, type Kernel } from "../../kernel/kernel.ts";
+import type { BootOptions } from "../../kernel/options.ts";
 import { PolicyError } from "../../kernel/policy-guard.ts";
 import type { OwnWorkload } from "../../lab/bench/own-workload.ts";
+import type { CrashVisitor } from "../../lab/crash/crash-test.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
 import { nearest } from "../../shell/syntax/suggestions.ts";
 import type { Op } from "../../threads/thread.ts";
@@ -77,6 +79,46 @@ export function workloadOf({ path, name, script }: WorkloadFile, seed: number = 
   return { name, tracks, prepare: (kernel) => perform("prepare", kernel), run: (kernel) => perform("run", kernel) };
 }
 
+/** A workload may export other things by this name, so only a generator counts. */
+export function hasCheck({ path, script }: WorkloadFile, warn: (message: string) => void): boolean {
+  if (script) return false;
+  const exports = newGuest(0)(() => loadAfresh(path));
+  const near = Object.keys(exports).find((name) => isStep(exports[name]) && nearest(name, ["check"]) !== undefined);
+  if (isStep(exports.check)) return true;
+  if (typeof exports.check === "function") warn(`${path}: check is not run, since it is no function*`);
+  else if (near !== undefined) warn(`${path}: ${near} is not run; to have it run after each crash, call it check`);
+  return false;
+}
+
+/** Runs the module's `check` on a recovered copy of each crashed disk. What it throws is the problem. */
+export function crashCheckOf(path: string, seed: number | undefined, options: () => BootOptions): CrashVisitor {
+  const byDisk = new Map<string, string | undefined>();
+  function problemOn(disk: DiskImage): string | undefined {
+    const guest = newGuest(seed ?? 1);
+    const check = functionsOf(
+      guest(() => loadAfresh(path)),
+      ["check"],
+      path,
+    ).get("check");
+    try {
+      if (check) guest(() => runStep(boot(disk, options()), "check", check, path));
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof Failure) || error instanceof Misuse) throw error;
+      return `check failed: ${Bun.stripANSI(error.message)
+        .replace(/\s*\n\s*/g, " ")
+        .trim()}`;
+    }
+  }
+  return (crashed) => {
+    if (!byDisk.has(crashed.fingerprint)) byDisk.set(crashed.fingerprint, problemOn(crashed.clone()));
+    return byDisk.get(crashed.fingerprint);
+  };
+}
+
+/** The step is wrongly written, whatever the disk holds. */
+class Misuse extends Failure {}
+
 function runStep(kernel: Kernel, step: string, bodyFor: (kernel: Kernel) => unknown, path: string): void {
   const calls = new ForgottenCalls();
   try {
@@ -89,12 +131,12 @@ function runStep(kernel: Kernel, step: string, bodyFor: (kernel: Kernel) => unkn
     if (error instanceof PolicyError) throw error;
     // A call that was left out is often why a later one failed.
     const cause = calls.complaint(path);
-    throw cause === undefined ? blamed(error, path) : new Failure(`${blamed(error, path).message}; ${cause}`);
+    throw cause === undefined ? blamed(error, path) : new Misuse(`${blamed(error, path).message}; ${cause}`);
   }
   const complaint = calls.complaint(path);
-  if (complaint !== undefined) throw new Failure(complaint);
-  if (step === "run" && calls.count === 0) {
-    throw new Failure(`${path}: run made no call; a function* of your own needs yield* before it too`);
+  if (complaint !== undefined) throw new Misuse(complaint);
+  if (step !== "prepare" && calls.count === 0) {
+    throw new Misuse(`${path}: ${step} made no call; a function* of your own needs yield* before it too`);
   }
 }
 
@@ -113,6 +155,10 @@ async function readWorkloadFile(path: string): Promise<WorkloadFile> {
 
 function isTrackCount(value: unknown): value is number {
   return typeof value === "number" && Number.isInteger(value) && value >= MIN_TRACKS && value <= MAX_TRACKS;
+}
+
+function isStep(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === "[object GeneratorFunction]";
 }
 
 function isOp(value: unknown): value is Op<unknown> {

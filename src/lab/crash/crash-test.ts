@@ -48,6 +48,7 @@ interface CrashOptions {
   readonly recoverer?: Subject;
   /** The host loses power too. */
   readonly host?: boolean;
+  readonly visit?: CrashVisitor | undefined;
 }
 
 /** Says what is wrong with the files that recovery leaves after a crash at so many writes, if anything is. */
@@ -58,6 +59,9 @@ export type CrashPromise = (recording: Recording, finalTree: readonly string[]) 
 
 /** Says what is wrong with a crashed disk, if anything is. */
 type DiskJudge = (crashed: Replay) => string | undefined;
+
+/** Is shown each crashed disk that recovers, until it returns. It may find a problem of its own. */
+export type CrashVisitor = (crashed: Replay, tree: readonly string[], writes: number) => string | undefined;
 
 const EVERY_WRITE: Stretch = { first: 0, end: Number.POSITIVE_INFINITY };
 const MOST_LINES_SHOWN = 12;
@@ -78,7 +82,7 @@ export function startRecording(image: DiskImage, options: BootOptions): { kernel
 
 export function* crashPointsOf(
   scenario: Scenario,
-  { overrides, stretch, recoverer, host }: CrashOptions = {},
+  { overrides, stretch, recoverer, host, visit }: CrashOptions = {},
 ): Generator<CrashPoint> {
   const options = (): BootOptions => ({ ...scenario.options, ...overrides?.() });
   const forTheRun = options();
@@ -91,7 +95,7 @@ export function* crashPointsOf(
     yield { writes: 0, problem: stoppedBy(error) };
     return;
   }
-  yield* tester.crashPoints(stretch, host);
+  yield* tester.crashPoints(stretch, host, visit);
 }
 
 export class CrashTester {
@@ -112,7 +116,11 @@ export class CrashTester {
     this.judge = "problem" in end ? end.problem : promise(recording, end.tree);
   }
 
-  *crashPoints({ first, end }: Stretch = EVERY_WRITE, hostFails: boolean = false): Generator<CrashPoint> {
+  *crashPoints(
+    { first, end }: Stretch = EVERY_WRITE,
+    hostFails: boolean = false,
+    visit?: CrashVisitor,
+  ): Generator<CrashPoint> {
     const { judge } = this;
     if (typeof judge === "string") {
       if (first === 0) yield { writes: 0, problem: `even without a crash, ${judge}` };
@@ -122,16 +130,16 @@ export class CrashTester {
     const crashed = this.replayTo(0);
     const host = hostFails ? new HostCache(this.replayTo(0)) : undefined;
     for (const [count, write] of writes.slice(0, end).entries()) {
-      if (count >= first) yield* this.pointsAfter(count, crashed, judge, host);
+      if (count >= first) yield* this.pointsAfter(count, crashed, judge, host, visit);
       crashed.writeSector(write.sector, write.contents);
       host?.write(write);
       if (host && count >= first && isLastBeforeBarrier(writes, count)) {
-        yield* this.lossesOf(host, { writes: count }, this.judgeAfter(count, judge, true));
+        yield* this.lossesOf(host, { writes: count }, this.judgeAfter(count, judge, true, visit));
       }
     }
   }
 
-  private judgeAfter(writes: number, judge: FileJudge, hostFails: boolean): DiskJudge {
+  private judgeAfter(writes: number, judge: FileJudge, hostFails: boolean, visit?: CrashVisitor): DiskJudge {
     let allowed: string | undefined;
     return (replay) => {
       const finding = this.recoveries.findingFor(replay);
@@ -141,12 +149,19 @@ export class CrashTester {
       const key = finding.tree.join("\0");
       const wrong = key === allowed ? undefined : judge(finding.tree, writes);
       if (wrong === undefined) allowed = key;
-      return wrong;
+      const found = visit?.(replay, finding.tree, writes);
+      return wrong ?? found;
     };
   }
 
-  private *pointsAfter(writes: number, crashed: Replay, judge: FileJudge, host?: HostCache): Generator<CrashPoint> {
-    const problemOf = this.judgeAfter(writes, judge, host !== undefined);
+  private *pointsAfter(
+    writes: number,
+    crashed: Replay,
+    judge: FileJudge,
+    host: HostCache | undefined,
+    visit?: CrashVisitor,
+  ): Generator<CrashPoint> {
+    const problemOf = this.judgeAfter(writes, judge, host !== undefined, visit);
     const problem = problemOf(crashed);
     yield { writes, problem };
     if (problem !== undefined || this.recoveries.findingFor(crashed).isMarkedUnclean) return;

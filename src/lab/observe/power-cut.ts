@@ -1,20 +1,25 @@
 // What becomes of a disk that lost its power. A run is deterministic and a failure only ends it, so a recording holds
 // the disk that each failure would leave.
 
-import { concatBytes, crc32 } from "../../hal/bytes.ts";
+import { crc32, decodeUtf8 } from "../../hal/bytes.ts";
+import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { type DiskImage, ImageError } from "../../hal/image.ts";
 import { boot } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { examine, type Problem } from "../../offline/check/checker.ts";
-import type { FoundDirectory } from "../../offline/check/tree-walk.ts";
+import type { OfflineDisk } from "../../offline/check/offline-disk.ts";
+import type { FoundDirectory, FoundFile } from "../../offline/check/tree-walk.ts";
 import { FsError } from "../../storage/errors.ts";
 import { Recorder } from "./recorder.ts";
 import type { Recording } from "./recording.ts";
 
+const MOST_QUOTED = 40;
+const CRC_OF_ZEROS = crc32(new Uint8Array(SECTOR_SIZE));
+
 /** What fsck finds. */
 export interface Findings {
   readonly problems: readonly Problem[];
-  /** By path: a text that changes whenever the file does. */
+  /** By path: what it holds, in words that change whenever it does. */
   readonly fingerprints: ReadonlyMap<string, string>;
 }
 
@@ -40,11 +45,26 @@ export function findingsOf(image: DiskImage): Findings {
   for (const { children } of directories) {
     for (const found of children.values()) {
       if (found.type === "directory") directories.push(found);
-      const contents = found.type === "file" && concatBytes(found.runs.map((run) => survey.disk.readExtent(run)));
-      fingerprints.set(found.position.path, contents ? `${found.size} ${crc32(contents)}` : "directory");
+      fingerprints.set(found.position.path, found.type === "file" ? describeFile(found, survey.disk) : "directory");
     }
   }
   return { problems: survey.problems, fingerprints };
+}
+
+/** As in `11 bytes: "balance 100"`. A file that is too long to quote, or is not text, also has a checksum. */
+function describeFile({ size, runs }: FoundFile, disk: OfflineDisk): string {
+  const start = runs[0]?.index === 0 ? disk.read(runs[0].start) : new Uint8Array(MOST_QUOTED);
+  const quoted = start.subarray(0, Math.min(size, MOST_QUOTED));
+  const isText = /^[^\0\ufffd]+$/.test(decodeUtf8(quoted));
+  const words = `${size} byte${size === 1 ? "" : "s"}${isText ? `: ${JSON.stringify(decodeUtf8(quoted))}` : ""}`;
+  if (size === 0 || (isText && size <= MOST_QUOTED)) return words;
+  // Block by block, so that neither the way a file is cut into extents nor a hole in place of zeros matters.
+  let sum = 0;
+  for (const { index, start, length } of runs) {
+    for (let at = 0; at < length; at++)
+      sum ^= Math.imul(crc32(disk.read(start + at)) ^ CRC_OF_ZEROS, 2 * (index + at) + 1);
+  }
+  return `${words}${isText ? "..." : ""}, checksum ${(sum >>> 0).toString(16).padStart(8, "0")}`;
 }
 
 export function verdictOn(found: Findings, before: Findings, after: Findings): Verdict {

@@ -87,6 +87,18 @@ describe("bench --compare", () => {
     expect(table).toEndWith("Against old.json: 1 faster, 1 slower, 1 the same, 1 new\n");
   });
 
+  test("knows a file however its path is spelt, and compares no runs on different disks", async () => {
+    writeHostTree({ "p.ts": "export const placementPolicy = (runs) => runs[0].start;", "w.txt": "mkdir d" });
+    await output("format");
+    await output("bench --workload w.txt --policy p.ts --jobs 1 --out .");
+    const again = `bench --workload ./w.txt --policy ${process.cwd()}/p.ts --jobs 1 --compare .`;
+    expect(await output(again)).toEndWith("2 the same, 0 new\n");
+    expect(await output(`${again} --disk DISK --out .`)).toEndWith("0 the same, 0 new, 2 on another disk\n");
+    expect(await output(`${again} --disk DISK`)).toEndWith("2 the same, 0 new\n");
+    await output("touch f");
+    expect(await output(`${again} --disk DISK`)).toMatch(/^all .* other disk /m);
+  });
+
   test.each(["bench.json", "."])("reads the old results in %p before --out replaces them", async (old) => {
     await output("bench --workload put --config all --out .");
     expect(await output(`bench ${WORDS} --out . --compare ${old}`)).toEndWith("1 the same, 3 new\n");

@@ -87,6 +87,8 @@ describe("exec, with nothing installed", () => {
       `${BOOT}const diskPolicy = (queue) => queue[99].sector;\nboot(DiskImage.blank(), { format: true, diskPolicy }).halt();`,
       /^a.ts:3: diskPolicy threw TypeError/,
     ],
+    ["a missing star", "function run(k) {\n  yield* k.sync();\n}\nexport {};", /^a.ts:2: .*write "function\*"/],
+    ["node:test", 'import test from "node:test";\ntest("t", () => {});', /^a.ts:2: nachos has no test runner/],
     ["a thrown string", 'throw "up";', 'a.ts: threw "up"'],
   ])("names the place of %s, in one line", async (_, text, expected) => {
     const { code, stderr } = await exec({ "a.ts": text });
@@ -95,6 +97,26 @@ describe("exec, with nothing installed", () => {
     else expect(message).toMatch(expected);
     expect(code).toBe(1);
   });
+
+  test("fork runs a module that has the library, its arguments and a channel", async () => {
+    const files = {
+      "a.ts": `import { fork } from "node:child_process";
+        fork("./child", ["--x"]).on("message", console.log).on("exit", (code) => console.log(code));`,
+      "child.ts": 'import { boot } from "nachos";\nprocess.send(typeof boot + process.argv[2]);\nprocess.exitCode = 5;',
+    };
+    expect(await exec(files)).toMatchObject({ code: 0, stdout: expect.stringMatching(/^function--x.*\n5\n$/) });
+  });
+
+  test.each(["", 'import { Worker } from "node:worker_threads";'])(
+    "a Worker fails aloud if it imports the library: %p",
+    async (start) => {
+      const files = { "a.ts": `${start} new Worker(new URL("w.ts", import.meta.url));`, "w.ts": 'import "nachos";' };
+      expect(await exec(files)).toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/^nachos: a.ts: a Worker cannot import "nachos"; .*fork.*\n$/),
+      });
+    },
+  );
 
   test("warns once, at halt, of a call that was never run", async () => {
     const files = { "a.ts": `${BOOT}kernel.fileSystem.sync();\nkernel.halt();\nkernel.halt();` };
@@ -109,6 +131,9 @@ describe("exec, with nothing installed", () => {
   test("refuses what is not a module", async () => {
     expect((await exec({ "a.txt": "mkdir d" })).stderr).toBe(
       "nachos: a.txt: not a module; the name must end in .ts or .js\n",
+    );
+    expect((await exec({ "b.ts": Buffer.alloc(1_000_000) })).stderr).toBe(
+      "nachos: b.ts: not a module; it is not text\n",
     );
     expect((await runBinary(["exec", "none.ts"])).stderr).toBe("nachos: none.ts: no such file or directory (ENOENT)\n");
   });

@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { existsSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { hostTree, inScratchDirectory, writeHostTree } from "../support.ts";
-import { benchTicks, output, refusal } from "./support.ts";
+import { binary, output, refusal } from "./support.ts";
 
 inScratchDirectory({ withDisk: false });
 
@@ -19,17 +19,15 @@ test("the command that init suggests works, and so does each policy that it writ
   expect(await output(/nachos (bench .*)/.exec(text)[1])).toMatch(/^all .*\npolicy.ts /m);
 
   writeFileSync("policy.ts", readFileSync("policy.ts", "utf8").replace(/^const /gm, "export const "));
-  const ticks = await benchTicks("--workload matmult --policy policy.ts --frames 16");
-  expect(ticks["policy.ts frames 16"]).not.toBe(ticks["frames 16"]);
+  const { code, stderr } = await binary("bench --workload workload.ts,matmult --policy policy.ts --frames 16 --jobs 1");
+  // Each is called by one of the two.
+  expect([code, stderr]).toEqual([0, expect.not.stringContaining("never called, ")]);
 });
 
 test("an editor finds the library's types, with nothing installed", async () => {
   await output("init .");
-  const page = readFileSync(new URL("../../../docs/exercises.md", import.meta.url), "utf8");
-  for (const [, text, name] of page.matchAll(/^```ts\n(\/\/ (\S+)\n.*?)^```/gms)) writeFileSync(name, text);
-  expect(typeErrors()).toBe("");
-  writeFileSync("policy.ts", readFileSync("policy.ts", "utf8").replace("request.distance", "request.distant"));
-  expect(typeErrors()).toContain("'distant' does not exist on type 'WaitingRequest'");
+  writeFileSync("typo.ts", readFileSync("policy.ts", "utf8").replace("request.distance", "request.distant"));
+  expect(typeErrors()).toMatch(/^typo.ts.*'distant' does not exist on type 'WaitingRequest'.*\n$/);
 });
 
 test("init overwrites nothing, and adds what is missing", async () => {

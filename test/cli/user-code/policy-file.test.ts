@@ -17,7 +17,7 @@ describe("--policy in bench", () => {
   });
 
   test("may be given several times", async () => {
-    writeHostTree({ "a.ts": FCFS, "b.ts": "export const replacementPolicy = () => 0, indexOfLowest = () => 0;" });
+    writeHostTree({ "a.ts": FCFS, "b.ts": "export const evictionPolicy = () => 0, indexOfLowest = () => 0;" });
     const ticks = await benchTicks("--workload put --policy a.ts --policy b.ts");
     expect(Object.keys(ticks)).toEqual(["all", "a.ts", "b.ts"]);
   });
@@ -37,6 +37,18 @@ describe("--policy in bench", () => {
     expect(await refusal("bench --workload put --policy p.ts --jobs 2")).toMatch(
       /^diskPolicy \(p.ts\) gave -1.*while running put under p.ts\)$/,
     );
+  });
+
+  test("that fails, or cannot be loaded, costs no other its row, and is reported once", async () => {
+    writeHostTree({ "a.ts": "export const diskPolicy = () => null.x;", "b.ts": "export {", "c.ts": FCFS });
+    const { code, stdout, stderr } = await binary(
+      "bench --workload put --seed 1,2 --policy a.ts,b.ts,c.ts --jobs 1 --json",
+    );
+    expect(JSON.parse(stdout).map(({ configuration }) => configuration)).toEqual(["all", "c.ts", "all", "c.ts"]);
+    expect(stderr).toMatch(
+      /^nachos: b.ts:1: syntax error.*\nnachos: diskPolicy \(a.ts\) threw .*; 1 more run failed\n$/,
+    );
+    expect(code).toBe(1);
   });
 });
 
@@ -73,6 +85,38 @@ describe("--policy in other commands", () => {
 
   test.each(["ls", "bench"])("%s says where a file belongs, if it is given as a built-in policy", async (command) => {
     expect(await refusal(`${command} --disk-policy p.ts`, 2)).toContain("your own file goes to --policy");
+  });
+
+  test.each(["bench --workload put --jobs 1", "-t", "report --workload put"])(
+    "%s warns of one that was never called",
+    async (command) => {
+      writeHostTree({ "p.ts": "export const placementPolicy = (runs) => runs[0].start, replacementPolicy = () => 0;" });
+      const { code, stderr } = await binary(`${command} --policy p.ts`);
+      expect([code, stderr]).toEqual([
+        0,
+        expect.stringMatching(/^nachos: p.ts: replacementPolicy was never called, .*\n$/),
+      ]);
+    },
+  );
+
+  test("prints nothing into the command's result, by whatever means", async () => {
+    writeHostTree({
+      "p.ts": `import { log } from "node:console";
+        import { writeSync } from "node:fs";
+        import { stdout } from "node:process";
+        import { execSync } from "node:child_process";
+        log("a");
+        process.stdout.write("b");
+        stdout.write("c");
+        writeSync(1, "d");
+        execSync("echo e", { stdio: "inherit" });
+        Bun.write(Bun.stdout, "f");
+        Promise.resolve().then(() => [console.log("g"), process.stdout.write("h")]);
+        export const placementPolicy = (runs) => (console.info("i"), runs[0].start);`,
+      script: "echo text > f\ncat f\n",
+    });
+    const { stdout, stderr } = await binary("shell script --policy p.ts");
+    expect([stdout, [...new Set(stderr.match(/\w/g))].sort().join("")]).toEqual(["text\n", "abcdefghi"]);
   });
 
   test("names a bad replacementPolicy", async () => {

@@ -121,6 +121,30 @@ describe("a module as a workload", () => {
   });
 });
 
+describe("crashtest", () => {
+  test("lists the states that a script can be left in, and without that says to look", async () => {
+    writeHostTree({ s: "echo 100 > a\nsync\ntruncate a 0\nsync\necho 250 > a" });
+    const { workloads } = JSON.parse(await output("crashtest --workload s --states --json"));
+    expect(workloads[0].states.map(({ files }) => files["/a"])).toEqual([
+      undefined,
+      '4 bytes: "100\\n"',
+      "0 bytes",
+      '4 bytes: "250\\n"',
+    ]);
+    expect(await output("crashtest --workload s")).toContain("see --states");
+  });
+
+  const RUN = "export function* run(k) { yield* k.fileSystem.mkdir('d'); }\n";
+  test.each([
+    ["export function* check(k) { k.fileSystem.stat('d'); }", 1, "w.ts:2: stat was never run"],
+    ["export function check(k) {}", 0, "w.ts: check is not run, since it is no function*"],
+    ["export function* chek(k) {}", 0, "w.ts: chek is not run"],
+  ])("does not pass over a check that checks nothing: %p", async (text, code, message) => {
+    writeHostTree({ "w.ts": RUN + text });
+    expect(await binary("crashtest --workload w.ts")).toMatchObject({ code, stderr: expect.stringContaining(message) });
+  });
+});
+
 describe("--disk", () => {
   test("starts a workload from a copy, and only when it is given", async () => {
     writeHostTree({ s: "rm notes" });

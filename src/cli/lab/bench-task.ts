@@ -1,0 +1,52 @@
+// How one run of bench is done, on whichever core takes it.
+
+import { assert } from "../../hal/assert.ts";
+import { DiskImage } from "../../hal/image.ts";
+import type { Task } from "../../host/pool.ts";
+import type { BootOptions } from "../../kernel/options.ts";
+import { PolicyError, type PolicyOption } from "../../kernel/policy-guard.ts";
+import { type Measurement, measure, measureOwn, WORKLOADS } from "../../lab/bench/bench.ts";
+import { customised } from "../../lab/bench/configurations.ts";
+import { Failure } from "../../shell/errors.ts";
+import { FsError } from "../../storage/errors.ts";
+import { idlePoliciesOf, notedIn } from "../user-code/idle-policies.ts";
+import { workloadOf } from "../user-code/workload-file.ts";
+import { NAMED_CONFIGURATIONS, type Run } from "./bench-plan.ts";
+import { bootOptionsOf } from "./switches.ts";
+
+/** A run that fails is a result too, so that the other runs go on. */
+export type RunResult =
+  | { readonly measurement: Measurement<number | null>; readonly idlePolicies: readonly PolicyOption[] }
+  | { readonly failure: string; readonly isPolicys: boolean };
+
+/** The setup is the user's disk, if there is one. */
+export const BENCH_TASK: Task<Uint8Array | undefined, Run, RunResult> = {
+  name: "bench",
+  prepare: (diskBytes) => (run) => resultOf(run, diskBytes && new DiskImage(diskBytes)),
+};
+
+async function resultOf(
+  { workload, variant: { name, choices }, seed }: Run,
+  image: DiskImage | undefined,
+): Promise<RunResult> {
+  const boots: BootOptions[] = [];
+  const configuration = choices
+    ? customised(name, () => notedIn(boots, bootOptionsOf(choices)))
+    : named(NAMED_CONFIGURATIONS, name);
+  try {
+    const measurement =
+      typeof workload === "string"
+        ? measure(named(WORKLOADS, workload), configuration, seed)
+        : await measureOwn(workloadOf(workload, seed), configuration, seed, { disk: image });
+    return { measurement, idlePolicies: idlePoliciesOf(boots) };
+  } catch (error) {
+    if (!(error instanceof Failure || error instanceof PolicyError || error instanceof FsError)) throw error;
+    return { failure: error.message, isPolicys: error instanceof PolicyError };
+  }
+}
+
+function named<Item extends { readonly name: string }>(items: readonly Item[], wanted: string): Item {
+  const item = items.find(({ name }) => name === wanted);
+  assert(item, "a run names what is built in");
+  return item;
+}

@@ -1,0 +1,36 @@
+// Sends to standard error whatever some code writes to standard output, by any means and from any child process.
+
+import { dlopen } from "bun:ffi";
+import { LIBC } from "./libc.ts";
+
+const [STDOUT, STDERR] = [1, 2];
+
+interface Descriptors {
+  divert(): void;
+  restore(): void;
+}
+
+let descriptors: Descriptors | undefined;
+let isDiverted = false;
+
+export function withOutputDiverted<T>(code: () => T): T {
+  if (isDiverted || process.platform === "win32") return code();
+  descriptors ??= openDescriptors();
+  descriptors.divert();
+  isDiverted = true;
+  try {
+    return code();
+  } finally {
+    isDiverted = false;
+    descriptors.restore();
+  }
+}
+
+function openDescriptors(): Descriptors {
+  const { dup, dup2 } = dlopen(LIBC, {
+    dup: { args: ["int"], returns: "int" },
+    dup2: { args: ["int", "int"], returns: "int" },
+  }).symbols;
+  const real = dup(STDOUT);
+  return { divert: () => void dup2(STDERR, STDOUT), restore: () => void dup2(real, STDOUT) };
+}
