@@ -3,6 +3,7 @@
 import { formatStatistics } from "../kernel/statistics.ts";
 import type { Command, Outcome } from "../shell/command.ts";
 import { dumpDisk } from "../shell/commands/dump.ts";
+import { printFile } from "../shell/commands/files.ts";
 import { ls } from "../shell/commands/listing.ts";
 import { runPerformanceTest } from "../shell/commands/performance-test.ts";
 import { rm } from "../shell/commands/rm.ts";
@@ -66,7 +67,7 @@ export const CLASSIC_FLAGS: readonly ClassicFlag[] = [
     usage: "-p PATH",
     help: "Print a file",
     access: "read",
-    run: ({ session, output }, path) => output.write(session.read((fileSystem) => fileSystem.readFile(path))),
+    run: printFile,
   },
   {
     usage: "-r PATH",

@@ -1,6 +1,7 @@
 // One run of nachos, from its words to its exit code.
 
 import { unknownDebugLetters } from "../hal/debug.ts";
+import { FileSpool } from "../host/file-spool.ts";
 import { HOST_FILES } from "../host/host-files.ts";
 import { type Host, PROCESS_EVENTS, warningOfWaits } from "../host/streams.ts";
 import { UserFiles } from "../host/user-files.ts";
@@ -86,7 +87,7 @@ function hostFilesOf(files: UserFiles): HostFiles {
     files.reads(path, "an input");
     return HOST_FILES.read(path);
   }
-  return { ...HOST_FILES, read };
+  return { ...HOST_FILES, read, newSpool: () => new FileSpool() };
 }
 
 function refuseUnlessUtf8(word: string, place: string): void {

@@ -3,7 +3,7 @@
 import { closeSync, fstatSync, openSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { DirectoryEntry } from "../fs/file-system.ts";
-import { type FileType, MAX_FILE_SIZE } from "../fs/layout.ts";
+import type { FileType } from "../fs/layout.ts";
 import type { HostFiles } from "../shell/command.ts";
 import { Failure } from "../shell/errors.ts";
 import type { Source } from "../shell/io/streams.ts";
@@ -12,13 +12,12 @@ import { onHostFile } from "./host-error.ts";
 import { absoluteOnWindows, followLinks, hostPathIn } from "./host-paths.ts";
 import { descriptorSource } from "./streams.ts";
 
+/** For what is read whole, such as a header or a baseline. */
+const MAX_INPUT_BYTES = 2 ** 23;
+
 export interface HostContents {
-  readonly name: string;
-  readonly size: number;
-  /** Undefined if there are more than a file on a disk can hold. They are then not read. */
+  /** Undefined if there are more than `MAX_INPUT_BYTES`. They are then not read. */
   readonly bytes: Uint8Array | undefined;
-  /** A stream that was not read to its end, so `size` is only how far the reading got. */
-  readonly isEndless?: boolean;
 }
 
 export interface HostEntry {
@@ -33,7 +32,7 @@ export interface HostEntry {
 export const HOST_FILES: HostFiles = {
   async read(path: string): Promise<Uint8Array> {
     const { bytes } = await readHostFile(path);
-    if (!bytes) throw new Failure(`${path}: is larger than ${MAX_FILE_SIZE} bytes (EFBIG)`);
+    if (!bytes) throw new Failure(`${path}: is larger than ${MAX_INPUT_BYTES} bytes (EFBIG)`);
     return bytes;
   },
   list(directory: string): DirectoryEntry[] {
@@ -50,23 +49,23 @@ export async function readHostFile(path: string): Promise<HostContents> {
   try {
     const status = fstatSync(descriptor);
     if (status.isDirectory()) throw new Failure(`${path}: is a directory (EISDIR)`);
-    if (status.size > MAX_FILE_SIZE) return { name: path, size: status.size, bytes: undefined };
+    if (status.size > MAX_INPUT_BYTES) return { bytes: undefined };
     // Pipes and devices have no size, so everything is read as a stream.
-    return await readStream(descriptorSource(descriptor, path), path);
+    return await readStream(descriptorSource(descriptor, path));
   } finally {
     closeSync(descriptor);
   }
 }
 
-export async function readStream(source: Source, name: string): Promise<HostContents> {
+async function readStream(source: Source): Promise<HostContents> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for (let chunk = await source.read(); chunk; chunk = await source.read()) {
     chunks.push(chunk);
     size += chunk.length;
-    if (size > MAX_FILE_SIZE) return { name, size, bytes: undefined, isEndless: true };
+    if (size > MAX_INPUT_BYTES) return { bytes: undefined };
   }
-  return { name, size, bytes: Buffer.concat(chunks) };
+  return { bytes: Buffer.concat(chunks) };
 }
 
 export function isHostDirectory(path: string): boolean {

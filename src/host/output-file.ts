@@ -7,6 +7,7 @@
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname } from "node:path";
+import { assert } from "../hal/assert.ts";
 import { Failure } from "../shell/errors.ts";
 import { isHostError, onHostFile } from "./host-error.ts";
 import { identityOf, identityOfDescriptor } from "./host-files.ts";
@@ -20,11 +21,23 @@ const NAME_IS_FIXED = ["EACCES", "EPERM", "EROFS", "EBUSY"];
 /** Pieces are written as they come, so they need never be in memory together. */
 export type OutputContents = string | Uint8Array | Iterable<string | Uint8Array>;
 
-/** An output that is ready, and has not yet changed anything. */
-interface Draft {
+/** An output that is being written. Unless it is a stream, nothing has changed until it is published. */
+export interface Draft {
+  add(piece: string | Uint8Array): void;
+  /** Makes sure that the host has room for all that was added. */
+  finish(): void;
   publish(): void;
   /** Called whether or not it was published. */
   discard(): void;
+}
+
+export interface DraftOptions {
+  /** Of a file that is new, less the umask. One that replaces another has that one's. */
+  readonly mode?: number | undefined;
+  /** Called on the finished file, before it has the name. */
+  readonly adjust?: ((descriptor: number) => void) | undefined;
+  /** For one of many files: only one that replaces another is synced at once, and the caller syncs the rest. */
+  readonly isOneOfMany?: boolean;
 }
 
 export class OutputFile {
@@ -43,14 +56,30 @@ export class OutputFile {
     OutputFile.writeTogether([[this, contents]]);
   }
 
+  /** For contents that cannot be pulled. The caller takes each step of the draft, and discards it in any case. */
+  begin(options: DraftOptions = {}): Draft {
+    const { path } = this;
+    const draft = onHostFile(path, () => draftOf(path, options));
+    return {
+      add: (piece) => onHostFile(path, () => draft.add(piece)),
+      finish: () => onHostFile(path, () => draft.finish()),
+      publish: () => onHostFile(path, () => draft.publish()),
+      discard: () => onHostFile(path, () => draft.discard()),
+    };
+  }
+
   /** None of the files changes until the host has found room for them all. */
   static writeTogether(outputs: readonly (readonly [OutputFile, OutputContents])[]): void {
-    const drafts: (readonly [string, Draft])[] = [];
+    const drafts: Draft[] = [];
     try {
-      for (const [{ path }, contents] of outputs) drafts.push([path, onHostFile(path, () => draftOf(path, contents))]);
-      for (const [path, draft] of drafts) onHostFile(path, () => draft.publish());
+      for (const [file, contents] of outputs) {
+        const draft = file.begin();
+        drafts.push(draft);
+        fill(draft, contents);
+      }
+      for (const draft of drafts) draft.publish();
     } finally {
-      for (const [, draft] of drafts) draft.discard();
+      for (const draft of drafts) draft.discard();
     }
   }
 }
@@ -66,7 +95,10 @@ export function writeNewFolder(path: string, files: Readonly<Record<string, Outp
         const file = hostPathIn(draft, name);
         fs.mkdirSync(dirname(file), { recursive: true });
         for (let folder = dirname(file); folder.length > draft.length; folder = dirname(folder)) folders.add(folder);
-        writeNew(file, contents, undefined);
+        withDescriptor(file, "wx", (descriptor) => {
+          fill(streamDraft(descriptor, false), contents);
+          fs.fsyncSync(descriptor);
+        });
       }
       for (const folder of folders) syncPath(folder);
       fs.renameSync(draft, path);
@@ -82,43 +114,77 @@ export function draftPathIn(folder: string): string {
   return hostPathIn(absoluteOnWindows(folder), `.nachos-draft-${crypto.randomUUID().slice(0, 8)}`);
 }
 
-function draftOf(path: string, contents: OutputContents): Draft {
-  const given = givenDescriptor(path);
-  if (given !== undefined) return { publish: () => writeToStream(given, contents), discard: () => {} };
-  const old = fs.statSync(path, { throwIfNoEntry: false });
-  if (old && !old.isFile()) {
-    return { publish: () => withDescriptor(path, "w", (stream) => writeToStream(stream, contents)), discard: () => {} };
-  }
-
-  const file = followLinks(path);
-  const isBeside = !old || isWritable(dirname(file));
-  const draft = draftPathIn(isBeside ? dirname(file) : tmpdir());
-  writeNew(draft, contents, old);
-  function publish(): void {
-    try {
-      if (isBeside) fs.renameSync(draft, file);
-      else overwrite(file, draft);
-    } catch (error) {
-      if (!old || !isBeside || !isHostError(error, ...NAME_IS_FIXED)) throw error;
-      overwrite(file, draft);
-    }
-    syncPath(dirname(file));
-  }
-  return { publish, discard: () => fs.rmSync(draft, { force: true }) };
+function fill(draft: Draft, contents: OutputContents): void {
+  const pieces = typeof contents === "string" || contents instanceof Uint8Array ? [contents] : contents;
+  for (const piece of pieces) draft.add(piece);
+  draft.finish();
 }
 
-/** Leaves nothing if it fails. The file takes the permissions of `old`, before it holds anything that they may guard. */
-function writeNew(path: string, contents: OutputContents, old: fs.Stats | undefined): void {
-  const descriptor = fs.openSync(path, "wx", old ? 0o600 : 0o666);
-  try {
+function draftOf(path: string, options: DraftOptions): Draft {
+  const given = givenDescriptor(path);
+  if (given !== undefined) return streamDraft(given, false);
+  const old = fs.statSync(path, { throwIfNoEntry: false });
+  if (old && !old.isFile()) return streamDraft(fs.openSync(path, "w"), true);
+  return new FileDraft(followLinks(path), old, options);
+}
+
+class FileDraft implements Draft {
+  private readonly path: string;
+  private readonly isBeside: boolean;
+  private readonly isSynced: boolean;
+  private descriptor: number | undefined;
+  private isRenamed = false;
+
+  constructor(
+    private readonly file: string,
+    private readonly old: fs.Stats | undefined,
+    private readonly options: DraftOptions,
+  ) {
+    this.isBeside = !this.mayOverwrite || isWritable(dirname(file));
+    this.isSynced = old !== undefined || !options.isOneOfMany;
+    this.path = draftPathIn(this.isBeside ? dirname(file) : tmpdir());
+    this.descriptor = fs.openSync(this.path, "wx", old ? 0o600 : (options.mode ?? 0o666));
+  }
+
+  add(piece: string | Uint8Array): void {
+    assert(this.descriptor !== undefined, "a finished draft takes no more");
+    writeFully(this.descriptor, bytesOf(piece), null);
+  }
+
+  finish(): void {
+    const { descriptor, old } = this;
+    assert(descriptor !== undefined, "a draft is finished once");
     if (old) copyPermissions(old, descriptor);
-    for (const piece of piecesOf(contents)) writeFully(descriptor, piece, null);
-    ifHostAllows(() => fs.fsyncSync(descriptor));
-  } catch (error) {
-    fs.rmSync(path, { force: true });
-    throw error;
-  } finally {
-    fs.closeSync(descriptor);
+    this.options.adjust?.(descriptor);
+    if (this.isSynced) ifHostAllows(() => fs.fsyncSync(descriptor));
+    this.close();
+  }
+
+  publish(): void {
+    try {
+      if (this.isBeside) fs.renameSync(this.path, this.file);
+      this.isRenamed = this.isBeside;
+    } catch (error) {
+      if (!this.mayOverwrite || !isHostError(error, ...NAME_IS_FIXED)) throw error;
+    }
+    if (!this.isRenamed) overwrite(this.file, this.path);
+    else if (!this.options.isOneOfMany) syncPath(dirname(this.file));
+  }
+
+  discard(): void {
+    this.close();
+    if (!this.isRenamed) fs.rmSync(this.path, { force: true });
+  }
+
+  /** Writing into a file that has other names would change what the user did not name. */
+  private get mayOverwrite(): boolean {
+    return this.old?.nlink === 1;
+  }
+
+  private close(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) fs.closeSync(descriptor);
   }
 }
 
@@ -146,17 +212,19 @@ function overwrite(file: string, draft: string): void {
 }
 
 /** A reader that has had enough, such as `head`, is no failure. */
-function writeToStream(descriptor: number, contents: OutputContents): void {
-  try {
-    for (const piece of piecesOf(contents)) writeFully(descriptor, piece, null);
-  } catch (error) {
-    if (!isHostError(error, "EPIPE")) throw error;
+function streamDraft(descriptor: number, isOwned: boolean): Draft {
+  function add(piece: string | Uint8Array): void {
+    try {
+      writeFully(descriptor, bytesOf(piece), null);
+    } catch (error) {
+      if (!isHostError(error, "EPIPE")) throw error;
+    }
   }
+  return { add, finish: () => {}, publish: () => {}, discard: () => (isOwned ? fs.closeSync(descriptor) : undefined) };
 }
 
-function* piecesOf(contents: OutputContents): Generator<Uint8Array> {
-  const pieces = typeof contents === "string" || contents instanceof Uint8Array ? [contents] : contents;
-  for (const piece of pieces) yield typeof piece === "string" ? Buffer.from(piece) : piece;
+function bytesOf(piece: string | Uint8Array): Uint8Array {
+  return typeof piece === "string" ? Buffer.from(piece) : piece;
 }
 
 /**

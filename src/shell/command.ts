@@ -1,6 +1,7 @@
 // What a command is. Each lives in commands/ and has a line in command-table.ts.
 
 import type { DirectoryEntry } from "../fs/file-system.ts";
+import type { Spool } from "./copying/spool.ts";
 import { type ExitCode, UsageError } from "./errors.ts";
 import type { Output } from "./io/output.ts";
 import type { Events, Source } from "./io/streams.ts";
@@ -23,6 +24,8 @@ export interface Context {
 export interface HostFiles {
   read(path: string): Promise<Uint8Array>;
   list(directory: string): DirectoryEntry[];
+  /** One that keeps most of its bytes out of memory. */
+  newSpool?(): Spool;
 }
 
 /** A command fails by throwing, or by returning an exit code once it has said why. */

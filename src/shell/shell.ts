@@ -85,6 +85,7 @@ export class Shell<C extends Context = Context> {
         for (const message of messagesOf(error, session.diskPath)) output.error(message);
       }
     }
+    output.endProgress();
     // The prompt would erase an unfinished line.
     if (output.isMidLine && output.stdout.isTerminal) output.line();
   }

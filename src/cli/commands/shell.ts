@@ -1,12 +1,15 @@
 import { closeSync, openSync, statSync } from "node:fs";
-import { MAX_FILE_SIZE } from "../../fs/layout.ts";
+import { FileSpool } from "../../host/file-spool.ts";
 import { onHostFile } from "../../host/host-error.ts";
 import { descriptorSource } from "../../host/streams.ts";
+import type { Spool } from "../../shell/copying/spool.ts";
+import { PIECE_BYTES } from "../../shell/disk/disk-paths.ts";
 import { EXIT, type ExitCode, UsageError } from "../../shell/errors.ts";
 import type { Source } from "../../shell/io/streams.ts";
 import { Shell } from "../../shell/shell.ts";
 import { linesOf } from "../../shell/syntax/script-lines.ts";
 import { scan } from "../../shell/syntax/words.ts";
+import { largestStreamFor } from "../copying/copy-in.ts";
 import { defineHostCommand, type HostCommand, type HostContext } from "../host-command.ts";
 
 const TAKEN_BY_THE_SCRIPT: Source = {
@@ -41,8 +44,13 @@ async function runFile(shell: Shell<HostContext>, path: string): Promise<ExitCod
     !path.startsWith("/dev/") &&
     onHostFile(path, () => statSync(path)).isFile() &&
     (await reading(path, (script) => putsStandardInput(script, path)));
-  const input = isWaitedFor ? await readAhead(stdin) : stdin;
-  return reading(path, (script) => shell.runScript(script, path, input));
+  const spool = new FileSpool();
+  try {
+    const input = isWaitedFor ? await readAhead(stdin, spool, largestStreamFor(session.diskPath)) : stdin;
+    return await reading(path, (script) => shell.runScript(script, path, input));
+  } finally {
+    spool.close();
+  }
 }
 
 async function reading<T>(path: string, use: (source: Source) => Promise<T>): Promise<T> {
@@ -62,14 +70,18 @@ async function putsStandardInput(script: Source, path: string): Promise<boolean>
   return false;
 }
 
-/** The same input, once it has ended or has more than any file can hold. */
-async function readAhead(source: Source): Promise<Source> {
-  const chunks: Uint8Array[] = [];
-  for (let size = 0; size <= MAX_FILE_SIZE; ) {
+/** The same input, once it has ended or has more than `limit` bytes. */
+async function readAhead(source: Source, spool: Spool, limit: number): Promise<Source> {
+  while (spool.length <= limit) {
     const chunk = await source.read();
     if (!chunk) break;
-    chunks.push(chunk);
-    size += chunk.length;
+    spool.append(chunk);
   }
-  return { isTerminal: false, read: async () => chunks.shift() ?? source.read() };
+  let position = 0;
+  async function read(): Promise<Uint8Array | undefined> {
+    const count = Math.min(PIECE_BYTES, spool.length - position);
+    position += count;
+    return count > 0 ? spool.read(position - count, count) : source.read();
+  }
+  return { isTerminal: false, read };
 }

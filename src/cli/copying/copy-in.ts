@@ -1,68 +1,136 @@
-// Copying from the host to the disk. All that is to be copied is read before anything is written.
+// Copying from the host to the disk. Every file is opened, and all but the large ones are read, before anything is
+// written. A large file is read as the kernel asks for it.
 
-import { MAX_FILE_SIZE } from "../../fs/layout.ts";
-import { type HostContents, listHostTree, readHostFile } from "../../host/host-files.ts";
-import { type Contents, contentsOf, unreadContents } from "../../shell/copying/contents.ts";
+import { closeSync, fstatSync, openSync, readFileSync, statSync } from "node:fs";
+import { bytesOfHostFile, FileSpool } from "../../host/file-spool.ts";
+import { onHostFile } from "../../host/host-error.ts";
+import { listHostTree } from "../../host/host-files.ts";
+import { descriptorSource } from "../../host/streams.ts";
+import { type Contents, ContentsBuilder, unreadContents, wholeContents } from "../../shell/copying/contents.ts";
+import type { Spool } from "../../shell/copying/spool.ts";
 import { storeFile } from "../../shell/copying/store-file.ts";
 import { storeTree, type TreeEntry } from "../../shell/copying/store-tree.ts";
-import { withOpenFile } from "../../shell/disk/disk-paths.ts";
+import { LARGEST_FILE, LARGEST_VERSION_1_FILE, PIECE_BYTES, withOpenFile } from "../../shell/disk/disk-paths.ts";
+import { Failure } from "../../shell/errors.ts";
 import { counted } from "../../shell/io/output.ts";
-import type { Session } from "../../shell/session.ts";
+import { progressOf } from "../../shell/io/progress.ts";
+import type { Source } from "../../shell/io/streams.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { HostContext } from "../host-command.ts";
 
-export function copyIn(
-  session: Session,
-  file: HostContents,
-  path: string,
-  { exclusive = false, sparse = false } = {},
-): void {
-  storeFile(session, describe(file), contentsFrom(file, path, sparse), path, exclusive);
+export interface Incoming {
+  /** What messages call it. */
+  readonly description: string;
+  readonly contents: Contents;
+}
+
+export class CopyIn {
+  constructor(
+    private readonly context: HostContext,
+    private readonly spool: Spool,
+    private readonly sparse: boolean = false,
+  ) {}
+
+  /** With `isPutOff` a regular file is only opened. */
+  async readFile(path: string, isPutOff: boolean = false): Promise<Incoming> {
+    this.context.session.files.copies(path);
+    const descriptor = onHostFile(path, () => openSync(path, "r"));
+    try {
+      const status = fstatSync(descriptor);
+      if (status.isDirectory()) throw new Failure(`${path}: is a directory (EISDIR)`);
+      const description = `${path} (${counted(status.size, "byte")})`;
+      if (status.size > LARGEST_FILE || (isPutOff && this.sparse)) {
+        return { description, contents: unreadContents(status.size, this.sparse) };
+      }
+      if (status.isFile() && !this.sparse && (isPutOff || status.size > PIECE_BYTES)) {
+        return { description, contents: wholeContents(bytesOfHostFile(path, status)) };
+      }
+      // The sizes of pipes and devices mean nothing, and those of /proc and /sys are small and wrong.
+      const isSmall = status.isFile() && status.size > 0 && status.size <= PIECE_BYTES;
+      const chunks = isSmall ? [onHostFile(path, () => readFileSync(descriptor))] : undefined;
+      const source = chunks ? { read: async () => chunks.pop() } : descriptorSource(descriptor, path);
+      return await this.readStream(source, path);
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
+  async readStream(source: Pick<Source, "read">, name: string): Promise<Incoming> {
+    const limit = this.sparse ? LARGEST_FILE : largestStreamFor(this.context.session.diskPath);
+    const builder = new ContentsBuilder(this.spool, this.sparse);
+    for (let chunk = await source.read(); chunk; chunk = await source.read()) {
+      builder.add(chunk);
+      if (builder.size <= limit) continue;
+      const description = `${name} (at least ${counted(builder.size, "byte")})`;
+      return { description, contents: unreadContents(builder.size, this.sparse) };
+    }
+    return { description: `${name} (${counted(builder.size, "byte")})`, contents: builder.finish() };
+  }
+
+  store({ description, contents }: Incoming, path: string, exclusive: boolean = false): void {
+    if (this.sparse) this.checkSize(description, contents.size, path);
+    storeFile(this.context, description, contents, path, exclusive);
+  }
+
+  writeInto({ description, contents: { size, runs, source } }: Incoming, path: string, offset: number): void {
+    this.checkSize(description, size, path);
+    if (!source) throw new FsError("ENOSPC", `no space left on the disk for ${description}`).about(path);
+    const bytes = source.read(runs[0]?.position ?? 0, size);
+    this.context.session.change((fileSystem) => withOpenFile(fileSystem, path, (file) => file.writeAt(bytes, offset)));
+  }
+
+  async storeTree(hostRoot: string, root: string): Promise<void> {
+    const { session, output } = this.context;
+    const { totalSectors } = session.change((fileSystem) => fileSystem.usage());
+    const hostEntries = listHostTree(hostRoot);
+    const show = progressOf(output, `reading ${hostRoot}`);
+    const entries: TreeEntry[] = [];
+    let sectors = 0;
+    for (const { hostPath, name, depth, type } of hostEntries) {
+      show(entries.length, hostEntries.length);
+      if (type === "directory") entries.push({ name, depth, contents: undefined });
+      else if (session.isDisk(hostPath)) output.error(`${hostPath}: left out, because it is the disk image itself`);
+      else {
+        // The rest of a tree that cannot fit is wanted only for the refusal.
+        const { description, contents } = await this.readFile(hostPath, sectors > totalSectors);
+        if (this.sparse) this.checkSize(description, contents.size, root);
+        sectors += contents.sectors;
+        entries.push({ name, depth, contents });
+      }
+    }
+    storeTree(this.context, hostRoot, entries, root);
+  }
+
+  private checkSize(description: string, size: number, path: string): void {
+    const { maxFileSize } = this.context.session.mount("write").volume.layout;
+    if (size <= maxFileSize) return;
+    throw new FsError("EFBIG", `${description} is over the limit of ${maxFileSize} bytes`).about(path);
+  }
 }
 
 /** The classic flag `-cp`. */
-export async function copyFileIn({ session }: HostContext, host: string, path: string): Promise<void> {
-  copyIn(session, await readHostFile(host), path, { exclusive: true });
+export function copyFileIn(context: HostContext, host: string, path: string): Promise<void> {
+  return withCopyIn(context, false, async (copy) => copy.store(await copy.readFile(host), path, true));
 }
 
-export function writeInto(session: Session, file: HostContents, path: string, offset: number): void {
-  const { bytes } = file;
-  if (!bytes) throw tooLarge(file).about(path);
-  session.change((fileSystem) => withOpenFile(fileSystem, path, (target) => target.writeAt(bytes, offset)));
-}
-
-export async function copyTreeIn(context: HostContext, hostRoot: string, root: string, sparse: boolean): Promise<void> {
-  const { session, output } = context;
-  const { totalSectors } = session.change((fileSystem) => fileSystem.usage());
-  const entries: TreeEntry[] = [];
-  let [sectors, zeroSectors] = [0, 0];
-  for (const { hostPath, name, depth, type, size } of listHostTree(hostRoot)) {
-    if (type === "directory") entries.push({ name, depth, contents: undefined });
-    else if (session.isDisk(hostPath)) output.error(`${hostPath}: left out, because it is the disk image itself`);
-    else {
-      // A tree that cannot fit is not kept in memory, and is read only for as long as holes could still make it fit.
-      const isHopeless = sectors - zeroSectors > totalSectors;
-      const contents = isHopeless
-        ? unreadContents(size, sparse)
-        : contentsFrom(await readHostFile(hostPath), root, sparse);
-      sectors += contents.sectors;
-      zeroSectors += contents.zeroSectors;
-      entries.push({ name, depth, contents: sectors > totalSectors ? { ...contents, pieces: undefined } : contents });
-    }
+export async function withCopyIn(
+  context: HostContext,
+  sparse: boolean,
+  use: (copy: CopyIn) => Promise<void>,
+): Promise<void> {
+  const spool = new FileSpool();
+  try {
+    await use(new CopyIn(context, spool, sparse));
+  } finally {
+    spool.close();
   }
-  storeTree(context, hostRoot, entries, root);
 }
 
-function contentsFrom(file: HostContents, path: string, sparse: boolean): Contents {
-  if (file.bytes) return contentsOf(file.bytes, sparse);
-  if (sparse) throw tooLarge(file).about(path);
-  return unreadContents(file.size, false);
-}
-
-function tooLarge(file: HostContents): FsError {
-  return new FsError("EFBIG", `${describe(file)} is over the limit of ${MAX_FILE_SIZE} bytes`);
-}
-
-function describe({ name, size, isEndless }: HostContents): string {
-  return `${name} (${isEndless ? "at least " : ""}${counted(size, "byte")})`;
+/** A stream is read before the image is opened, so only the image's length can tell how much of it is worth reading. */
+export function largestStreamFor(diskPath: string): number {
+  try {
+    return Math.min(Math.max(statSync(diskPath).size, LARGEST_VERSION_1_FILE), LARGEST_FILE);
+  } catch {
+    return LARGEST_VERSION_1_FILE;
+  }
 }

@@ -2,53 +2,59 @@
 // symbolic link that has it is followed.
 
 import { lstatSync, mkdirSync } from "node:fs";
+import type { FileSystem } from "../../fs/file-system.ts";
 import { isEntryName } from "../../fs/paths/path.ts";
 import { onHostFile } from "../../host/host-error.ts";
 import { identityOf, isHostDirectory } from "../../host/host-files.ts";
 import { hostPathIn, isNameOnWindows } from "../../host/host-paths.ts";
-import { nameOf } from "../../shell/disk/disk-paths.ts";
+import type { Draft } from "../../host/output-file.ts";
+import { printFile } from "../../shell/commands/files.ts";
+import { nameOf, readInPieces } from "../../shell/disk/disk-paths.ts";
 import { type Visit, walkTree } from "../../shell/disk/tree-walk.ts";
 import { Failure } from "../../shell/errors.ts";
+import { tallyOf } from "../../shell/io/progress.ts";
 import { flag } from "../../shell/syntax/options.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
-import type { FileSession } from "../file-session.ts";
-import { defineHostCommand } from "../host-command.ts";
+import { defineHostCommand, type HostContext } from "../host-command.ts";
 
 export const get = defineHostCommand({
   usage: "get <path> [host]",
   summary: 'Copy a file out, byte for byte; "-" is standard output',
   examples: ["get notes.txt", "get docs/today today.txt", "get -r / everything"],
   options: { recursive: flag("-r, --recursive", "Copy a directory and all it holds") },
-  run({ session, output, options }, path: string, host: string = "."): void {
-    const read = (): Uint8Array => session.read((fileSystem) => fileSystem.readFile(path));
+  run(context, path: string, host: string = "."): void {
+    const { session, output, options } = context;
     if (host === "-") {
-      output.write(read());
+      printFile(context, path);
       return;
     }
-    const { type } = session.read((fileSystem) => fileSystem.stat(path));
+    const { type, size } = session.read((fileSystem) => fileSystem.stat(path));
     if (type === "directory" && !options.recursive) {
       throw new FsError("EISDIR", "is a directory; add -r to copy all it holds").about(path);
     }
     const name = nameOf(path);
     const goesInside = isHostDirectory(host) && name !== "/" && isEntryName(name);
     const target = goesInside ? safePathIn(host, name) : host;
-    if (type === "file") writeFile(session, target, read());
-    else getTree(session, path, target);
+    if (type === "file") {
+      const advance = tallyOf(output, `reading ${path}`, size);
+      session.read((fileSystem) => writeFile(fileSystem, path, session.files.copyOutput(target).begin(), advance));
+    } else getTree(context, path, target);
   },
 });
 
-function getTree(session: FileSession, root: string, hostRoot: string): void {
+function getTree({ session, output }: HostContext, root: string, hostRoot: string): void {
   const kernel = session.mount("read");
   /** The host directory for each depth of the walk. */
   const directories = [hostRoot];
+  const advance = tallyOf(output, `bytes read from ${root}`);
   const written = new Set<string>();
   function* before({ name, type, depth }: Visit): Op {
     const target = safePathIn(directories[depth] ?? hostRoot, name);
     // On many hosts "README" and "readme" are one file.
     if (written.has(identityOf(target)))
       throw new Failure(`${target}: on the host this is a file that was just copied`);
-    if (type === "file") writeFile(session, target, yield* kernel.fileSystem.readFile(name));
+    if (type === "file") yield* writeFile(kernel.fileSystem, name, session.files.copyOutput(target).begin(), advance);
     else makeDirectory(target);
     written.add(identityOf(target));
     directories[depth + 1] = target;
@@ -72,6 +78,15 @@ function makeDirectory(path: string): void {
   if (!isHostDirectory(path)) onHostFile(path, () => mkdirSync(path));
 }
 
-function writeFile(session: FileSession, path: string, bytes: Uint8Array): void {
-  session.files.copyOutput(path).write(bytes);
+function* writeFile(fileSystem: FileSystem, path: string, draft: Draft, advance: (bytes: number) => void): Op {
+  try {
+    yield* readInPieces(fileSystem, path, (piece) => {
+      draft.add(piece);
+      advance(piece.length);
+    });
+    draft.finish();
+    draft.publish();
+  } finally {
+    draft.discard();
+  }
 }

@@ -1,10 +1,10 @@
 import { basename } from "node:path";
-import { isHostDirectory, readHostFile, readStream } from "../../host/host-files.ts";
+import { isHostDirectory } from "../../host/host-files.ts";
 import { destinationOf } from "../../shell/disk/disk-paths.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
 import { flag, optional, wholeNumber } from "../../shell/syntax/options.ts";
 import { defineHostCommand } from "../host-command.ts";
-import { copyIn, copyTreeIn, writeInto } from "./copy-in.ts";
+import { withCopyIn } from "./copy-in.ts";
 
 export const put = defineHostCommand({
   usage: "put <host> [path]",
@@ -29,14 +29,14 @@ export const put = defineHostCommand({
       return path === undefined ? name : session.change((fileSystem) => destinationOf(fileSystem, path, name));
     };
 
-    if (!isStdin && isHostDirectory(host)) {
-      if (!recursive) throw new Failure(`${host}: is a directory; add -r to copy all it holds`);
-      return copyTreeIn(context, host, destination(), sparse);
-    }
-    if (!isStdin) session.files.copies(host);
-    // Read before the image is locked: the other end of a pipe may be a nachos that is reading it.
-    const contents = isStdin ? await readStream(stdin, "standard input") : await readHostFile(host);
-    if (path !== undefined && at !== undefined) writeInto(session, contents, path, at);
-    else copyIn(session, contents, isStdin && path !== undefined ? path : destination(), { sparse });
+    const isTree = !isStdin && isHostDirectory(host);
+    if (isTree && !recursive) throw new Failure(`${host}: is a directory; add -r to copy all it holds`);
+    await withCopyIn(context, sparse, async (copy) => {
+      if (isTree) return copy.storeTree(host, destination());
+      // Read before the image is locked: the other end of a pipe may be a nachos that is reading it.
+      const file = await (isStdin ? copy.readStream(stdin, "standard input") : copy.readFile(host));
+      if (path !== undefined && at !== undefined) copy.writeInto(file, path, at);
+      else copy.store(file, isStdin && path !== undefined ? path : destination());
+    });
   },
 });

@@ -1,20 +1,19 @@
 // The shell's commands for trying things out, which need no file from the host.
 
 import type { FileSystem } from "../../fs/file-system.ts";
-import { MAX_FILE_SIZE } from "../../fs/layout.ts";
 import { encodeUtf8 } from "../../hal/bytes.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { FsError, hasCode } from "../../storage/errors.ts";
 import type { Op, Thread } from "../../threads/thread.ts";
 import { type Command, defineCommand } from "../command.ts";
-import { nameOf, withOpenFile } from "../disk/disk-paths.ts";
+import { LARGEST_FILE, nameOf, readInPieces, withOpenFile } from "../disk/disk-paths.ts";
 import { UsageError } from "../errors.ts";
 import { counted } from "../io/output.ts";
 import { optional, validated, wholeNumber } from "../syntax/options.ts";
 import { wordsOf } from "../syntax/words.ts";
 import { runPerformanceTestInSlices } from "./performance-test.ts";
 
-const SIZE = wholeNumber(0, MAX_FILE_SIZE);
+const SIZE = wholeNumber(0, LARGEST_FILE);
 const JOB_USAGES = '"read PATH", "fill PATH SIZE", "mkdir PATH" or "rm PATH"';
 
 /** It returns what to say of it when it is done. */
@@ -76,7 +75,11 @@ function jobOf(line: string): Job {
     throw new UsageError(`together: a job is ${JOB_USAGES}, with the quotes; not "${line}"`);
   }
   return function* (fileSystem: FileSystem): Op<string> {
-    if (verb === "read") return counted((yield* fileSystem.readFile(path)).length, "byte");
+    if (verb === "read") {
+      let bytes = 0;
+      yield* readInPieces(fileSystem, path, ({ length }) => (bytes += length));
+      return counted(bytes, "byte");
+    }
     if (size !== undefined) yield* fillFile(fileSystem, path, size);
     else yield* verb === "mkdir" ? fileSystem.mkdir(path) : fileSystem.remove(path);
     return "done";

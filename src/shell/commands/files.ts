@@ -4,28 +4,41 @@ import type { FileSystem } from "../../fs/file-system.ts";
 import { parsePath } from "../../fs/paths/path.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
-import { defineCommand } from "../command.ts";
+import { type Context, defineCommand } from "../command.ts";
 import {
   blaming,
   destinationOf,
   ensureDirectory,
   inOwnThread,
   nameOf,
+  readInPieces,
   statusIfAny,
   withOpenFile,
 } from "../disk/disk-paths.ts";
 import { tryEach } from "../errors.ts";
+import { tallyOf } from "../io/progress.ts";
 import { flag, validated, wholeNumber } from "../syntax/options.ts";
 
 export const cat = defineCommand({
   usage: "cat <...paths>",
   summary: "Print files, byte for byte",
   examples: ["cat notes.txt"],
-  run({ session, output }, ...paths: string[]): void {
-    session.mount("read");
-    tryEach(paths, (path) => output.write(session.read((fileSystem) => fileSystem.readFile(path))));
+  run(context, ...paths: string[]): void {
+    context.session.mount("read");
+    tryEach(paths, (path) => printFile(context, path));
   },
 });
+
+export function printFile({ session, output }: Context, path: string): void {
+  // Progress would be drawn over the file's own text.
+  const advance = output.stdout.isTerminal ? undefined : tallyOf(output, `bytes read from ${path}`);
+  function print(piece: Uint8Array): boolean {
+    output.write(piece);
+    advance?.(piece.length);
+    return !output.stdout.isClosed;
+  }
+  session.read((fileSystem) => readInPieces(fileSystem, path, print));
+}
 
 export const touch = defineCommand({
   usage: "touch <...paths>",

@@ -3,6 +3,7 @@
 import type { OpenFile } from "../../fs/open-file.ts";
 import { FsError } from "../../storage/errors.ts";
 import { type Command, defineCommand } from "../command.ts";
+import { PIECE_BYTES } from "../disk/disk-paths.ts";
 import type { Session } from "../session.ts";
 import { validated, wholeNumber } from "../syntax/options.ts";
 
@@ -50,9 +51,12 @@ export const HANDLE_COMMANDS: readonly Command[] = [
     usage: "read <handle> <count>",
     summary: "Print up to this many bytes, and a newline",
     run({ session, output }, handle: string, count: string): void {
-      output.write(
-        session.read(() => fileOf(session, handle).read(validated("read: the count", wholeNumber(), count))),
-      );
+      const file = fileOf(session, handle);
+      for (let left = validated("read: the count", wholeNumber(), count); ; left -= PIECE_BYTES) {
+        const piece = session.read(() => file.read(Math.min(left, PIECE_BYTES)));
+        output.write(piece);
+        if (piece.length < PIECE_BYTES) break;
+      }
       output.line();
     },
   }),

@@ -2,25 +2,39 @@ import type { FileSystem } from "../../fs/file-system.ts";
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
 import { FsError, hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
+import type { Context } from "../command.ts";
 import { statusIfAny } from "../disk/disk-paths.ts";
+import { tallyOf } from "../io/progress.ts";
 import type { Session } from "../session.ts";
-import { type Contents, writeContents } from "./contents.ts";
+import { type Contents, watched, writeContents } from "./contents.ts";
 import { doesNotFit } from "./no-space.ts";
 import { scratchCopyOf } from "./scratch-copy.ts";
 
+/** Finding the size that would fit takes a dozen trial writes, which is too long for more than this. */
+const MOST_SECTORS_TRIED = 16_384;
+
 /** Makes or replaces a file, or says truly why it does not fit. `what` names the source. */
-export function storeFile(session: Session, what: string, contents: Contents, path: string, exclusive = false): void {
+export function storeFile(
+  { session, output }: Pick<Context, "session" | "output">,
+  what: string,
+  contents: Contents,
+  path: string,
+  exclusive = false,
+): void {
+  const shown = watched(contents, tallyOf(output, `writing ${path}`, contents.size));
   const { freeSectors } = session.change((fileSystem) => fileSystem.usage());
   const mayFit = contents.sectors <= freeSectors;
-  if (mayFit && fits(() => session.change((fileSystem) => writeContents(fileSystem, path, contents, exclusive))))
-    return;
+  if (mayFit && fits(() => session.change((fileSystem) => writeContents(fileSystem, path, shown, exclusive)))) return;
 
   const old = session.read((fileSystem) => statusIfAny(fileSystem, path));
   if (old && exclusive) throw new FsError("EEXIST").about(path);
   if (old?.type === "directory") throw new FsError("EISDIR").about(path);
   const hasHoles = contents.sectors <= sectorsFor(contents.size);
-  const most = mayFit && !hasHoles ? mostThatFits(session, path, sectorsFor(contents.size)) : -1;
-  throw doesNotFit(what, contents, freeSectors, [
+  const most =
+    mayFit && !hasHoles && contents.sectors <= MOST_SECTORS_TRIED
+      ? mostThatFits(session, path, sectorsFor(contents.size))
+      : -1;
+  throw doesNotFit(what, contents.sectors, [contents], freeSectors, [
     ...(most >= 0 ? [`at most ${most * SECTOR_SIZE} bytes fit`] : []),
     ...(old ? ["the old file keeps its space until it is replaced, so try removing it first"] : []),
   ]).about(path);

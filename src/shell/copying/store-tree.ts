@@ -1,4 +1,4 @@
-// Merges a tree into the disk, wholly or not at all: it is tried on a copy of the disk first.
+// Merges a tree into the disk, wholly or not at all: unless there is plenty of room, it is tried on a copy first.
 //
 // Files that shrink go first, then those that grow, and then the new names, so the space that is needed on the way is
 // no more than at the end.
@@ -12,10 +12,19 @@ import type { Context } from "../command.ts";
 import { blaming, inOwnThread, pathIn, statusIfAny } from "../disk/disk-paths.ts";
 import { checkParent } from "../disk/tree-walk.ts";
 import { counted } from "../io/output.ts";
-import { type Contents, isSameAs, writeContents } from "./contents.ts";
+import { tallyOf } from "../io/progress.ts";
+import type { Session } from "../session.ts";
+import { type Contents, isSameAs, watched, writeContents } from "./contents.ts";
 import { doesNotFit } from "./no-space.ts";
 import { scratchCopyOf, workingDirectoryOf } from "./scratch-copy.ts";
+import { ZEROS } from "./spool.ts";
 import { fits } from "./store-file.ts";
+
+/** The most sectors that one of data can take with its share of the index, and that adding one name can take. */
+const WORST_SCATTERING = 1.25;
+const WORST_NAME = 12;
+/** Two machines may place the same files differently, and so differ by a few sectors of index. */
+const MARGIN = 256;
 
 export interface TreeEntry {
   readonly name: string;
@@ -44,11 +53,35 @@ export function storeTree(
   visit(kernel, withParentOnDisk(nodes), lookUp);
   const changes = inOrderOfWriting(nodes);
 
-  const copy = scratchCopyOf(session);
-  if (changes.some(({ contents }) => contents && !contents.pieces) || !fits(() => visit(copy, changes, write))) {
+  const files = changes.flatMap(({ contents }) => contents ?? []);
+  const size = files.reduce((sum, file) => sum + file.size, 0);
+  const room = roomFor(session, changes, () => tallyOf(output, `trying ${source}`, size));
+  const copy = room === "just enough" ? scratchCopyOf(session, "whole") : undefined;
+  if (
+    room === "too little" ||
+    (copy &&
+      !fits(() =>
+        visit(
+          copy,
+          changes,
+          writing((contents) => contents),
+        ),
+      ))
+  ) {
     throw refusal(scratchCopyOf(session), source, changes).about(root);
   }
-  if (fits(() => visit(kernel, changes, write))) return;
+  const advance = tallyOf(output, `writing ${root}`, size);
+  const writeAll = (): void =>
+    visit(
+      kernel,
+      changes,
+      writing((contents) => watched(contents, advance)),
+    );
+  if (!copy) {
+    writeAll();
+    return;
+  }
+  if (fits(writeAll)) return;
 
   // The copy had a little more room: this machine placed its sectors otherwise, or holds a replaced file open.
   const directory = session.read(workingDirectoryOf);
@@ -56,6 +89,25 @@ export function storeTree(
   copy.halt();
   session.rewrite(() => copy);
   session.read((fileSystem) => fileSystem.chdir(directory));
+}
+
+/** By counting, if that settles it; or else by writing zeros to a trial copy, which needs no memory for them. */
+function roomFor(
+  session: Session,
+  changes: readonly Node[],
+  startTally: () => (bytes: number) => void,
+): "too little" | "just enough" | "plenty" {
+  const { totalSectors, freeSectors } = session.read((fileSystem) => fileSystem.usage());
+  const sectors = changes.reduce((sum, { contents }) => sum + (contents?.sectors ?? 1), 0);
+  if (sectors > totalSectors || changes.some(({ contents }) => contents && !contents.source)) return "too little";
+  if (sectors * WORST_SCATTERING + changes.length * WORST_NAME + MARGIN <= freeSectors) return "plenty";
+
+  const trial = scratchCopyOf(session);
+  const advance = startTally();
+  const asZeros = (contents: Contents): Contents => watched({ ...contents, source: ZEROS }, advance);
+  if (!fits(() => visit(trial, changes, writing(asZeros)))) return "too little";
+  const isPlenty = session.handles.size === 0 && trial.run(trial.fileSystem.usage()).freeSectors >= MARGIN;
+  return isPlenty ? "plenty" : "just enough";
 }
 
 function nodesOf(root: string, entries: readonly TreeEntry[]): Node[] {
@@ -94,30 +146,41 @@ function* lookUp(fileSystem: FileSystem, node: Node): Op {
   if (node.old?.type === "directory" && node.parent) yield* checkParent(fileSystem, node.name);
 }
 
-function* write(fileSystem: FileSystem, { name, contents, old }: Node): Op {
-  if (!contents) return yield* fileSystem.mkdir(name);
+/** `standIn` gives what is written for a file. */
+function writing(standIn: (contents: Contents) => Contents): (fileSystem: FileSystem, node: Node) => Op {
+  return (fileSystem, { name, contents, old }) =>
+    contents ? write(fileSystem, name, old, contents, standIn(contents)) : fileSystem.mkdir(name);
+}
+
+function* write(
+  fileSystem: FileSystem,
+  name: string,
+  old: FileStatus | undefined,
+  contents: Contents,
+  written: Contents,
+): Op {
   try {
-    yield* writeContents(fileSystem, name, contents);
+    yield* writeContents(fileSystem, name, written);
   } catch (error) {
     if (!old || !hasCode(error, "ENOSPC")) throw error;
     // There is no room for both. A file that was to gain holes gives up its zeros even so.
-    const isUpToDate = contents.sectors > sectorsFor(old.size) && isSameAs(yield* fileSystem.readFile(name), contents);
-    if (isUpToDate) return;
+    const mayBeUpToDate = contents.size === old.size && contents.sectors > sectorsFor(old.size);
+    if (mayBeUpToDate && (yield* isSameAs(fileSystem, name, contents))) return;
     yield* fileSystem.remove(name);
-    yield* writeContents(fileSystem, name, contents);
+    yield* writeContents(fileSystem, name, written);
   }
 }
 
 function refusal(copy: Kernel, source: string, changes: readonly Node[]): FsError {
   const replacing = changes.filter(({ old }) => old);
   visit(copy, replacing, (fileSystem, { name }) => fileSystem.remove(name));
-  const total = (field: "size" | "sectors" | "zeroSectors", ofDirectory: number): number =>
+  const total = (field: "size" | "sectors", ofDirectory: number): number =>
     changes.reduce((sum, { contents }) => sum + (contents?.[field] ?? ofDirectory), 0);
-  const needed = { sectors: total("sectors", 1), zeroSectors: total("zeroSectors", 0) };
+  const files = changes.flatMap(({ contents }) => contents ?? []);
   const { freeSectors } = copy.run(copy.fileSystem.usage());
   const remark = `that includes the space of the ${counted(replacing.length, "file")} it would replace`;
   const what = `${source} (${counted(total("size", 0), "byte")})`;
-  return doesNotFit(what, needed, freeSectors, replacing.length > 0 ? [remark] : []);
+  return doesNotFit(what, total("sectors", 1), files, freeSectors, replacing.length > 0 ? [remark] : []);
 }
 
 /** Runs `step` on each node from inside its parent, since whole paths would take time quadratic in the depth. */

@@ -1,11 +1,18 @@
 // Paths on the simulated disk. They are joined and never tidied: what ".." means is for the file system to say.
 
 import type { FileStatus, FileSystem } from "../../fs/file-system.ts";
+import { layoutOf, MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
 import type { OpenFile } from "../../fs/open-file.ts";
 import { parsePath } from "../../fs/paths/path.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { FsError, hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
+
+/** How much of a file is in memory at once. */
+export const PIECE_BYTES = 2 ** 20;
+
+export const LARGEST_VERSION_1_FILE = layoutOf(MIN_TRACKS, { log: true, skew: true }).maxFileSize;
+export const LARGEST_FILE = layoutOf(MAX_TRACKS, { log: true, skew: true, unix: true }).maxFileSize;
 
 export function pathIn(directory: string, name: string): string {
   return directory.endsWith("/") ? directory + name : `${directory}/${name}`;
@@ -48,6 +55,16 @@ export function* withOpenFile<T>(fileSystem: FileSystem, path: string, use: (fil
   } finally {
     yield* file.close();
   }
+}
+
+/** Hands a file to `use` a piece at a time, until that returns false. */
+export function readInPieces(fileSystem: FileSystem, path: string, use: (piece: Uint8Array) => unknown): Op {
+  return withOpenFile(fileSystem, path, function* (file: OpenFile): Op {
+    for (let isMore = true; isMore; ) {
+      const piece = yield* file.read(PIECE_BYTES);
+      isMore = use(piece) !== false && piece.length === PIECE_BYTES;
+    }
+  });
 }
 
 /** A thread of its own has a working directory of its own, which `body` may move. */

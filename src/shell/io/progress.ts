@@ -15,3 +15,16 @@ export function progressOf(output: Output, job: string): (done: number, total?: 
     output.progress(`${label}: ${total ? `${Math.min(Math.floor((100 * done) / total), 100)}%` : done}`);
   };
 }
+
+/** The same for a job that knows only how much it has just done. */
+export function tallyOf(output: Output, job: string, total?: number): (more: number) => void {
+  const show = progressOf(output, job);
+  let [done, shown] = [0, 0];
+  return (more) => {
+    done += more;
+    // Reading the clock for each sector would slow a copy.
+    if (done - shown < (total ?? 0) / 1000) return;
+    shown = done;
+    show(done, total);
+  };
+}

@@ -29,12 +29,12 @@ const put = define({
   usage: "put <host> [path]",
   summary: 'Copy in a file that was added to the page; "-" is what you type, up to Ctrl-D',
   options: { sparse: flag("--sparse", "Store each sector's worth of zeros as a hole, which takes no space") },
-  async run({ session, stdin, hostFiles, options }, host: string, path?: string): Promise<void> {
+  async run({ session, output, stdin, hostFiles, options }, host: string, path?: string): Promise<void> {
     if (host === "-" && path === undefined) throw new UsageError("put: what you type needs a path to go to");
     const bytes = host === "-" ? await readAll(stdin) : await hostFiles.read(host);
     const isPlain = host === "-" || path === undefined;
     const to = isPlain ? (path ?? host) : session.change((fileSystem) => destinationOf(fileSystem, path, host));
-    storeFile(session, `${host} (${counted(bytes.length, "byte")})`, contentsOf(bytes, options.sparse), to);
+    storeFile({ session, output }, `${host} (${counted(bytes.length, "byte")})`, contentsOf(bytes, options.sparse), to);
   },
 });
 
