@@ -1,12 +1,12 @@
 // Whose file system an image holds. Only a blank disk may be told to format: any other is somebody's work.
 
-import { SUPERBLOCK, SUPERBLOCK_COPY } from "../fs/layout.ts";
+import { layoutOf, SUPERBLOCK, SUPERBLOCK_COPY } from "../fs/layout.ts";
 import { crc32, decodeLatin1, viewOf } from "../hal/bytes.ts";
 import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
 import { type DiskImage, ImageError, offsetOfSector } from "../hal/image.ts";
 import { PAYLOAD_SIZE } from "../storage/checksum.ts";
 import { damageAt } from "../storage/errors.ts";
-import { FIRST_TRACK_ONLY, sectorOfBlock } from "../storage/geometry.ts";
+import { sectorOfBlock } from "../storage/geometry.ts";
 
 type Origin = "blank" | "ours" | "ours, without superblocks" | "another Nachos";
 
@@ -22,6 +22,7 @@ export function originOf(image: DiskImage): Origin {
   const first = viewOf(image.sector(0)).getUint32(0, true);
   const sectors = image.tracks * SECTORS_PER_TRACK;
   const searched = first > 0 && first <= sectors ? 4 : sectors;
+  const isSealedInPlace = placeTestFor(image.tracks);
   for (let sector = 0; sector < searched; sector++) {
     if (isSealedInPlace(image.sector(sector), sector)) return "ours, without superblocks";
   }
@@ -33,10 +34,18 @@ function isBlank({ bytes }: DiskImage): boolean {
   return true;
 }
 
-/** Whether these bytes are sealed for this physical sector, on a disk with or without skew. */
-export function isSealedInPlace(bytes: Uint8Array, sector: number): boolean {
-  const block = (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
-  return block === sector || sectorOfBlock(block, { ...FIRST_TRACK_ONLY, skew: true, skewLead: 6 }) === sector;
+/** Says whether some bytes are sealed for a physical sector. */
+export type PlaceTest = (bytes: Uint8Array, sector: number) => boolean;
+
+/** For a disk of either version, with or without skew. */
+export function placeTestFor(tracks: number): PlaceTest {
+  const layouts = [false, true].flatMap((unix) =>
+    [false, true].map((skew) => layoutOf(tracks, { log: true, skew, unix })),
+  );
+  return (bytes, sector) => {
+    const block = (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
+    return block < tracks * SECTORS_PER_TRACK && layouts.some((layout) => sectorOfBlock(block, layout) === sector);
+  };
 }
 
 /** Throws an ImageError unless this file system made the disk. */

@@ -69,7 +69,7 @@ export class TreeWriter {
 
   private *fillFiles(children: readonly Found[]): Op {
     for (const file of children) {
-      if (file.type === "directory" || file.sharesBlocks || file.runs.length === 0) continue;
+      if (file.type !== "file" || file.sharesBlocks || file.runs.length === 0) continue;
       const handle = yield* this.fileSystem.open(file.position.name);
       for (const run of file.runs) yield* handle.writeAt(this.bytesOf(run, file), run.index * SECTOR_SIZE);
       yield* handle.close();

@@ -8,7 +8,7 @@ import { PowerFailure, type TraceEntry } from "../../hal/disk.ts";
 import { DiskImage, ImageError } from "../../hal/image.ts";
 import { type HostContents, readHostFile } from "../../host/host-files.ts";
 import { TRACE } from "../../host/trace-file.ts";
-import { isSealedInPlace, originOf } from "../../kernel/image-origin.ts";
+import { originOf, placeTestFor } from "../../kernel/image-origin.ts";
 import type { Statistics } from "../../kernel/statistics.ts";
 import { CourseKernel } from "../../lab/course/course-kernel.ts";
 import { MissingCall } from "../../lab/course/errors.ts";
@@ -122,7 +122,7 @@ function studentsDisk({ session }: HostContext, writes: boolean): DiskImage {
     if (!(error instanceof ImageError)) throw error;
     throw new ImageError(error.message.replace('"nachos format"', "-f"));
   }
-  const origin = originOf(image);
+  const [origin, isSealedInPlace] = [originOf(image), placeTestFor(image.tracks)];
   if (origin === "blank") throw new ImageError("the disk is not formatted; add -f");
   if (origin !== "another Nachos" && [0, 1, 2, 3].some((sector) => isSealedInPlace(image.sector(sector), sector))) {
     throw new ImageError(

@@ -41,7 +41,7 @@ export function modelFrom({ survey: { disk, claims }, tree }: Examination): Mode
   const waiting: [id: string, found: Found, parent: string][] = [[ROOT, tree.root, ROOT]];
   for (const [id, found, parent] of waiting) {
     const extra = extraNodes.get(found.position) ?? 0;
-    if (found.type === "file") {
+    if (found.type !== "directory") {
       const contents = Contents.of(found.size, blocksOf(found));
       nodes.set(id, { type: "file", isNamed: true, contents, mostIndexSectors: extra });
       continue;

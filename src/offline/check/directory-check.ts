@@ -1,11 +1,10 @@
 // Reads one directory's tree of records, and the names in it.
 
-import { NO_BLOCK } from "../../fs/layout.ts";
-import { concatBytes, encodeLatin1 } from "../../hal/bytes.ts";
-import { type DirectoryRecord, keyFor, namePartIn, recordsIn, type Tagged } from "./decode.ts";
+import { MAX_NAME_BYTES } from "../../fs/directories/names.ts";
+import { encodeLatin1 } from "../../hal/bytes.ts";
+import { type DirectoryRecord, keyFor, recordsIn, type Tagged } from "./decode.ts";
+import { readChain } from "./name-chain.ts";
 import type { Owner, Pointer, Survey } from "./survey.ts";
-
-const MOST_NAME_PARTS = 3;
 
 /** A record of a leaf. */
 export interface Entry {
@@ -91,23 +90,8 @@ function readEntry(survey: Survey, { key, nameBlock }: DirectoryRecord, header: 
   const name =
     nameBlock === undefined
       ? encodeLatin1(key)
-      : readLongName(survey, { from: header.from, to: nameBlock, kind: "long name" }, nameParts, owner);
+      : readChain(survey, { from: header.from, to: nameBlock, kind: "long name" }, MAX_NAME_BYTES, nameParts, owner);
   if (name && keyFor(name) === key) return { header, name, isNameWhole: true, nameParts };
   if (name) survey.report("wrong key", header.from, "the key of an entry does not match its name", owner);
   return { header, name: encodeLatin1(key.replace(/\0.*/s, "")), isNameWhole: false, nameParts: [] };
-}
-
-/** Adds the sectors that it reads to `parts`. */
-function readLongName(survey: Survey, first: Pointer, parts: Pointer[], owner: Owner): Uint8Array | undefined {
-  const pieces: Uint8Array[] = [];
-  for (let pointer = first; parts.length < MOST_NAME_PARTS; ) {
-    const part = survey.inspect(pointer, owner);
-    if (!part) return undefined;
-    parts.push(pointer);
-    pieces.push(namePartIn(part));
-    if (part.next === NO_BLOCK) return concatBytes(pieces);
-    pointer = { from: part.block, to: part.next, kind: "long name" };
-  }
-  survey.report("malformed", first.to, "the long name does not end", owner);
-  return undefined;
 }

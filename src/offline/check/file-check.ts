@@ -1,6 +1,6 @@
 // Follows one file's extent list.
 
-import { type Extent, MAX_FILE_SIZE, NO_BLOCK } from "../../fs/layout.ts";
+import { type Extent, NO_BLOCK } from "../../fs/layout.ts";
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
 import { extentsIn, isAllZeros, type Tagged } from "./decode.ts";
 import type { Owner, Survey } from "./survey.ts";
@@ -19,11 +19,12 @@ export interface FileContents {
 }
 
 export function checkFile(survey: Survey, header: Tagged, owner: Owner): FileContents {
-  if (header.size > MAX_FILE_SIZE) {
+  const { maxFileSize } = survey.disk.layout;
+  if (header.size > maxFileSize) {
     survey.report("malformed", header.block, "no file can be that long", owner);
-    survey.lose(owner, `its length is lost; it is now ${MAX_FILE_SIZE} bytes long`);
+    survey.lose(owner, `its length is lost; it is now ${maxFileSize} bytes long`);
   }
-  const contents = checkExtentList(survey, header, Math.min(header.size, MAX_FILE_SIZE), owner);
+  const contents = checkExtentList(survey, header, Math.min(header.size, maxFileSize), owner);
   // The data of a temporary file is not logged, so after a crash an orphan may hold anything.
   if (owner.path !== undefined) checkLastBlock(survey, contents, owner);
   return contents;

@@ -1,44 +1,47 @@
 // The two superblocks, which say how to read the rest.
 
-import { type Layout, layoutOf, MAX_TRACKS, MIN_TRACKS, SUPERBLOCK, SUPERBLOCK_COPY } from "../../fs/layout.ts";
-import { FORMAT_VERSION } from "../../fs/superblock.ts";
+import { type Layout, layoutOf, MIN_TRACKS, SUPERBLOCK, SUPERBLOCK_COPY } from "../../fs/layout.ts";
 import { type DiskImage, ImageError } from "../../hal/image.ts";
 import { checkIsOurs } from "../../kernel/image-origin.ts";
 import { passesChecksum, type Superblock, sealedBlockOf, superblockIn } from "./decode.ts";
 import { sectorBytes } from "./offline-disk.ts";
 import type { Survey } from "./survey.ts";
 
+/** By format version. */
+const MOST_TRACKS: Readonly<Record<number, number>> = { 1: 400, 2: 32768 };
+
 /** One layout, unless both superblocks are damaged. Throws an ImageError if the image is no disk that can be checked. */
 export function possibleLayouts(image: DiskImage): [Layout, ...Layout[]] {
   checkIsOurs(image);
   const { tracks } = image;
   const superblock = soundSuperblock(image, SUPERBLOCK) ?? soundSuperblock(image, SUPERBLOCK_COPY);
-  if (superblock && superblock.version !== FORMAT_VERSION) {
+  if (superblock && !(superblock.version in MOST_TRACKS)) {
     throw new ImageError(`the disk has format version ${superblock.version}; use a newer nachos`);
   }
   if (superblock && superblock.tracks !== tracks) {
     const problem = tracks < superblock.tracks ? "is truncated" : "is too long";
     throw new ImageError(`the image ${problem}: it has ${tracks} tracks, but was formatted with ${superblock.tracks}`);
   }
-  if (tracks < MIN_TRACKS || tracks > MAX_TRACKS) {
-    throw new ImageError(`a disk has from ${MIN_TRACKS} to ${MAX_TRACKS} tracks, not ${tracks}`);
-  }
-  if (superblock) return [layoutOf(tracks, superblock)];
-  const others = [
-    { log: true, skew: false },
-    { log: false, skew: true },
-    { log: false, skew: false },
-  ];
-  return [layoutOf(tracks, { log: true, skew: true }), ...others.map((format) => layoutOf(tracks, format))];
+  const guesses = [1, 2].flatMap((version) =>
+    [true, false].flatMap((log) => [true, false].map((skew) => ({ version, tracks, log, skew }))),
+  );
+  const [first, ...others] = (superblock ? [superblock] : guesses).flatMap((each) => layoutFor(each) ?? []);
+  if (first) return [first, ...others];
+  throw new ImageError(
+    `a disk has from ${MIN_TRACKS} to ${MOST_TRACKS[superblock?.version ?? 2]} tracks, not ${tracks}`,
+  );
 }
 
 /** The layout that these bytes describe, if they are either superblock of a disk that this release can read. */
 export function layoutIn(bytes: Uint8Array): Layout | undefined {
   const superblock = superblockIn(bytes);
-  const { hasMagic, version, tracks } = superblock;
-  const isSound = hasMagic && [SUPERBLOCK, SUPERBLOCK_COPY].includes(sealedBlockOf(bytes));
-  const isKnown = version === FORMAT_VERSION && tracks >= MIN_TRACKS && tracks <= MAX_TRACKS;
-  return isSound && isKnown ? layoutOf(tracks, superblock) : undefined;
+  const isSound = superblock.hasMagic && [SUPERBLOCK, SUPERBLOCK_COPY].includes(sealedBlockOf(bytes));
+  return isSound ? layoutFor(superblock) : undefined;
+}
+
+function layoutFor({ version, tracks, log, skew }: Omit<Superblock, "hasMagic">): Layout | undefined {
+  const fits = tracks >= MIN_TRACKS && tracks <= (MOST_TRACKS[version] ?? 0);
+  return fits ? layoutOf(tracks, { log, skew, unix: version === 2 }) : undefined;
 }
 
 function soundSuperblock(image: DiskImage, block: number): Superblock | undefined {
@@ -59,6 +62,6 @@ export function checkSuperblocks(survey: Survey): void {
 
 function describes({ hasMagic, version, tracks, log, skew }: Superblock, layout: Layout): boolean {
   return (
-    hasMagic && version === FORMAT_VERSION && tracks === layout.tracks && log === layout.log && skew === layout.skew
+    hasMagic && version === layout.version && tracks === layout.tracks && log === layout.log && skew === layout.skew
   );
 }

@@ -3,12 +3,12 @@
 // The home of a logged block is no fallback for a damaged slot. It holds an older version, or what a removed file left
 // there. So a damaged slot counts only as far as a checksum proves it, and otherwise its block reads as zeros.
 
-import { type Layout, ROOT_BLOCK } from "../../fs/layout.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
-import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
-import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
-import { commitRecordIn, isAllZeros, matchesSlot, passesChecksum, type Slot } from "./decode.ts";
-import { mendSealed } from "./mend.ts";
+import { isAllZeros } from "./decode.ts";
+import { hasFullChecksums, matchesSlot, type Slot } from "./decode-record.ts";
+import { type Commit, findCommit } from "./find-commit.ts";
+import type { Mark } from "./map-check.ts";
+import { mendSealed, mendSlot } from "./mend.ts";
 import type { Survey } from "./survey.ts";
 import type { TreeWalk } from "./tree-walk.ts";
 
@@ -19,65 +19,38 @@ export interface DamagedSlot {
   readonly remains: Uint8Array | undefined;
 }
 
-export interface LogState {
-  /** "unclean" and "record lost" both mean that an update may have reached the homes only in part. */
-  readonly condition: "settled" | "unclean" | "record lost";
+export interface LogState extends Commit {
   readonly damagedSlots: readonly DamagedSlot[];
 }
 
 export function applyLog(survey: Survey): LogState {
-  const { layout } = survey.disk;
-  const bytes = survey.readSealed(COMMIT_RECORD_BLOCK, "the commit record") ?? recordFromSlots(survey);
-  const record = bytes && commitRecordIn(bytes);
-  if (!record?.slots.every((slot) => isPossible(slot, layout))) {
-    if (bytes) survey.report("malformed", COMMIT_RECORD_BLOCK, "the commit record makes no sense");
-    return { condition: layout.log ? "record lost" : "unclean", damagedSlots: [] };
-  }
-  if (record.unclean && !layout.log) {
-    survey.report("unclean", COMMIT_RECORD_BLOCK, "the disk has no log and was not shut down cleanly");
-    return { condition: "unclean", damagedSlots: [] };
-  }
-  return { condition: "settled", damagedSlots: record.slots.flatMap((slot) => applySlot(survey, slot) ?? []) };
-}
-
-/** Damage to the unused entries of the record is undone by keeping those that match their slots. The seal proves it. */
-function recordFromSlots(survey: Survey): Uint8Array | undefined {
-  const { disk } = survey;
-  const damaged = disk.read(COMMIT_RECORD_BLOCK).with(0, 0x4c);
-  const bytes = damaged.slice().fill(0, 1, PAYLOAD_SIZE);
-  for (const slot of commitRecordIn(damaged)?.slots ?? []) {
-    if (!isPossible(slot, disk.layout) || !matchesSlot(disk.read(disk.layout.logStart + slot.number), slot)) continue;
-    bytes.set(damaged.subarray(4 + 4 * slot.number, 8 + 4 * slot.number), 4 + 4 * slot.number);
-  }
-  if (!passesChecksum(bytes, COMMIT_RECORD_BLOCK)) return undefined;
-  survey.noteMended(COMMIT_RECORD_BLOCK, "the commit record");
-  return bytes;
-}
-
-function isPossible({ number, home }: Slot, { logStart, logSlots, dataStart, totalBlocks }: Layout): boolean {
-  return number < logSlots && ((home >= ROOT_BLOCK && home < logStart) || (home >= dataStart && home < totalBlocks));
+  const commit = findCommit(survey);
+  return { ...commit, damagedSlots: commit.slots.flatMap((slot) => applySlot(survey, slot) ?? []) };
 }
 
 function applySlot({ disk }: Survey, slot: Slot): DamagedSlot | undefined {
-  const { home } = slot;
-  const block = disk.layout.logStart + slot.number;
+  const { home, block } = slot;
   const stored = disk.readStored(block);
-  const isSound = matchesSlot(stored, slot);
+  const matches = (bytes: Uint8Array | undefined): boolean =>
+    bytes !== undefined && matchesSlot(bytes, slot, disk.layout);
+  const isFull = hasFullChecksums(disk.layout);
+  const isSound = matches(stored);
   // The install may have reached the home already.
-  const candidates = isSound ? [stored] : [mendSealed(stored, home), disk.readStored(home)];
-  const proved = candidates.find((bytes) => bytes && matchesSlot(bytes, slot));
+  const proved = isSound
+    ? stored
+    : [disk.readStored(home), isFull ? mendSlot(stored, slot.checksum) : mendSealed(stored, home)].find(matches);
   disk.latest.set(home, proved ?? new Uint8Array(SECTOR_SIZE));
   if (proved) disk.overlay.set(home, block);
   else disk.lost.add(home);
-  return isSound ? undefined : { block, home, remains: proved ? undefined : withLikeliestBit(stored, slot) };
+  return isSound ? undefined : { block, home, remains: proved ? undefined : withLikeliestBit(stored, matches) };
 }
 
 /** Sixteen bits prove nothing: one slot in 64 that holds something else altogether seems to be one bit away. */
-function withLikeliestBit(stored: Uint8Array, slot: Slot): Uint8Array {
+function withLikeliestBit(stored: Uint8Array, matches: (bytes: Uint8Array) => boolean): Uint8Array {
   const flips = Array.from({ length: 8 * SECTOR_SIZE }, (_, bit) => {
     return stored.map((byte, at) => (at === bit >> 3 ? byte ^ (1 << (bit & 7)) : byte));
   });
-  const [match, another] = isAllZeros(stored) ? [] : flips.filter((bytes) => matchesSlot(bytes, slot));
+  const [match, another] = isAllZeros(stored) ? [] : flips.filter(matches);
   return match && !another ? match : stored;
 }
 
@@ -93,5 +66,22 @@ export function reportDamagedSlots(survey: Survey, tree: TreeWalk, { damagedSlot
       const offset = run ? (run.index + home - run.start) * SECTOR_SIZE : 0;
       survey.lose(claim.owner, `the block at offset ${offset} was in a damaged log slot, and now reads as zeros`);
     }
+  }
+}
+
+/** The record's count of free blocks must be the map's, and the log may borrow only blocks that are free. */
+export function checkLogAgainstMap(survey: Survey, log: LogState, marks: readonly Mark[]): void {
+  if (log.condition !== "settled") return;
+  for (const block of [...log.slots.map((slot) => slot.block), ...log.continuations]) {
+    const claim = survey.claims[block];
+    if (!claim) continue;
+    survey.report("doubly used", block, "it is also in use by the log", claim.owner);
+    survey.lose(claim.owner, "may hold wrong bytes: the log used its sectors too");
+  }
+  if (log.freeBlocks === undefined || marks.includes("unknown")) return;
+  let free = 0;
+  for (const mark of marks) if (mark === "free") free++;
+  if (free !== log.freeBlocks) {
+    survey.report("wrong count", log.block, `the commit record counts ${log.freeBlocks} free blocks, not ${free}`);
   }
 }

@@ -24,7 +24,7 @@ export function adoptByOlderNames(examination: Examination, isStray: (block: num
   const { disk } = survey;
   const scratch = new Survey(disk);
   for (const { directory, block } of tree.gaps) {
-    const older = new Tagged(block, disk.readStored(block));
+    const older = new Tagged(block, disk.readStored(block), disk.layout);
     if (sealedBlockOf(older.bytes) !== block || !holdsRecords(older)) continue;
     for (const entry of readLeaf(scratch, older, directory.position)) {
       if (isStray(entry.header.to) && isOfItsKind(scratch, entry)) tree.walkOlderEntry(directory, entry);
@@ -57,21 +57,25 @@ export function remainsOfDamagedSlots({ survey, log }: Examination): SlotFind[] 
  * Without the commit record, nothing says which slots count, or whose the data in them is. The homes stand, and all that
  * the slots hold or lead to besides is saved in `home`.
  */
-export function salvageUnlistedSlots({ survey, tree }: Examination, home: FoundDirectory): SlotFind[] {
+export function salvageUnlistedSlots({ survey, tree, log }: Examination, home: FoundDirectory): SlotFind[] {
   const { disk, claims } = survey;
-  const { logStart, logSlots, totalBlocks } = disk.layout;
+  const { totalBlocks } = disk.layout;
   const byContents = new Map<string, number>();
-  for (let slot = logStart; slot < logStart + logSlots; slot++) byContents.set(decodeLatin1(disk.read(slot)), slot);
+  const applied = new Set(disk.overlay.values());
+  for (const slot of disk.layout.slotsOn(log.track)) {
+    if (!applied.has(slot)) byContents.set(decodeLatin1(disk.read(slot)), slot);
+  }
   const slots = [...byContents.values()].filter((slot) => !isAllZeros(disk.read(slot)));
   const copies = slots
-    .map((slot) => ({ slot, copy: new Tagged(sealedBlockOf(disk.read(slot)), disk.read(slot)) }))
+    .map((slot) => ({ slot, copy: new Tagged(sealedBlockOf(disk.read(slot)), disk.read(slot), disk.layout) }))
     .filter(({ copy }) => copy.block < totalBlocks)
     .sort((a, b) => a.copy.size - b.copy.size);
   const headers = copies.filter(
     ({ copy }) => copy.kind === KIND_BYTE.file && disk.isInDataArea({ start: copy.block, length: 1 }),
   );
   for (const { copy } of copies) {
-    if (!claims[copy.block] && copy.kind !== KIND_BYTE.file) disk.latest.set(copy.block, copy.bytes);
+    if (!claims[copy.block] && copy.kind !== KIND_BYTE.file && copy.block >= disk.layout.dataStart)
+      disk.latest.set(copy.block, copy.bytes);
   }
 
   const scratch = new Survey(disk);

@@ -1,6 +1,6 @@
 // Compares the free map with the blocks that the walk met.
 
-import { BLOCKS_PER_MAP_SECTOR, type Extent, FREE_MAP_START } from "../../fs/layout.ts";
+import { BLOCKS_PER_MAP_SECTOR, type Extent, FREE_MAP_START, REGIONS_PER_SUMMARY_SECTOR } from "../../fs/layout.ts";
 import type { OfflineDisk } from "./offline-disk.ts";
 import type { Survey } from "./survey.ts";
 
@@ -23,14 +23,16 @@ export function checkFreeMap(survey: Survey): Mark[] {
 }
 
 function readMarks(survey: Survey): Mark[] {
-  const { dataStart, totalBlocks, mapSectors } = survey.disk.layout;
+  const { dataStart, totalBlocks, mapSectors, mapStride } = survey.disk.layout;
   const marks = new Array<Mark>(totalBlocks).fill("used", 0, dataStart).fill("free", dataStart);
-  for (let index = 0; index < mapSectors; index++) {
-    const mapBlock = FREE_MAP_START + index;
-    const first = dataStart + index * BLOCKS_PER_MAP_SECTOR;
-    const bytes = survey.readSealed(mapBlock, "the free map");
+  const summary = readSummary(survey);
+  for (let region = 0; region < mapSectors; region++) {
+    const mapBlock = FREE_MAP_START + region * mapStride;
+    const first = dataStart + region * BLOCKS_PER_MAP_SECTOR;
+    const whole = summary[region];
+    const bytes = whole ? undefined : survey.readSealed(mapBlock, "the free map");
     if (!bytes) {
-      marks.fill("unknown", first, first + BLOCKS_PER_MAP_SECTOR);
+      marks.fill(whole ?? "unknown", first, first + BLOCKS_PER_MAP_SECTOR);
       continue;
     }
     let overshoots = false;
@@ -42,6 +44,27 @@ function readMarks(survey: Survey): Mark[] {
     if (overshoots) survey.report("beyond the disk", mapBlock, "the free map marks blocks that the disk does not have");
   }
   return marks;
+}
+
+/** By the two bits that the summary has for a region. Undefined sends the reader to the region's bitmap. */
+export const REGION_MARKS = ["free", undefined, "used", "unknown"] as const;
+
+export function regionStateIn(summary: Uint8Array, index: number): number {
+  return ((summary[index >> 2] ?? 0) >> (2 * (index & 3))) & 3;
+}
+
+/** By region, the mark that all its blocks have. */
+function readSummary(survey: Survey): (Mark | undefined)[] {
+  const { summaryBlocks, mapSectors } = survey.disk.layout;
+  return summaryBlocks.flatMap((block, index) => {
+    const bytes = survey.readSealed(block, "the free map's summary");
+    const length = Math.min(REGIONS_PER_SUMMARY_SECTOR, mapSectors - index * REGIONS_PER_SUMMARY_SECTOR);
+    const marks = Array.from({ length }, (_, region) =>
+      bytes ? REGION_MARKS[regionStateIn(bytes, region)] : "unknown",
+    );
+    if (bytes && marks.includes("unknown")) survey.report("malformed", block, "the free map's summary makes no sense");
+    return marks;
+  });
 }
 
 /** The longest runs in the data area whose blocks all pass the test. It is also told where the run starts. */

@@ -4,11 +4,12 @@
 
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { isAllZeros, sealedBlockOf } from "./decode.ts";
+import { slotSumOf } from "./decode-record.ts";
 
 /** A linear function of a sector, give or take a constant. */
 type Sum = (bytes: Uint8Array) => number;
 
-export class Mender {
+class Mender {
   /** By difference: 256 times the offset, plus the bits that are wrong. */
   private errors: Map<number, number> | undefined;
 
@@ -37,8 +38,14 @@ export class Mender {
 }
 
 const SEALS = new Mender(sealedBlockOf);
+const SLOTS = new Mender(slotSumOf);
 
 /** A copy that is sealed for `block`. If only the seal has changed, the bytes may be those of another block. */
 export function mendSealed(bytes: Uint8Array, block: number): Uint8Array | undefined {
   return SEALS.mend(bytes, block);
+}
+
+/** A copy that has this full checksum of a slot. */
+export function mendSlot(bytes: Uint8Array, checksum: number): Uint8Array | undefined {
+  return SLOTS.mend(bytes, checksum);
 }

@@ -2,7 +2,7 @@ import type { Extent, Layout } from "../../fs/layout.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { type DiskImage, offsetOfSector } from "../../hal/image.ts";
 import { sectorOfBlock } from "../../storage/geometry.ts";
-import { passesChecksum } from "./decode.ts";
+import { attributesIn, type FoundAttributes, passesChecksum, Tagged } from "./decode.ts";
 
 /** A view of one physical sector. */
 export function sectorBytes({ bytes }: DiskImage, sector: number): Uint8Array {
@@ -46,6 +46,11 @@ export class OfflineDisk {
   readMetadata(block: number): Uint8Array | undefined {
     const bytes = this.read(block);
     return passesChecksum(bytes, block) ? bytes : undefined;
+  }
+
+  /** Of the header in this block. Undefined where the format has none. */
+  attributesOf(block: number): FoundAttributes | undefined {
+    return attributesIn(new Tagged(block, this.read(block), this.layout));
   }
 
   isInDataArea({ start, length }: Extent): boolean {

@@ -2,7 +2,7 @@
 //
 // Removing a file leaves its header on the disk, checksum and all. Only the free map tells it from a lost one.
 
-import { type FileType, KIND_BYTE, MAX_FILE_SIZE, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
+import { type FileType, KIND_BYTE, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
 import { encodeUtf8 } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { Examination } from "./checker.ts";
@@ -83,7 +83,13 @@ function lostAndFoundIn(root: FoundDirectory): FoundDirectory {
 }
 
 function headerless(position: Position, contents: FileContents): Fragment {
-  return { type: "file", position, ...contents, description: `${contents.size} bytes that no header led to` };
+  return {
+    type: "file",
+    block: NO_BLOCK,
+    position,
+    ...contents,
+    description: `${contents.size} bytes that no header led to`,
+  };
 }
 
 class Salvager {
@@ -97,7 +103,7 @@ class Salvager {
     const { survey, marks } = examination;
     for (let block = survey.disk.layout.dataStart; block < marks.length; block++) {
       const bytes = mayBeStray(examination, block) && survey.disk.readMetadata(block);
-      if (bytes) this.strays.push(new Tagged(block, bytes));
+      if (bytes) this.strays.push(new Tagged(block, bytes, survey.disk.layout));
     }
   }
 
@@ -108,17 +114,19 @@ class Salvager {
     // Directories first: they give names to the files in them.
     for (const node of this.topsFirst([KIND_BYTE.directory, KIND_BYTE["directory node"]], pointersOf)) {
       if (node.kind === KIND_BYTE.directory) {
-        tree.walkEntries(home, [this.entryFor(node, "directory")]);
+        if (node.links !== 0) tree.walkEntries(home, [this.entryFor(node, "directory")]);
       } else {
         survey.claim({ from: node.block, to: node.block, kind: "directory node" }, home.position);
         const unmet = readEntries(survey, node, home.position).entries.filter(
-          ({ header }) => !survey.claims[header.to],
+          ({ header }) => !survey.claims[header.to] || (survey.disk.layout.unix && tree.files.has(header.to)),
         );
         tree.walkEntries(home, unmet);
       }
     }
-    for (const header of this.topsFirst([KIND_BYTE.file], () => [])) {
-      tree.walkEntries(home, [this.entryFor(header, "file")]);
+    for (const header of this.strays) {
+      const { type, block, links } = header;
+      // Without links, it was on its way out.
+      if (type && links !== 0 && !survey.claims[block]) tree.walkEntries(home, [this.entryFor(header, type)]);
     }
   }
 
@@ -128,7 +136,7 @@ class Salvager {
     for (const node of this.topsFirst([KIND_BYTE.index], ({ next }) => (next === NO_BLOCK ? [] : [next]))) {
       const position = this.positionFor("part", node.block);
       survey.claim({ from: node.block, to: node.block, kind: "index" }, position);
-      const contents = checkExtentList(survey, node, MAX_FILE_SIZE, position);
+      const contents = checkExtentList(survey, node, survey.disk.layout.maxFileSize, position);
       const last = contents.runs.at(-1);
       if (last) yield headerless(position, { ...contents, size: (last.index + last.length) * SECTOR_SIZE });
     }
@@ -149,7 +157,7 @@ class Salvager {
   }
 
   fileFor({ slot, contents, description }: SlotFind): Fragment {
-    return { type: "file", position: this.positionFor("slot", slot), ...contents, description };
+    return { type: "file", block: NO_BLOCK, position: this.positionFor("slot", slot), ...contents, description };
   }
 
   /**
@@ -165,7 +173,7 @@ class Salvager {
   }
 
   private entryFor({ block }: Tagged, type: FileType): Entry {
-    const name = encodeUtf8(this.positionFor(type, block).name);
+    const name = encodeUtf8(this.positionFor(type.replace(" ", "-"), block).name);
     return { header: { from: block, to: block, kind: type }, name, isNameWhole: true, nameParts: [] };
   }
 

@@ -3,10 +3,12 @@
 // A metadata block is followed only the first time it is met. That is why every walk ends, whatever the disk holds.
 
 import { type Extent, KIND_BYTE, ROOT_BLOCK } from "../../fs/layout.ts";
-import { sealedBlockOf, Tagged } from "./decode.ts";
-import type { Problem, ProblemKind, SectorRole } from "./findings.ts";
-import { mendSealed } from "./mend.ts";
+import { Tagged } from "./decode.ts";
+import type { SectorRole } from "./findings.ts";
+import { Ledger, type Owner } from "./ledger.ts";
 import type { OfflineDisk } from "./offline-disk.ts";
+
+export type { Owner } from "./ledger.ts";
 
 export type TaggedKind = keyof typeof KIND_BYTE;
 
@@ -23,14 +25,6 @@ const ROLE_OF = {
   "long name": "long name",
 } as const;
 
-/** A file or directory, as far as blocks and problems are concerned. */
-export interface Owner {
-  /** An orphan has none. */
-  readonly path: string | undefined;
-  /** What led here: its directory, or the orphan before it. */
-  readonly parent: Owner | undefined;
-}
-
 export interface Claim {
   readonly role: SectorRole;
   readonly owner: Owner;
@@ -43,50 +37,16 @@ export interface Pointer {
   readonly kind: TaggedKind;
 }
 
-export class Survey {
-  readonly problems: Problem[] = [];
-  /** What a repair must say of each thing that it mends or cannot bring back, a line each. */
-  readonly losses: string[] = [];
-  /** The damaged blocks that could be read whole all the same. Each is one of the problems. */
-  readonly mended = new Set<number>();
+export class Survey extends Ledger {
   /** By block. */
   readonly claims: (Claim | undefined)[];
 
-  constructor(readonly disk: OfflineDisk) {
+  /** About how many blocks have a claim, for showing progress. */
+  claimed = 0;
+
+  constructor(disk: OfflineDisk) {
+    super(disk);
     this.claims = new Array(disk.layout.totalBlocks);
-  }
-
-  report(kind: ProblemKind, block: number, message: string, owner?: Owner): void {
-    this.problems.push({ kind, path: owner?.path, sector: this.disk.sectorOf(block), message });
-  }
-
-  lose({ path }: Owner, what: string): void {
-    if (path !== undefined) this.losses.push(`${path}: ${what}`);
-  }
-
-  /** Reads a block that must be metadata, and reports it if it fails its checksum. One wrong byte is put right. */
-  readSealed(block: number, name: string, owner?: Owner): Uint8Array | undefined {
-    const { disk } = this;
-    const bytes = disk.read(block);
-    const sealedFor = sealedBlockOf(bytes);
-    if (sealedFor === block) return bytes;
-    // A damaged slot is reported where it is.
-    if (disk.lost.has(block)) return undefined;
-    this.report("bad checksum", block, `${name} fails its checksum`, owner);
-    // A sector that was written to the wrong place differs from a sound one only in its seal.
-    const isMisplaced = sealedFor < disk.layout.totalBlocks && block >= ROOT_BLOCK;
-    const mended = isMisplaced ? undefined : mendSealed(bytes, block);
-    if (mended) {
-      disk.latest.set(block, mended);
-      this.noteMended(block, name, owner);
-    }
-    return mended;
-  }
-
-  noteMended(block: number, name: string, owner?: Owner): void {
-    this.mended.add(block);
-    const note = `put right ${name} in sector ${this.disk.sectorOf(block)}, as its checksum proves`;
-    this.losses.push(owner?.path === undefined ? note : `${owner.path}: ${note}`);
   }
 
   /** Reads and claims what a pointer leads to, or reports why it cannot. */
@@ -107,9 +67,14 @@ export class Survey {
       this.claims[to] ??= { role: "damaged", owner };
       return undefined;
     }
-    const found = new Tagged(to, bytes);
+    const found = new Tagged(to, bytes, this.disk.layout);
     if (found.kind === KIND_BYTE[kind]) return found;
-    this.report("leads nowhere", from, `it points to sector ${this.disk.sectorOf(to)}, which holds no ${role}`, owner);
+    this.report(
+      "leads nowhere",
+      from,
+      `it points to sector ${this.disk.sectorOf(to)}, which holds no ${role === "file header" ? `${kind} header` : role}`,
+      owner,
+    );
     return undefined;
   }
 
@@ -123,6 +88,7 @@ export class Survey {
     }
     if (earlier && earlier.role !== "data") return false;
     this.claims[to] = { role: ROLE_OF[kind], owner };
+    this.claimed++;
     return true;
   }
 
@@ -130,6 +96,7 @@ export class Survey {
   claimData({ start, length }: Extent, owner: Owner): boolean {
     const claim: Claim = { role: "data", owner };
     let isAlone = true;
+    this.claimed += length;
     for (let block = start; block < start + length; block++) {
       const earlier = this.claims[block];
       if (!earlier || earlier.role === "damaged") {

@@ -1,11 +1,12 @@
 // Walks from a directory to everything under it, and builds the tree of what can be read. Directories wait in a list
 // and not on the call stack, because they can nest as deep as the disk has sectors.
 
-import { KIND_BYTE, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
+import { type FileType, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
 import { decodeUtf8, encodeUtf8 } from "../../hal/bytes.ts";
-import type { Tagged } from "./decode.ts";
+import { MOST_MODE, modeIn, Tagged } from "./decode.ts";
 import { type Entry, readEntries } from "./directory-check.ts";
 import { checkFile, type FileContents } from "./file-check.ts";
+import { checkTarget } from "./name-chain.ts";
 import { substituteName, validName } from "./safe-name.ts";
 import type { Owner, Pointer, Survey } from "./survey.ts";
 
@@ -15,9 +16,14 @@ export interface Position extends Owner {
   readonly path: string;
 }
 
+/** One name of anything but a directory. Only a plain file has runs. */
 export interface FoundFile extends FileContents {
-  readonly type: "file";
+  readonly type: Exclude<FileType, "directory">;
   readonly position: Position;
+  /** Its header. Names that have the same one are hard links. */
+  readonly block: number;
+  /** A symbolic link's. */
+  readonly target?: string;
 }
 
 export interface FoundDirectory {
@@ -41,13 +47,21 @@ export function emptyDirectory(position: Position, block: number): FoundDirector
 export class TreeWalk {
   readonly root = emptyDirectory({ name: "", path: "/", parent: undefined }, ROOT_BLOCK);
   directories = 1;
-  /** By header block. */
+  /** By header block, each under its first name. */
   readonly files = new Map<number, FoundFile>();
   /** The headers and nodes of directories that were in damaged log slots. */
   readonly gaps: { readonly directory: FoundDirectory; readonly block: number }[] = [];
   private readonly waiting: { readonly directory: FoundDirectory; readonly header: Tagged }[] = [];
 
-  constructor(private readonly survey: Survey) {}
+  /** By header block, for each file that has or should have other than one name: how many have not been met. */
+  private readonly namesToCome = new Map<number, number>();
+  private hasMissedNames = false;
+
+  /** `onEntry` is for showing progress. */
+  constructor(
+    private readonly survey: Survey,
+    private readonly onEntry?: () => void,
+  ) {}
 
   /** Walks all that the root leads to: the named files, and then the orphans. */
   walkFromRoot(): void {
@@ -56,6 +70,7 @@ export class TreeWalk {
     if (header) {
       this.enqueue(root, header, ROOT_BLOCK);
       this.walkWaiting();
+      this.checkLinkCounts();
       this.checkOrphans(header);
     } else {
       survey.lose(root.position, "its list of names is lost");
@@ -88,6 +103,7 @@ export class TreeWalk {
     if (header.parent !== parentBlock) {
       this.survey.report("wrong parent", header.block, "it names another directory as its parent", directory.position);
     }
+    this.checkMode(header, directory.position);
     this.waiting.push({ directory, header });
   }
 
@@ -101,6 +117,11 @@ export class TreeWalk {
       else if (entries.length !== header.size) {
         survey.report("wrong count", header.block, `it counts ${header.size} entries, not ${entries.length}`, position);
       }
+      const links = 2 + entries.filter((entry) => entry.header.kind === "directory").length;
+      if (isComplete && (header.links ?? links) !== links) {
+        survey.report("wrong count", header.block, `it counts ${header.links} links, not ${links}`, position);
+      }
+      this.hasMissedNames ||= !isComplete;
       for (const entry of entries) this.addEntry(directory, entry);
     }
     this.waiting.length = 0;
@@ -112,7 +133,9 @@ export class TreeWalk {
     for (const part of entry.nameParts) survey.claim(part, position);
     const { header: pointer } = entry;
     const found =
-      pointer.kind === "file" ? this.addFile(pointer, position) : this.addDirectory(pointer, position, directory);
+      pointer.kind === "directory" ? this.addDirectory(pointer, position, directory) : this.addFile(pointer, position);
+    this.hasMissedNames ||= !found;
+    this.onEntry?.();
     if (found) directory.children.set(position.name, found);
     else survey.lose(position, "is lost: its entry leads to no usable header");
   }
@@ -132,17 +155,53 @@ export class TreeWalk {
   }
 
   private addFile(pointer: Pointer, position: Position): FoundFile | undefined {
-    const { survey, files } = this;
-    const header = survey.follow(pointer, position);
-    if (header) {
-      const file: FoundFile = { type: "file", position, ...checkFile(survey, header, position) };
-      files.set(header.block, file);
-      return file;
-    }
-    // Of two names for one header, nothing says which is right.
+    const { survey, files, namesToCome } = this;
     const twin = files.get(pointer.to);
-    if (twin) survey.lose(position, `is a copy of ${twin.position.path}: both names led to one header`);
-    return twin && { ...twin, position, sharesBlocks: true };
+    if (twin?.type === pointer.kind && survey.disk.layout.unix) {
+      namesToCome.set(twin.block, (namesToCome.get(twin.block) ?? 0) - 1);
+      return { ...twin, position };
+    }
+    const header = survey.follow(pointer, position);
+    const file = header && this.checkHeader(header, position);
+    if (header && file) {
+      const found = { ...file, position };
+      files.set(header.block, found);
+      if ((header.links ?? 1) !== 1) namesToCome.set(header.block, (header.links ?? 1) - 1);
+      return found;
+    }
+    if (twin?.type !== pointer.kind) return undefined;
+    // Of two names for a header that can have only one, nothing says which is right.
+    survey.lose(position, `is a copy of ${twin.position.path}: both names led to one header`);
+    return { ...twin, position, sharesBlocks: true };
+  }
+
+  /** Undefined if nothing can be made of it. */
+  private checkHeader(header: Tagged, owner: Owner): Omit<FoundFile, "position"> | undefined {
+    const { type, block, size } = header;
+    this.checkMode(header, owner);
+    if (type === undefined || type === "directory") return undefined;
+    if (type === "file") return { type, block, ...checkFile(this.survey, header, owner) };
+    if (type !== "symlink") return { type, block, size: 0, runs: [], sharesBlocks: false };
+    const target = checkTarget(this.survey, header, owner);
+    return target === undefined ? undefined : { type, block, size, runs: [], sharesBlocks: false, target };
+  }
+
+  private checkMode(header: Tagged, owner: Owner): void {
+    if (modeIn(header) <= MOST_MODE) return;
+    this.survey.report("malformed", header.block, "no file can have that mode", owner);
+    this.survey.lose(owner, "its mode was damaged");
+  }
+
+  /** Names that are missing for a known reason are no problem of their own. */
+  private checkLinkCounts(): void {
+    const { survey } = this;
+    for (const [block, missing] of this.namesToCome) {
+      const file = this.files.get(block);
+      if (!file || missing === 0 || (missing > 0 && this.hasMissedNames)) continue;
+      const links = survey.disk.attributesOf(block)?.nlink ?? 1;
+      survey.report("wrong count", block, `it counts ${links} links, not ${links - missing}`, file.position);
+      survey.lose(file.position, `counted ${links} names for itself, and has ${links - missing}`);
+    }
   }
 
   private addDirectory(pointer: Pointer, position: Position, parent: FoundDirectory): FoundDirectory | undefined {
@@ -163,10 +222,12 @@ export class TreeWalk {
     let owner: Owner | undefined;
     for (let header: Tagged | undefined = root; header && header.nextOrphan !== NO_BLOCK; ) {
       const { block: from, nextOrphan: to }: Tagged = header;
-      const isDirectory = to < survey.disk.layout.totalBlocks && survey.disk.read(to)[0] === KIND_BYTE.directory;
+      const { disk } = survey;
+      const type = to < disk.layout.totalBlocks ? new Tagged(to, disk.read(to), disk.layout).type : undefined;
       owner = { path: undefined, parent: owner };
-      header = survey.follow({ from, to, kind: isDirectory ? "directory" : "file" }, owner);
-      if (header && !isDirectory) checkFile(survey, header, owner);
+      header = survey.follow({ from, to, kind: type ?? "file" }, owner);
+      if (header?.links) survey.report("wrong count", to, `a removed file counts ${header.links} links`);
+      if (header && type !== "directory") this.checkHeader(header, owner);
       else if (header && header.count > 0) survey.report("malformed", to, "a removed directory has entries");
     }
   }

@@ -19,8 +19,11 @@ export interface DiskContents extends Pick<CheckReport, "problems" | "files" | "
 export function contentsOf(image: DiskImage): DiskContents {
   if (isClassicImage(image)) return classicContentsOf(image);
   const report = checkImage(image);
-  const { log, skew } = report.layout;
-  return { ...report, format: `${log ? "with" : "without"} the log, ${skew ? "skewed" : "not skewed"}` };
+  return { ...report, format: describeFormat(report.layout) };
+}
+
+export function describeFormat({ unix, log, skew }: Layout): string {
+  return `${unix ? "version 2, " : ""}${log ? "with" : "without"} the log, ${skew ? "skewed" : "not skewed"}`;
 }
 
 /** For those who go on without knowing: the reason takes the place of the contents. */

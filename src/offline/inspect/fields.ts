@@ -2,18 +2,27 @@
 
 import {
   BLOCKS_PER_MAP_SECTOR,
-  BODY_SIZE,
-  BODY_START,
   FREE_MAP_START,
   KIND_BYTE,
   type Layout,
   NO_BLOCK,
+  REGIONS_PER_SUMMARY_SECTOR,
 } from "../../fs/layout.ts";
 import { decodeLatin1, decodeUtf8, encodeLatin1, viewOf } from "../../hal/bytes.ts";
+import { trackOf } from "../../hal/disk-timing.ts";
 import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
-import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
 import { sectorOfBlock } from "../../storage/geometry.ts";
-import { commitRecordIn, namePartIn, passesChecksum, recordsIn, superblockIn, Tagged } from "../check/decode.ts";
+import {
+  attributesIn,
+  namePartIn,
+  passesChecksum,
+  recordsIn,
+  storedExtentsIn,
+  superblockIn,
+  Tagged,
+} from "../check/decode.ts";
+import { recordIn } from "../check/decode-record.ts";
+import { regionStateIn } from "../check/map-check.ts";
 
 export interface Field {
   readonly offset: number;
@@ -24,14 +33,7 @@ export interface Field {
   readonly leadsTo?: number;
 }
 
-const EXTENT_SIZE = 4;
-const KIND_NAMES: Readonly<Record<number, string>> = {
-  [KIND_BYTE.file]: "F, a file header",
-  [KIND_BYTE.index]: "I, an index sector",
-  [KIND_BYTE.directory]: "D, a directory header",
-  [KIND_BYTE["directory node"]]: "B, a directory node",
-  [KIND_BYTE["long name"]]: "N, part of a long name",
-};
+const REGION_STATES = ["wholly free", "see the bitmap", "wholly used", "impossible"];
 
 export function field(offset: number, size: number, name: string, value: string | number, leadsTo?: number): Field {
   return leadsTo === undefined ? { offset, size, name, value } : { offset, size, name, value, leadsTo };
@@ -60,12 +62,27 @@ export function bitmapFields(bytes: Uint8Array, size: number, unit: string, firs
 }
 
 function payloadFields(bytes: Uint8Array, block: number, layout: Layout): Field[] {
-  if (block === COMMIT_RECORD_BLOCK) return recordFields(bytes, layout);
-  if (block >= FREE_MAP_START && block < layout.logStart) {
-    const first = layout.dataStart + (block - FREE_MAP_START) * BLOCKS_PER_MAP_SECTOR;
+  const isRecordPlace = block < layout.dataStart && layout.recordBlocksOn(trackOf(block)).includes(block);
+  if (layout.summaryBlocks.includes(block)) return summaryFields(bytes, block, layout);
+  if (layout.isFreeMap(block)) {
+    const first = layout.dataStart + ((block - FREE_MAP_START) / layout.mapStride) * BLOCKS_PER_MAP_SECTOR;
     return bitmapFields(bytes, PAYLOAD_SIZE, "block", first);
   }
-  return superblockIn(bytes).hasMagic ? superblockFields(bytes) : taggedFields(new Tagged(block, bytes), layout);
+  if (isRecordPlace || recordIn(bytes, layout)?.isContinuation) return recordFields(bytes, layout);
+  return superblockIn(bytes).hasMagic ? superblockFields(bytes) : taggedFields(new Tagged(block, bytes, layout));
+}
+
+function summaryFields(bytes: Uint8Array, block: number, { summaryBlocks, mapSectors }: Layout): Field[] {
+  const first = summaryBlocks.indexOf(block) * REGIONS_PER_SUMMARY_SECTOR;
+  const count = Math.min(REGIONS_PER_SUMMARY_SECTOR, mapSectors - first);
+  const fields: Field[] = [];
+  for (let start = 0, end = 0; start < count; start = end) {
+    const state = regionStateIn(bytes, start);
+    while (end < count && regionStateIn(bytes, end) === state) end++;
+    const size = ((end - 1) >> 2) - (start >> 2) + 1;
+    fields.push(field(start >> 2, size, runOf("region", first + start, end - start), REGION_STATES[state] ?? ""));
+  }
+  return fields;
 }
 
 function superblockFields(bytes: Uint8Array): Field[] {
@@ -80,76 +97,107 @@ function superblockFields(bytes: Uint8Array): Field[] {
 }
 
 function recordFields(bytes: Uint8Array, layout: Layout): Field[] {
-  const record = commitRecordIn(bytes);
+  const record = recordIn(bytes, layout);
   if (!record) return [field(0, 1, "kind", "unknown")];
+  const { isContinuation, slots, continuation, sequence, freeBlocks, movedTo } = record;
+  const kind = field(0, 1, "kind", isContinuation ? "M, more of the commit record" : "L, the commit record");
+  const unclean = (offset: number): Field => field(offset, 1, "unclean", record.unclean ? "yes" : "no");
+  const entries = slots.map(({ offset, size, block, home }, index) => {
+    const number = layout.record === "plain" ? offset / size - 1 : index;
+    return field(offset, size, `slot ${number}`, `stands for block ${home}`, sectorAt(block, layout));
+  });
+  if (freeBlocks === undefined) return [kind, unclean(1), ...entries];
+  const [there = NO_BLOCK] = movedTo === 0 ? [] : layout.recordBlocksOn(movedTo);
+  const move = field(16, 2, "log moved", movedTo === 0 ? "no" : `to log track ${movedTo}`, sectorAt(there, layout));
   return [
-    field(0, 1, "kind", "L, the commit record"),
-    field(1, 1, "unclean", record.unclean ? "yes" : "no"),
-    ...record.slots.map(({ number, home }) =>
-      field(
-        4 + 4 * number,
-        4,
-        `slot ${number}`,
-        `stands for block ${home}`,
-        sectorAt(layout.logStart + number, layout),
-      ),
-    ),
+    ...[kind, field(1, 1, "entries", slots.length), ...(isContinuation ? [] : [unclean(2)])],
+    ...continuation.map((block, copy) => pointerField(3 + 3 * copy, "continuation", block, layout)),
+    field(9, 4, "sequence", sequence),
+    ...(isContinuation ? [] : [field(13, 3, "free blocks", freeBlocks), move]),
+    ...entries,
   ];
 }
 
-function taggedFields(tagged: Tagged, layout: Layout): Field[] {
-  const { kind, count, next, height, parent, nextOrphan, size } = tagged;
-  const pointer = (offset: number, name: string, block: number): Field =>
-    field(offset, 2, name, block === NO_BLOCK ? "none" : `block ${block}`, sectorAt(block, layout));
-  const tag = field(0, 1, "kind", KIND_NAMES[kind] ?? "unknown");
-  switch (kind) {
-    case KIND_BYTE.file:
-      return [
-        ...[tag, field(1, 1, "extents", count), pointer(2, "first index", next), pointer(6, "next orphan", nextOrphan)],
-        ...[field(8, 4, "length", size), ...extentFields(tagged, layout)],
-      ];
-    case KIND_BYTE.index:
-      return [tag, field(1, 1, "extents", count), pointer(2, "next index", next), ...extentFields(tagged, layout)];
-    case KIND_BYTE.directory:
-      return [
-        ...[tag, field(1, 1, "records", count), field(2, 2, "height", height), pointer(4, "parent", parent)],
-        ...[pointer(6, "next orphan", nextOrphan), field(8, 4, "entries", size), ...entryFields(tagged, layout)],
-      ];
-    case KIND_BYTE["directory node"]:
-      return [tag, field(1, 1, "records", count), field(2, 2, "height", height), ...entryFields(tagged, layout)];
-    case KIND_BYTE["long name"]: {
-      const part = field(BODY_START, Math.min(count, BODY_SIZE), "name", `"${decodeUtf8(namePartIn(tagged))}"`);
-      return [tag, field(1, 1, "bytes", count), pointer(2, "next part", next), part];
-    }
-    default:
-      return [tag];
-  }
+function pointerField(offset: number, name: string, block: number, layout: Layout): Field {
+  return field(
+    offset,
+    layout.pointerSize,
+    name,
+    block === NO_BLOCK ? "none" : `block ${block}`,
+    sectorAt(block, layout),
+  );
+}
+
+function taggedFields(tagged: Tagged): Field[] {
+  const { kind, type, count, next, height, layout } = tagged;
+  const tag = (name: string): Field => field(0, 1, "kind", `${String.fromCharCode(kind)}, ${name}`);
+  const extents = (link: string): Field[] => [field(1, 1, "extents", count), pointerField(2, link, next, layout)];
+  const records = [field(1, 1, "records", count), field(2, layout.pointerSize, "height", height)];
+  if (type === "file")
+    return [tag("a file header"), ...extents("first index"), ...headerFields(tagged), ...extentFields(tagged)];
+  if (type === "directory")
+    return [tag("a directory header"), ...records, ...headerFields(tagged), ...entryFields(tagged)];
+  if (type === "symlink")
+    return [tag("a symbolic link"), pointerField(2, "target", next, layout), ...headerFields(tagged)];
+  if (type) return [tag(`a ${type}`), ...headerFields(tagged)];
+  if (kind === KIND_BYTE.index) return [tag("an index sector"), ...extents("next index"), ...extentFields(tagged)];
+  if (kind === KIND_BYTE["directory node"]) return [tag("a directory node"), ...records, ...entryFields(tagged)];
+  if (kind !== KIND_BYTE["long name"]) return [field(0, 1, "kind", "unknown")];
+  const part = namePartIn(tagged);
+  const text = field(tagged.bodyStart, part.length, "name", `"${decodeUtf8(part)}"`);
+  return [tag("part of a long name"), field(1, 1, "bytes", count), pointerField(2, "next part", next, layout), text];
+}
+
+function headerFields(header: Tagged): Field[] {
+  const { type, parent, nextOrphan, size, layout } = header;
+  const { pointerSize } = layout;
+  const sizeName = type === "directory" ? "entries" : type?.endsWith("device") ? "device" : "length";
+  const fields = [
+    ...(type === "directory" ? [pointerField(2 + pointerSize, "parent", parent, layout)] : []),
+    pointerField(2 + 2 * pointerSize, "next orphan", nextOrphan, layout),
+    field(2 + 3 * pointerSize, 4, sizeName, size),
+  ];
+  const attributes = attributesIn(header);
+  if (!attributes) return fields;
+  const { nlink, mode, uid, gid, atimeNs, mtimeNs, ctimeNs } = attributes;
+  return [
+    ...fields,
+    ...[field(15, 3, "links", nlink), field(18, 2, "mode", mode.toString(8).padStart(4, "0"))],
+    ...[field(20, 4, "owner", uid), field(24, 4, "group", gid), field(28, 8, "accessed", secondsOf(atimeNs))],
+    ...[field(36, 8, "modified", secondsOf(mtimeNs)), field(44, 8, "changed", secondsOf(ctimeNs))],
+  ];
+}
+
+function secondsOf(nanoseconds: bigint): string {
+  const digits = String(nanoseconds).replace("-", "").padStart(10, "0");
+  return `${digits.slice(0, -9)}.${digits.slice(-9)} s ${nanoseconds < 0n ? "before" : "after"} 1970`;
 }
 
 /** Unlike the checker, it shows extents that make no sense too. */
-function extentFields({ bytes, count }: Tagged, layout: Layout): Field[] {
-  const view = viewOf(bytes);
-  return Array.from({ length: Math.min(count, BODY_SIZE / EXTENT_SIZE) }, (_, index) => {
-    const offset = BODY_START + EXTENT_SIZE * index;
-    const [start, length] = [view.getUint16(offset, true), view.getUint16(offset + 2, true)];
+function extentFields(node: Tagged): Field[] {
+  const { layout, bodyStart } = node;
+  const size = layout.pointerSize + layout.lengthSize;
+  return storedExtentsIn(node).map(({ start, length }, index) => {
     const hole = `a hole of ${length} ${length === 1 ? "block" : "blocks"}`;
     const value = start === NO_BLOCK ? hole : runOf("block", start, length);
-    return field(offset, EXTENT_SIZE, `extent ${index}`, value, sectorAt(start, layout));
+    return field(bodyStart + size * index, size, `extent ${index}`, value, sectorAt(start, layout));
   });
 }
 
-function entryFields(tagged: Tagged, layout: Layout): Field[] {
+function entryFields(node: Tagged): Field[] {
+  const { layout } = node;
   const fields: Field[] = [];
-  let offset = BODY_START;
-  for (const { key, type, block, nameBlock } of recordsIn(tagged)) {
+  let offset = node.bodyStart;
+  for (const { key, type, block, nameBlock } of recordsIn(node)) {
     // A branch's key starts with the length of the names that it stands for.
     const name = nameIn(type === "child" ? key.slice(1) : key);
     const label = type !== "child" ? name : key === "" ? "from the start" : `from ${name}, ${key.charCodeAt(0)} bytes`;
-    fields.push(field(offset, 4 + key.length, type, `${label}, block ${block}`, sectorAt(block, layout)));
-    offset += 4 + key.length;
+    const size = 2 + layout.pointerSize + key.length;
+    fields.push(field(offset, size, type, `${label}, block ${block}`, sectorAt(block, layout)));
+    offset += size;
     if (nameBlock === undefined) continue;
-    fields.push(field(offset, 2, "long name", `block ${nameBlock}`, sectorAt(nameBlock, layout)));
-    offset += 2;
+    fields.push(pointerField(offset, "long name", nameBlock, layout));
+    offset += layout.pointerSize;
   }
   return fields;
 }

@@ -1,14 +1,14 @@
 // One physical sector: whose it is, what its fields say, and its bytes.
 
 import type { Layout } from "../../fs/layout.ts";
-import { crc32, viewOf } from "../../hal/bytes.ts";
 import { SECTORS_PER_TRACK, trackOf } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
-import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
-import { COMMIT_RECORD_BLOCK } from "../../storage/commit-record.ts";
 import { sectorOfBlock } from "../../storage/geometry.ts";
 import type { SectorRole } from "../check/checker.ts";
-import { commitRecordIn, passesChecksum } from "../check/decode.ts";
+import { isAllZeros, passesChecksum, sealedBlockOf } from "../check/decode.ts";
+import { findCommit } from "../check/find-commit.ts";
+import { Ledger } from "../check/ledger.ts";
+import { OfflineDisk } from "../check/offline-disk.ts";
 import { classicFields } from "./classic-fields.ts";
 import type { DiskContents } from "./disk-contents.ts";
 import { type Field, metadataFields } from "./fields.ts";
@@ -73,15 +73,8 @@ export function headerSectorOf({ sectors, problems }: DiskContents, path: string
 }
 
 export function committedSlots(image: DiskImage, layout: Layout): CommittedSlot[] {
-  const { logStart, logSlots, totalBlocks } = layout;
-  const bytes = image.sector(COMMIT_RECORD_BLOCK);
-  const record = passesChecksum(bytes, COMMIT_RECORD_BLOCK) ? commitRecordIn(bytes) : undefined;
-  return (record?.slots ?? [])
-    .filter(({ number, home }) => number < logSlots && home < totalBlocks)
-    .map(({ number, home }) => ({
-      sector: sectorOfBlock(logStart + number, layout),
-      home: sectorOfBlock(home, layout),
-    }));
+  const { slots } = findCommit(new Ledger(new OfflineDisk(image, layout)));
+  return slots.map(({ block, home }) => ({ sector: sectorOfBlock(block, layout), home: sectorOfBlock(home, layout) }));
 }
 
 function readHome(image: DiskImage, role: SectorRole, layout: Layout, sector: number, latest: boolean): Reading {
@@ -91,7 +84,10 @@ function readHome(image: DiskImage, role: SectorRole, layout: Layout, sector: nu
   const notes: Note[] = slot === undefined ? [] : [{ text, leadsTo: slot }];
   // These may hold anything. Only a right checksum shows that they hold metadata.
   const isUncertain = role === "free" || role === "leaked" || role === "orphan" || (slot !== undefined && !latest);
-  if (role === "data" || (isUncertain && !passesChecksum(bytes, block))) return { notes, fields: [], bytes };
+  // So may a bitmap that the summary passes over, and a record's place on a track where the log has never been.
+  const isUnused = (role === "free map" || role === "commit record") && isAllZeros(bytes);
+  if (role === "data" || isUnused || (isUncertain && !passesChecksum(bytes, block)))
+    return { notes, fields: [], bytes };
   if (role === "free") notes.push({ text: "nothing that is committed leads to these fields" });
   return { notes, fields: metadataFields(bytes, block, layout), bytes };
 }
@@ -105,15 +101,17 @@ function readSlot(image: DiskImage, { sectors }: DiskContents, layout: Layout, s
     return { ...readHome(image, role, layout, home, true), notes: [{ text, leadsTo: home }] };
   }
   // A checksum has the number of its block in it, so metadata tells where it was bound for.
-  const block = (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
+  const block = sealedBlockOf(bytes);
   const text = "the commit record does not list this slot, so recovery ignores it";
   if (block >= layout.totalBlocks) return { notes: [{ text }], fields: [], bytes };
   const origin = { text: `it holds a copy of block ${block}`, leadsTo: sectorOfBlock(block, layout) };
   return { notes: [{ text }, origin], fields: metadataFields(bytes, block, layout), bytes };
 }
 
-/** Skew only turns a track. */
+/** Log tracks have the lowest blocks, and skew only turns a track. */
 export function blockOfSector(sector: number, layout: Layout): number {
-  const first = trackOf(sector) * SECTORS_PER_TRACK;
+  const track = trackOf(sector);
+  const group = Math.floor(track / layout.groupTracks);
+  const first = SECTORS_PER_TRACK * (track % layout.groupTracks === 0 ? group : layout.logTracks + track - group - 1);
   return first + ((sector - sectorOfBlock(first, layout) + SECTORS_PER_TRACK) % SECTORS_PER_TRACK);
 }

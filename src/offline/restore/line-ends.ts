@@ -7,8 +7,8 @@
 import type { Layout } from "../../fs/layout.ts";
 import { crc32, viewOf } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
-import { offsetOfSector } from "../../hal/image.ts";
-import { isSealedInPlace } from "../../kernel/image-origin.ts";
+import { offsetOfSector, TRACK_SIZE } from "../../hal/image.ts";
+import { type PlaceTest, placeTestFor } from "../../kernel/image-origin.ts";
 import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
 import { sectorOfBlock } from "../../storage/geometry.ts";
 import type { Attempt, Doubt } from "./attempt.ts";
@@ -70,7 +70,7 @@ function anchorsIn(bare: Uint8Array, layout: Layout, missing: number, lineFeeds:
     counted = at;
     // A slot of the log is sealed with its home's number, so it shows only where some sector starts.
     const offset = at + last.returns;
-    const isSlot = offset >= offsetOfSector(layout.logStart) && offset < offsetOfSector(layout.dataStart - 1);
+    const isSlot = offset <= offsetOfSector(layout.slotsOn(0).at(-1) ?? 0);
     const sector = isSlot ? Math.ceil((offset - offsetOfSector(0)) / SECTOR_SIZE) : sectorOfBlock(block, layout);
     const returns = offsetOfSector(sector) - at;
     const inside = countOf(lineFeedsIn(bare, at, at + SECTOR_SIZE));
@@ -104,6 +104,7 @@ function* sealedWindows(bytes: Uint8Array, blocks: number): Iterable<{ at: numbe
 
 function withReturns(bare: Uint8Array, anchors: readonly Anchor[]): Pick<Attempt, "bytes" | "doubts"> {
   const bytes = new Uint8Array(bare.length + (anchors.at(-1)?.returns ?? 0));
+  const isSealedInPlace = placeTestFor(Math.floor(bytes.length / TRACK_SIZE));
   const doubts: Doubt[] = [];
   const describe = (count: number): string =>
     `${count} of its sectors may hold wrong bytes: no checksum says which of the LFs there had a CR`;
@@ -113,7 +114,7 @@ function withReturns(bare: Uint8Array, anchors: readonly Anchor[]): Pick<Attempt
     const count = end.returns - start.returns;
     const lineFeeds = count === 0 ? [] : [...lineFeedsIn(bare, start.at, end.at)];
     const isGuess = count < lineFeeds.length;
-    const between = isGuess ? sealedWithOneReturn(bare, lineFeeds, start, end) : undefined;
+    const between = isGuess ? sealedWithOneReturn(bare, lineFeeds, start, end, isSealedInPlace) : undefined;
     if (between) {
       waiting.push(...between.reverse());
       continue;
@@ -136,7 +137,13 @@ function withReturns(bare: Uint8Array, anchors: readonly Anchor[]): Pick<Attempt
 }
 
 /** Metadata can hold a CR and an LF by chance, as in a pointer to block 0x0a0d. Returns anchors in and around it. */
-function sealedWithOneReturn(bare: Uint8Array, lineFeeds: number[], start: Anchor, end: Anchor): Anchor[] | undefined {
+function sealedWithOneReturn(
+  bare: Uint8Array,
+  lineFeeds: number[],
+  start: Anchor,
+  end: Anchor,
+  isSealedInPlace: PlaceTest,
+): Anchor[] | undefined {
   for (const [before, lineFeed] of lineFeeds.entries()) {
     const after = lineFeeds.length - before - 1;
     for (const returns of [start.returns, end.returns - 1]) {

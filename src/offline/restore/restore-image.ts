@@ -4,7 +4,7 @@
 import type { Layout } from "../../fs/layout.ts";
 import { viewOf } from "../../hal/bytes.ts";
 import { SECTOR_SIZE, SECTORS_PER_TRACK, STANDARD_TRACKS } from "../../hal/disk-timing.ts";
-import { DiskImage, hasImageMagic, ImageError, offsetOfSector } from "../../hal/image.ts";
+import { DiskImage, hasImageMagic, ImageError, offsetOfSector, TRACK_SIZE } from "../../hal/image.ts";
 import { originOf } from "../../kernel/image-origin.ts";
 import type { Problem } from "../check/findings.ts";
 import { layoutIn } from "../check/fixed-sectors.ts";
@@ -15,7 +15,6 @@ import { undoLineEnds, withoutReturns } from "./line-ends.ts";
 import { spliceAtEnd, spliceWithin } from "./splice.ts";
 
 const MAGIC_SIZE = offsetOfSector(0);
-const TRACK_SIZE = SECTORS_PER_TRACK * SECTOR_SIZE;
 
 export interface Restored {
   /** It may still need repair, for what could not be restored. */

@@ -2,15 +2,15 @@
 // the last one that is still in its place, and before the first that has moved by the stretch's length.
 
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
-import { offsetOfSector } from "../../hal/image.ts";
-import { isSealedInPlace } from "../../kernel/image-origin.ts";
+import { offsetOfSector, TRACK_SIZE } from "../../hal/image.ts";
+import { placeTestFor } from "../../kernel/image-origin.ts";
 import type { Attempt, Doubt } from "./attempt.ts";
 
 /** Takes the bytes to have been added or lost at the end, as nearly all are. Data has no checksum to prove it. */
 export function spliceAtEnd(bytes: Uint8Array, length: number): Attempt {
   const excess = bytes.length - length;
   const unproved: Doubt = {
-    from: endOfLastInPlace(bytes, Math.min(length, bytes.length)),
+    from: endOfLastInPlace(bytes, length),
     to: Math.min(length, bytes.length),
     describe: () => `is unchanged only if the bytes were ${excess > 0 ? "added" : "lost"} at the very end`,
   };
@@ -29,10 +29,11 @@ export function spliceAtEnd(bytes: Uint8Array, length: number): Attempt {
 /** Undefined unless a sealed sector has moved. */
 export function spliceWithin(bytes: Uint8Array, length: number): Attempt | undefined {
   const excess = bytes.length - length;
-  const from = endOfLastInPlace(bytes, Math.min(length, bytes.length));
+  const from = endOfLastInPlace(bytes, length);
+  const isSealedAt = sealTestIn(bytes, length);
   for (let sector = (from - offsetOfSector(0)) / SECTOR_SIZE; offsetOfSector(sector) < length; sector++) {
     const to = offsetOfSector(sector);
-    if (to + excess < from || !isSealedAt(bytes, to + excess, sector)) continue;
+    if (to + excess < from || !isSealedAt(to + excess, sector)) continue;
     const spliced = new Uint8Array(length);
     spliced.set(bytes.subarray(0, Math.min(to, to + excess)));
     spliced.set(bytes.subarray(to + excess), to);
@@ -49,14 +50,16 @@ export function spliceWithin(bytes: Uint8Array, length: number): Attempt | undef
   return undefined;
 }
 
-function endOfLastInPlace(bytes: Uint8Array, end: number): number {
-  let sector = Math.floor((end - offsetOfSector(0)) / SECTOR_SIZE) - 1;
-  while (sector >= 0 && !isSealedAt(bytes, offsetOfSector(sector), sector)) sector--;
+function endOfLastInPlace(bytes: Uint8Array, length: number): number {
+  const isSealedAt = sealTestIn(bytes, length);
+  let sector = Math.floor((Math.min(length, bytes.length) - offsetOfSector(0)) / SECTOR_SIZE) - 1;
+  while (sector >= 0 && !isSealedAt(offsetOfSector(sector), sector)) sector--;
   return offsetOfSector(sector + 1);
 }
 
-function isSealedAt(bytes: Uint8Array, offset: number, sector: number): boolean {
-  return isSealedInPlace(bytes.subarray(offset, offset + SECTOR_SIZE), sector);
+function sealTestIn(bytes: Uint8Array, length: number): (offset: number, sector: number) => boolean {
+  const isSealedInPlace = placeTestFor(Math.floor(length / TRACK_SIZE));
+  return (offset, sector) => isSealedInPlace(bytes.subarray(offset, offset + SECTOR_SIZE), sector);
 }
 
 function counted(count: number): string {

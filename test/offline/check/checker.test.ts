@@ -94,12 +94,12 @@ test.each([{}, { log: false }, { skew: false }])("with both superblocks damaged,
 test("an unformatted, truncated or newer image is refused", () => {
   const truncated = new DiskImage(formattedImage().bytes.subarray(0, DiskImage.blank(31).bytes.length));
   const newer = new Saboteur(formattedImage());
-  newer.edit(SUPERBLOCK, ({ view }) => view.setUint16(8, 2, true));
+  newer.edit(SUPERBLOCK, ({ view }) => view.setUint16(8, 3, true));
 
   expect(() => checkImage(DiskImage.blank())).toThrow(ImageError);
   expect(() => checkImage(DiskImage.blank())).toThrow("not formatted");
   expect(() => checkImage(truncated)).toThrow("truncated: it has 31 tracks, but was formatted with 32");
-  expect(() => checkImage(newer.image)).toThrow("format version 2; use a newer nachos");
+  expect(() => checkImage(newer.image)).toThrow("format version 3; use a newer nachos");
 });
 
 /** It is quicker to search, which counts over so many calls. */
