@@ -1,20 +1,21 @@
 // What becomes of a disk that lost its power. A run is deterministic and a failure only ends it, so a recording holds
 // the disk that each failure would leave.
 
-import { crc32, decodeUtf8 } from "../../hal/bytes.ts";
+import { decodeUtf8 } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { type DiskImage, ImageError } from "../../hal/image.ts";
 import { boot } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { examine, type Problem } from "../../offline/check/checker.ts";
 import type { OfflineDisk } from "../../offline/check/offline-disk.ts";
-import type { FoundDirectory, FoundFile } from "../../offline/check/tree-walk.ts";
+import type { Found, FoundDirectory, FoundFile } from "../../offline/check/tree-walk.ts";
 import { FsError } from "../../storage/errors.ts";
+import { hashOfBlock } from "../model/contents.ts";
 import { Recorder } from "./recorder.ts";
 import type { Recording } from "./recording.ts";
 
 const MOST_QUOTED = 40;
-const CRC_OF_ZEROS = crc32(new Uint8Array(SECTOR_SIZE));
+const HASH_OF_ZEROS = hashOfBlock(new Uint8Array(SECTOR_SIZE), 0);
 
 /** What fsck finds. */
 export interface Findings {
@@ -45,10 +46,29 @@ export function findingsOf(image: DiskImage): Findings {
   for (const { children } of directories) {
     for (const found of children.values()) {
       if (found.type === "directory") directories.push(found);
-      fingerprints.set(found.position.path, found.type === "file" ? describeFile(found, survey.disk) : "directory");
+      fingerprints.set(found.position.path, describe(found, survey.disk));
     }
   }
   return { problems: survey.problems, fingerprints };
+}
+
+function describe(found: Found, disk: OfflineDisk): string {
+  const contents =
+    found.type === "file"
+      ? describeFile(found, disk)
+      : found.type === "symlink"
+        ? `link to ${JSON.stringify(found.target)}`
+        : found.type;
+  const attributes = disk.attributesOf(found.block);
+  if (!attributes) return contents;
+  const { mode, uid, gid, nlink, mtimeNs } = attributes;
+  const details = [
+    `mode ${mode.toString(8)}`,
+    (uid !== 0 || gid !== 0) && `owner ${uid}:${gid}`,
+    found.type !== "directory" && nlink > 1 && `${nlink} names`,
+    mtimeNs !== 0n && `modified at ${mtimeNs} ns`,
+  ];
+  return [contents, ...details.filter(Boolean)].join(", ");
 }
 
 /** As in `11 bytes: "balance 100"`. A file that is too long to quote, or is not text, also has a checksum. */
@@ -61,8 +81,9 @@ function describeFile({ size, runs }: FoundFile, disk: OfflineDisk): string {
   // Block by block, so that neither the way a file is cut into extents nor a hole in place of zeros matters.
   let sum = 0;
   for (const { index, start, length } of runs) {
-    for (let at = 0; at < length; at++)
-      sum ^= Math.imul(crc32(disk.read(start + at)) ^ CRC_OF_ZEROS, 2 * (index + at) + 1);
+    for (let at = 0; at < length; at++) {
+      sum ^= Math.imul(hashOfBlock(disk.read(start + at), 0) ^ HASH_OF_ZEROS, 2 * (index + at) + 1);
+    }
   }
   return `${words}${isText ? "..." : ""}, checksum ${(sum >>> 0).toString(16).padStart(8, "0")}`;
 }

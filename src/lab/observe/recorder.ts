@@ -27,6 +27,8 @@ export class Recorder implements Listener {
   private last = AT_BOOT;
   private places: (Frame | undefined)[] = [];
   private memory = NO_MEMORY;
+  /** A copy of the disk, until the next write. Moments share it, since a disk can be large. */
+  private snapshot: DiskImage | undefined;
 
   /** `image` is the disk until a machine boots. */
   constructor(private image: DiskImage) {
@@ -41,7 +43,7 @@ export class Recorder implements Listener {
   /** The machine is off, and this is its disk. */
   detach(image: DiskImage): void {
     this.machine = undefined;
-    this.image = image;
+    this.follow(image);
   }
 
   /** All since the last `begin`. It can be asked for while the machine runs. */
@@ -64,7 +66,7 @@ export class Recorder implements Listener {
   started(machine: Parts): void {
     const { scheduler } = machine;
     this.machine = machine;
-    this.image = machine.image;
+    this.follow(machine.image);
     this.last = AT_BOOT;
     this.places = [];
     scheduler.onChange = (thread, state) => this.take.threads.change(thread, state, scheduler.interrupts.now);
@@ -74,11 +76,17 @@ export class Recorder implements Listener {
   requested(request: WatchedRequest): void {
     const { steps, counts } = this.take;
     counts[request.op]++;
+    if (request.op === "write") this.snapshot = undefined;
     if (steps.length < MOST_STEPS) {
       const written = request.op === "write" ? this.image.sector(request.sector).slice() : undefined;
       steps.push({ ...request, previous: this.last.sector, written, memory: this.look() });
     }
     this.last = request;
+  }
+
+  private follow(image: DiskImage): void {
+    if (image !== this.image) this.snapshot = undefined;
+    this.image = image;
   }
 
   private newTake(): Take {
@@ -89,7 +97,8 @@ export class Recorder implements Listener {
   }
 
   private now(): Moment {
-    return { tick: this.machine?.scheduler.interrupts.now ?? 0, disk: this.image.clone(), memory: this.look() };
+    this.snapshot ??= this.image.clone();
+    return { tick: this.machine?.scheduler.interrupts.now ?? 0, disk: this.snapshot, memory: this.look() };
   }
 
   /** Little changes from one request to the next, so each view shares what it can with the last. */

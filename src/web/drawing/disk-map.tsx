@@ -4,12 +4,13 @@ import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { SECTORS_PER_TRACK, STANDARD_TRACKS, trackOf } from "../../hal/disk-timing.ts";
 import type { Problem, SectorUse } from "../../offline/check/checker.ts";
-import { DiskLegend, type Pick } from "./disk-legend.tsx";
+import { DiskLegend, isPicked, type Pick } from "./disk-legend.tsx";
+import { GroupPicker, groupOf, SECTORS_PER_GROUP } from "./group-picker.tsx";
 import { Name, ROLES, Swatch } from "./roles.tsx";
 import { classes } from "./text.ts";
 
-/** A large disk is drawn as several standard ones. */
-const SECTORS_PER_SHEET = STANDARD_TRACKS * SECTORS_PER_TRACK;
+/** A large disk is drawn as several standard ones, a sheet for each group. Of more than this, only one is drawn. */
+const MOST_SHEETS = 13;
 const TOOLTIP_GAP = 14;
 const ARROWS: Readonly<Record<string, number>> = {
   ArrowLeft: -1,
@@ -36,18 +37,31 @@ export function DiskMap({ sectors, problems, head, selected, onSelect }: Props):
   const [pointed, point] = useState<number>();
   const [listed, pickListed] = useState<Pick>();
   const { path = sectors[pointed ?? -1]?.path, role } = listed ?? {};
-  const sheets = useMemo(() => sheetsOf(sectors, problems, { path, role }), [sectors, problems, path, role]);
+  const groups = groupOf(sectors.length - 1) + 1;
+  const isPaged = groups > MOST_SHEETS;
+  const [wanted, showGroup] = useState(0);
+  const first = isPaged && wanted < groups ? wanted : 0;
+  useLayoutEffect(() => void (head !== undefined && showGroup(groupOf(head))), [head]);
+  useLayoutEffect(() => void (selected !== undefined && showGroup(groupOf(selected))), [selected]);
+  const sheets = useMemo(
+    () =>
+      Array.from({ length: isPaged ? 1 : groups }, (_, index) =>
+        sheetOf(first + index, sectors, problems, { path, role }),
+      ),
+    [first, sectors, problems, path, role],
+  );
 
   const map = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => void (map.current && head !== undefined && reveal(map.current, head)), [head]);
 
   function moveTo(sector: number): void {
+    showGroup(groupOf(sector));
     cellOf(sector)?.scrollIntoView({ block: "nearest" });
     point(sector);
   }
 
   function onKeyDown(event: KeyboardEvent): void {
-    const [from, step] = [pointed ?? selected ?? 0, ARROWS[event.key]];
+    const [from, step] = [pointed ?? selected ?? first * SECTORS_PER_GROUP, ARROWS[event.key]];
     if (step !== undefined) moveTo(sectors[from + step] ? from + step : from);
     else if (event.key === "Enter" || event.key === " ") onSelect?.(from);
     else if (event.key === "Escape") point(undefined);
@@ -56,7 +70,10 @@ export function DiskMap({ sectors, problems, head, selected, onSelect }: Props):
   }
 
   return (
-    <div class="disk">
+    <div class={classes("disk", isPaged && "paged")}>
+      {isPaged && (
+        <GroupPicker sectors={sectors} problems={problems} pick={{ path, role }} shown={first} onShow={showGroup} />
+      )}
       <div
         id="map"
         ref={map}
@@ -77,14 +94,14 @@ export function DiskMap({ sectors, problems, head, selected, onSelect }: Props):
         {sheets.map((cells, sheet) => (
           <div class="tracks" key={sheet}>
             {cells}
-            <Marker kind="arm" sector={head} sheet={sheet} />
-            <Marker kind="head" sector={head} sheet={sheet} />
-            <Marker kind="selected" sector={selected} sheet={sheet} />
-            <Marker kind="pointed" sector={pointed} sheet={sheet} />
+            <Marker kind="arm" sector={head} group={first + sheet} />
+            <Marker kind="head" sector={head} group={first + sheet} />
+            <Marker kind="selected" sector={selected} group={first + sheet} />
+            <Marker kind="pointed" sector={pointed} group={first + sheet} />
           </div>
         ))}
       </div>
-      <DiskLegend sectors={sectors} onPick={pickListed} />
+      <DiskLegend sectors={sectors} onPick={pickListed} onFind={(sector) => showGroup(groupOf(sector))} />
       <div aria-live="polite">
         {pointed !== undefined && <Details sector={pointed} use={sectors[pointed]} problems={problems} />}
       </div>
@@ -107,32 +124,31 @@ function sectorAt({ target }: Event): number | undefined {
   return sector === undefined ? undefined : Number(sector);
 }
 
-function sheetsOf(sectors: readonly MappedSector[], problems: readonly Problem[], pick: Pick): VNode[][] {
+function sheetOf(group: number, sectors: readonly MappedSector[], problems: readonly Problem[], pick: Pick): VNode[] {
   const faulty = new Set(problems.map(({ sector }) => sector));
-  const sheets: VNode[][] = [];
-  for (const [sector, use] of sectors.entries()) {
-    if (sector % SECTORS_PER_SHEET === 0) sheets.push([]);
-    if (sector % SECTORS_PER_TRACK === 0) sheets.at(-1)?.push(<b>{trackOf(sector)}</b>);
+  const start = group * SECTORS_PER_GROUP;
+  return sectors.slice(start, start + SECTORS_PER_GROUP).flatMap((use, index) => {
+    const sector = start + index;
     const looks = classes(
-      (pick.role ? use.role === pick.role : use.path !== undefined && use.path === pick.path) && "picked",
+      isPicked(use, pick) && "picked",
       use.role === "data" && use.path !== sectors[sector - 1]?.path && "first",
       use.isUncommitted && "uncommitted",
       faulty.has(sector) && "faulty",
     );
-    sheets.at(-1)?.push(<Swatch use={use} class={looks} sector={sector} />);
-  }
-  return sheets;
+    const label = sector % SECTORS_PER_TRACK === 0 ? [<b key={`track ${index}`}>{trackOf(sector)}</b>] : [];
+    return [...label, <Swatch key={index} use={use} class={looks} sector={sector} />];
+  });
 }
 
 interface MarkerProps {
   readonly kind: string;
   readonly sector: number | undefined;
-  readonly sheet: number;
+  readonly group: number;
 }
 
 /** Lies over a cell, so that moving it redraws none. */
-function Marker({ kind, sector, sheet }: MarkerProps): VNode | null {
-  if (sector === undefined || Math.floor(sector / SECTORS_PER_SHEET) !== sheet) return null;
+function Marker({ kind, sector, group }: MarkerProps): VNode | null {
+  if (sector === undefined || groupOf(sector) !== group) return null;
   const style = { "--row": (trackOf(sector) % STANDARD_TRACKS) + 1, "--column": (sector % SECTORS_PER_TRACK) + 2 };
   return <span class={`marker ${kind}`} style={style} />;
 }

@@ -3,7 +3,7 @@
 import type { Chart, ChartConfiguration, ChartDataset } from "chart.js";
 import type { VNode } from "preact";
 import { useCallback } from "preact/hooks";
-import { SLOT_TICKS, trackOf } from "../../hal/disk-timing.ts";
+import { SLOT_TICKS, STANDARD_TRACKS, trackOf } from "../../hal/disk-timing.ts";
 import { ChartCanvas, colour } from "./chart.tsx";
 import { grouped } from "./text.ts";
 import type { Phase, TimedRequest } from "./timing.ts";
@@ -31,11 +31,20 @@ interface Props {
   /** The window, in ticks. */
   readonly min: number;
   readonly max: number;
+  readonly lowestTrack: number;
   readonly highestTrack: number;
   /** A request to mark. What follows it is dimmed. */
   readonly current?: TimedRequest | undefined;
   /** Told the tick that is clicked. A new function makes a new chart. */
   readonly onPick?: (tick: number) => void;
+}
+
+/** The tracks that the chart must span. The work on a large disk may keep far from track 0. */
+export function tracksOf(requests: readonly TimedRequest[]): Pick<Props, "lowestTrack" | "highestTrack"> {
+  const tracks = requests.flatMap(({ from, sector }) => [from, trackOf(sector)]);
+  const lowest = tracks.reduce((a, b) => Math.min(a, b), tracks[0] ?? 0);
+  const lowestTrack = lowest - (lowest % STANDARD_TRACKS);
+  return { lowestTrack, highestTrack: tracks.reduce((a, b) => Math.max(a, b), lowestTrack + 1) };
 }
 
 export function HeadChart({ current, ...view }: Props): VNode {
@@ -48,7 +57,14 @@ export function HeadChart({ current, ...view }: Props): VNode {
   );
 }
 
-function configurationOf({ requests, min, max, highestTrack, onPick }: Props): ChartConfiguration<"scatter", Point[]> {
+function configurationOf({
+  requests,
+  min,
+  max,
+  lowestTrack,
+  highestTrack,
+  onPick,
+}: Props): ChartConfiguration<"scatter", Point[]> {
   // The requests just outside the window count, for the idle time that leads to them.
   const near = requests.filter(
     (_, index) => (requests[index + 1]?.start ?? max) > min && (requests[index - 1]?.end ?? min) < max,
@@ -78,7 +94,7 @@ function configurationOf({ requests, min, max, highestTrack, onPick }: Props): C
           ticks: { maxTicksLimit: 6, maxRotation: 0, includeBounds: false },
         },
         y: {
-          min: -0.9,
+          min: lowestTrack - 0.9,
           max: highestTrack + 0.9,
           reverse: true,
           title: { display: true, text: "track", padding: 0 },

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
+import type { SectorUse } from "../../offline/check/checker.ts";
 import { DiskMap } from "../drawing/disk-map.tsx";
 import { ProblemList } from "../drawing/problem-list.tsx";
 import { Name } from "../drawing/roles.tsx";
@@ -8,7 +9,7 @@ import type { DiskData } from "./report-data.ts";
 
 export function DiskSection({ disk }: { readonly disk: DiskData }): VNode {
   const { name, format, problems, files, directories, freeSectors, uses } = disk;
-  const sectors = disk.sectors.flatMap((index) => uses[index] ?? []);
+  const sectors: SectorUse[] = disk.runs.flatMap(([index, length]) => Array(length).fill(uses[index]));
   return (
     <section id="disk">
       <h2>The disk</h2>

@@ -2,8 +2,8 @@
 
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { SLOT_TICKS, TURN_TICKS, trackOf } from "../../hal/disk-timing.ts";
-import { HeadChart } from "../drawing/head-chart.tsx";
+import { SLOT_TICKS, TURN_TICKS } from "../../hal/disk-timing.ts";
+import { HeadChart, tracksOf } from "../drawing/head-chart.tsx";
 import { PHASE_MEANINGS, PhaseShares } from "../drawing/phases.tsx";
 import { Name } from "../drawing/roles.tsx";
 import { legible, quantity } from "../drawing/text.ts";
@@ -25,9 +25,7 @@ export function HeadSection({ scenes }: { readonly scenes: readonly Scene[] }): 
   );
   const longest = Math.max(...runs.map(({ requests }) => endOf(requests)));
   const width = Math.min(turns * TURN_TICKS, longest);
-  const highestTrack = trackOf(
-    runs.flatMap(({ requests }) => requests).reduce((most, { sector }) => Math.max(most, sector), 0),
-  );
+  const tracks = useMemo(() => tracksOf(runs.flatMap(({ requests }) => requests)), [runs]);
   return (
     <section id="head">
       <h2>The head's path</h2>
@@ -79,7 +77,7 @@ export function HeadSection({ scenes }: { readonly scenes: readonly Scene[] }): 
         </ul>
         <div class="scene side-by-side">
           {runs.map((run) => (
-            <RunFigure key={run.name} {...run} width={width} place={place} highestTrack={highestTrack} />
+            <RunFigure key={run.name} {...run} width={width} place={place} tracks={tracks} />
           ))}
         </div>
       </div>
@@ -94,10 +92,10 @@ interface RunProps {
   readonly width: number;
   /** From 0 at the start of the run to 1 at its end. */
   readonly place: number;
-  readonly highestTrack: number;
+  readonly tracks: ReturnType<typeof tracksOf>;
 }
 
-function RunFigure({ name, path, requests, width, place, highestTrack }: RunProps): VNode {
+function RunFigure({ name, path, requests, width, place, tracks }: RunProps): VNode {
   const first = requests[0]?.start ?? 0;
   const earliest = endOf(requests) > width ? first - (first % SLOT_TICKS) : 0;
   const min = earliest + Math.round(place * Math.max(0, endOf(requests) - width - earliest));
@@ -108,7 +106,7 @@ function RunFigure({ name, path, requests, width, place, highestTrack }: RunProp
       <h3>
         <Name>{name}</Name> <output>{quantity(moved, "sector")} in this window</output>
       </h3>
-      <HeadChart requests={requests} min={min} max={max} highestTrack={highestTrack} />
+      <HeadChart requests={requests} min={min} max={max} {...tracks} />
       <h4>
         The whole run: <strong>{quantity(path.end, "tick")}</strong>, {quantity(path.requests, "request")}
       </h4>

@@ -17,8 +17,8 @@ export interface DiskData extends Pick<DiskContents, "format" | "files" | "direc
   readonly problems: readonly Problem[];
   /** Each stands once, however many sectors it has. */
   readonly uses: readonly SectorUse[];
-  /** For each sector, an index into `uses`. */
-  readonly sectors: readonly number[];
+  /** The sectors in order, as runs that have one use. */
+  readonly runs: readonly (readonly [indexOfUse: number, length: number])[];
 }
 
 /** Runs that are shown side by side. */
@@ -73,14 +73,20 @@ export function diskDataOf(name: string, contents: DiskContents): DiskData {
   const short = (path: string | undefined): string | undefined => path && legible(path);
   const uses: SectorUse[] = [];
   const indexes = new Map<string, number>();
-  const sectors = contents.sectors.map(({ role, path }) => {
-    const key = `${role}:${path}`;
-    const index = indexes.get(key) ?? uses.push({ role, path: short(path) }) - 1;
-    indexes.set(key, index);
-    return index;
-  });
+  const runs: [number, number][] = [];
+  let index = 0;
+  for (const [sector, use] of contents.sectors.entries()) {
+    if (use !== contents.sectors[sector - 1]) {
+      const key = `${use.role}:${use.path}`;
+      index = indexes.get(key) ?? uses.push({ role: use.role, path: short(use.path) }) - 1;
+      indexes.set(key, index);
+    }
+    const last = runs.at(-1);
+    if (last?.[0] === index) last[1]++;
+    else runs.push([index, 1]);
+  }
   const problems = contents.problems.map((problem) => ({ ...problem, path: short(problem.path) }));
-  return { name, format, files, directories, freeSectors, problems, uses, sectors };
+  return { name, format, files, directories, freeSectors, problems, uses, runs };
 }
 
 function costOf({ measurement: { ticks, ratioToFloor }, path: { requests } }: Run): Cost {

@@ -17,17 +17,31 @@ export interface Scene {
   readonly memory: Memory;
 }
 
+/** A recording's disks never change, and a large one takes a while to check. */
+const CONTENTS = new WeakMap<DiskImage, DiskContents | string>();
+
+export function contentsOfRecorded(disk: DiskImage): DiskContents | string {
+  const contents = CONTENTS.get(disk) ?? contentsOrReason(disk);
+  CONTENTS.set(disk, contents);
+  return contents;
+}
+
 /** With `isPowerCut`, the cache is lost, and so is all that a very long recording has only counted. */
 export function sceneAt(recording: Recording, position: number, isPowerCut: boolean): Scene {
   const { start, end, steps } = recording;
   const step = steps[position - 1];
   const isAtEnd = position === steps.length && !isPowerCut;
-  const disk = isAtEnd ? end.disk : diskAt(recording, position);
   const { memory: held } = isAtEnd ? end : (step ?? start);
   const done = steps.slice(0, position).filter(({ op }) => op === "write");
+  const disk =
+    isAtEnd || done.length === recording.writes
+      ? end.disk
+      : done.length === 0
+        ? start.disk
+        : diskAt(recording, position);
   const isWritten = (slot: SlotView): boolean => done.some(({ use, isInLog }) => isInLog && use === slot.use);
   const memory = isPowerCut ? { frames: [], slots: held.slots.filter(isWritten) } : held;
-  const contents = contentsOrReason(disk);
+  const contents = contentsOfRecorded(disk);
   if (typeof contents === "string") {
     return {
       step,
@@ -39,7 +53,7 @@ export function sceneAt(recording: Recording, position: number, isPowerCut: bool
     };
   }
 
-  const sectors: MappedSector[] = [...contents.sectors];
+  const sectors: MappedSector[] = contents.sectors.slice();
   for (const { sector, use } of done) {
     const isLoose = contents.sectors[sector]?.role === "free";
     if (isLoose) sectors[sector] = { role: use.role, path: use.path, isUncommitted: true };

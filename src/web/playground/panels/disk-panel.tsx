@@ -3,10 +3,10 @@ import { useMemo } from "preact/hooks";
 import { STANDARD_TRACKS, trackOf } from "../../../hal/disk-timing.ts";
 import type { Recording } from "../../../lab/observe/recording.ts";
 import { isClassicImage } from "../../../offline/classic.ts";
-import { contentsOrReason } from "../../../offline/inspect/disk-contents.ts";
 import { DiskMap } from "../../drawing/disk-map.tsx";
 import { Name, Swatch } from "../../drawing/roles.tsx";
 import { grouped, quantity } from "../../drawing/text.ts";
+import { contentsOfRecorded } from "../model/scene.ts";
 import type { SceneProps } from "./props.ts";
 
 /** How much taller the rows of the first 4, 8, 12 ... tracks are drawn, if the rest are not used. */
@@ -52,8 +52,10 @@ export function DiskPanel({ playground, scene }: SceneProps): VNode {
 
 /** Most disks are mostly empty, so the tracks up to the last that is used get taller rows than the rest. */
 function rowHeightsFor({ start, end, steps }: Recording): Record<string, string | number> {
+  if (end.disk.tracks > STANDARD_TRACKS)
+    return { "--rows": `repeat(${STANDARD_TRACKS}, minmax(0, 1fr))`, "--stretch": 1 };
   const lastInUse = [start, end]
-    .map(({ disk }) => contentsOrReason(disk))
+    .map(({ disk }) => contentsOfRecorded(disk))
     .map((contents) =>
       typeof contents === "string" ? 0 : contents.sectors.findLastIndex(({ role }) => role !== "free"),
     );

@@ -5,7 +5,7 @@ import { useCallback, useLayoutEffect, useMemo, useRef, useState } from "preact/
 import { SLOT_TICKS, trackOf } from "../../../hal/disk-timing.ts";
 import type { Recording, Step } from "../../../lab/observe/recording.ts";
 import type { Purpose } from "../../../storage/synch-disk.ts";
-import { HeadChart } from "../../drawing/head-chart.tsx";
+import { HeadChart, tracksOf } from "../../drawing/head-chart.tsx";
 import { PhaseShares } from "../../drawing/phases.tsx";
 import { grouped } from "../../drawing/text.ts";
 import { type Phase, type TimedRequest, timed } from "../../drawing/timing.ts";
@@ -36,6 +36,7 @@ export function RequestsTab({ playground }: PanelProps): VNode {
     [recording],
   );
   const totals = useMemo(() => totalsOf(recording, requests), [recording]);
+  const tracks = useMemo(() => tracksOf(requests), [requests]);
   if (steps.length === 0) {
     return (
       <p class="empty">
@@ -43,14 +44,13 @@ export function RequestsTab({ playground }: PanelProps): VNode {
       </p>
     );
   }
-  const highestTrack = requests.reduce((most, { sector, from }) => Math.max(most, trackOf(sector), from), 1);
   return (
     <>
       <figure>
         <HeadChart
           requests={requests}
           {...windowOf(recording, position, isZoomed)}
-          highestTrack={highestTrack}
+          {...tracks}
           current={requests[position - 1]}
           onPick={onPick}
         />
