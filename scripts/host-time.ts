@@ -1,50 +1,132 @@
-// What `nachos -t` costs the host, as a whole process, beside a process that does nothing but start.
+// What commands cost the host, as whole processes. Each figure is a ratio of two commands that run in turn, so that
+// other work on the host weighs on both alike.
 //
 // usage: bun scripts/host-time.ts [BINARY]
 
-import { mkdtempSync, rmSync } from "node:fs";
+import { randomBytes } from "node:crypto";
+import {
+  copyFileSync,
+  existsSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-
-const RUNS = 31;
+import { EARLIER_VERSION, earlierBinary } from "./earlier-release.ts";
 
 interface Cost {
+  /** By the clock. */
   readonly milliseconds: number;
+  readonly cpuMilliseconds: number;
   readonly megabytes: number;
 }
 
 const binary = resolve(process.argv[2] ?? "dist/nachos");
 const scratch = mkdtempSync(join(tmpdir(), "nachos-host-time-"));
 
-function run(flag: string): Cost {
-  const env = { ...process.env, NACHOS_DISK: join(scratch, "DISK") };
+function run(line: string, program: string = binary): Cost {
   const start = performance.now();
-  const { success, stderr, resourceUsage } = Bun.spawnSync([binary, flag], { env, stdout: "ignore" });
-  if (!success) throw new Error(`${binary} ${flag} failed: ${stderr}`);
-  return { milliseconds: performance.now() - start, megabytes: resourceUsage.maxRSS / 1e6 };
+  const { success, stderr, resourceUsage } = Bun.spawnSync([program, ...line.split(" ")], {
+    cwd: scratch,
+    env: { ...process.env, NACHOS_DISK: "" },
+    stdout: "ignore",
+  });
+  if (!success) throw new Error(`${program} ${line} failed: ${stderr}`);
+  const cpuMilliseconds = Number(resourceUsage.cpuTime.total) / 1000;
+  return { milliseconds: performance.now() - start, cpuMilliseconds, megabytes: resourceUsage.maxRSS / 1e6 };
 }
 
-/** Prints the median time and the largest peak of memory, and returns the time. */
-function report(flag: string, costs: readonly Cost[]): number {
-  const median = costs.map((cost) => cost.milliseconds).sort((a, b) => a - b)[costs.length >> 1] ?? Number.NaN;
-  const peak = Math.max(...costs.map((cost) => cost.megabytes));
-  console.log(`  nachos ${flag.padEnd(9)} ${median.toFixed(1).padStart(7)} ms ${peak.toFixed(0).padStart(5)} MB`);
-  return median;
+/** The median times, and the largest peak of memory. */
+function summaryOf(costs: readonly Cost[]): Cost {
+  const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
+  return {
+    milliseconds: median(costs.map((cost) => cost.milliseconds)),
+    cpuMilliseconds: median(costs.map((cost) => cost.cpuMilliseconds)),
+    megabytes: Math.max(...costs.map((cost) => cost.megabytes)),
+  };
+}
+
+function compare(title: string, target: string, runs: number, first: () => Cost, second: () => Cost): void {
+  const pairs = Array.from({ length: runs }, () => [first(), second()] as const);
+  const [a, b] = [summaryOf(pairs.map(([cost]) => cost)), summaryOf(pairs.map(([, cost]) => cost))];
+  const ratio = (field: keyof Cost, unit: string): string =>
+    `${a[field].toFixed(0)} / ${b[field].toFixed(0)} ${unit} = ${(a[field] / b[field]).toFixed(2)}`;
+  console.log(`${title} (target: ${target})`);
+  console.log(
+    `  clock ${ratio("milliseconds", "ms")}; CPU ${ratio("cpuMilliseconds", "ms")}; memory ${ratio("megabytes", "MB")}`,
+  );
+}
+
+/** Runs a line on a fresh copy of an image, which is not timed. */
+function onCopyOf(image: string, line: string, program?: string): () => Cost {
+  return () => {
+    copyFileSync(join(scratch, image), join(scratch, "DISK"));
+    // The command is not to pay for putting the copy on the host's disk.
+    Bun.spawnSync(["sync", join(scratch, "DISK")]);
+    return run(line, program);
+  };
+}
+
+function compareWithEarlier(earlier: string): void {
+  writeFileSync(join(scratch, "medium"), randomBytes(1_500_000));
+  for (const disk of ["empty", "full"]) run(`format --tracks 400 --disk ${disk}`);
+  run("put medium --disk full");
+  const [put, cat] = ["put medium", "cat medium --disk full"];
+  compare(
+    `put of 1.5 MB: ${EARLIER_VERSION} / now`,
+    "at least 3",
+    21,
+    onCopyOf("empty", put, earlier),
+    onCopyOf("empty", put),
+  );
+  compare(
+    `cat of 1.5 MB: ${EARLIER_VERSION} / now`,
+    "at least 3",
+    21,
+    () => run(cat, earlier),
+    () => run(cat),
+  );
+}
+
+function measureLargeDisk(): void {
+  writeFileSync(join(scratch, "small"), randomBytes(1000));
+  writeFileSync(join(scratch, "large"), randomBytes(60_000_000));
+  run("format --disk standard");
+  run("format --size 64M --disk big");
+  const { size, blocks } = statSync(join(scratch, "big"));
+  console.log(`A fresh image of ${size} bytes takes ${blocks * 512} on the host`);
+  const lines = ["put large", "cat large", "get large copy", "-p large", "fsck", "-r large -cp large large"];
+  console.log(`60 MB on it, once each (target: at most ${(size / 1e6 + 100).toFixed(0)} MB of memory)`);
+  for (const line of lines) {
+    const { milliseconds, megabytes } = run(`${line} --disk big`);
+    console.log(
+      `  ${line.padEnd(24)} ${milliseconds.toFixed(0).padStart(6)} ms ${megabytes.toFixed(0).padStart(4)} MB`,
+    );
+  }
+  for (const line of ["put small", "ls"]) {
+    const on = (disk: string) => (): Cost => run(`${line} --disk ${disk}`);
+    compare(`${line}: that disk / the standard one`, "at most 2", 21, on("big"), on("standard"));
+  }
 }
 
 try {
+  console.log("Medians of whole processes, and their largest peaks of memory");
   run("-f");
-  const startUps: Cost[] = [];
-  const tests: Cost[] = [];
-  // In turn, so that other work on the host weighs on both alike.
-  for (let round = 0; round < RUNS; round++) {
-    startUps.push(run("--version"));
-    tests.push(run("-t"));
-  }
-  console.log(`Median wall time and peak memory of ${RUNS} runs:`);
-  const startUp = report("--version", startUps);
-  const ratio = report("-t", tests) / startUp;
-  console.log(`-t takes ${ratio.toFixed(1)} times as long as --version (target: at most 5 times, and under 100 MB).`);
+  compare(
+    "-t / --version",
+    "at most 5, and under 100 MB",
+    31,
+    () => run("-t"),
+    () => run("--version"),
+  );
+  const earlier = await earlierBinary();
+  if (earlier) compareWithEarlier(earlier);
+  else console.log(`No comparison with ${EARLIER_VERSION}: the git history does not reach it`);
+  measureLargeDisk();
 } finally {
   rmSync(scratch, { recursive: true });
 }

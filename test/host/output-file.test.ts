@@ -46,7 +46,7 @@ test.each([
   ["shell get.sh", "this is the script itself"],
   ["put steps.csv --trace steps.csv", "the file that is copied in"],
   ["-cp steps.csv a --trace steps.csv", "the file that is copied in"],
-  ["get f policy.ts --policy policy.ts", "this is the policy itself"],
+  ["ls --trace policy.ts --policy policy.ts", "this is the policy itself"],
   ["get f t.csv --trace t.csv", "this is the trace itself"],
   ["ls --trace other.csv", "is a disk image"],
   ["ls --trace DISK", "this is the disk image itself"],
@@ -56,7 +56,7 @@ test.each([
     "lesson.sh": "ls",
     "steps.csv": "ls",
     "get.sh": "get f get.sh",
-    "policy.ts": "export const diskPolicy = () => 0;",
+    "policy.ts": "export const evictionPolicy = () => 0;",
     "other.csv": fs.readFileSync("DISK"),
     ...(line.includes(" t.csv") && { "t.csv": "" }),
   });
