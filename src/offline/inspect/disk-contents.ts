@@ -4,7 +4,15 @@ import type { Layout } from "../../fs/layout.ts";
 import { viewOf } from "../../hal/bytes.ts";
 import { SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
 import { type DiskImage, ImageError } from "../../hal/image.ts";
-import { type CheckReport, checkImage, type SectorRole, type SectorUse } from "../check/checker.ts";
+import {
+  type CheckReport,
+  examine,
+  type Progress,
+  reportOn,
+  type SectorRole,
+  type SectorUse,
+} from "../check/checker.ts";
+import { emptyDirectory, type FoundDirectory, positionIn } from "../check/tree-walk.ts";
 import { isClassicImage, readClassic } from "../classic.ts";
 
 export interface DiskContents extends Pick<CheckReport, "problems" | "files" | "directories" | "freeSectors"> {
@@ -13,13 +21,16 @@ export interface DiskContents extends Pick<CheckReport, "problems" | "files" | "
   /** A classic disk has none. */
   readonly layout: Layout | undefined;
   readonly sectors: readonly SectorUse[];
+  /** On a classic disk its files have only their names and headers. */
+  readonly root: FoundDirectory;
 }
 
 /** Throws an ImageError if the image holds no file system, or a classic one whose directory cannot be read. */
-export function contentsOf(image: DiskImage): DiskContents {
+export function contentsOf(image: DiskImage, progress?: Progress): DiskContents {
   if (isClassicImage(image)) return classicContentsOf(image);
-  const report = checkImage(image);
-  return { ...report, format: describeFormat(report.layout) };
+  const examination = examine(image, progress);
+  const report = reportOn(examination);
+  return { ...report, root: examination.tree.root, format: describeFormat(report.layout) };
 }
 
 export function describeFormat({ unix, log, skew }: Layout): string {
@@ -27,9 +38,9 @@ export function describeFormat({ unix, log, skew }: Layout): string {
 }
 
 /** For those who go on without knowing: the reason takes the place of the contents. */
-export function contentsOrReason(image: DiskImage): DiskContents | string {
+export function contentsOrReason(image: DiskImage, progress?: Progress): DiskContents | string {
   try {
-    return contentsOf(image);
+    return contentsOf(image, progress);
   } catch (error) {
     if (error instanceof ImageError) return error.message;
     throw error;
@@ -59,8 +70,21 @@ function classicContentsOf(image: DiskImage): DiskContents {
   }
   mark(0, "free map", "free map");
   mark(1, "directory header", "directory node", "/");
-  for (const { name, sector } of files) mark(sector, "file header", "data", `/${name}`);
+  const root = emptyDirectory({ name: "", path: "/", parent: undefined }, 1);
+  for (const { name, sector, contents } of files) {
+    const position = positionIn(root, name);
+    mark(sector, "file header", "data", position.path);
+    root.children.set(name, {
+      type: "file",
+      position,
+      block: sector,
+      size: contents.length,
+      runs: [],
+      sharesBlocks: false,
+    });
+  }
   return {
+    root,
     format: "in the format of Nachos 3.4",
     layout: undefined,
     problems,

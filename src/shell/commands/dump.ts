@@ -1,14 +1,18 @@
 // `-D`: the whole file system, sector by sector and then file by file.
 
 import { decodeLatin1 } from "../../hal/bytes.ts";
-import { SECTOR_SIZE, SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
+import { SECTOR_SIZE, SECTORS_PER_TRACK, sectorsFor } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
-import { checkImage, type SectorRole, type SectorUse } from "../../offline/check/checker.ts";
+import { examine, reportOn, type SectorRole, type SectorUse } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
+import type { OfflineDisk } from "../../offline/check/offline-disk.ts";
+import type { Owner, Survey } from "../../offline/check/survey.ts";
+import type { Found, FoundFile } from "../../offline/check/tree-walk.ts";
 import { isClassicImage, lossesOf, readClassic } from "../../offline/classic.ts";
-import type { Op } from "../../threads/thread.ts";
+import { describeFormat } from "../../offline/inspect/disk-contents.ts";
+import { blockOfSector } from "../../offline/inspect/inspection.ts";
+import { damageAt } from "../../storage/errors.ts";
 import type { Context } from "../command.ts";
-import { type Visit, walkTree } from "../disk/tree-walk.ts";
 import { counted, type Output } from "../io/output.ts";
 import { classicSummaryOf, describeDisk } from "./fsck.ts";
 
@@ -29,35 +33,63 @@ const LETTERS: Readonly<Record<SectorRole, string>> = {
   free: ".",
 };
 
-/** The physical sectors that one file or directory has in each role. */
-type Holdings = Map<SectorRole, number[]>;
+const LINES_PER_WRITE = 1000;
 
+/** The physical sectors that one file or directory has in each role, in runs from `first` to `last`. */
+type Holdings = Map<SectorRole, { readonly first: number; last: number }[]>;
+
+/** It reads the image and not the files, so it shows a damaged disk too. */
 export function dumpDisk({ session, output }: Context): void {
   const image = session.snapshot();
   if (isClassicImage(image)) {
     dumpClassic(image, session.diskPath, output);
     return;
   }
-  const report = checkImage(image);
-  const { tracks, log, skew } = report.layout;
+  const examination = examine(image);
+  const report = reportOn(examination);
   output.lines([
     describeDisk(session.diskPath, report),
-    `${tracks} tracks, ${log ? "with" : "without"} the log, ${skew ? "skewed" : "not skewed"}`,
+    `${report.layout.tracks} tracks, ${describeFormat(report.layout)}`,
     ...report.problems.map(describeProblem),
     ...sectorMap(report.sectors),
   ]);
 
-  const kernel = session.mount("read");
-  const holdings = holdingsByPath(report.sectors);
-  function* dump(path: string, name: string): Op {
-    const { type, size } = yield* kernel.fileSystem.stat(name);
-    const extent = type === "file" ? counted(size, "byte") : counted(size, "entry", "entries");
-    const sectors = [...(holdings.get(path) ?? [])].map(([role, numbers]) => `  ${role}: ${ranges(numbers)}`);
-    output.lines(["", `${path}: ${type}, ${extent}`, ...sectors]);
-    if (type === "file") output.lines(contentLines(yield* kernel.fileSystem.readFile(name)));
+  const { survey, tree } = examination;
+  const holdings = holdingsByOwner(survey);
+  const waiting: Found[] = [tree.root];
+  for (let found = waiting.pop(); found; found = waiting.pop()) {
+    const first = tree.files.get(found.block) ?? found;
+    const isFirst = first.position === found.position;
+    const sectors = Array.from(holdings.get(found.position) ?? [], ([role, runs]) => {
+      return `  ${role}: ${runs.map(({ first, last }) => (first === last ? first : `${first}-${last}`)).join(", ")}`;
+    });
+    const what = isFirst ? describeFound(found, survey.disk) : `another name of ${first.position.path}`;
+    output.lines(["", `${found.position.path}: ${what}`, ...sectors]);
+    if (found.type !== "directory" && isFirst) writeContents(output, sectorsOf(found, survey.disk));
+    if (found.type === "directory") for (const child of childrenLastFirst(found.children)) waiting.push(child);
   }
-  kernel.run(dump("/", "/"));
-  kernel.run(walkTree(kernel, "/", { before: ({ path, name }: Visit) => dump(`/${path}`, name) }));
+
+  // The statistics of the run come from a boot, as after any other flag.
+  session.mount("read");
+  const damage = report.problems.find(({ path }) => path !== undefined);
+  if (damage?.path !== undefined) throw damageAt(damage.sector, damage.message).about(damage.path);
+}
+
+function childrenLastFirst(children: ReadonlyMap<string, Found>): Found[] {
+  return [...children].sort(([a], [b]) => (a < b ? 1 : -1)).map(([, child]) => child);
+}
+
+function describeFound(found: Found, disk: OfflineDisk): string {
+  const parts: string[] = [found.type];
+  if (found.type === "directory") parts.push(counted(found.children.size, "entry", "entries"));
+  else if (found.type === "file") parts.push(counted(found.size, "byte"));
+  else if (found.type === "symlink") parts.push(`to ${found.target}`);
+  const attributes = disk.attributesOf(found.block);
+  if (!attributes) return parts.join(", ");
+  const { mode, uid, gid, nlink } = attributes;
+  return [...parts, `mode ${mode.toString(8).padStart(4, "0")}`, `owner ${uid}:${gid}`, counted(nlink, "link")].join(
+    ", ",
+  );
 }
 
 function dumpClassic(image: DiskImage, name: string, output: Output): void {
@@ -65,7 +97,12 @@ function dumpClassic(image: DiskImage, name: string, output: Output): void {
   output.lines([describeDisk(name, classicSummaryOf(disk)), "in the format of Nachos 3.4", ...lossesOf(disk)]);
   for (const { name, sector, contents } of disk.files) {
     const title = `/${name}: file, ${counted(contents.length, "byte")}`;
-    output.lines(["", title, `  file header: ${sector}`, ...contentLines(contents)]);
+    output.lines(["", title, `  file header: ${sector}`]);
+    const offsets = Array.from({ length: sectorsFor(contents.length) }, (_, index) => index * SECTOR_SIZE);
+    writeContents(
+      output,
+      offsets.map((offset) => [offset, contents.subarray(offset, offset + SECTOR_SIZE)]),
+    );
   }
 }
 
@@ -79,39 +116,55 @@ function sectorMap(sectors: readonly SectorUse[]): string[] {
   return [...lines, [...roles].map((role) => `${LETTERS[role]} ${role}`).join(", ")];
 }
 
-function holdingsByPath(sectors: readonly SectorUse[]): Map<string, Holdings> {
-  const byPath = new Map<string, Holdings>();
-  for (const [sector, { role, path }] of sectors.entries()) {
-    if (path === undefined) continue;
-    const holdings: Holdings = byPath.get(path) ?? new Map();
-    const held = holdings.get(role) ?? [];
-    held.push(sector);
-    byPath.set(path, holdings.set(role, held));
+function holdingsByOwner({ disk: { layout }, claims }: Survey): Map<Owner, Holdings> {
+  const byOwner = new Map<Owner, Holdings>();
+  for (let sector = 0; sector < layout.totalBlocks; sector++) {
+    const claim = claims[blockOfSector(sector, layout)];
+    if (!claim) continue;
+    const holdings: Holdings = byOwner.get(claim.owner) ?? new Map();
+    const runs = holdings.get(claim.role) ?? [];
+    const run = runs.at(-1);
+    if (run?.last === sector - 1) run.last = sector;
+    else runs.push({ first: sector, last: sector });
+    byOwner.set(claim.owner, holdings.set(claim.role, runs));
   }
-  return byPath;
+  return byOwner;
 }
 
-/** "3, 7-9" for 3, 7, 8, 9. */
-function ranges(ascending: readonly number[]): string {
-  const parts = ascending.map((number, index) => {
-    const continuesRun = ascending[index - 1] === number - 1;
-    if (ascending[index + 1] === number + 1) return continuesRun ? "" : `${number}-`;
-    return index === ascending.length - 1 ? `${number}` : `${number}, `;
-  });
-  return parts.join("");
+/** A sector's worth of a file, after its offset. */
+type Piece = readonly [offset: number, bytes: Uint8Array];
+
+/** Of a hole, which can be gigabytes long, only the first two sectors and the last. */
+function* sectorsOf({ type, size, runs }: FoundFile, disk: OfflineDisk): Iterable<Piece> {
+  const zeros = new Uint8Array(SECTOR_SIZE);
+  const piece = (index: number, bytes: Uint8Array): Piece => [
+    index * SECTOR_SIZE,
+    bytes.subarray(0, size - index * SECTOR_SIZE),
+  ];
+  let next = 0;
+  for (const { index, start, length } of type === "file"
+    ? [...runs, { index: sectorsFor(size), start: 0, length: 0 }]
+    : []) {
+    for (const hole of new Set([next, next + 1, index - 1])) if (hole >= next && hole < index) yield piece(hole, zeros);
+    for (let offset = 0; offset < length; offset++) yield piece(index + offset, disk.read(start + offset));
+    next = index + length;
+  }
 }
 
-/** A line for each sector's worth, after its offset. A series of equal lines, as in a hole, is cut down to a star. */
-function contentLines(contents: Uint8Array): string[] {
+/** A line for each piece. A series of equal lines, as in a hole, is cut down to a star. */
+function writeContents(output: Output, pieces: Iterable<Piece>): void {
   const lines: string[] = [];
   let previous: string | undefined;
-  for (let offset = 0; offset < contents.length; offset += SECTOR_SIZE) {
-    const text = decodeLatin1(contents, offset, offset + SECTOR_SIZE);
+  let isRepeating = false;
+  for (const [offset, bytes] of pieces) {
+    const text = decodeLatin1(bytes);
     if (text !== previous) lines.push(`  ${String(offset).padStart(7)}  ${text.replace(/[^ -[\]-~]/g, escapeByte)}`);
-    else if (lines.at(-1) !== "        *") lines.push("        *");
+    else if (!isRepeating) lines.push("        *");
+    isRepeating = text === previous;
     previous = text;
+    if (lines.length >= LINES_PER_WRITE) output.lines(lines.splice(0));
   }
-  return lines;
+  output.lines(lines);
 }
 
 function escapeByte(character: string): string {

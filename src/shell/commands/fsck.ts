@@ -1,5 +1,5 @@
 import { type DiskImage, ImageError } from "../../hal/image.ts";
-import { type CheckReport, checkImage } from "../../offline/check/checker.ts";
+import { type CheckReport, checkImage, type Progress } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
 import { type ClassicDisk, isClassicImage, lossesOf, readClassic } from "../../offline/classic.ts";
 import { repairImage } from "../../offline/rebuild.ts";
@@ -7,6 +7,7 @@ import { type Restored, restoreImage } from "../../offline/restore/restore-image
 import { type Context, defineCommand } from "../command.ts";
 import { Failure } from "../errors.ts";
 import { counted } from "../io/output.ts";
+import { progressOf } from "../io/progress.ts";
 import type { Session } from "../session.ts";
 import { flag, JSON_OPTION } from "../syntax/options.ts";
 
@@ -26,11 +27,13 @@ export const fsck = defineCommand({
       checkClassic({ session, output }, stored, json);
       return;
     }
-    const checked = summaryOf(stored.image);
+    const checked = summaryOf(stored.image, progressOf(output, `checking ${session.diskPath}`));
     const found = { ...checked, problems: stored.problem ? [stored.problem, ...checked.problems] : checked.problems };
     const isToBeMended = repair && found.problems.length > 0;
     if (isToBeMended && refusal) throw refusal;
-    const mended = isToBeMended ? mend(session, stored) : undefined;
+    const mended = isToBeMended
+      ? mend(session, stored, progressOf(output, `repairing ${session.diskPath}`))
+      : undefined;
     const now = mended?.summary ?? found;
     const sound = now.problems.length === 0;
     if (json) {
@@ -84,14 +87,18 @@ export function classicSummaryOf({ problems, files, totalSectors, freeSectors }:
   return { problems, files: files.length, directories: 1, totalSectors, freeSectors };
 }
 
-function summaryOf(image: DiskImage): Summary {
-  const { problems, files, directories, totalSectors, freeSectors } = checkImage(image);
+function summaryOf(image: DiskImage, progress: Progress): Summary {
+  const { problems, files, directories, totalSectors, freeSectors } = checkImage(image, progress);
   return { problems, files, directories, totalSectors, freeSectors };
 }
 
-function mend(session: Session, stored: Restored): { summary: Summary; notes: string[]; original: string | undefined } {
+function mend(
+  session: Session,
+  stored: Restored,
+  progress: Progress,
+): { summary: Summary; notes: string[]; original: string | undefined } {
   const { image, notes } = repairImage(stored.image, session.bootOptions());
-  const summary = summaryOf(image);
+  const summary = summaryOf(image, progress);
   if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
   const original = session.replaceKeeping(image, "damaged");
   return { summary, notes: [...stored.remedies, ...stored.doubts, ...notes], original };

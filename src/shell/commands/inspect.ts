@@ -1,14 +1,13 @@
-import { ROOT_BLOCK } from "../../fs/layout.ts";
-import { parsePath } from "../../fs/paths/path.ts";
 import { decodeLatin1, toHex } from "../../hal/bytes.ts";
 import { ImageError } from "../../hal/image.ts";
 import { contentsOrReason, type DiskContents, sectorCountOf } from "../../offline/inspect/disk-contents.ts";
-import { headerSectorOf, type Inspection, inspectSector } from "../../offline/inspect/inspection.ts";
+import { type Inspection, inspectSector } from "../../offline/inspect/inspection.ts";
+import { lookUp } from "../../offline/inspect/look-up.ts";
 import { FsError } from "../../storage/errors.ts";
-import { sectorOfBlock } from "../../storage/geometry.ts";
 import { defineCommand } from "../command.ts";
 import { Failure, UsageError } from "../errors.ts";
 import { columns, printable } from "../io/output.ts";
+import { progressOf } from "../io/progress.ts";
 import { JSON_OPTION, optional, wholeNumber } from "../syntax/options.ts";
 
 const BYTES_PER_LINE = 16;
@@ -25,10 +24,10 @@ export const inspect = defineCommand({
     if ((path === undefined) === (options.sector === undefined)) {
       throw new UsageError("inspect: give either a path or --sector N");
     }
-    const isRelative = session.isMounted && path?.startsWith("/") === false;
-    const start = isRelative ? session.mount("read").fileSystem.hostDirectory : ROOT_BLOCK;
+    const isRelative = session.isMounted && !session.classicImage && path?.startsWith("/") === false;
+    const start = isRelative ? session.mount("read").fileSystem.hostDirectory : undefined;
     const image = session.snapshot();
-    const contents = contentsOrReason(image);
+    const contents = contentsOrReason(image, progressOf(output, `reading ${session.diskPath}`));
     const sector = options.sector ?? headerOf(contents, start, path ?? "/");
     const count = sectorCountOf(image);
     if (sector >= count) throw new Failure(`${session.diskPath}: has sectors 0 to ${count - 1}, and no ${sector}`);
@@ -39,25 +38,10 @@ export const inspect = defineCommand({
   },
 });
 
-/** `start` is a directory's block. The kernel is not asked, as it would spend ticks and stop at the first damage. */
-function headerOf(contents: DiskContents | string, start: number, path: string): number {
+function headerOf(contents: DiskContents | string, start: number | undefined, path: string): number {
   if (typeof contents === "string") throw new ImageError(contents);
-  const { layout, sectors } = contents;
-  const directory = layout && start !== ROOT_BLOCK ? sectors[sectorOfBlock(start, layout)]?.path : "/";
-  const headers = new Map(sectors.filter(({ role }) => role.endsWith("header")).map((use) => [use.path, use.role]));
   try {
-    if (directory === undefined) throw new FsError("ENOENT");
-    const { directories, name, mustBeDirectory } = parsePath(path);
-    let place = directory === "/" ? "" : directory;
-    for (const step of [...directories, name, ...(mustBeDirectory ? ["."] : [])]) {
-      const type = place === "" ? "directory header" : headers.get(place);
-      if (type !== "directory header") throw new FsError(type ? "ENOTDIR" : "ENOENT");
-      if (step === "..") place = place.slice(0, Math.max(0, place.lastIndexOf("/")));
-      else if (step !== "." && step !== "") place += `/${step}`;
-    }
-    const sector = headerSectorOf(contents, place || "/");
-    if (sector === undefined) throw new FsError("ENOENT");
-    return sector;
+    return lookUp(contents, start, path);
   } catch (error) {
     throw error instanceof FsError ? error.about(path) : error;
   }
