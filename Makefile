@@ -10,6 +10,7 @@ LAST_CODE := dist/code-flags
 
 # Directories are listed too, so that removing a file also rebuilds.
 SOURCES := $(shell find src) docs/exercises.md docs/own-code.md $(wildcard programs/*.noff programs/*/*.noff)
+SOURCES += assignment/handout.md $(shell find assignment/starter)
 
 # Left to itself, a compiled binary obeys the bunfig.toml and .env of whatever directory it is run in. The small heap
 # of --smol is reused sooner, which spares a short run many page faults.

@@ -42,6 +42,14 @@ export function bundleLibrary(): Files {
   return Object.fromEntries(Object.entries(files).filter(([path]) => needed.has(path)));
 }
 
+/** The assignment's handout and starter, as they are. The solution is not for the binary. */
+export function bundleAssignment(): Files {
+  const paths = ["handout.md", ...filesIn(join(PROJECT, "assignment"), "starter/*.ts")];
+  return Object.fromEntries(
+    paths.map((path) => [basename(path), readFileSync(join(PROJECT, "assignment", path), "utf8")]),
+  );
+}
+
 /** Returns what the bundler wrote, and the folders of the packages that went into it. */
 export function bundle(args: readonly string[]): { readonly files: Files; readonly packages: readonly string[] } {
   const scratch = mkdtempSync(join(tmpdir(), "nachos-bundle-"));

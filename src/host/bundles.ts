@@ -2,9 +2,9 @@
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { bundleForBrowsers, bundleLibrary, type Files } from "./bundler.ts";
+import { bundleAssignment, bundleForBrowsers, bundleLibrary, type Files } from "./bundler.ts";
 
-export const BUNDLERS = { browser: bundleForBrowsers, library: bundleLibrary };
+export const BUNDLERS = { browser: bundleForBrowsers, library: bundleLibrary, assignment: bundleAssignment };
 
 /** Relative to dist/. */
 export function embeddedPath(name: string): string {
@@ -29,6 +29,10 @@ export function browserBundle(name: string): BrowserBundle {
 /** They start at `index.d.ts`. */
 export function libraryDeclarations(): Files {
   return Object.fromEntries(Object.entries(bundled("library")).filter(([path]) => path.endsWith(".d.ts")));
+}
+
+export function assignmentFiles(): Files {
+  return bundled("assignment");
 }
 
 function bundled(name: keyof typeof BUNDLERS): Files {

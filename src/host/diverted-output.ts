@@ -26,6 +26,17 @@ export function withOutputDiverted<T>(code: () => T): T {
   }
 }
 
+/** For the command's own result, when that is written in the middle of the diverted code. */
+export function withOutputRestored(code: () => void): void {
+  if (!isDiverted) return void code();
+  descriptors?.restore();
+  try {
+    code();
+  } finally {
+    descriptors?.divert();
+  }
+}
+
 function openDescriptors(): Descriptors {
   const { dup, dup2 } = dlopen(LIBC, {
     dup: { args: ["int"], returns: "int" },

@@ -1,9 +1,10 @@
 import { expect, test } from "bun:test";
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { forgottenYieldsIn } from "../../src/cli/filesystem/forgotten-yields.ts";
 import { sourcesOf } from "../../src/cli/filesystem/submission.ts";
 import { inScratchDirectory, isRefused, nachos, succeeds, writeHostTree } from "./support.ts";
+import { binary, output } from "./user-code/support.ts";
 
 inScratchDirectory({ withDisk: false });
 
@@ -135,4 +136,46 @@ test("the search for a forgotten yield* finds each form of the slip, and nothing
     "a.ts:4",
     "a.ts:5",
   ]);
+});
+
+test("bench measures what a file system can run, and says why it leaves out the rest", async () => {
+  startFrom("solution");
+  const { code, stdout, stderr } = await nachos(`bench ${MINE} --workload create-50,aged,matmult --jobs 1 --json`);
+  expect(JSON.parse(stdout)).toMatchObject([{ workload: "create-50", configuration: "filesys.ts", ticks: 113_020 }]);
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/has no usage; left out aged\n.*left out matmult\n$/)]);
+  await isRefused(`bench ${MINE} --cache 8`, 2, "--cache is an option of this project's own file system");
+});
+
+test("bench reports wrong bytes and exceptions as failures, and still measures the other workloads", async () => {
+  startFrom("solution");
+  const place = edit(
+    "filesys.ts",
+    "*mkdir(path: string): Op {",
+    '*mkdir(path: string): Op { throw new Error("later");',
+  );
+  edit("file.ts", "result.set(bytes.subarray(offset, offset + size), at);", "if (index !== 700) $&");
+  const { code, stdout, stderr } = await nachos(`bench ${MINE} --workload cat,create-50,create-sync --jobs 1 --json`);
+  expect(JSON.parse(stdout).map(({ workload }) => workload)).toEqual(["create-sync"]);
+  expect(stderr).toContain("what was read is not what was written (EIO) (while running cat");
+  expect(stderr).toContain(`${place}: later`);
+  expect(code).toBe(1);
+});
+
+test("init --assignment writes the handout and the starter, which an editor can check with nothing installed", async () => {
+  await succeeds("init . --assignment");
+  const starter = readdirSync(join(ASSIGNMENT, "starter"));
+  expect(readdirSync(".").sort()).toEqual([...starter, "handout.md", "nachos-types", "tsconfig.json"].sort());
+  expect(readFileSync("nachos-types/lab/course/interface.d.ts", "utf8")).toContain("Blocks the calling thread");
+  edit("synchdisk.ts", "this.device.sectors", "this.device.sector");
+  const tsc = join(ASSIGNMENT, "../node_modules/.bin/tsc");
+  const errors = Bun.spawnSync([process.execPath, tsc, "-p", "."], { cwd: process.cwd() }).stdout.toString();
+  expect(errors).toMatch(/^synchdisk.ts.*'sector' does not exist on type 'MachineDisk'.*\n$/);
+});
+
+test("the binary carries the starter, and keeps what a student prints out of a file's bytes", async () => {
+  await output("init . --assignment");
+  writeFileSync("small", "hello\n");
+  edit("filesys.ts", "const header = yield* FileHeader.fetchFrom(this.disk, directory", 'console.log("opening"); $&');
+  const { stdout, stderr } = await binary(`${MINE} -f -cp small small -p small -l`);
+  expect([beforeHalt(stdout), stderr]).toEqual(["hello\nsmall\n", "opening\nopening\n"]);
 });

@@ -6,6 +6,7 @@
 import { debugChannels } from "../../hal/debug.ts";
 import { PowerFailure, type TraceEntry } from "../../hal/disk.ts";
 import { DiskImage, ImageError } from "../../hal/image.ts";
+import { withOutputRestored } from "../../host/diverted-output.ts";
 import { type HostContents, readHostFile } from "../../host/host-files.ts";
 import { TRACE } from "../../host/trace-file.ts";
 import { originOf, placeTestFor } from "../../kernel/image-origin.ts";
@@ -68,7 +69,12 @@ export async function runOnSubmission(
 
   function runMachine(): Statistics {
     const kernel = new CourseKernel(submission, image, { format, seed, crashAfter, realism, debug, trace });
-    kernel.run(runSteps({ kernel, fileSystem: kernel.fileSystem, output, hostFile }));
+    // What the student's code prints goes to standard error, but what the flags print must not.
+    const result: StudentContext["output"] = {
+      write: (data) => withOutputRestored(() => output.write(data)),
+      lines: (lines) => withOutputRestored(() => output.lines(lines)),
+    };
+    kernel.run(runSteps({ kernel, fileSystem: kernel.fileSystem, output: result, hostFile }));
     return kernel.halt();
   }
 

@@ -14,7 +14,7 @@ import { VERSION_LINE } from "../version.ts";
 export interface StudentContext {
   readonly kernel: CourseKernel;
   readonly fileSystem: FileCalls;
-  readonly output: Output;
+  readonly output: Pick<Output, "write" | "lines">;
   /** Returns a file that -cp names, or throws why it could not be read. */
   hostFile(path: string): HostContents;
 }
@@ -46,10 +46,10 @@ export const STUDENT_FLAGS: Readonly<Record<string, StudentFlag>> = {
   "-cd": ({ fileSystem }, path) => fileSystem.chdir(path),
   *"-t"({ kernel, fileSystem, output }): Op {
     output.write(`Starting file system performance test:\n${nachosStatistics(kernel.statistics())}`);
-    yield* performanceTest(fileSystem, classicTest(), (line) => output.line(line));
+    yield* performanceTest(fileSystem, classicTest(), (line) => output.lines([line]));
     output.write(nachosStatistics(kernel.statistics()));
   },
-  "-z": ({ output }) => void output.line(VERSION_LINE),
+  "-z": ({ output }) => void output.lines([VERSION_LINE]),
 };
 
 /** Without the lines on the cache and the log, which only the student's code knows of. */

@@ -52,8 +52,9 @@ export function tableOf(rows: readonly Row[]): string[] {
     ["Worst", ({ worstRatio }) => worstRatio?.toFixed(2)],
     ["Reads", ({ reads }) => grouped(reads)],
     ["Writes", ({ writes }) => grouped(writes)],
-    ["Hits", ({ hitRate }) => `${(100 * hitRate).toFixed(1)}%`],
-    ["Peak", ({ peakSectors }) => grouped(peakSectors)],
+    // The cache of a student's file system cannot be seen.
+    ["Hits", ({ hitRate, peakSectors }) => (peakSectors === 0 ? "-" : `${(100 * hitRate).toFixed(1)}%`)],
+    ["Peak", ({ peakSectors }) => (peakSectors === 0 ? "-" : grouped(peakSectors))],
     ["Faults", ({ pageFaults }) => (pages ? grouped(pageFaults) : undefined)],
     [`${ratioHeading}, log scale`, (row) => barOf(ratioOf(row), worst)],
   ];

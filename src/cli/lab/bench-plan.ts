@@ -25,6 +25,7 @@ export type Selection = { readonly [Key in (typeof SWEPT)[number]]: readonly Cho
   readonly workload: string | undefined;
   readonly config: string | undefined;
   readonly policy: string | undefined;
+  readonly filesystem?: string | undefined;
   readonly seed: readonly number[];
 };
 
@@ -32,6 +33,8 @@ export type Selection = { readonly [Key in (typeof SWEPT)[number]]: readonly Cho
 interface Variant {
   readonly name: string;
   readonly choices?: Choices;
+  /** The student's file system of this name runs, in place of the kernel. */
+  readonly isSubmission?: boolean;
 }
 
 export interface Run {
@@ -81,6 +84,11 @@ function chosenVariants(
   const files = selection.policy === undefined ? [] : pathsIn(selection.policy);
   const config = selection.config ?? (files.length > 0 ? ALL_ON.name : undefined);
   const wanted = config === undefined ? [] : validated("--config", listOf(oneOf(names)), config);
+
+  if (selection.filesystem !== undefined) {
+    const submissions = pathsIn(selection.filesystem).map((name) => ({ name, choices: switches, isSubmission: true }));
+    return [...submissions, ...wanted.map((name) => ({ name }))];
+  }
 
   let grid = [switches];
   for (const key of SWEPT) {

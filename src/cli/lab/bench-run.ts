@@ -7,7 +7,7 @@ import { hostPathIn } from "../../host/host-paths.ts";
 import { OutputFile } from "../../host/output-file.ts";
 import type { OutputKind } from "../../host/user-files.ts";
 import { WORKLOADS } from "../../lab/bench/bench.ts";
-import { UsageError } from "../../shell/errors.ts";
+import { Failure, UsageError } from "../../shell/errors.ts";
 import { columns } from "../../shell/io/output.ts";
 import type { HostContext } from "../host-command.ts";
 import { readBaseline, summaryOf } from "./bench-compare.ts";
@@ -40,7 +40,11 @@ export async function runBench(context: HostContext, options: BenchOptions): Pro
   if (options.list) return output.lines(listing());
 
   const troubles = new Troubles();
-  const groups = await planOf(options, givenSwitches(settings).choices, ({ message }) => troubles.addFailure(message));
+  const { filesystem } = settings;
+  if (filesystem !== undefined) (await import("../filesystem/bench.ts")).checkBench(context, filesystem, options);
+  const groups = await planOf({ ...options, filesystem }, givenSwitches(settings).choices, ({ message }) =>
+    troubles.addFailure(message),
+  );
   const runs = groups.flat();
   const hasOwnWorkload = runs.some(({ workload }) => typeof workload !== "string");
   noteIdleOptions(context, "bench", "--disk");
@@ -78,7 +82,11 @@ export async function runBench(context: HostContext, options: BenchOptions): Pro
     output.progress(`${done} of ${runs.length}: ${workloadNameOf(run)}, ${run.variant.name}`);
   }
   // With no row at all, the earlier results stay.
-  if (rows.length === 0) troubles.throwFailures();
+  if (rows.length === 0) {
+    for (const warning of troubles.warnings()) output.error(warning);
+    troubles.throwFailures();
+    throw new Failure("bench: no workload could be run");
+  }
   if (options.compare !== undefined) show([summaryOf(rows, options.compare)]);
   if (json) output.json(rows);
   if (csv) output.write(csvOf(rows));

@@ -17,7 +17,8 @@ import { bootOptionsOf } from "./switches.ts";
 /** A run that fails is a result too, so that the other runs go on. */
 export type RunResult =
   | { readonly measurement: Measurement<number | null>; readonly idlePolicies: readonly PolicyOption[] }
-  | { readonly failure: string; readonly isPolicys: boolean };
+  | { readonly failure: string; readonly isPolicys: boolean }
+  | { readonly leftOut: string };
 
 /** The setup is the user's disk, if there is one. */
 export const BENCH_TASK: Task<Uint8Array | undefined, Run, RunResult> = {
@@ -26,9 +27,14 @@ export const BENCH_TASK: Task<Uint8Array | undefined, Run, RunResult> = {
 };
 
 async function resultOf(
-  { workload, variant: { name, choices }, seed }: Run,
+  { workload, variant: { name, choices, isSubmission }, seed }: Run,
   image: DiskImage | undefined,
 ): Promise<RunResult> {
+  if (isSubmission) {
+    const { measureSubmission } = await import("../filesystem/bench.ts");
+    const work = typeof workload === "string" ? named(WORKLOADS, workload) : workload;
+    return measureSubmission(work, { path: name, seed, realism: choices?.realism });
+  }
   const boots: BootOptions[] = [];
   const configuration = choices
     ? customised(name, () => notedIn(boots, bootOptionsOf(choices)))

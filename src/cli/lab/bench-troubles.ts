@@ -14,6 +14,8 @@ export class Troubles {
   private readonly failures = new Map<string, { readonly first: string; more: number }>();
   /** By policy file and workload, the file's policies that no run has called. */
   private readonly idle = new Map<string, Map<string, readonly PolicyOption[]>>();
+  /** By the reason, the workloads that ask for more than a student's file system has. */
+  private readonly leftOut = new Map<string, Set<string>>();
 
   addFailure(message: string, culprit: string = message): void {
     const known = this.failures.get(culprit);
@@ -23,7 +25,10 @@ export class Troubles {
 
   add(run: Run, result: RunResult): void {
     const [workload, file] = [workloadNameOf(run), run.variant.choices?.policy];
-    if ("failure" in result) {
+    if ("leftOut" in result) {
+      const reason = `${run.variant.name}: ${result.leftOut}`;
+      this.leftOut.set(reason, (this.leftOut.get(reason) ?? new Set<string>()).add(workload));
+    } else if ("failure" in result) {
       const culprit = result.isPolicys ? `policy ${file}` : `workload ${workload}`;
       this.addFailure(`${result.failure} (while running ${workload} under ${run.variant.name})`, culprit);
     } else if (file !== undefined) {
@@ -40,6 +45,7 @@ export class Troubles {
   }
 
   *warnings(): Iterable<string> {
+    for (const [reason, workloads] of this.leftOut) yield `${reason}; left out ${[...workloads].join(", ")}`;
     for (const [file, byWorkload] of this.idle) {
       for (const option of new Set([...byWorkload.values()].flat())) {
         const workloads = [...byWorkload].flatMap(([workload, options]) =>

@@ -23,7 +23,7 @@ export function blamed(error: unknown, path: string): Failure {
   if (error instanceof AggregateError && error.errors[0] instanceof BuildMessage) return blamed(error.errors[0], path);
   const [place = path, ...callers] = placesOf(error, path);
   const trail = callers.length > 0 ? ` (called from ${callers.slice(0, MOST_CALLERS).join(", ")})` : "";
-  return new Failure(`${place}: ${describe(error)}${trail}`);
+  return new Failure(`${place}: ${describe(error)}${trail}`, { cause: error });
 }
 
 /** Each "file:line" of the user's that led to the error, innermost first. */

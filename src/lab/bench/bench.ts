@@ -17,7 +17,7 @@ import { type OwnWorkload, type Shaping, startingImage } from "./own-workload.ts
 import { PROGRAM_WORKLOADS } from "./program-workloads.ts";
 import { SYNC_WORKLOADS } from "./sync-workloads.ts";
 import { TREE_WORKLOADS } from "./tree-workloads.ts";
-import type { Workload } from "./workload.ts";
+import type { Job, Workload } from "./workload.ts";
 
 export const WORKLOADS: readonly Workload[] = [
   ...FILE_WORKLOADS,
@@ -105,7 +105,10 @@ function measureCase(
   if (job.verify) verifying.run(job.verify(verifying));
   checkDisk(image, workload.name, configuration);
 
-  const measurement = measurementOf(workload.name, configuration, seed, statistics);
+  return withFloor(measurementOf(workload.name, configuration, seed, statistics), job, statistics);
+}
+
+export function withFloor(measurement: Measurement<null>, job: Job, statistics: Statistics): Measurement {
   const floor = job.floor(statistics);
   return {
     ...measurement,
@@ -130,9 +133,9 @@ function checkDisk(image: DiskImage, workload: string, { name }: Configuration):
   if (damage) throw new FsError("EIO", `${workload} under ${name} left a bad disk: ${describeProblem(damage)}`);
 }
 
-function measurementOf(
+export function measurementOf(
   workload: string,
-  configuration: Configuration,
+  configuration: Pick<Configuration, "name">,
   seed: number,
   { ticks, disk, cache, pageFaults }: Statistics,
 ): Measurement<null> {

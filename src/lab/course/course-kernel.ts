@@ -4,7 +4,6 @@ import { describe } from "../../hal/describe.ts";
 import { SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { Machine as Hardware, type MachineOptions } from "../../hal/machine.ts";
-import type { CallWatcher } from "../../kernel/checked/blocking-call.ts";
 import { PolicyGuard } from "../../kernel/policy-guard.ts";
 import type { Statistics } from "../../kernel/statistics.ts";
 import { firstComeFirstServed, type WaitingRequest } from "../../storage/disk-policy.ts";
@@ -25,8 +24,6 @@ export interface CourseOptions extends MachineOptions {
   readonly format?: boolean | undefined;
   /** Stops the machine with an error once this many ticks have passed. */
   readonly tickLimit?: number | undefined;
-  /** @internal Is told of each blocking call that the submission makes on its machine, and of whether it is run. */
-  readonly watcher?: CallWatcher | undefined;
 }
 
 export class CourseKernel implements BootedSystem {
@@ -58,7 +55,7 @@ export class CourseKernel implements BootedSystem {
     this.watchdog = new Watchdog(this.machine);
     if (options.tickLimit !== undefined) this.limitTicks(options.tickLimit);
 
-    const call = machineCallsOf(this.scheduler, options.watcher);
+    const call = machineCallsOf(this.scheduler);
     const machine = studentMachine(this.scheduler, this.queue, image.tracks * SECTORS_PER_TRACK, call);
     const module = new StudentObject(this.scheduler, this.watchdog, submission, "the module");
     if (options.format) this.run(module.call("format", [machine]));
