@@ -30,18 +30,20 @@ describe("the playground's machine", () => {
     "fill b/notes 9000",
     "mv b/notes .",
     'together "read notes" "fill x 300"',
-    "-t",
+    "fill big 20000",
+    "cat big",
   ];
 
   test("has the command line's ticks and disk, whatever is looked at or completed on the way", async () => {
     const { playground, type, saved } = openPlayground();
-    for (const line of LINES) {
+    const lines = [...LINES, "-t"];
+    for (const line of lines) {
       await type(line);
       playground.complete("cat n");
     }
     expect([playground.prompt, playground.complete("cat n")]).toEqual(["nachos:/a> ", [["notes "], "n"]]);
     await playground.download();
-    expect(playground.bench.computer.statistics.ticks.total).toBe(await ticksOfScript(LINES));
+    expect(playground.bench.computer.statistics.ticks.total).toBe(await ticksOfScript(lines));
     expect(saved.get("DISK")).toEqual(diskImage().bytes);
   });
 
@@ -102,7 +104,7 @@ describe("the playground's machine", () => {
 
   test("a retry that is stopped leaves the machine as it was", async () => {
     const { playground, type } = openPlayground();
-    await type("mkdir d", "-t");
+    await type("mkdir d", "ls");
     const { computer } = playground.bench;
     playground.onChange = () => playground.activity === "retrying" && queueMicrotask(() => playground.stop());
     await playground.change({ cache: 8 });
@@ -124,7 +126,6 @@ describe("the playground's disks", () => {
     ["text", text("not a disk"), "text: not a Nachos disk image"],
     ["short", formattedImage().bytes.subarray(0, 5000), "short: the image is truncated"],
     ["blank", DiskImage.blank().bytes, "blank: the disk is not formatted"],
-    ["huge", new Uint8Array(2_000_000), "huge: it has 2,000,000 bytes"],
   ])("a file that is %s is refused, and the work stays", async (name, bytes, message) => {
     const { playground, type } = openPlayground();
     await type("mkdir mine");
@@ -132,6 +133,12 @@ describe("the playground's disks", () => {
     await playground.openDisk(fileOf(name, bytes));
     expect(playground.notice).toEqual({ kind: "error", text: expect.stringContaining(message) });
     expect(playground.bench.computer === computer).toBe(true);
+  });
+
+  test("a file that no disk could hold is not even read", async () => {
+    const { playground } = openPlayground();
+    await playground.openDisk({ name: "huge", size: 2e9 });
+    expect(playground.notice.text).toStartWith("huge: it has 2,000,000,000 bytes");
   });
 
   test("a classic disk is read, refuses changes, and can be upgraded", async () => {

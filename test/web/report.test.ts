@@ -7,6 +7,7 @@ import { pageOf } from "../../src/web/page.ts";
 import { diskDataOf } from "../../src/web/report/report-data.ts";
 import { sampleDisk } from "../../src/web/report/sample-disk.ts";
 import { hostTree, inScratchDirectory, isRefused, nachos, succeeds } from "../cli/support.ts";
+import { runBinary } from "../support/binary.ts";
 import { classicImage } from "../support/classic.ts";
 import { randomBytes } from "../support/kernel.ts";
 
@@ -46,25 +47,25 @@ describe("the disk's contents", () => {
 describe("nachos report", () => {
   inScratchDirectory();
 
-  test("writes report.html from a sample, with progress on a terminal, and ignores the default disk", async () => {
+  test("writes report.html from a sample, and ignores the default disk", async () => {
     writeFileSync("DISK", "not an image");
     writeFileSync("report.html", "an older report");
-    const { code, stdout, stderr } = await nachos("report", { isTerminal: true });
+    const { code, stdout } = await runBinary(["report"], { cwd: process.cwd() });
     expect({ code, stdout }).toEqual({ code: 0, stdout: "Wrote report.html; open it in a browser.\n" });
-    expect(stderr).toMatch(/1 of \d+: /);
     const page = readFileSync("report.html", "utf8");
     expect(page).toContain("/home/thesis.tex");
     expect(page).toMatch(/Chart\.js Contributors\s+Permission is hereby granted/);
   });
 
-  test("shows the user's image and trace, and changes neither", async () => {
+  test("shows the user's image and trace, with progress on a terminal, and changes neither", async () => {
     await succeeds("touch my-own-file --trace trace.csv");
     writeFileSync(
       "trace.csv",
       Buffer.from(`\ufeff${readFileSync("trace.csv", "utf8")}`.replaceAll("\n", "\r\n"), "utf16le"),
     );
     const before = hostTree(".");
-    await succeeds("report mine.html --disk DISK --trace trace.csv");
+    const line = "report mine.html --disk DISK --trace trace.csv --workload create-50";
+    expect((await nachos(line, { isTerminal: true })).stderr).toMatch(/1 of \d+: /);
     const { "mine.html": page, ...others } = hostTree(".");
     expect(others).toEqual(before);
     expect(page).toContain("/my-own-file");

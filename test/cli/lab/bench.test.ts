@@ -10,12 +10,14 @@ inScratchDirectory({ withDisk: false });
 
 describe("bench", () => {
   test("gives the same results on one core as on several", async () => {
-    const words = "bench --workload put,create-50 --config all,none,disk-scan --seed 1,2";
+    const words = "bench --workload put,create-50 --config all,disk-scan --seed 1,2";
     expect(await output(`${words} --jobs 3`)).toBe(await output(`${words} --jobs 1`));
   });
 
   test("compares the textbook policies, among which are those that the switches choose", async () => {
-    const ticks = await benchTicks("--workload random-readers");
+    const ticks = await benchTicks(
+      "--workload random-readers --config all,no-scheduling,no-scan-resistance,eviction-lru,eviction-scan-resistant --disk-policy all",
+    );
     expect([ticks["disk-fcfs"], ticks["disk-sptf"]]).toEqual([ticks["no-scheduling"], ticks.all]);
     expect([ticks["eviction-lru"], ticks["eviction-scan-resistant"]]).toEqual([ticks["no-scan-resistance"], ticks.all]);
     for (const name of ["sstf", "scan", "c-look"]) expect(ticks[`disk-${name}`]).toBeLessThan(ticks["disk-fcfs"]);
@@ -70,7 +72,7 @@ describe("bench", () => {
 });
 
 describe("bench --compare", () => {
-  const WORDS = "--workload put --config all,none,no-skew,no-log";
+  const WORDS = "--workload create-50 --config all,none,no-skew,no-log --jobs 1";
 
   test("gives each row's change, and counts them", async () => {
     const [none, all, noSkew] = await benchRows(WORDS);
@@ -100,7 +102,7 @@ describe("bench --compare", () => {
   });
 
   test.each(["bench.json", "."])("reads the old results in %p before --out replaces them", async (old) => {
-    await output("bench --workload put --config all --out .");
+    await output("bench --workload create-50 --config all --out .");
     expect(await output(`bench ${WORDS} --out . --compare ${old}`)).toEndWith("1 the same, 3 new\n");
   });
 

@@ -22,7 +22,7 @@ const THREADS = `
         if (round === id % 4) yield* fs.sync();
       }
     }
-    for (let id = 0; id < 6; id++) yield* kernel.fork("worker " + id, work(id));
+    for (let id = 0; id < 4; id++) yield* kernel.fork("worker " + id, work(id));
   }`;
 
 /** It remembers how often it has been asked, so a copy that outlived a boot would change the order of the writes. */

@@ -19,7 +19,7 @@ test("the command that init suggests works, and so does each policy that it writ
   expect(await output(/nachos (bench .*)/.exec(text)[1])).toMatch(/^all .*\npolicy.ts /m);
 
   writeFileSync("policy.ts", readFileSync("policy.ts", "utf8").replace(/^const /gm, "export const "));
-  const { code, stderr } = await binary("bench --workload workload.ts,matmult --policy policy.ts --frames 16 --jobs 1");
+  const { code, stderr } = await binary("bench --workload workload.ts,matmult --policy policy.ts --frames 24 --jobs 1");
   // Each is called by one of the two.
   expect([code, stderr]).toEqual([0, expect.not.stringContaining("never called, ")]);
 });

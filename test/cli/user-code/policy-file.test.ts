@@ -87,7 +87,7 @@ describe("--policy in other commands", () => {
     expect(await refusal(`${command} --disk-policy p.ts`, 2)).toContain("your own file goes to --policy");
   });
 
-  test.each(["bench --workload put --jobs 1", "-t", "report --workload put"])(
+  test.each(["bench --workload put --jobs 1", "-t", "report --workload create-50"])(
     "%s warns of one that was never called",
     async (command) => {
       writeHostTree({ "p.ts": "export const placementPolicy = (runs) => runs[0].start, replacementPolicy = () => 0;" });

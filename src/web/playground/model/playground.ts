@@ -1,25 +1,23 @@
 // The state of the page, and all that a user can do to it. It knows nothing of the DOM: the panels draw it anew at
 // each change. One activity has the machine at a time, and lines that are typed meanwhile wait their turn.
 
-import { MAX_FILE_SIZE, MAX_TRACKS } from "../../../fs/layout.ts";
-import { SECTORS_PER_TRACK } from "../../../hal/disk-timing.ts";
-import { DiskImage, ImageError, offsetOfSector } from "../../../hal/image.ts";
+import { DiskImage, ImageError } from "../../../hal/image.ts";
 import { changesBetween, findingsOf } from "../../../lab/observe/power-cut.ts";
 import { contentsOf, contentsOrReason } from "../../../offline/inspect/disk-contents.ts";
 import { printable } from "../../../shell/io/output.ts";
 import { typed } from "../../../shell/syntax/words.ts";
 import { FsError } from "../../../storage/errors.ts";
-import { grouped } from "../../drawing/text.ts";
 import type { Lesson, Tab } from "../lessons/lesson.ts";
 import { type LessonPlace, Tutor } from "../lessons/tutor.ts";
 import { emptyDisk } from "./commands.ts";
 import type { Computer, Disk, Screen, Turn } from "./computer.ts";
+import { bytesOf, type HostFile } from "./host-file.ts";
+import { Keyboard } from "./keyboard.ts";
 import { breathe, LiveOperator, type Typed } from "./operator.ts";
 import { describeSettings, type Settings, USUAL_SETTINGS } from "./settings.ts";
 import { type KeptDisk, MOST_SET_ASIDE, Shelf } from "./shelf.ts";
 import { Workbench } from "./workbench.ts";
 
-const LARGEST_IMAGE = offsetOfSector(MAX_TRACKS * SECTORS_PER_TRACK);
 /** How often the panels follow a long command. */
 const REFRESH_MS = 250;
 
@@ -29,13 +27,6 @@ export interface Console extends Screen {
   /** A line from the page, and not from the machine. */
   remark(text: string): void;
   clear(): void;
-}
-
-/** As a browser's File has it. */
-interface HostFile {
-  readonly name: string;
-  readonly size: number;
-  arrayBuffer(): Promise<ArrayBuffer>;
 }
 
 interface Notice {
@@ -61,8 +52,7 @@ export class Playground {
   /** The student has run commands on a lesson's disk, which is not kept unless it is set aside. */
   private hasWorkInLesson = false;
   private files: Turn["files"] = new Map();
-  private readonly typedAhead: Typed[] = [];
-  private reader: ((line: Typed) => void) | undefined;
+  private readonly keyboard = new Keyboard();
   private queue: Promise<void> = Promise.resolve();
   private refreshedAt = 0;
 
@@ -111,10 +101,10 @@ export class Playground {
 
   /** A line for the command that is waiting for one, or else for the shell. */
   type(line: Typed): Promise<void> {
-    if (this.reader) this.reader(line);
-    else this.typedAhead.push(line);
+    if (this.keyboard.isAwaited) this.activity = "running";
+    this.keyboard.type(line);
     return this.enqueue(async () => {
-      const next = this.typedAhead.shift();
+      const next = this.keyboard.take();
       if (next !== undefined) await this.runUsersLine(next);
     });
   }
@@ -127,7 +117,7 @@ export class Playground {
   }
 
   stop(): void {
-    this.typedAhead.length = 0;
+    this.keyboard.dropTyped();
     if (this.isTeaching) return;
     if (this.activity) this.bench.stop();
     if (this.activity === "reading") this.activity = "running";
@@ -160,7 +150,7 @@ export class Playground {
 
   openDisk(file: HostFile): Promise<void> {
     return this.inTurn(async () => {
-      const image = new DiskImage(await bytesOf(file, LARGEST_IMAGE, "disk image"));
+      const image = new DiskImage(await bytesOf(file));
       contentsOf(image);
       await this.changeDisk(() => ({ name: file.name, image }));
     }, file.name);
@@ -176,7 +166,7 @@ export class Playground {
   addFile(file: HostFile): Promise<void> {
     return this.inTurn(async () => {
       const name = file.name === "-" ? "./-" : file.name;
-      this.files = new Map([...this.files, [name, await bytesOf(file, MAX_FILE_SIZE, "file")]]);
+      this.files = new Map([...this.files, [name, await bytesOf(file)]]);
       await this.runUsersLine(`put ${name.startsWith("-") ? "-- " : ""}${typed(name, undefined)}`);
     }, file.name);
   }
@@ -259,29 +249,21 @@ export class Playground {
     );
     this.activity = "running";
     await bench.run({ line, files: this.files, tape: operator.tape }, operator, this.console);
-    this.reader = undefined;
+    this.keyboard.dropReader();
     if (bench.computer !== computer) this.setAside(disk, `before "${line}"`, `"${line}" made a new disk.`);
     await breathe();
   }
 
   private async readLine(): Promise<Typed> {
-    let line = this.typedAhead[0];
-    if (this.typedAhead.splice(0, 1).length === 0) {
-      line = await new Promise<Typed>((resolve) => {
-        this.reader = (answer) => {
-          [this.reader, this.activity] = [undefined, "running"];
-          resolve(answer);
-        };
-        // A thread of the machine asks, so the page looks only once the machine has come to rest.
-        queueMicrotask(() => this.reader && this.follow("reading"));
-      });
-    }
+    // A thread of the machine asks, so the page looks only once the machine has come to rest.
+    queueMicrotask(() => this.keyboard.isAwaited && this.follow("reading"));
+    const line = await this.keyboard.read();
     if (line !== undefined) this.console.echo("", line);
     return line;
   }
 
   private follow(activity: "running" | "reading"): void {
-    this.activity = this.reader ? "reading" : activity;
+    this.activity = this.keyboard.isAwaited ? "reading" : activity;
     this.refreshedAt = performance.now();
     this.bench.refresh();
     this.onChange();
@@ -350,10 +332,4 @@ export class Playground {
 
 function promptOf({ place }: Computer): string {
   return `nachos:${printable(place)}> `;
-}
-
-async function bytesOf(file: HostFile, most: number, what: string): Promise<Uint8Array> {
-  if (file.size > most)
-    throw new ImageError(`it has ${grouped(file.size)} bytes, and a ${what} has at most ${grouped(most)}`);
-  return new Uint8Array(await file.arrayBuffer());
 }
