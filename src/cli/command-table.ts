@@ -8,6 +8,7 @@ import { shellWith } from "./commands/shell.ts";
 import { upgrade } from "./commands/upgrade.ts";
 import { get } from "./copying/get.ts";
 import { put } from "./copying/put.ts";
+import { grade } from "./grade/grade.ts";
 import type { HostCommand } from "./host-command.ts";
 import { bench } from "./lab/bench.ts";
 import { crashtest } from "./lab/crashtest.ts";
@@ -21,7 +22,7 @@ import { init } from "./user-code/init.ts";
 const FILE_COMMANDS: readonly HostCommand[] = [put, get, ...DISK_COMMANDS];
 
 /** These work on scratch disks. One with much to load does it in its `run`, with import(), to keep start-up quick. */
-const LAB_COMMANDS: readonly HostCommand[] = [bench, stress, crashtest, report, playground, exec, init];
+const LAB_COMMANDS: readonly HostCommand[] = [bench, stress, crashtest, grade, report, playground, exec, init];
 
 export const COMMANDS: readonly HostCommand[] = [
   format,

@@ -4,6 +4,7 @@
 // the caller meets the same results and the same errors as on one core.
 
 import { availableParallelism } from "node:os";
+import { Lifeline } from "./lifeline.ts";
 
 /** The setup, the jobs and the results cross between processes, so they must be data that `structuredClone` keeps. */
 export interface Task<Setup, Job, Result> {
@@ -21,7 +22,8 @@ export interface PoolOptions {
   readonly workers?: number | undefined;
 }
 
-type Request<Setup, Job> = { readonly task: string; readonly setup: Setup } | { readonly job: Job };
+type Request<Setup, Job> =
+  { readonly task: string; readonly setup: Setup; readonly parent?: number } | { readonly job: Job };
 /** Empty if the job was not done. */
 type Reply<Result> = readonly [] | readonly [Result];
 
@@ -54,7 +56,7 @@ export async function* inOrder<Setup, Job, Result>(
 
   let wake = (): void => {};
   const start = (ticket: Ticket<Job, Result>): Worker<Setup, Job, Result> =>
-    new Worker<Setup, Job, Result>(command, { task: task.name, setup }, () => wake()).give(ticket);
+    new Worker<Setup, Job, Result>(command, { task: task.name, setup, parent: process.pid }, () => wake()).give(ticket);
   const workers = tickets.length > 1 ? tickets.map(start) : [];
   try {
     for (let first = tickets[0]; first; first = tickets[0] ?? draw()) {
@@ -125,15 +127,16 @@ class Worker<Setup, Job, Result> {
   }
 }
 
-/** A worker's whole life. It ends when its parent does. */
+/** A worker's whole life. It ends when its parent does, even in the middle of a job that never would. */
 export function serve(taskNamed: (name: string) => Promise<Task<never, never, unknown>>): Promise<void> {
   let runner: Runner<never, unknown> | undefined;
   let queue = Promise.resolve();
 
   async function handle(request: Request<never, never>): Promise<void> {
     try {
-      if ("task" in request) runner = await (await taskNamed(request.task)).prepare(request.setup);
-      else process.send?.(runner ? [await runner(request.job)] : []);
+      if ("job" in request) return void process.send?.(runner ? [await runner(request.job)] : []);
+      new Lifeline(request.parent ?? process.ppid);
+      runner = await (await taskNamed(request.task)).prepare(request.setup);
     } catch {
       if ("job" in request) process.send?.([]);
     }

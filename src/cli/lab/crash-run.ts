@@ -1,11 +1,13 @@
 // One run of `crashtest`: it hands the work out, adds up what comes back, and reports.
 
 import { startingImage } from "../../lab/bench/own-workload.ts";
+import type { CrashCount } from "../../lab/crash/crash-count.ts";
 import { type Stretch, startRecording } from "../../lab/crash/crash-test.ts";
 import { type CrashState, distinctStates } from "../../lab/crash/states.ts";
 import { TooManyOrders } from "../../lab/model/linearize.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
 import { columns, counted, printable } from "../../shell/io/output.ts";
+import type { DrillRun } from "../grade/drill-run.ts";
 import type { HostContext } from "../host-command.ts";
 import { hasCheck, type WorkloadFile, workloadOf } from "../user-code/workload-file.ts";
 import { onEveryCore } from "./cores.ts";
@@ -17,7 +19,7 @@ const RANDOM = "random";
 const CAVEAT =
   "Each call was all or nothing. Your files may still be left in a state that you did not mean: see --states.";
 
-interface CrashtestOptions {
+export interface CrashtestOptions {
   readonly runs: number;
   readonly points: number;
   readonly seed: number | undefined;
@@ -54,7 +56,8 @@ export class CrashRun {
     this.stretch = options.at === undefined ? undefined : { first: options.at, end: options.at + 1 };
   }
 
-  async testBuiltIn(names: readonly string[]): Promise<void> {
+  /** With `drills`, the names are those of the workloads for a submission. */
+  async testBuiltIn(names: readonly string[], drills?: DrillRun): Promise<void> {
     const { seed: firstSeed = 1, runs, points, log, host, jobs } = this.options;
     const lastSeed = firstSeed + runs - 1;
     function* work(): Iterable<string | number> {
@@ -71,7 +74,8 @@ export class CrashRun {
       stretch: this.stretch,
       listsStates: this.options.states,
     };
-    for await (const { job, ...count } of onEveryCore(SCENARIO_TASK, setup, work(), jobs)) {
+    const counts = drills?.crashtest(work(), this.options.at) ?? onEveryCore(SCENARIO_TASK, setup, work(), jobs);
+    for await (const { job, ...count } of counts) {
       if (typeof job === "string") this.add(job, job, count);
       else this.add(RANDOM, `${RANDOM} --seed ${job} --runs 1`, count);
       if (typeof job === "number" && job >= lastSeed && this.total("crashPoints") >= points) break;
@@ -129,17 +133,20 @@ export class CrashRun {
       for (const [name, { states, unsound }] of this.found)
         output.lines(describeStates(name, distinctStates(states), unsound));
       const caveat = violations === 0 && this.isUnchecked && !this.options.states ? [CAVEAT] : [];
-      output.lines([...describe(workloads), ...caveat, summary]);
+      output.lines([...describe(workloads, this.context.settings.filesystem !== undefined), ...caveat, summary]);
     }
     if (violations > 0) throw new Failure(`crashtest: ${counted(violations, "violation")}`);
   }
 
   /** `selection` is what follows --workload in the command that runs just this again. */
-  private add(workload: string, selection: string, count: Count): void {
+  private add(workload: string, selection: string, count: CrashCount & Partial<Count>): void {
     const { crashPoints, duringRecovery, violations, first } = count;
     if (this.options.states && workload !== RANDOM) {
       const { states = [], unsound = 0 } = this.found.get(workload) ?? {};
-      this.found.set(workload, { states: [...states, ...count.states], unsound: unsound + count.unsound });
+      this.found.set(workload, {
+        states: [...states, ...(count.states ?? [])],
+        unsound: unsound + (count.unsound ?? 0),
+      });
     }
     const tally = this.tallyOf(workload);
     tally.crashPoints += crashPoints;
@@ -149,7 +156,9 @@ export class CrashRun {
     this.context.output.progress(`${selection}: ${soFar}`);
     if (!first) return;
     const { log, host } = this.options;
-    const flags = [`--at ${first.writes}`, !log && "--no-log", host && "--host", ...this.switches.flags]
+    const { filesystem } = this.context.settings;
+    const own = filesystem && `--filesystem ${quoted(filesystem)}`;
+    const flags = [`--at ${first.writes}`, !log && "--no-log", host && "--host", own, ...this.switches.flags]
       .filter(Boolean)
       .join(" ");
     tally.firstViolation ??= { problem: first.problem, replay: `nachos crashtest --workload ${selection} ${flags}` };
@@ -166,12 +175,14 @@ export class CrashRun {
   }
 }
 
-function describe(tallies: readonly Tally[]): string[] {
+/** A problem of a submission takes several lines. Any other has a line break only where a name does. */
+function describe(tallies: readonly Tally[], isSubmission: boolean): string[] {
   const rows = tallies.map((tally) =>
     [printable(tally.workload), tally.crashPoints, tally.duringRecovery, tally.violations].map(String),
   );
+  const linesOf = (text: string): string[] => (isSubmission ? text.split("\n") : [text]);
   const details = tallies.flatMap(({ workload, firstViolation: first }) =>
-    first ? [`${workload}: ${first.problem}`, `  Replay: ${first.replay}`].map(printable) : [],
+    first ? [...linesOf(`${workload}: ${first.problem}`), `  Replay: ${first.replay}`].map(printable) : [],
   );
   return [...columns([["Workload", "Crash points", "In recovery", "Violations"], ...rows], "lrrr"), "", ...details];
 }

@@ -1,4 +1,5 @@
 import type { Task } from "../../host/pool.ts";
+import { type CrashCount, countCrashes } from "../../lab/crash/crash-count.ts";
 import {
   type CrashPoint,
   CrashTester,
@@ -14,11 +15,7 @@ import { bootOptionsOf, type Choices } from "./switches.ts";
 
 const WRITES_PER_JOB = 64;
 
-export interface Count {
-  crashPoints: number;
-  duringRecovery: number;
-  violations: number;
-  first?: { readonly problem: string; readonly writes: number };
+export interface Count extends CrashCount {
   /** Empty unless they were asked for. */
   states: CrashState[];
   /** The crash points that leave no state, since the disk does not recover. */
@@ -77,22 +74,19 @@ function countOf(
   listsStates: boolean,
   check?: CrashVisitor,
 ): Count {
-  const count: Count = { crashPoints: 0, duringRecovery: 0, violations: 0, states: [], unsound: 0 };
   const states = new CrashStates();
-  let hasRecovered = false;
+  let [hasRecovered, unsound] = [false, 0];
   const visit: CrashVisitor = (...crash) => {
     hasRecovered = true;
     if (listsStates) states.visit(...crash);
     return check?.(...crash);
   };
-  for (const { writes, recoveryWrites, problem } of pointsWith(visit)) {
-    count.crashPoints++;
-    if (problem !== undefined && !hasRecovered) count.unsound++;
-    hasRecovered = false;
-    if (recoveryWrites !== undefined) count.duringRecovery++;
-    if (problem === undefined) continue;
-    count.violations++;
-    count.first ??= { problem, writes };
+  function* points(): Iterable<CrashPoint> {
+    for (const point of pointsWith(visit)) {
+      if (point.problem !== undefined && !hasRecovered) unsound++;
+      hasRecovered = false;
+      yield point;
+    }
   }
-  return { ...count, states: states.states };
+  return { ...countCrashes(points()), unsound, states: states.states };
 }

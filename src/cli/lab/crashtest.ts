@@ -10,8 +10,9 @@ import {
   wholeNumber,
   withDefault,
 } from "../../shell/syntax/options.ts";
-import { defineHostCommand } from "../host-command.ts";
+import { defineHostCommand, type HostContext } from "../host-command.ts";
 import { JOBS_OPTION } from "./cores.ts";
+import type { CrashtestOptions } from "./crash-run.ts";
 import { noteIdleDisk, noteIdleOptions } from "./idle-options.ts";
 
 const NAMES = [...Object.keys(CRASH_WORKLOADS), "random"];
@@ -26,6 +27,7 @@ export const crashtest = defineHostCommand({
     "crashtest --workload rename-over --at 3",
     "crashtest --workload mine.txt --disk DISK --states",
     "crashtest --points 100000",
+    "crashtest --filesystem filesys.ts",
   ],
   options: {
     list: flag("--list", "Name the built-in workloads"),
@@ -43,9 +45,12 @@ export const crashtest = defineHostCommand({
     json: JSON_OPTION,
   },
   async run(context): Promise<void> {
-    if (context.options.list) return context.output.lines(NAMES);
-    const { workload = NAMES.join(), at, points } = context.options;
+    const { at, points } = context.options;
     if (at !== undefined && points > 0) throw new UsageError("crashtest: give --at or --points, not both");
+    const { filesystem } = context.settings;
+    if (filesystem !== undefined) return testSubmission(context, filesystem, context.options);
+    if (context.options.list) return context.output.lines(NAMES);
+    const { workload = NAMES.join() } = context.options;
     const { chooseWorkloads } = await import("../user-code/workload-file.ts");
     const { CrashRun } = await import("./crash-run.ts");
     const { names, files } = await chooseWorkloads(workload, NAMES);
@@ -59,3 +64,24 @@ export const crashtest = defineHostCommand({
     run.report();
   },
 });
+
+async function testSubmission(
+  context: HostContext,
+  path: string,
+  options: CrashtestOptions & { readonly list: boolean; readonly workload: string | undefined },
+): Promise<void> {
+  const { chooseSubmissionWorkloads, DrillRun } = await import("../grade/drill-run.ts");
+  const { CrashRun } = await import("./crash-run.ts");
+  if (options.list) return context.output.lines(chooseSubmissionWorkloads(undefined));
+  const names = chooseSubmissionWorkloads(options.workload);
+  noteIdleOptions(context, "crashtest");
+  const refused = [
+    ...(options.log ? [] : ["--no-log"]),
+    ...(options.host ? ["--host"] : []),
+    ...(options.states ? ["--states"] : []),
+  ];
+  const drills = await DrillRun.of(path, context.settings, options.jobs, options.at !== undefined, refused);
+  const run = new CrashRun(context, options);
+  await run.testBuiltIn(names, drills);
+  run.report();
+}

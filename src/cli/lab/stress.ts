@@ -5,12 +5,12 @@ import { JSON_OPTION, SEED, wholeNumber, withDefault } from "../../shell/syntax/
 import { defineHostCommand } from "../host-command.ts";
 import { JOBS_OPTION, onEveryCore } from "./cores.ts";
 import { noteIdleOptions } from "./idle-options.ts";
-import { givenSwitches } from "./switches.ts";
+import { givenSwitches, quoted } from "./switches.ts";
 
 export const stress = defineHostCommand({
   usage: "stress",
   summary: "Check that random concurrent calls are linearizable",
-  examples: ["stress", "stress --runs 100000", "stress --seed 42 --runs 1"],
+  examples: ["stress", "stress --runs 100000", "stress --seed 42 --runs 1", "stress --filesystem filesys.ts"],
   options: {
     runs: withDefault("--runs <n>", "How many schedules to run", wholeNumber(1), "1000"),
     seed: withDefault("--seed <n>", "The first schedule's seed; the others count up from it", SEED, "1"),
@@ -25,7 +25,14 @@ export const stress = defineHostCommand({
     const switches = givenSwitches(settings);
     let [runs, calls] = [0, 0];
     let violation: StressViolation | undefined;
-    for await (const batch of onEveryCore(STRESS_TASK, switches.choices, batchesOf(seed, wanted), jobs)) {
+    const { filesystem } = settings;
+    const drills =
+      filesystem &&
+      (await (await import("../grade/drill-run.ts")).DrillRun.of(filesystem, settings, jobs, wanted === 1));
+    const batches = batchesOf(seed, wanted);
+    for await (const batch of drills
+      ? drills.stress(batches)
+      : onEveryCore(STRESS_TASK, switches.choices, batches, jobs)) {
       runs += batch.runs;
       calls += batch.calls;
       violation = batch.violation;
@@ -33,7 +40,8 @@ export const stress = defineHostCommand({
       output.progress(`schedule ${runs} of ${wanted}, ${calls} calls`);
     }
 
-    const replay = ["nachos stress --seed", violation?.seed, "--runs 1", ...switches.flags].join(" ");
+    const flags = filesystem === undefined ? switches.flags : [`--filesystem ${quoted(filesystem)}`];
+    const replay = ["nachos stress --seed", violation?.seed, "--runs 1", ...flags].join(" ");
     if (json) output.json({ runs, calls, violations: violation ? [{ ...violation, replay }] : [] });
     else if (violation) output.lines([violation.problem, ...violation.history, `Replay: ${replay}`]);
     else output.line(`${counted(runs, "schedule")}, ${counted(calls, "call")}: no violation`);

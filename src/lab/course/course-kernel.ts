@@ -64,7 +64,7 @@ export class CourseKernel implements BootedSystem {
   }
 
   /** Whether the submission's file system has a call. One that it lacks throws a MissingCall. */
-  has(call: keyof FileCalls): boolean {
+  has(call: keyof FileCalls | "unmount"): boolean {
     return this.mounted.has(call);
   }
 

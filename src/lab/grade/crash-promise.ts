@@ -1,0 +1,79 @@
+// What the assignment asks of a crash. It is less than this project's kernel promises: each call that no sync has
+// covered may have happened or not, whatever became of the others. So each path is judged by itself.
+
+import type { FileJudge } from "../crash/crash-test.ts";
+import type { Step } from "../model/calls.ts";
+import { Contents } from "../model/contents.ts";
+import type { History } from "../model/history.ts";
+import { idOf } from "../model/linearize.ts";
+import type { Model } from "../model/model.ts";
+import { byPath } from "./diagnosis.ts";
+import { absolute } from "./known-paths.ts";
+import { describeResult } from "./transcript.ts";
+
+/** The steps of part 6 that one crash can show. A leak takes many. */
+export type CrashStep = "usable" | "synced" | "whole";
+
+/** `id` tells a file from an earlier one of the same name. */
+type State = "absent" | "a directory" | { readonly id: string; readonly contents: Contents };
+
+const MOST_STATES_SHOWN = 6;
+
+export function promiseOf(initial: Model, history: History, steps: readonly CrashStep[]): FileJudge {
+  const known = new Map<string, Map<string, string[]>>();
+  return (tree, writes) => {
+    const begun = history.filter(({ started }) => started.writes <= writes);
+    const syncs = begun.filter(({ call, returned }) => call.op === "sync" && returned.writes <= writes);
+    const synced = Math.max(-1, ...syncs.map(({ started }) => started.order));
+    const key = `${begun.length} ${synced}`;
+    const possible = known.get(key) ?? possibleStates(initial, begun, synced);
+    known.set(key, possible);
+
+    const found = byPath(tree);
+    for (const path of new Set([...possible.keys(), ...found.keys()])) {
+      const [state, allowed] = [found.get(path) ?? "absent", possible.get(path) ?? ["absent"]];
+      if (allowed.includes(state)) continue;
+      const isLost = allowed.length === 1 || state === "absent";
+      if (!steps.includes(isLost ? "synced" : "whole")) continue;
+      const shown = [...allowed.slice(0, MOST_STATES_SHOWN), ...(allowed.length > MOST_STATES_SHOWN ? ["..."] : [])];
+      const rule = isLost ? "By what had been synced" : "If each call had happened whole or not at all";
+      return `${path} is ${state}.\n${rule}, it would be ${shown.join(", or ")}.`;
+    }
+    return undefined;
+  };
+}
+
+/** By path, in words. The calls that returned before `synced` have happened for certain. */
+function possibleStates(initial: Model, history: History, synced: number): Map<string, string[]> {
+  const states = new Map<string, State[]>();
+  /** The file that each path, and each handle, stood for in the run itself. */
+  const files = new Map<string, { readonly path: string; readonly id: string }>();
+  for (const [path, node] of initial.named()) {
+    states.set(path, [node.type === "file" ? { id: path, contents: node.contents } : "a directory"]);
+    files.set(path, { path, id: path });
+  }
+  for (const record of history.toSorted((a, b) => a.started.order - b.started.order)) {
+    const { call } = record;
+    const named = "path" in call ? absolute(call.path) : undefined;
+    if (call.op === "create") files.set(absolute(call.path), { path: absolute(call.path), id: idOf(record) });
+    const file = files.get("handle" in call ? call.handle : (named ?? ""));
+    if (call.op === "open" && file) files.set(call.as, file);
+    const path = named ?? file?.path;
+    if (path === undefined) continue;
+    const before = states.get(path) ?? ["absent"];
+    const after = before.map((state) => stateAfter(state, call, file?.id ?? ""));
+    states.set(path, [...new Set(record.returned.order < synced ? after : [...before, ...after])]);
+  }
+  const inWords = (state: State): string =>
+    typeof state === "string" ? state : describeResult(state.contents.description);
+  return new Map(Array.from(states, ([path, all]) => [path, [...new Set(all.map(inWords))]]));
+}
+
+/** The workloads write only at given positions. */
+function stateAfter(state: State, call: Step, id: string): State {
+  if (call.op === "create") return { id, contents: Contents.EMPTY.resized(call.size) };
+  if (call.op === "mkdir") return "a directory";
+  if (call.op === "remove" || call.op === "rmdir") return "absent";
+  if (call.op !== "write" || typeof state === "string" || state.id !== id) return state;
+  return { id, contents: state.contents.written(call.data, call.at ?? 0) };
+}

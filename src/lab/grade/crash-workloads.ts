@@ -1,0 +1,137 @@
+// What runs while the power fails. Each keeps to what the submission has reached, and to a disk with room.
+
+import type { Call } from "../model/calls.ts";
+import { close, create, mkdir, open, remove, sync, times } from "../model/scripts.ts";
+import { ifThreaded } from "./check.ts";
+import type { CrashWorkload } from "./crashes.ts";
+import type { Feature } from "./features.ts";
+import { ATOMIC_WRITE, file, randomWrite, rmdir, SMALL_FILE, threads, using, writeAt } from "./steps.ts";
+import type { Trial } from "./trial.ts";
+
+export const CRASH_FEATURES: readonly Feature[] = [
+  "removal while open",
+  "threads",
+  "large files",
+  "growth",
+  "directories",
+  "removal of directories",
+];
+
+/** The calls, if the submission has the feature. */
+function given(trial: Trial, feature: Feature, ...calls: Call[]): Call[] {
+  return trial.has(feature) ? calls : [];
+}
+
+function filled(trial: Trial, path: string, size: number, handle: string = "file"): Call[] {
+  return [create(path, size), ...using(path, () => [writeAt(handle, trial.bytes(size), 0)], handle)];
+}
+
+/** Files come and go, and a new one takes the sectors of one whose removal no sync has covered. */
+export function names(trial: Trial): CrashWorkload {
+  const inTree = [mkdir("d"), ...filled(trial, "d/c", 200), sync, remove("d/c")];
+  const script = [
+    ...filled(trial, "a", 300),
+    sync,
+    remove("old"),
+    ...filled(trial, "b", 500),
+    sync,
+    ...given(trial, "directories", ...inTree, ...given(trial, "removal of directories", rmdir("d"))),
+    remove("a"),
+    create("a", 140),
+  ];
+  return { setup: [...file(trial, "old", 600), ...file(trial, "kept", 300)], scripts: [script] };
+}
+
+export function overwrites(trial: Trial): CrashWorkload {
+  const at = trial.random.between(1, 127);
+  const script = using("a", (a) => [
+    writeAt(a, trial.bytes(ATOMIC_WRITE), at),
+    sync,
+    writeAt(a, trial.bytes(20), 1270),
+    sync,
+    writeAt(a, trial.bytes(300), 700),
+    writeAt(a, trial.bytes(400), 900),
+  ]);
+  return { setup: [...file(trial, "a", 1500), ...file(trial, "kept", 300)], scripts: [script] };
+}
+
+/** The second file grows past where the starter's header ends, and past where most others do. */
+export function appends(trial: Trial): CrashWorkload {
+  const size = trial.has("large files") ? SMALL_FILE - 300 : 1200;
+  const script = [
+    create("a", trial.has("growth") ? 0 : 800),
+    ...using("a", (a) => [writeAt(a, trial.bytes(200), 0), sync, writeAt(a, trial.bytes(600), 200), sync]),
+    ...given(trial, "growth", ...using("b", (b) => [writeAt(b, trial.bytes(ATOMIC_WRITE), size - 100)])),
+  ];
+  return { setup: file(trial, "b", size), scripts: [script] };
+}
+
+/** More sectors change than memory holds, so a cache must write some of them in the middle of a call. */
+export function pressure(trial: Trial): CrashWorkload {
+  const paths = ["a", "b", "c"];
+  const script = [
+    ...paths.map((path) => open(path)),
+    ...times(3, (round) => paths.map((path) => writeAt(path, trial.bytes(ATOMIC_WRITE), 100 + 1200 * round))),
+    ...paths.map(close),
+  ];
+  return { setup: paths.flatMap((path) => file(trial, path, SMALL_FILE)), scripts: [script] };
+}
+
+/** One thread's sync comes while the others are in the middle of their calls. */
+export function together(trial: Trial): CrashWorkload {
+  const scripts = threads(3, (handle) => [
+    ...using(handle, () => [randomWrite(trial, handle, 700, 400)], handle),
+    ...trial.random.shuffled([[sync], filled(trial, `${handle}new`, 200, handle)]).flat(),
+  ]);
+  const setup = threads(3, (path) => file(trial, path, 700)).flat();
+  return { setup, scripts: ifThreaded(trial, scripts) };
+}
+
+/** It leaves no file, and takes and frees space in every way that the submission can. */
+export function comingAndGoing(trial: Trial): Call[] {
+  const size = trial.has("large files") ? 5000 : SMALL_FILE - 400;
+  return [
+    create("a", size),
+    open("a"),
+    writeAt("a", trial.bytes(500), size - 500),
+    ...given(trial, "growth", writeAt("a", trial.bytes(300), size)),
+    sync,
+    ...given(trial, "removal while open", remove("a"), sync),
+    ...given(trial, "removal of directories", mkdir("d"), sync, rmdir("d")),
+    ...filled(trial, "b", 200),
+    sync,
+    close("a"),
+    ...(trial.has("removal while open") ? [] : [remove("a")]),
+    remove("b"),
+  ];
+}
+
+/** A seed's own calls, on files that stay small. */
+export function randomMix(trial: Trial): CrashWorkload {
+  const { random } = trial;
+  const sizes = new Map([["a", 900]]);
+  const paths = ["a", "b", "c", ...(trial.has("directories") ? ["d/e"] : [])];
+  const script = times(8, () => {
+    const path = random.pick(paths);
+    const size = sizes.get(path);
+    const syncs = random.below(3) === 0 ? [sync] : [];
+    if (size === undefined) {
+      sizes.set(path, random.between(1, 700));
+      return [create(path, sizes.get(path)), ...syncs];
+    }
+    if (random.below(4) === 0 && sizes.delete(path)) return [remove(path), ...syncs];
+    const growth = trial.has("growth") ? random.pick([0, random.between(1, 300)]) : 0;
+    sizes.set(path, size + growth);
+    const call = growth > 0 ? writeAt("file", trial.bytes(growth), size) : randomWrite(trial, "file", size, 600);
+    return [...using(path, () => [call]), ...syncs];
+  });
+  return { setup: [...file(trial, "a", 900), ...given(trial, "directories", mkdir("d"))], scripts: [script] };
+}
+
+export const CRASH_WORKLOADS: Readonly<Record<string, (trial: Trial) => CrashWorkload>> = {
+  names,
+  overwrites,
+  appends,
+  pressure,
+  threads: together,
+};

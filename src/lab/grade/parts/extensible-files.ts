@@ -1,0 +1,175 @@
+// Part 3.
+
+import type { Op } from "../../../threads/thread.ts";
+import { close, create, open, remove, times } from "../../model/scripts.ts";
+import { check, checkSchedules, ifThreaded, prepare } from "../check.ts";
+import { describeDifference } from "../diagnosis.ts";
+import { readWhole, succeeds } from "../known-paths.ts";
+import { checkFitsOnDisk, checkNoLeak, fallOfCapacity, fillByGrowing, LEAK_FEATURES, NO_ROOM } from "../leaks.ts";
+import { FLAT_MIX, randomCalls, setupOf } from "../mixes.ts";
+import { grouped, Wrong } from "../outcome.ts";
+import {
+  file,
+  LARGE_FILE,
+  length,
+  list,
+  read,
+  readAt,
+  readBack,
+  SMALL_FILE,
+  seek,
+  threads,
+  using,
+  write,
+  writeAt,
+  writes,
+} from "../steps.ts";
+import type { Test } from "../test.ts";
+import type { GradedSystem, Trial } from "../trial.ts";
+
+/** How many names a directory must hold, and how many more are tried in case it takes them. */
+const NAMES = 30;
+const FURTHER_NAMES = 130;
+
+export const EXTENSIBLE_FILES: readonly Test[] = [
+  {
+    number: "3.1",
+    name: "A file starts empty and grows as it is written",
+    weight: 3,
+    run(trial): void {
+      const sizes = [10, 118, 1, 127, 300, 1000, 128, trial.random.between(1, 900)];
+      const grown = using("a", (a) => sizes.map((size) => write(a, trial.bytes(size))));
+      const start = prepare(trial, [create("a"), ...readBack("a", 0), ...grown, create("b", 200)]);
+      check(trial, [...using("b", (b) => [writeAt(b, trial.bytes(500), 150)]), ...readBack("b", 650)], start);
+    },
+  },
+  {
+    number: "3.2",
+    name: "A write past the end leaves a gap of zeros",
+    weight: 2,
+    run(trial): void {
+      const calls = using("a", (a) => [
+        ...[write(a, trial.bytes(50)), writeAt(a, trial.bytes(10), 100), readAt(a, 200, 0), length(a)],
+        ...[writeAt(a, trial.bytes(100), trial.random.between(700, 1500)), readAt(a, 2000, 0), length(a)],
+        ...[seek(a, 2500), length(a), read(a, 10), writeAt(a, trial.bytes(0), 2200), length(a)],
+        ...[write(a, trial.bytes(40)), writeAt(a, trial.bytes(30), 400), readAt(a, 3000, 0), length(a)],
+      ]);
+      check(trial, [...file(trial, "old", SMALL_FILE), remove("old"), create("a"), ...calls]);
+    },
+  },
+  {
+    number: "3.3",
+    name: "Every handle sees a file grow",
+    weight: 2,
+    uses: ["removal while open"],
+    run(trial): void {
+      const script = [
+        ...[create("a"), create("b"), open("a", "one"), open("a", "two"), open("b")],
+        ...times(4, () => [write("one", trial.bytes(200)), write("b", trial.bytes(170)), read("two", 500)]),
+        ...[write("two", trial.bytes(300)), read("one", 500), write("one", trial.bytes(300))],
+        ...(trial.has("removal while open") ? [remove("b"), write("b", trial.bytes(500)), readAt("b", 2000, 0)] : []),
+        // The handle that knew the shorter file is closed last, and the other not at all.
+        ...[...file(trial, "c", 700), close("b"), close("two")],
+      ];
+      check(trial, script);
+    },
+  },
+  {
+    number: "3.4",
+    name: "A file grows to the largest size, and is freed",
+    weight: 3,
+    uses: LEAK_FEATURES,
+    run(trial): void {
+      const grown = (size: number, chunk: number) => [create("a"), ...using("a", (a) => writes(trial, a, size, chunk))];
+      const isLarge = trial.has("large files");
+      check(trial, grown(isLarge ? LARGE_FILE : SMALL_FILE, trial.random.between(700, 1000)));
+      if (isLarge) check(trial, [...grown(30_000, 11_000), ...using("a", (a) => [writeAt(a, trial.bytes(9), 45_000)])]);
+      checkNoLeak(trial, [...(isLarge ? grown(20_000, 333) : grown(140, 70)), remove("a")], 1);
+    },
+  },
+  {
+    number: "3.5",
+    name: `The directory grows to ${NAMES} names`,
+    weight: 3,
+    run(trial): void {
+      const names = trial.random.shuffled(Array.from({ length: NAMES }, (_, index) => `name${index}`));
+      const setup = [...names.flatMap((name) => file(trial, name, trial.random.below(200))), list()];
+      const gone = names.filter((_, index) => index % 3 === 1);
+      const replaced = gone.flatMap((name) => file(trial, `${name}x`, 20));
+      check(
+        trial,
+        [list(), ...gone.map(remove), ...replaced, list(), ...names.map((name) => remove(name)), list()],
+        prepare(trial, setup),
+      );
+      const further = times(NAMES + FURTHER_NAMES, (index) => [create(`n${index}`)]);
+      check(trial, [...further, list()], prepare(trial, [], true));
+    },
+  },
+  {
+    number: "3.6",
+    name: "A write that does not fit changes nothing",
+    weight: 2,
+    after: "3.1",
+    uses: ["large files"],
+    run(trial): void {
+      const image = trial.newDisk();
+      const round = (): GradedSystem => {
+        const system = trial.boot(image);
+        system.run(overfill(trial, system));
+        return system;
+      };
+      const fall = fallOfCapacity(trial, image, round, fillByGrowing);
+      if (fall) throw new Wrong("Files grew until their writes were refused, and were then removed.", fall);
+    },
+  },
+  {
+    number: "3.7",
+    name: "Random calls on files that grow",
+    weight: 3,
+    uses: ["threads", "removal while open"],
+    run(trial): void {
+      const mix = { ...FLAT_MIX, grows: true, removesOpenFiles: trial.has("removal while open") };
+      checkSchedules(trial, setupOf(trial, mix), 16, () =>
+        ifThreaded(
+          trial,
+          threads(3, (prefix) => randomCalls(trial, mix, prefix, 4)),
+        ),
+      );
+      const appender = (handle: string, thread: number) => [
+        create(handle),
+        ...using(thread === 0 ? "a" : trial.random.pick(["a", handle]), () => writes(trial, handle, 900, 300), handle),
+        ...times(3, (index) => [create(`${handle}.${index}`)]),
+      ];
+      checkSchedules(trial, [create("a")], 10, () => ifThreaded(trial, threads(3, appender)));
+    },
+  },
+];
+
+/** Grows a file until the disk, or the file, is full. The refused writes must leave its bytes and its position alone. */
+function* overfill(trial: Trial, { fileSystem }: GradedSystem): Op {
+  // Another file takes some space first, so that the disk is full before the file is.
+  const other = trial.has("large files") ? 30_000 : 0;
+  for (const path of ["other", "a"]) yield* fileSystem.create(path, 0);
+  const ballast = yield* fileSystem.open("other");
+  for (let size = 0; size < other; size += 1000) yield* ballast.write(trial.bytes(1000));
+  yield* ballast.close();
+
+  const handle = yield* fileSystem.open("a");
+  const written: number[] = [];
+  for (const chunk of [2500, 700, 90]) {
+    for (let data = trial.bytes(chunk); yield* succeeds(NO_ROOM, handle.write(data)); data = trial.bytes(chunk)) {
+      checkFitsOnDisk(written.push(...data));
+    }
+  }
+  yield* handle.close();
+  const [expected, found] = [Uint8Array.from(written), yield* readWhole(fileSystem, "a")];
+  const difference = describeDifference(expected, found);
+  if (found.length !== expected.length || difference.length > 0) {
+    throw new Wrong(
+      'Writes of 2,500 bytes were added to "a" until one was refused, then writes of 700, and then of 90.',
+      `It should hold the ${grouped(expected.length)} bytes of those that succeeded. It has ${grouped(found.length)}.`,
+      ...difference,
+    );
+  }
+  for (const path of ["other", "a"]) yield* fileSystem.remove(path);
+}
