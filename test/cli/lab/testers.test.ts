@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { runBinary, spawnBinary } from "../../support/binary.ts";
 import { inScratchDirectory, isRefused, jsonOf, nachos, script, succeeds, writeHostTree } from "../support.ts";
 
@@ -30,8 +30,9 @@ const POLICY = "let asked = 0; export const diskPolicy = (queue) => asked++ % qu
 
 describe("the binary gives the same results on three cores as on one", () => {
   test.each([
-    ["stress --runs 70 --policy policy.ts", 0],
-    ["crashtest --workload create,random --runs 3 --points 200 --no-log --policy policy.ts", 1],
+    // These seeds fall in two batches.
+    ["stress --seed 58 --runs 12 --policy policy.ts", 0],
+    ["crashtest --workload create,random --runs 2 --points 100 --no-log --policy policy.ts", 1],
     ["crashtest --workload threads.ts --seed 2", 0],
   ])("%s", async (line, code) => {
     writeHostTree({ "threads.ts": THREADS, "policy.ts": POLICY });
@@ -92,10 +93,13 @@ describe("crashtest --workload FILE", () => {
   });
 });
 
-test.each(["stress --runs 70", "crashtest --workload create,append"])(
+test.each(["stress --seed 30 --runs 4", "crashtest --workload create,append"])(
   "%s names a policy that goes wrong",
   async (line) => {
     writeHostTree({ "bad.ts": 'export function diskPolicy() { throw new Error("oops"); }' });
-    await isRefused(`${line} --policy bad.ts --jobs 2`, 1, "oops");
+    // The binary, since workers that run the source take a second to start.
+    const result = await runBinary(`${line} --policy bad.ts --jobs 2`.split(" "));
+    expect(result).toMatchObject({ code: 1, stderr: expect.stringMatching(/^nachos: [^\n]*oops[^\n]*\n$/) });
+    expect(readdirSync(".").sort()).toEqual(["DISK", "bad.ts"]);
   },
 );
