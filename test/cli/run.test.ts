@@ -51,7 +51,7 @@ test("-x ends with the statistics", async () => {
 test.each([
   ["missing", "nachos: missing: no such file or directory (ENOENT)\n"],
   ["text", "nachos: text: not a NOFF executable (EINVAL)\n"],
-  ["illegal", "nachos: illegal (process 1): illegal instruction at pc 0x00000000\n"],
+  ["illegal", expect.stringMatching(/^nachos: illegal \(process 1\): illegal instruction at pc 0x00000000; .*\n$/)],
 ])("the program %s fails with one line, and the disk is as it was", async (name, stderr) => {
   const image = imageWith({ text: "x".repeat(99), illegal: noff([-1]) });
   expect(await start(image, "run", name).finish()).toEqual({ stdout: "", stderr, code: 1, image });
