@@ -2,8 +2,7 @@
 //
 // On the disk it is an ordinary file. A change is made to a copy in memory, and counts only once it is written back.
 
-import { FsError, type Op } from "nachos";
-import type { OpenFile } from "./openfile.ts";
+import { type CourseOpenFile, FsError, type Op } from "nachos";
 
 export class Bitmap {
   private readonly bytes: Uint8Array;
@@ -40,11 +39,11 @@ export class Bitmap {
     throw new FsError("ENOSPC");
   }
 
-  *fetchFrom(file: OpenFile): Op {
+  *fetchFrom(file: CourseOpenFile): Op {
     this.bytes.set(yield* file.readAt(this.size, 0));
   }
 
-  *writeBack(file: OpenFile): Op {
+  *writeBack(file: CourseOpenFile): Op {
     yield* file.writeAt(this.bytes, 0);
   }
 

@@ -3,6 +3,11 @@ import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { forgottenYieldsIn } from "../../src/cli/filesystem/forgotten-yields.ts";
 import { sourcesOf } from "../../src/cli/filesystem/submission.ts";
+import { STALL_TICKS } from "../../src/lab/course/watchdog.ts";
+import { PARTS } from "../../src/lab/grade/catalogue.ts";
+import { SCALES } from "../../src/lab/grade/scale.ts";
+import { ATOMIC_WRITE, LARGE_FILE } from "../../src/lab/grade/steps.ts";
+import { TICKS_PER_CALL } from "../../src/lab/grade/trial.ts";
 import { inScratchDirectory, isRefused, nachos, succeeds, writeHostTree } from "./support.ts";
 import { binary, output } from "./user-code/support.ts";
 
@@ -127,11 +132,13 @@ test("the search for a forgotten yield* finds each form of the slip, and nothing
     "    );",
     "    const later = () =>",
     "      this.add(4);",
+    "    yield this.add(5);",
     "  }",
     "}",
   ];
   writeHostTree({ "a.ts": lines.join("\r\n") });
   expect(forgottenYieldsIn(["a.ts"]).map(({ message }) => message.split(": ")[0])).toEqual([
+    "a.ts:12",
     "a.ts:3",
     "a.ts:4",
     "a.ts:5",
@@ -166,6 +173,12 @@ test("init --assignment writes the handout and the starter, which an editor can 
   const starter = readdirSync(join(ASSIGNMENT, "starter"));
   expect(readdirSync(".").sort()).toEqual([...starter, "handout.md", "nachos-types", "tsconfig.json"].sort());
   expect(readFileSync("nachos-types/lab/course/interface.d.ts", "utf8")).toContain("Blocks the calling thread");
+  const handout = readFileSync("handout.md", "utf8");
+  for (const [number, { points }] of PARTS.entries())
+    expect(handout).toMatch(RegExp(`^\\| ${number}\\. .*? \\| ${points}\\b`, "m"));
+  for (const figure of [SCALES["4.7"].full, TICKS_PER_CALL, STALL_TICKS, LARGE_FILE, ATOMIC_WRITE]) {
+    expect(handout).toContain(` ${figure.toLocaleString("en")} `);
+  }
   edit("synchdisk.ts", "this.device.sectors", "this.device.sector");
   const tsc = join(ASSIGNMENT, "../node_modules/.bin/tsc");
   const errors = Bun.spawnSync([process.execPath, tsc, "-p", "."], { cwd: process.cwd() }).stdout.toString();

@@ -20,6 +20,7 @@ const OTHER_FUNCTION =
 /** A statement that starts with a call, perhaps after `if (...)`, `for (...)` or `else`, or that stores one. */
 const CALL =
   /(?:^|[;{}]|\belse\b|\b(?:if|for|while) *\(.*\))\s*(?<store>(?:const|let|var) +[\w$]+(?::[^=\n]+)? *= *)?(?<target>(?:[\w$#]+[?!]?\.)*)(?<name>[\w$#]+)\((?=.*\);?[ \t\r]*$)/gm;
+const BARE_YIELD = /\byield +(?:[\w$#]+[?!]?\.)*([\w$#]+)\(/g;
 
 export function forgottenYieldsIn(files: readonly string[]): ForgottenYield[] {
   const sources = files.map((file) => ({ file, code: codeOf(file) }));
@@ -28,7 +29,12 @@ export function forgottenYieldsIn(files: readonly string[]): ForgottenYield[] {
   const generators = new Set([...MACHINE_CALLS, ...namesFor(GENERATOR)]);
   for (const name of namesFor(OTHER_FUNCTION)) generators.delete(name);
 
-  return sources.flatMap(({ file, code }) =>
+  const withoutStar = sources.flatMap(({ file, code }) =>
+    [...code.matchAll(BARE_YIELD)]
+      .filter(({ 1: name = "" }) => generators.has(name))
+      .map(({ index }) => ({ message: `${placeAt(file, code, index)}: yield needs its * here`, isDiscarded: false })),
+  );
+  const withoutYield = sources.flatMap(({ file, code }) =>
     [...code.matchAll(CALL)].flatMap(({ 0: text, index, groups: { store, target = "", name = "" } = {} }) => {
       const mayBeBuiltIn = target !== "this." && BUILT_IN_OBJECTS.some(({ prototype }) => name in prototype);
       if (!generators.has(name) || mayBeBuiltIn || /^(console|process)\./.test(target)) return [];
@@ -36,10 +42,15 @@ export function forgottenYieldsIn(files: readonly string[]): ForgottenYield[] {
       // A line that goes on with an expression, as after `=>` or `yield*`, starts no statement.
       const before = code.slice(0, end - `${store ?? ""}${target}${name}(`.length).trimEnd();
       if (/[=>*(,?:|&[]$|\breturn$/.test(before)) return [];
-      const place = placeOf(file, code.slice(0, end).split("\n").length);
+      const place = placeAt(file, code, end);
       return { message: `${place}: ${target}${name}(...) does nothing without yield* before it`, isDiscarded: !store };
     }),
   );
+  return [...withoutStar, ...withoutYield];
+}
+
+function placeAt(file: string, code: string, index: number): string {
+  return placeOf(file, code.slice(0, index).split("\n").length);
 }
 
 /** Comments and strings become blanks, and every line stays where it is. */

@@ -33,7 +33,7 @@ export function newGuest(seed: number): Guest {
 
 /** It would end the command with no result, and perhaps with the exit code of success. */
 function refuseToExit(): never {
-  throw new Error("a policy or a workload cannot call process.exit; return, or throw an error");
+  throw new Error("a policy, a workload or a file system cannot call process.exit; return, or throw an error");
 }
 
 let areStreamsDiverted = false;

@@ -52,7 +52,7 @@ export function loadAfresh(path: string): Exports {
     return { ...load(realPath) };
   } catch (error) {
     if (error instanceof TypeError && error.message.startsWith("require() async module")) {
-      throw new Failure(`${path}: a policy or a workload cannot use await outside a function`);
+      throw new Failure(`${path}: a policy, a workload or a file system cannot use await outside a function`);
     }
     throw blamed(error, path);
   } finally {

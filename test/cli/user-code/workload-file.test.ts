@@ -91,13 +91,19 @@ describe("a module as a workload", () => {
     ["export function run(k) { k.fileSystem.mkdir('d'); }", "w.ts: run must be a function*"],
     ["export async function run(k) { await 1; null.x; }", "w.ts: run must be a function*, not async"],
     ["export function* run() {}\nexport const tracks = '40';", "w.ts: tracks must be a whole number from 2 to 400"],
-    ["await 1;\nexport function* run() {}", "w.ts: a policy or a workload cannot use await outside a function"],
+    [
+      "await 1;\nexport function* run() {}",
+      "w.ts: a policy, a workload or a file system cannot use await outside a function",
+    ],
     ["export function* run( {", "w.ts:1: syntax error"],
     ["export function* run(k) {\n  yield* k.fileSystem.open('f');\n}", "w.ts:2: f: no such file or directory (ENOENT)"],
     ["function* f() {\n  null.x;\n}\nexport function* run(k) { yield* k.fork('t', f()); }", "w.ts:2: TypeError"],
     ["export function* run() {}\nexport function* prepar() {}", "w.ts: exports prepar; call it prepare"],
     ["export function* run(k) {\n  yield* k.fileSystem.create(1);\n}", "w.ts:2: create: the path must be a string"],
-    ["export function* run() {\n  process.exit(0);\n}", "w.ts:2: a policy or a workload cannot call process.exit"],
+    [
+      "export function* run() {\n  process.exit(0);\n}",
+      "w.ts:2: a policy, a workload or a file system cannot call process.exit",
+    ],
     ["export function* run(k) { yield* k.semaphore('s', 0).P(); }", "w.ts: deadlock: main waits for semaphore s"],
   ])("is refused with its cause: %p", async (text, message) => {
     writeHostTree({ "w.ts": text });
