@@ -1,43 +1,53 @@
-// FileSystem: the calls that take a path. Each is atomic, to other threads and across a crash, and one that fails
+// FileSystem: the calls that take a path. Each is atomic, both to other threads and across a crash, and one that fails
 // changes nothing. Errors are FsErrors with UNIX's codes.
 //
-// Lock order:
-//   1. one file
-//   2. the free space: see Volume
-//   3. the tree's shape
-//   4. directories, in block order
-//   5. the transaction gate
-//   6. the orphan list
-//   7. room in the cache
+// This is the order in which a thread may take the kernel's locks:
+//
+//   1. one file's contents    shared to read, alone to change                              file-table.ts
+//   2. the free space         shared by large calls, alone for a last try to find blocks   blocks/volume.ts
+//   3. the tree's shape       alone to move a directory or link, and for a second walk     paths/walker.ts
+//   4. directories            in block order; shared to look, alone to change              paths/path-walk.ts
+//   5. files' status          in block order; shared to look, alone to change              file-table.ts
+//   6. the large transfers    shared for a piece of a large call, alone for a commit       transaction-gate.ts
+//   7. the transaction gate   transactions side by side, a commit alone                    transaction-gate.ts
+//   8. the orphan list        to add or remove an orphan                                   orphan-list.ts
+//   9. room in the cache      the thread that is next in line for a buffer                 block-cache.ts
 
+import { utf8Length } from "../hal/bytes.ts";
 import { FsError } from "../storage/errors.ts";
-import { type LockMode, ReadWriteLock } from "../threads/read-write-lock.ts";
 import type { Op } from "../threads/thread.ts";
+import {
+  type AttributeChange,
+  checkAttributes,
+  checkIsUnix,
+  type FileStatus,
+  type NewAttributes,
+  nanosecondsOf,
+  type Time,
+} from "./attributes.ts";
 import type { Volume } from "./blocks/volume.ts";
-import type { Target } from "./directories/directory.ts";
+import { MAX_TEXT_BYTES } from "./directories/text-chain.ts";
 import { type ActiveFile, FileTable } from "./file-table.ts";
 import { checkFileSize } from "./files/file-writer.ts";
-import type { FileType } from "./layout.ts";
+import type { ByteSource } from "./files/filling.ts";
+import type { FileType, Target } from "./layout.ts";
+import { readRootOnTheWay } from "./mount.ts";
 import { checkByteCount, OpenFile } from "./open-file.ts";
 import { pathFromRoot } from "./paths/ancestry.ts";
 import { Creator, type NewFile } from "./paths/create.ts";
+import { link } from "./paths/link.ts";
 import { parsePath } from "./paths/path.ts";
-import { PathWalk, StartAgain } from "./paths/path-walk.ts";
+import type { PathWalk } from "./paths/path-walk.ts";
 import { Remover } from "./paths/remove.ts";
 import { Renamer } from "./paths/rename.ts";
+import { Walker } from "./paths/walker.ts";
 import { WorkingDirectories } from "./paths/working-directories.ts";
+
+export type { FileStatus } from "./attributes.ts";
 
 export interface DirectoryEntry {
   readonly name: string;
   readonly type: FileType;
-}
-
-export interface FileStatus {
-  readonly type: FileType;
-  /** A file's length in bytes, or how many entries a directory has. */
-  readonly size: number;
-  /** The physical sector of its header. No two files share one. */
-  readonly sector: number;
 }
 
 export interface DiskUsage {
@@ -45,35 +55,42 @@ export interface DiskUsage {
   readonly freeSectors: number;
 }
 
+export type SpecialType = Exclude<FileType, "file" | "directory" | "symlink">;
+
+export interface WriteFileOptions extends NewAttributes {
+  readonly exclusive?: boolean;
+}
+
 export class FileSystem {
   private readonly table: FileTable;
   private readonly workingDirectories: WorkingDirectories;
+  private readonly walker: Walker;
   private readonly creator: Creator;
   private readonly remover: Remover;
   private readonly renamer: Renamer;
-  /** Keeps directories where they are. Most calls never take it: see `walking`. */
-  private readonly shapeLock: ReadWriteLock;
 
   /** @internal */
   constructor(private readonly volume: Volume) {
     this.table = new FileTable(volume);
     this.workingDirectories = new WorkingDirectories(volume.scheduler, this.table);
-    this.creator = new Creator(volume, this.table);
+    this.walker = new Walker(volume.scheduler, this.table, this.workingDirectories);
+    this.creator = new Creator(volume, this.table, this.walker);
     this.remover = new Remover(volume, this.table);
     this.renamer = new Renamer(volume, this.table);
-    this.shapeLock = new ReadWriteLock(volume.scheduler, "the shape of the tree");
   }
 
   /** @internal Finishes what the last shutdown left undone. A log that another kernel is using is only read. */
-  *recover(mayInstall: boolean = true): Op {
-    if (yield* this.volume.journal.recover(mayInstall)) yield* this.table.orphans.reclaimAll();
-    else this.volume.gate.refusal = 'the disk has no log and was not shut down cleanly; run "nachos fsck --repair"';
+  *recover(mayWrite: boolean = true): Op {
+    const { volume } = this;
+    const onTheWay = volume.options.readAhead ? (track: number): Op => readRootOnTheWay(volume, track) : undefined;
+    if (yield* volume.journal.recover(mayWrite, onTheWay)) yield* this.table.orphans.reclaimAll();
+    else volume.gate.refusal = 'the disk has no log and was not shut down cleanly; run "nachos fsck --repair"';
   }
 
   /** @internal Frees the nameless files that are still open, and leaves the disk clean. */
   *unmount(): Op {
     if (!this.volume.gate.refusal) yield* this.table.orphans.reclaimAll();
-    yield* this.volume.shutDown();
+    yield* this.volume.gate.shutDown();
   }
 
   /** @internal The header of the working directory that the host's threads share. Asking costs no ticks. */
@@ -82,21 +99,50 @@ export class FileSystem {
   }
 
   /** Makes a file, which must not exist. It reads as `initialSize` zeros, which take no space. */
-  create(path: string, initialSize: number = 0): Op {
-    return this.make("create", path, { type: "file", length: initialSize });
+  create(path: string, initialSize: number = 0, attributes: NewAttributes = {}): Op {
+    return this.make("create", path, { type: "file", length: initialSize, attributes });
   }
 
-  /** Makes a file with its contents in one step. It takes the place of any file of that name, unless `exclusive`. */
-  writeFile(path: string, contents: Uint8Array, { exclusive = false }: { readonly exclusive?: boolean } = {}): Op {
-    return this.make("writeFile", path, { type: "file", contents, replaces: !exclusive });
+  /** @internal For a file that is too large to have in memory. */
+  writeFile(path: string, contents: Uint8Array | ByteSource, options?: WriteFileOptions): Op;
+  /** Makes a file with its contents in one step. It takes over the name from anything but a directory, unless `exclusive`. */
+  writeFile(path: string, contents: Uint8Array, options?: WriteFileOptions): Op;
+  writeFile(path: string, contents: Uint8Array | ByteSource, options: WriteFileOptions = {}): Op {
+    return this.make("writeFile", path, { type: "file", contents, replaces: !options.exclusive, attributes: options });
   }
 
-  mkdir(path: string): Op {
-    return this.make("mkdir", path, { type: "directory" });
+  mkdir(path: string, attributes: NewAttributes = {}): Op {
+    return this.make("mkdir", path, { type: "directory", attributes });
+  }
+
+  /** Makes a symbolic link at `path`. Its target need not exist. */
+  symlink(target: string, path: string, attributes: NewAttributes = {}): Op {
+    return this.make("symlink", path, { type: "symlink", target, attributes });
+  }
+
+  /** Makes a pipe, a socket or a device. On the disk, each is only a name with a type. */
+  mknod(path: string, type: SpecialType, attributes: NewAttributes = {}): Op {
+    const length = type.endsWith("device") ? (attributes.rdev ?? 0) : 0;
+    return this.make("mknod", path, { type, length, attributes });
+  }
+
+  /** Gives a file one more name. A symbolic link at `existingPath` is not followed. */
+  link(existingPath: string, newPath: string): Op {
+    return this.volume.allocating(() =>
+      this.walker.run("link", `${existingPath} -> ${newPath}`, (walk) => {
+        checkIsUnix(this.volume.layout);
+        return link(this.volume, walk, existingPath, newPath);
+      }),
+    );
   }
 
   *open(path: string): Op<OpenFile> {
     return new OpenFile(this.table, yield* this.startUsing("open", path, "file"), path);
+  }
+
+  /** @internal Opens anything, so that it outlives its name. A symbolic link at the end is not followed. */
+  *openNode(path: string): Op<OpenFile> {
+    return new OpenFile(this.table, yield* this.startUsing("open", path, undefined), path);
   }
 
   /** Opens a new file that has no name. It is gone once it is closed, or after a crash, and its data is not logged. */
@@ -114,19 +160,26 @@ export class FileSystem {
     }
   }
 
-  /** Removes a file's name at once. The file itself lasts until its last handle is closed. */
+  readlink(path: string): Op<string> {
+    return this.look("readlink", path, false, (found) => {
+      if (found.type !== "symlink") throw new FsError("EINVAL", "not a symbolic link");
+      return found.target();
+    });
+  }
+
+  /** Removes a name at once. The file itself lasts until it has no other name, and its last handle is closed. */
   remove(path: string): Op {
-    return this.walking("remove", path, (walk) => this.remover.removeFile(walk, parsePath(path)));
+    return this.walker.run("remove", path, (walk) => this.remover.removeFile(walk, path));
   }
 
   rmdir(path: string): Op {
-    return this.walking("rmdir", path, (walk) => this.remover.removeDirectory(walk, parsePath(path)), "shared");
+    return this.walker.run("rmdir", path, (walk) => this.remover.removeDirectory(walk, path), "shared");
   }
 
-  /** Moves a file or directory. It takes the place of a file, or of an empty directory, of the same type at `to`. */
+  /** Moves a name. A directory can take the place of an empty directory, and anything else that of anything else. */
   rename(from: string, to: string): Op {
-    const move = (walk: PathWalk): Op => this.renamer.rename(walk, parsePath(from), parsePath(to));
-    return this.volume.allocating(() => this.walking("rename", `${from} -> ${to}`, move));
+    const move = (walk: PathWalk): Op => this.renamer.rename(walk, from, to);
+    return this.volume.allocating(() => this.walker.run("rename", `${from} -> ${to}`, move));
   }
 
   /** Changes the calling thread's working directory. */
@@ -136,7 +189,12 @@ export class FileSystem {
 
   /** The absolute path of the calling thread's working directory. */
   cwd(): Op<string> {
-    return this.walking("cwd", ".", () => this.pathOf(this.workingDirectories.current), "exclusive");
+    return this.walker.run(
+      "cwd",
+      ".",
+      () => pathFromRoot(this.volume, this.table, this.workingDirectories.current),
+      "exclusive",
+    );
   }
 
   /** A directory's entries, without `.` and `..`, in the order of their names' bytes. */
@@ -150,7 +208,46 @@ export class FileSystem {
   }
 
   stat(path: string): Op<FileStatus> {
-    return this.walking("stat", path, (walk) => walk.inspect(parsePath(path), (file) => this.statusOf(file)));
+    return this.look("stat", path, true, (found) => this.table.fetchStatus(found));
+  }
+
+  /** Like `stat`, but of a symbolic link itself. The same goes for `lchown` and `lutimes`. */
+  lstat(path: string): Op<FileStatus> {
+    return this.look("lstat", path, false, (found) => this.table.fetchStatus(found));
+  }
+
+  chmod(path: string, mode: number): Op {
+    return this.setAttributes(path, { mode }, true);
+  }
+
+  /** An id of -1 stays as it is. */
+  chown(path: string, uid: number, gid: number): Op {
+    return this.setAttributes(path, ownerChange(uid, gid), true);
+  }
+
+  lchown(path: string, uid: number, gid: number): Op {
+    return this.setAttributes(path, ownerChange(uid, gid), false);
+  }
+
+  *utimes(path: string, atime: Time, mtime: Time): Op {
+    yield* this.setAttributes(path, { atimeNs: nanosecondsOf(atime), mtimeNs: nanosecondsOf(mtime) }, true);
+  }
+
+  *lutimes(path: string, atime: Time, mtime: Time): Op {
+    yield* this.setAttributes(path, { atimeNs: nanosecondsOf(atime), mtimeNs: nanosecondsOf(mtime) }, false);
+  }
+
+  /** @internal Any of those changes, in one call. */
+  setAttributes(path: string, change: AttributeChange, followsLink: boolean): Op {
+    const { volume } = this;
+    return this.walker.run("setAttributes", path, function* (walk: PathWalk): Op {
+      checkIsUnix(volume.layout);
+      checkAttributes(volume.layout, change);
+      // The walk is confirmed in the very step that changes the header, so no write can come between the two.
+      const use = (found: ActiveFile): Op =>
+        volume.transact(1, (transaction) => transaction.touch(found, change, () => walk.confirm()));
+      yield* walk.visitEnd(yield* walk.toEntry(path), { followsLink, mode: "exclusive", use });
+    });
   }
 
   *usage(): Op<DiskUsage> {
@@ -158,87 +255,75 @@ export class FileSystem {
     return { totalSectors: layout.totalBlocks, freeSectors: yield* gate.between(freeMap.countFree()) };
   }
 
-  /** Returns once every call that finished before it is on the disk. */
+  /** Returns once every call that finished before it is on the disk, and so is every change that any of those saw. */
   sync(): Op {
-    return this.volume.sync();
+    return this.volume.gate.sync();
   }
 
-  private startUsing(call: string, path: string, type: FileType): Op<ActiveFile> {
-    const { table } = this;
-    return this.walking(call, path, (walk) =>
-      walk.inspect(parsePath(path), function* (found: ActiveFile): Op<ActiveFile> {
-        if (found.type !== type) throw new FsError(type === "file" ? "EISDIR" : "ENOTDIR");
-        // Reading the header reports damage now, and not at the first use.
-        yield* table.fetchSize(found, true);
+  /** Runs a call that only reads what a path leads to. `keep` has the last word, once the walk is known to stand. */
+  private look<T>(
+    call: string,
+    path: string,
+    followsLink: boolean,
+    read: (found: ActiveFile) => Op<T>,
+    keep?: (result: T) => void,
+  ): Op<T> {
+    return this.walker.run(call, path, function* (walk: PathWalk): Op<T> {
+      function* use(found: ActiveFile): Op<T> {
+        const result = yield* read(found);
         walk.confirm();
-        return table.use(found);
-      }),
-    );
+        keep?.(result);
+        return result;
+      }
+      return yield* walk.visitEnd(yield* walk.toEntry(path), { followsLink, mode: "shared", use });
+    });
+  }
+
+  private startUsing(call: string, path: string, type: "file" | "directory" | undefined): Op<ActiveFile> {
+    const { table } = this;
+    function* check(found: ActiveFile): Op<ActiveFile> {
+      if (type === "directory" && found.type !== type) throw new FsError("ENOTDIR");
+      if (type === "file" && found.type !== type) throw new FsError(found.type === "directory" ? "EISDIR" : "ENXIO");
+      // Reading the header reports any damage now, and not at the first use.
+      yield* table.fetchStatus(found, true);
+      return found;
+    }
+    return this.look(call, path, type !== undefined, check, (found) => table.use(found));
   }
 
   private listing<T>(path: string, describe: (entry: DirectoryEntry & Target) => T): Op<T[]> {
-    const { table } = this;
-    return this.walking("list", path, (walk) =>
-      walk.inspect(parsePath(path), function* (found: ActiveFile): Op<T[]> {
-        if (found.type !== "directory") throw new FsError("ENOTDIR");
-        const entries = yield* found.directory.list();
-        table.readAhead.listed(
-          found.block,
-          entries.map(({ block }) => block),
-        );
-        return entries.map(describe);
-      }),
-    );
+    const { readAhead } = this.table;
+    return this.look("list", path, true, function* (found: ActiveFile): Op<T[]> {
+      if (found.type !== "directory") throw new FsError("ENOTDIR");
+      const entries = yield* found.directory.list();
+      readAhead.listed(found.block, entries);
+      return entries.map(describe);
+    });
   }
 
   private *make(call: string, path: string, file: NewFile): Op {
+    const { layout } = this.volume;
     try {
+      if (file.type !== "file" && file.type !== "directory") checkIsUnix(layout);
+      checkAttributes(layout, file.attributes);
       const size = file.contents?.length ?? file.length ?? 0;
       checkByteCount("size", size);
-      checkFileSize(size);
-      yield* this.creator.create((body) => this.walking(call, path, (walk) => body(walk, parsePath(path))), file);
+      checkFileSize(layout, size);
+      if (file.target !== undefined) checkTarget(file.target);
+      yield* this.creator.create(call, path, file);
     } catch (error) {
       throw error instanceof FsError ? error.about(path) : error;
     }
   }
+}
 
-  /**
-   * Runs a call on a walk of its own. If a directory moves under the walk, the call runs again with the tree's shape
-   * locked, so it cannot starve. An error counts only if the walk that met it still stands.
-   */
-  private *walking<T>(call: string, path: string, body: (walk: PathWalk) => Op<T>, shape?: LockMode): Op<T> {
-    const { scheduler } = this.volume;
-    scheduler.debug.files?.(`tick ${scheduler.interrupts.now}: ${scheduler.current.name}: ${call} ${path}`);
-    yield* scheduler.preemptionPoint();
-    for (let mode = shape; ; mode = "exclusive") {
-      const walk = new PathWalk(this.table, this.workingDirectories, mode === "exclusive");
-      try {
-        return yield* mode ? this.shapeLock.hold(mode, body(walk)) : body(walk);
-      } catch (error) {
-        if (error instanceof StartAgain) continue;
-        if (!(error instanceof FsError)) throw error;
-        if (!walk.isSpoiled || error.code === "EIO") throw error.about(path);
-      } finally {
-        walk.end();
-      }
-    }
-  }
+function ownerChange(uid: number, gid: number): AttributeChange {
+  return { uid: uid === -1 ? undefined : uid, gid: gid === -1 ? undefined : gid };
+}
 
-  private *statusOf(file: ActiveFile): Op<FileStatus> {
-    return { type: file.type, size: yield* this.table.fetchSize(file), sector: this.volume.sectorOf(file.block) };
-  }
-
-  private *pathOf(directory: ActiveFile): Op<string> {
-    if (directory.state !== "named") throw new FsError("ENOENT", "the working directory has been removed");
-    return yield* pathFromRoot(this.volume, directory.block, (parent, child) => this.nameIn(parent, child));
-  }
-
-  private *nameIn(parentBlock: number, block: number): Op<string> {
-    const parent = this.table.retain({ type: "directory", block: parentBlock });
-    try {
-      return yield* parent.lock.hold("shared", parent.directory.nameOf(block));
-    } finally {
-      this.table.release(parent);
-    }
+function checkTarget(target: string): void {
+  parsePath(target);
+  if (utf8Length(target) > MAX_TEXT_BYTES) {
+    throw new FsError("ENAMETOOLONG", `a link's target can be at most ${MAX_TEXT_BYTES} bytes long`);
   }
 }

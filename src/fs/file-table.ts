@@ -1,41 +1,78 @@
-// The table of open files: one entry for each file or directory that somebody is using, through a handle, as a
-// working directory, or on the way along a path. An entry holds a lock and a count, and nothing read from the disk.
+// The table of open files. It has one entry for each file or directory that somebody is using: through a handle, as a
+// working directory, or on the way along a path. An entry holds locks and counts, and nothing read from the disk.
 
 import { ReadWriteLock } from "../threads/read-write-lock.ts";
 import type { Op } from "../threads/thread.ts";
+import { type FileStatus, statusOf } from "./attributes.ts";
 import type { Transaction } from "./blocks/transaction.ts";
 import type { Volume } from "./blocks/volume.ts";
-import { Directory, type Target } from "./directories/directory.ts";
+import { Directory } from "./directories/directory.ts";
+import { readText } from "./directories/text-chain.ts";
 import { FileHeader } from "./files/file-header.ts";
 import { HeaderReadAhead } from "./files/read-ahead.ts";
-import type { FileType } from "./layout.ts";
+import type { FileType, Target } from "./layout.ts";
 import { deallocate, OrphanList } from "./orphan-list.ts";
 
 export class ActiveFile implements Target {
   /** Guards a file's bytes and blocks, or a directory's entries and parent. */
   readonly lock: ReadWriteLock;
+  /**
+   * Guards its link count and attributes against the calls that take a path. A file has a second lock for this, so that
+   * those calls never wait for a long write while they hold a directory.
+   */
+  readonly statusLock: ReadWriteLock;
   /** Of these two, use the one that suits the type. */
   readonly header: FileHeader;
   readonly directory: Directory;
-  /** Handles and working directories: those that keep its blocks allocated after it has lost its name. */
+  /** Handles and working directories. They keep its blocks allocated after it has lost its last name. */
   users = 0;
-  /** Its users, and the walks that have passed it. They keep it in the table, and a walk may find it freed. */
+  /** Its users, and the walks that have passed it. They keep this entry in the table, though a walk may find it freed. */
   references = 0;
-  /** An orphan has lost its name and waits for its last user. */
+  /** An orphan has lost its last name, and waits for its last user to go. */
   state: "named" | "orphan" | "freed" = "named";
-  /** Counts the times a directory was moved or removed, each of which spoils any walk that came through it. */
+  /** How often a directory or symbolic link has been moved or removed. Each time spoils the walks that came through it. */
   moves = 0;
   /** Its index sectors have all been read since it entered the table, so none is damaged. */
   isListSound = false;
 
   constructor(
-    volume: Volume,
+    private readonly volume: Volume,
     readonly type: FileType,
     readonly block: number,
   ) {
-    this.lock = new ReadWriteLock(volume.scheduler, `the ${type} at sector ${volume.sectorOf(block)}`);
+    const name = `the ${type} at sector ${volume.sectorOf(block)}`;
+    this.lock = new ReadWriteLock(volume.scheduler, name);
+    this.statusLock = type === "directory" ? this.lock : new ReadWriteLock(volume.scheduler, `the status of ${name}`);
     this.header = new FileHeader(volume, block);
     this.directory = new Directory(volume, block);
+  }
+
+  /** Whether a path can go on through it. */
+  get leadsOn(): boolean {
+    return this.type === "directory" || this.type === "symlink";
+  }
+
+  *status(): Op<FileStatus> {
+    const { volume, type, block } = this;
+    return statusOf(volume.layout, yield* volume.read(block, type), type, volume.sectorOf(block));
+  }
+
+  /** How many directory entries lead to it. */
+  *names(): Op<number> {
+    const header = yield* this.volume.read(this.block, this.type);
+    return this.type === "directory" ? 1 : this.volume.layout.field.links.get(header);
+  }
+
+  /** What a symbolic link points to. */
+  *target(): Op<string> {
+    const { volume } = this;
+    return yield* readText(volume, volume.layout.field.next.get(yield* volume.read(this.block, "symlink")));
+  }
+
+  /** Counts a name more or less. On a disk without links there is only ever one. */
+  changeLinks(transaction: Transaction, change: 1 | -1): Op {
+    const { links } = this.volume.layout.field;
+    return transaction.touch(this, {}, (header) => links.set(header, links.get(header) + change));
   }
 }
 
@@ -66,7 +103,7 @@ export class FileTable {
     if (file.state !== "freed") this.entries.delete(file.block);
   }
 
-  /** The caller knows that the file still exists: it has the lock that says so, or another use of it. */
+  /** The caller must know that the file still exists: it holds the lock of a directory that names it, or is a user. */
   use(target: Target): ActiveFile {
     const file = this.retain(target);
     file.users++;
@@ -81,41 +118,41 @@ export class FileTable {
     if (isLastOfOrphan && !this.volume.gate.refusal) yield* this.orphans.reclaim(file);
   }
 
-  /** A file's bytes, or a directory's entries, for a call that has just found it by name. */
-  fetchSize(file: ActiveFile, isOpening: boolean = false): Op<number> {
-    if (file.type === "directory") return file.directory.entryCount();
-    this.readAhead.reached(file.block, isOpening);
-    return file.header.length();
+  /** Reads the header of a file that a call has just found by name, and perhaps its neighbours. */
+  fetchStatus(file: ActiveFile, isOpening: boolean = false): Op<FileStatus> {
+    if (file.type !== "directory") this.readAhead.reached(file.block, isOpening);
+    return file.status();
   }
 
-  /** Does `prepareToDrop`'s reading before the caller locks a directory, because a long list is slow to read. */
+  /** Does `prepareToDrop`'s reading before the caller locks a directory, because a long list of extents is slow to read. */
   *readAheadOfDrop(file: ActiveFile | undefined): Op {
     if (file?.type !== "file") return;
     try {
-      yield* this.fetchSize(file);
-      // With no user the lock is free of writers, so this cannot wait for one that is waiting for space.
+      yield* this.fetchStatus(file);
+      // A file with no user has no writer, so taking its lock cannot make us wait for one that is waiting for space.
       if (!(yield* file.header.hasIndexSectors()) || file.users > 0) return;
       yield* file.lock.hold("shared", file.header.checkList());
       file.isListSound = true;
     } catch (error) {
-      // Another call has removed it meanwhile, so what looked like damage was some other file's block.
+      // If another call has removed the file meanwhile, what looked like damage was some other file's block.
       if (file.state !== "freed") throw error;
     }
   }
 
-  /** Reads what `dropName` will need, so that damage stops a call before it has changed anything. */
+  /** Reads what `dropName` will need, so that any damage stops the call before it has changed anything. */
   *prepareToDrop(file: ActiveFile): Op {
-    yield* this.fetchSize(file);
-    // If others have it open its list may be changing, and it is not freed yet.
+    if ((yield* file.names()) > 1) return;
+    if (file.type === "symlink") yield* file.target();
+    // If others have the file open, its list of extents may be changing, and it will not be freed yet anyway.
     if (file.type === "file" && file.users === 0 && !file.isListSound) yield* file.header.checkList();
   }
 
-  /** The file has no name now. Frees it at once if it has no user. */
-  dropName(transaction: Transaction, file: ActiveFile): Op {
-    this.volume.observer?.unnamed?.(file.block);
-    if (file.users > 0) return this.makeOrphan(transaction, file);
+  /** The file has lost a name. If that was its last, and it has no user, it is freed at once. */
+  *dropName(transaction: Transaction, file: ActiveFile): Op {
+    if ((yield* file.names()) > 1) return yield* file.changeLinks(transaction, -1);
+    if (file.users > 0) return yield* this.makeOrphan(transaction, file);
     this.markFreed(file);
-    return deallocate(transaction, file);
+    yield* deallocate(transaction, file);
   }
 
   makeOrphan(transaction: Transaction, file: ActiveFile): Op {
@@ -123,7 +160,7 @@ export class FileTable {
     return this.orphans.add(transaction, file);
   }
 
-  /** Out of the table at once: the header's block may become another file's while a walk still holds this one. */
+  /** It leaves the table at once, because its header's block may become another file's while a walk still holds it. */
   private markFreed(file: ActiveFile): void {
     this.entries.delete(file.block);
     file.state = "freed";

@@ -11,14 +11,14 @@ import { PAYLOAD_SIZE } from "../storage/checksum.ts";
 import { COMMIT_RECORD_BLOCK, MAX_LOG_SLOTS } from "../storage/commit-record.ts";
 import { FIRST_TRACK_ONLY, type Geometry } from "../storage/geometry.ts";
 import type { LogShape } from "../storage/log-shape.ts";
-import { type SectorFormat, VERSION_1_SECTORS, VERSION_2_SECTORS } from "./sector-format.ts";
+import { type FileType, type SectorFormat, VERSION_1_SECTORS, VERSION_2_SECTORS } from "./sector-format.ts";
 
 export { type FileType, KIND_BYTE, type Kind } from "./sector-format.ts";
 
 export const MIN_TRACKS = 2;
 /** Its one commit record must list the whole free map beside the largest call. */
 export const MAX_VERSION_1_TRACKS = 400;
-export const MAX_TRACKS = 400;
+export const MAX_TRACKS = 32_768;
 
 export const SUPERBLOCK = 0;
 export const SUPERBLOCK_COPY = 2;
@@ -48,9 +48,6 @@ export interface Layout extends Geometry, LogShape, SectorFormat {
   readonly mapStride: number;
   /** They say which regions are wholly free or wholly used. Without them, every bitmap counts. */
   readonly summaryBlocks: readonly number[];
-  /** Version 1 only. These two are on their way out: use `slotsOn`. */
-  readonly logStart: number;
-  readonly logSlots: number;
 }
 
 export function layoutOf(tracks: number, { log, skew, unix = false }: FormatOptions): Layout {
@@ -80,8 +77,6 @@ function version1(tracks: number, log: boolean, mapSectors: number = 1): Plan {
     slotsOn: () => slots,
     recordBlocksOn: () => [COMMIT_RECORD_BLOCK],
     isFreeMap: (block) => block >= FREE_MAP_START && block < logStart,
-    logStart,
-    logSlots: slots.length,
   };
 }
 
@@ -119,8 +114,6 @@ function version2(tracks: number): Plan {
     slotsOn: (logTrack) => numbersFrom(logTrack * SECTORS_PER_TRACK, SECTORS_PER_TRACK).filter(isSlot),
     recordBlocksOn,
     isFreeMap,
-    logStart: 0,
-    logSlots: 0,
   };
 }
 
@@ -142,6 +135,17 @@ export function blocksIn(extents: readonly Extent[]): number {
   return extents.reduce((sum, { length }) => sum + length, 0);
 }
 
-// Version 1's values, on their way out: use the layout's.
-export const { field: FIELD, bodyStart: BODY_START, maxFileSize: MAX_FILE_SIZE } = VERSION_1_SECTORS;
-export const BODY_SIZE = PAYLOAD_SIZE - BODY_START;
+/** Appends an extent, or lengthens the last one if the new one carries on from it. */
+export function addExtent(extents: Extent[], extent: Extent): void {
+  const last = extents.at(-1);
+  const carriesOn = last && extent.start === (last.start === NO_BLOCK ? NO_BLOCK : last.start + last.length);
+  if (carriesOn) extents[extents.length - 1] = { start: last.start, length: last.length + extent.length };
+  else extents.push(extent);
+}
+
+/** What a name leads to. */
+export interface Target {
+  readonly type: FileType;
+  /** Its header. */
+  readonly block: number;
+}

@@ -5,7 +5,7 @@ export interface VolumeObserver {
   /** They hold data unless `initialised` follows. They belong with the block `owner`; if none, they begin a new file. */
   allocated?(extent: Extent, owner: number | undefined): void;
   initialised?(block: number, kind: Kind): void;
-  /** The header has a new name, in place of any that it had. */
+  /** A rename tells of the new name first. */
   named?(header: number, directory: number, name: string): void;
-  unnamed?(header: number): void;
+  unnamed?(header: number, directory: number, name: string): void;
 }

@@ -1,10 +1,11 @@
 // OpenFile: a handle with a position of its own. Each call holds the file's lock from start to end, which is what
-// makes it atomic: readers share the lock, and a writer has it alone. Only a read that has nothing to wait for does
-// without: it is one step, so no other thread can come between.
+// makes it atomic to other threads: readers share the lock, and a writer has it alone. A read of cached bytes in one
+// block needs no lock, because it never waits, so no other thread can run in the middle of it.
 
 import { FsError } from "../storage/errors.ts";
 import type { LockMode } from "../threads/read-write-lock.ts";
 import type { Op } from "../threads/thread.ts";
+import { type AttributeChange, checkAttributes, checkIsUnix, type FileStatus } from "./attributes.ts";
 import type { ActiveFile, FileTable } from "./file-table.ts";
 import { FileReader, type Read } from "./files/file-reader.ts";
 import { FileWriter } from "./files/file-writer.ts";
@@ -32,7 +33,7 @@ export class OpenFile {
     private readonly path: string | undefined,
   ) {
     this.reader = new FileReader(file.header);
-    this.writer = new FileWriter(file.header, path === undefined);
+    this.writer = new FileWriter(file.header, file.lock, path === undefined);
   }
 
   /** Reads up to `count` bytes and moves the position past them. Fewer come back only at the end of the file. */
@@ -78,25 +79,37 @@ export class OpenFile {
     return this.call("exclusive", this.resize(length));
   }
 
+  /** @internal These three are for a mounted disk, where a file that has lost its name can still be asked about. */
+  stat(): Op<FileStatus> {
+    return this.call("shared", this.file.status());
+  }
+
+  /** @internal */
+  setAttributes(change: AttributeChange): Op {
+    return this.call("exclusive", this.change(change));
+  }
+
+  /** @internal */
+  readlink(): Op<string> {
+    return this.call("shared", this.file.target());
+  }
+
   /** Does not force anything to the disk; `FileSystem.sync` does. */
   close(): Op {
     return this.call("exclusive", this.release());
   }
 
   private *call<T>(mode: LockMode, body: Op<T>): Op<T> {
-    const { scheduler } = this.file.header.volume;
-    const wereEnabled = scheduler.interrupts.enabled;
-    yield* this.file.lock.acquire(mode);
+    const { lock } = this.file;
+    yield* lock.acquire(mode);
     try {
       if (this.isClosed) throw new FsError("EBADF");
       return yield* body;
     } catch (error) {
       throw error instanceof FsError && this.path !== undefined ? error.about(this.path) : error;
     } finally {
-      // A write has begun this section already, by leaving the transaction gate. The two are charged once, at its end.
-      scheduler.interrupts.disable();
-      yield* this.file.lock.release();
-      yield* scheduler.restoreInterrupts(wereEnabled);
+      // A small write has released the lock already, as it left the transaction gate.
+      if (lock.isHeldByCurrentThread()) yield* lock.release();
     }
   }
 
@@ -122,7 +135,7 @@ export class OpenFile {
     const from = position === "current" ? this.position : position;
     checkByteCount("position", from);
     const read = within(length, from, count, isKept);
-    // Moved before any waiting, so that threads that share this handle get different bytes.
+    // The position moves before any waiting, so that threads that share this handle get different bytes.
     if (position === "current") this.position += read.count;
     try {
       return yield* this.reader.read(read);
@@ -135,9 +148,22 @@ export class OpenFile {
   private *writeTo(data: Uint8Array, position: number | "current"): Op<number> {
     const at = position === "current" ? this.position : position;
     checkByteCount("position", at);
-    yield* this.writer.write(data, at);
+    // The position moves first, while we still have the lock. Until then no other thread can see it, so we can undo it.
     if (position === "current") this.position += data.length;
-    return data.length;
+    try {
+      yield* this.writer.write(data, at);
+      return data.length;
+    } catch (error) {
+      if (position === "current" && this.file.lock.isHeldByCurrentThread()) this.position = at;
+      throw error;
+    }
+  }
+
+  private *change(change: AttributeChange): Op {
+    const { volume } = this.file.header;
+    checkIsUnix(volume.layout);
+    checkAttributes(volume.layout, change);
+    yield* volume.transact(1, (transaction) => transaction.touch(this.file, change));
   }
 
   // biome-ignore lint/correctness/useYield: it has to run later, under the lock

@@ -1,20 +1,24 @@
-// Files that are in use but have no name, linked on the disk from the root's header. A crash makes the kernel forget
-// them, so the next mount frees whatever is on this list.
+// An orphan is a file that is still open but has no name. Its blocks must be freed at its last close, and a crash would
+// make the kernel forget that. So orphans are linked into a list on the disk, which starts in the root's header, and the
+// next mount frees whatever is on it.
 
 import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
 import type { Transaction } from "./blocks/transaction.ts";
 import type { Volume } from "./blocks/volume.ts";
-import type { Target } from "./directories/directory.ts";
+import { freeText } from "./directories/text-chain.ts";
 import { deallocateFile } from "./files/file-header.ts";
-import { FIELD, KIND_BYTE, NO_BLOCK, ROOT_BLOCK } from "./layout.ts";
+import { NO_BLOCK, ROOT_BLOCK, type Target } from "./layout.ts";
+import { FILE_TYPES, KIND_BYTE } from "./sector-format.ts";
 
 const LIST_HEAD: Target = { type: "directory", block: ROOT_BLOCK };
 
-/** Frees a file, or an empty directory, that nothing leads to any more. */
-export function deallocate(transaction: Transaction, { type, block }: Target): Op {
-  if (type === "directory") return transaction.freeBlock(block);
-  return deallocateFile(transaction, block);
+/** Frees something that no name leads to any more. If it is a directory, it is empty. */
+export function* deallocate(transaction: Transaction, { type, block }: Target): Op {
+  const { volume } = transaction;
+  if (type === "file") return yield* deallocateFile(transaction, block);
+  if (type === "symlink") yield* freeText(transaction, volume.layout.field.next.get(yield* volume.read(block, type)));
+  yield* transaction.freeBlock(block);
 }
 
 export class OrphanList {
@@ -23,7 +27,7 @@ export class OrphanList {
 
   /** The table's entries in the list's order, so that leaving it takes no search of the disk. */
   private readonly members: Target[] = [];
-  /** Guards `members` and the links. It is the one lock that is taken inside a transaction. */
+  /** Guards `members` and the links. Unlike file and directory locks, it is taken inside a transaction. */
   private readonly lock: Lock;
 
   constructor(private readonly volume: Volume) {
@@ -43,15 +47,20 @@ export class OrphanList {
   *reclaimAll(): Op {
     this.members.length = 0;
     for (let block = yield* this.next(LIST_HEAD); block !== NO_BLOCK; block = yield* this.next(LIST_HEAD)) {
-      const isDirectory = FIELD.kind.get(yield* this.volume.readData(block)) === KIND_BYTE.directory;
-      const orphan: Target = { type: isDirectory ? "directory" : "file", block };
+      const kind = this.volume.layout.field.kind.get(yield* this.volume.fetch(block, "header"));
+      const orphan: Target = { type: FILE_TYPES.find((type) => KIND_BYTE[type] === kind) ?? "file", block };
       this.members.push(orphan);
       yield* this.reclaim(orphan);
     }
   }
 
   private *pushFront(transaction: Transaction, orphan: Target): Op {
-    yield* this.link(transaction, orphan, yield* this.next(LIST_HEAD));
+    const { nextOrphan, links } = this.volume.layout.field;
+    const next = yield* this.next(LIST_HEAD);
+    yield* transaction.touch(orphan, {}, (header) => {
+      nextOrphan.set(header, next);
+      links.set(header, 0);
+    });
     yield* this.link(transaction, LIST_HEAD, orphan.block);
     this.members.unshift(orphan);
   }
@@ -68,10 +77,10 @@ export class OrphanList {
   }
 
   private *next({ type, block }: Target): Op<number> {
-    return FIELD.nextOrphan.get(yield* this.volume.read(block, type));
+    return this.volume.layout.field.nextOrphan.get(yield* this.volume.read(block, type));
   }
 
   private link(transaction: Transaction, { type, block }: Target, next: number): Op {
-    return transaction.update(block, type, (header) => FIELD.nextOrphan.set(header, next));
+    return transaction.update(block, type, (header) => this.volume.layout.field.nextOrphan.set(header, next));
   }
 }

@@ -4,6 +4,7 @@
 // A header is what UNIX calls an inode. It is a sector of its own, and its block number is the inode number.
 
 import { SECTOR_SIZE } from "../hal/disk-timing.ts";
+import type { Sector } from "../storage/checksum.ts";
 import { constantField, type Field, fieldAt } from "../storage/field.ts";
 
 /** In the order of their numbers in a directory record, from 1. Version 1 has the first two. */
@@ -97,6 +98,13 @@ export const TIME_OFFSETS = { atimeNs: 28, mtimeNs: 36, ctimeNs: 44 } as const;
 
 export function bodyStartOf(format: SectorFormat, kind: Kind): number {
   return isHeader(kind) ? format.headerBodyStart : format.bodyStart;
+}
+
+/** The same for a sector at hand, going by its first byte. */
+export function bodyStartIn(format: SectorFormat, { bytes }: Sector): number {
+  const kind = bytes[0];
+  const isPlain = kind === KIND_BYTE.index || kind === KIND_BYTE["directory node"] || kind === KIND_BYTE["long name"];
+  return isPlain ? format.bodyStart : format.headerBodyStart;
 }
 
 function commonFields(pointerSize: number): Omit<Fields, "links"> {

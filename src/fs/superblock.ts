@@ -6,8 +6,6 @@ import { damageAt } from "../storage/errors.ts";
 import { fieldAt } from "../storage/field.ts";
 import { type Layout, layoutOf, SUPERBLOCK } from "./layout.ts";
 
-export const FORMAT_VERSION = 1;
-
 const MAGIC = new TextEncoder().encode("NACHOSFS");
 const VERSION = fieldAt(8, 2);
 const TRACKS = fieldAt(10, 2);
@@ -16,7 +14,7 @@ const IS_SKEWED = fieldAt(13, 1);
 
 export function encodeSuperblock(sector: Sector, layout: Layout): void {
   sector.bytes.set(MAGIC);
-  VERSION.set(sector, FORMAT_VERSION);
+  VERSION.set(sector, layout.version);
   TRACKS.set(sector, layout.tracks);
   HAS_LOG.set(sector, Number(layout.log));
   IS_SKEWED.set(sector, Number(layout.skew));
@@ -30,13 +28,13 @@ export function decodeSuperblock(sector: Sector, imageTracks: number): Layout {
   if (!hasSuperblockMagic(sector) || !isSealed(sector, SUPERBLOCK)) {
     throw damageAt(SUPERBLOCK, "the superblock fails its checksum");
   }
-  if (VERSION.get(sector) !== FORMAT_VERSION) {
-    throw new ImageError(`the disk has format version ${VERSION.get(sector)}; use a newer nachos`);
-  }
+  const version = VERSION.get(sector);
+  if (version !== 1 && version !== 2)
+    throw new ImageError(`the disk has format version ${version}; use a newer nachos`);
   const tracks = TRACKS.get(sector);
   if (tracks !== imageTracks) {
     const problem = imageTracks < tracks ? "is truncated" : "is too long";
     throw new ImageError(`the image ${problem}: it has ${imageTracks} tracks, but was formatted with ${tracks}`);
   }
-  return layoutOf(tracks, { log: HAS_LOG.get(sector) !== 0, skew: IS_SKEWED.get(sector) !== 0 });
+  return layoutOf(tracks, { log: HAS_LOG.get(sector) !== 0, skew: IS_SKEWED.get(sector) !== 0, unix: version === 2 });
 }

@@ -75,6 +75,11 @@ export class Disk {
     this.interrupts.schedule({ device: "disk", handler }, latency);
   }
 
+  /** Has the host store the writes so far. If it cannot, the machine stops dead. */
+  flush(): void {
+    this.interrupts.fault ??= imageErrorOf(() => this.image.flush());
+  }
+
   /** A trace that throws stops the machine dead, like any other fault. */
   private trace(entry: TraceEntry): void {
     try {
@@ -88,21 +93,24 @@ export class Disk {
   /** Returns a fault and does not throw it: a throw would unwind the running thread through its `finally` blocks. */
   private transfer(op: DiskOperation, sector: number, buffer: Uint8Array): Error | undefined {
     if (op === "read") {
-      buffer.set(this.image.sector(sector));
       this.reads++;
-      return undefined;
+      return imageErrorOf(() => buffer.set(this.image.sector(sector)));
     }
     if (this.writes === this.options.crashAfter) return new PowerFailure(this.writes);
-    const { conflict } = this.claim;
-    if (conflict) return conflict;
-    try {
-      this.image.writeSector(sector, buffer);
-    } catch (error) {
-      if (error instanceof ImageError) return error;
-      throw error;
-    }
+    const fault = this.claim.conflict ?? imageErrorOf(() => this.image.writeSector(sector, buffer));
+    if (fault) return fault;
     this.writes++;
     this.claim.excludeOthers();
     return undefined;
+  }
+}
+
+function imageErrorOf(access: () => void): ImageError | undefined {
+  try {
+    access();
+    return undefined;
+  } catch (error) {
+    if (error instanceof ImageError) return error;
+    throw error;
   }
 }

@@ -2,7 +2,7 @@
 
 import { Volume } from "../fs/blocks/volume.ts";
 import { FileSystem } from "../fs/file-system.ts";
-import { fetchLayout, format } from "../fs/mount.ts";
+import { fetchLayout, format, layoutToFormat } from "../fs/mount.ts";
 import type { DiskImage } from "../hal/image.ts";
 import { Machine } from "../hal/machine.ts";
 import { BlockCache } from "../storage/block-cache.ts";
@@ -57,14 +57,16 @@ export class Kernel {
     this.image = this.readOnly === undefined ? image : image.scratchCopy();
     this.machine = new Machine(this.image, options);
     this.scheduler = new Scheduler(this.machine.interrupts, this.machine.debug);
-    this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, policies.disk);
+    this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, policies.disk, options.overdueTicks);
     const cache = new BlockCache(this.scheduler, this.disk, switches.cache, policies.eviction, switches.detours);
     options.observer?.starting({ image: this.image, scheduler: this.scheduler, disk: this.disk, cache });
-    const { log = true, skew = true } = typeof options.format === "object" ? options.format : {};
-    const layout = this.scheduler.run(
-      options.format ? format(cache, image.tracks, { log, skew }) : fetchLayout(cache, image.tracks),
-    );
-    this.volume = new Volume(this.scheduler, this.disk, cache, layout, { ...switches, placement: policies.placement });
+    const { log = true, skew = true, unix = false } = typeof options.format === "object" ? options.format : {};
+    const layout = options.format
+      ? layoutToFormat(image.tracks, { log, skew, unix })
+      : this.scheduler.run(fetchLayout(cache, image.tracks));
+    const volumeOptions = { ...switches, placement: policies.placement, clock: (): bigint => this.machine.clock() };
+    this.volume = new Volume(this.scheduler, this.disk, cache, layout, volumeOptions);
+    if (options.format) this.scheduler.run(format(this.volume));
     options.observer?.mounted(this.volume);
     this.fileSystem =
       this.readOnly === undefined ? new FileSystem(this.volume) : new ReadOnlyFileSystem(this.volume, this.readOnly);

@@ -1,219 +1,231 @@
-// The block cache. Everything the kernel holds of the disk's contents is one of its frames, or is paid for by
-// borrowing one, so this file alone enforces the memory limit.
+// The buffer cache. Whatever the kernel holds of the disk's contents is in one of its buffers, or is charged to it, so
+// this file alone enforces the limit of 64 sectors. Callers say how they use a block, and the cache keeps the books:
 //
-// Callers say how they use a block, and the cache alone keeps the books:
-//
-//   lookUp, fetch, blank   I need it now, as data or as structure
-//   prefetch               I will probably need it
-//   changed                I have changed its bytes, and this is when they must be on the disk
-//   claimed                something points to it now
+//   lookUp, fetch, blank   I need this block now
+//   prefetch               I will probably need it soon
+//   changed                I have changed its bytes
 //   readPast, wrotePast    I have finished with it
-//   discard                nobody needs it, even on the disk
+//   discard                nobody needs it any more, even on the disk
 //
-// A frame handed out is good until the caller's next `yield*`; after that, ask again. A thread therefore holds no
-// frame while it waits for another, and any number of them can share a small cache without deadlock. The exceptions,
-// `pinning` and `borrowing`, are for transactions, whose number the gate limits.
+// The cache has no lock, because a thread loses the CPU only at a `yield*`. A buffer that it hands out is therefore
+// good until the caller's next `yield*`; after that it may have been evicted, and the caller must ask again. So a
+// thread holds no buffer while it waits for another, and any number of threads can share a small cache without
+// deadlock. The exceptions, `pinning` and `charging`, are for transactions, and the gate limits how many of those run.
 
 import { assert } from "../hal/assert.ts";
 import type { Scheduler } from "../threads/scheduler.ts";
 import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
+import { type Buffered, CacheBuffer, type Durability } from "./buffer.ts";
 import type { EvictionPolicy } from "./eviction-policy.ts";
-import { type Buffered, type Durability, Frame } from "./frame.ts";
 import { type DiskRequest, OVERDUE_TICKS, type Purpose, type SynchDisk } from "./synch-disk.ts";
-import { type DirtyFrames, isSequential, WriteBehind } from "./write-behind.ts";
+import { type DirtyBuffers, WriteBehind } from "./write-behind.ts";
 
 export const MAX_CACHE_SECTORS = 64;
 export const MIN_CACHE_SECTORS = 8;
 
-/** Structure is what many calls depend on: a directory, an index sector, the free map or a log slot. */
-export type Use = "data" | "structure";
+/**
+ * What a block is to its user. A header matters only to the users of one file. Structure is what many calls depend on:
+ * a directory, an index sector, the free map or a log slot.
+ */
+export type Use = "data" | "header" | "structure";
 
-export class BlockCache implements DirtyFrames {
-  /** Lookups that found their block ready, and lookups that waited for the disk. */
+export class BlockCache implements DirtyBuffers {
+  /** Lookups that found their block ready, and lookups that waited for the disk; then the same for file data alone. */
   hits = 0;
   misses = 0;
+  dataHits = 0;
+  dataMisses = 0;
   peakHeld = 0;
   writesUnderWay = 0;
-  /** The most sectors that can be on loan for long, through `tryToBorrow`. */
-  readonly longLoanLimit: number;
+  /** The most sectors that `tryToCharge` gives out at a time. */
+  readonly mostLastingCharges: number;
 
-  private readonly frames = new Map<number, Frame>();
-  /** The same frames, in the order in which they came. */
-  private readonly listed: Frame[] = [];
-  private readonly retired: Frame[] = [];
-  /** Sectors of memory in use: frames, discarded frames that are still busy, and loans. */
+  private readonly buffers = new Map<number, CacheBuffer>();
+  /** The same buffers, in the order in which they came. */
+  private readonly listed: CacheBuffer[] = [];
+  private readonly evicted: CacheBuffer[] = [];
+  /** Sectors of memory in use: buffers, discarded buffers that are still busy, and charges. */
   private held = 0;
-  private longLoans = 0;
+  private lastingCharges = 0;
   private uses = 0;
-  /** A block that there was no room to read ahead. It gets one more try, when a write has ended. */
-  private urgentGuess: number | undefined;
   private readonly writeBehind: WriteBehind;
   /** Held by the one thread that is waiting for room, so that room goes to threads in order of arrival. */
   private readonly nextInLine: Lock;
-  private readonly frameSettled: WaitQueue;
+  private readonly bufferSettled: WaitQueue;
 
   constructor(
     private readonly scheduler: Scheduler,
     private readonly disk: SynchDisk,
     readonly capacity: number,
     private readonly policy: EvictionPolicy,
-    followsHead: boolean = false,
+    takesDetours: boolean = false,
   ) {
-    this.longLoanLimit = Math.floor((capacity - MIN_CACHE_SECTORS) / 7);
-    this.writeBehind = new WriteBehind(this, disk, followsHead);
+    this.mostLastingCharges = Math.floor((capacity - MIN_CACHE_SECTORS) / 7);
+    this.writeBehind = new WriteBehind(this, disk, takesDetours);
     this.nextInLine = new Lock(scheduler, "cache room");
-    this.frameSettled = new WaitQueue(scheduler, "a cache frame");
-    disk.detourTo = (block): DiskRequest | undefined => this.detourTo(block);
+    this.bufferSettled = new WaitQueue(scheduler, "a cache buffer");
+    disk.detourTo = (block): DiskRequest | undefined => {
+      const buffer = this.writeBehind.detourTo(block);
+      return buffer && this.writeRequestFor(buffer, "detour");
+    };
   }
 
-  /** Every frame. Looking is not a use. */
+  get unusedSectors(): number {
+    return this.capacity - this.held;
+  }
+
+  /** Every buffer. Looking at them does not count as using them. */
   contents(): readonly Buffered[] {
     return this.listed;
   }
 
-  /** Whether the block has a frame, ready or not. */
+  /** Whether the block has a buffer, even one that is still being read. */
   holds(block: number): boolean {
-    return this.frames.has(block);
+    return this.buffers.has(block);
   }
 
-  /** The block's frame if it is ready. Not counted as a use. */
+  /** The block's buffer, if it is ready. This does not count as a use. */
   peek(block: number): Buffered | undefined {
-    const frame = this.frames.get(block);
-    return frame?.isLoading ? undefined : frame;
+    const buffer = this.buffers.get(block);
+    return buffer?.isLoading ? undefined : buffer;
   }
 
-  /** The block's frame if it is ready, counted as a use and a hit. */
+  /** The block's buffer, if it is ready. This counts as a use, and as a hit. */
   lookUp(block: number, use: Use): Buffered | undefined {
-    const frame = this.peek(block);
-    if (!frame) return undefined;
+    const buffer = this.peek(block);
+    if (!buffer) return undefined;
     this.hits++;
-    return this.touch(frame, use);
+    if (use === "data") this.dataHits++;
+    return this.touch(buffer, use);
   }
 
-  /** The frame of the block that `locate` names, asked again after every wait because the log moves blocks. */
+  /** Reads a block if it is not cached. `locate` is asked again after every wait, because the log moves blocks. */
   *fetch(locate: () => number, use: Use): Op<Buffered> {
-    let frame = this.lookUp(locate(), use);
-    if (frame) return frame;
+    let buffer = this.lookUp(locate(), use);
+    if (buffer) return buffer;
     this.misses++;
-    while (!frame) {
+    if (use === "data") this.dataMisses++;
+    while (!buffer) {
       yield* this.load(locate());
-      frame = this.peek(locate());
+      buffer = this.peek(locate());
     }
-    return this.touch(frame, use);
+    return this.touch(buffer, use);
   }
 
-  /** A frame of zeros for a block whose old contents do not matter. Nobody else may be using the block. */
+  /** A buffer of zeros, for a block whose old contents do not matter. Nobody else may be using the block. */
   *blank(block: number, use: Use): Op<Buffered> {
     this.discard(block);
-    yield* this.waitForRoom();
+    if (!this.takeRoomAtOnce()) yield* this.waitForRoom();
     this.discard(block);
-    return this.touch(this.addFrame(block), use);
+    return this.touch(this.addBuffer(block), use);
   }
 
   /**
-   * Starts reading a block that will probably be wanted, and returns false if there is no frame to spare. Only an
+   * Starts reading a block that will probably be wanted, and returns false if there is no buffer to spare. Only an
    * urgent guess is worth writing dirty blocks for. `onLoaded` is called from the interrupt handler.
    */
-  prefetch(block: number, isUrgent: boolean, onLoaded?: (frame: Buffered) => void): boolean {
-    const cached = this.frames.get(block);
-    if (cached) {
-      cached.spent = false;
-      return true;
-    }
-    if (this.writeBehind.isFlushing || !this.takeSpareRoom(isUrgent)) {
-      if (isUrgent) this.urgentGuess = block;
-      return false;
-    }
-    this.startReading(block, "read ahead", onLoaded).speculative = true;
+  prefetch(block: number, isUrgent: boolean, onLoaded?: (buffer: Buffered) => void): boolean {
+    const cached = this.buffers.get(block);
+    if (cached) cached.spent = false;
+    else if (this.writeBehind.isPaused || !this.takeSpareRoom(isUrgent)) return false;
+    else this.startReading(block, "read ahead", onLoaded).speculative = true;
     return true;
   }
 
-  changed(frame: Frame, durability: Durability = "at commit"): void {
-    frame.dirty = true;
-    frame.durability = durability;
+  changed(buffer: CacheBuffer, durability: Durability = "at commit"): void {
+    buffer.dirty = true;
+    buffer.durability = durability;
   }
 
-  claimed(block: number): void {
-    const frame = this.frames.get(block);
-    if (frame?.durability === "once claimed") frame.durability = "at commit";
+  /** The free map has marked these blocks as in use, so the next commit must wait for what was put in them. */
+  claimed(start: number, length: number): void {
+    for (const buffer of this.buffersOf(start, length)) {
+      if (buffer.durability === "once claimed") buffer.durability = "at commit";
+    }
   }
 
-  readPast(frame: Frame): void {
-    frame.spent = true;
+  /** A sequential reader has gone past the block, so it should be among the first to be evicted. */
+  readPast(buffer: CacheBuffer): void {
+    buffer.spent = true;
   }
 
-  /** A writer has filled the block, at the end of `bytesInOrder` bytes written one after another. */
-  wrotePast(frame: Frame, bytesInOrder: number): void {
-    if (!isSequential(bytesInOrder)) return;
-    frame.spent = true;
-    this.writeBehind.startStream();
+  /** A sequential writer has filled the block, so it can go to the disk. */
+  wrotePast(buffer: CacheBuffer): void {
+    buffer.spent = true;
+    this.writeBehind.writerAdvanced();
   }
 
   writerFinished(): void {
-    this.writeBehind.finishStream();
+    this.writeBehind.writerFinished();
   }
 
-  /** Forgets a block, unwritten even if it is dirty. */
+  /** Forgets a block without writing it, even if it is dirty. */
   discard(block: number): void {
-    const frame = this.frames.get(block);
-    if (!frame) return;
-    this.removeFrame(frame);
-    this.withdrawWrite(frame);
-    this.settle(frame);
+    const buffer = this.buffers.get(block);
+    if (!buffer) return;
+    this.removeBuffer(buffer);
+    this.withdrawWrite(buffer);
+    this.settle(buffer);
   }
 
-  /** Makes the frame stand for another block, which is taken to hold the same bytes until `changed` says otherwise. */
-  move(frame: Frame, block: number, use: Use): void {
+  discardRun(start: number, length: number): void {
+    for (const { block } of this.buffersOf(start, length)) this.discard(block);
+  }
+
+  /** Makes the buffer stand for another block, which is taken to hold the same bytes until `changed` is called. */
+  move(buffer: CacheBuffer, block: number, use: Use): void {
     this.discard(block);
-    this.withdrawWrite(frame);
-    this.frames.delete(frame.block);
-    this.frames.set(block, frame);
-    frame.block = block;
-    frame.dirty = false;
-    frame.structural = use === "structure";
+    this.withdrawWrite(buffer);
+    this.buffers.delete(buffer.block);
+    this.buffers.set(block, buffer);
+    buffer.block = block;
+    buffer.dirty = false;
+    buffer.structural = use === "structure";
   }
 
-  /** Caches bytes that are known to be the block's, if there is room to spare. It counts as a use. */
+  /** Caches bytes that are known to be the block's, if there is room to spare. */
   keepCopy(bytes: Uint8Array, block: number): void {
-    const cached = this.frames.get(block);
+    const cached = this.buffers.get(block);
     if (cached) this.touch(cached, "data");
     else if (this.takeRoom((victim) => victim.bytes !== bytes && !victim.dirty)) {
-      this.touch(this.addFrame(block), "data").bytes.set(bytes);
+      this.touch(this.addBuffer(block), "data").bytes.set(bytes);
     }
   }
 
   /**
-   * Returns once the changes made so far are on the disk, however many more other threads make meanwhile. Only a plain
-   * flush includes those that no commit needs. `last` is written after all the others, and the caller must have it pinned.
+   * Returns once the changes made so far are on the disk, however many more other threads make meanwhile. For the log's
+   * purposes, only the changes that a commit depends on count.
    */
-  *flush(purpose: Purpose, last?: Frame): Op {
-    const counts = (frame: Frame): boolean => purpose === "flush" || frame.durability === "at commit";
-    this.writeBehind.beginFlush();
+  *flush(purpose: Purpose): Op {
+    const counts = (buffer: CacheBuffer): boolean => purpose === "flush" || buffer.durability === "at commit";
+    this.writeBehind.pause();
     // The second pass is for a block that had changed again while its write was under way.
     for (let pass = 0; pass < 2; pass++) yield* this.writeOut(this.listed.filter(counts), purpose);
-    if (last) {
-      this.changed(last);
-      yield* this.writeOut([last], purpose);
-    }
-    this.writeBehind.endFlush();
+    this.writeBehind.resume();
+    this.bufferSettled.wakeAll();
   }
 
-  /** Keeps a frame cached while `body` runs. */
-  *pinning<T>(frame: Frame, body: Op<T>): Op<T> {
-    frame.pins++;
+  startWriting(buffers: readonly CacheBuffer[], purpose: Purpose): void {
+    // They are queued in block order, so that if they become overdue, and are served as they came, the head goes one way.
+    this.disk.submit(buffers.map((buffer) => this.writeRequestFor(buffer, purpose)).sort((a, b) => a.block - b.block));
+  }
+
+  /** Keeps a buffer in the cache while `body` runs. */
+  *pinning<T>(buffer: CacheBuffer, body: Op<T>): Op<T> {
+    buffer.pins++;
     try {
       return yield* body;
     } finally {
-      frame.pins--;
-      this.settle(frame);
+      buffer.pins--;
+      this.settle(buffer);
     }
   }
 
-  /** Shrinks the cache while `body` runs, to pay for decoded sectors that it keeps across suspensions. */
-  *borrowing<T>(sectors: number, body: Op<T>): Op<T> {
-    for (let taken = 0; taken < sectors; taken++) yield* this.waitForRoom();
+  /** Shrinks the cache while `body` runs, to pay for the decoded sectors that `body` keeps while it waits. */
+  *charging<T>(sectors: number, body: Op<T>): Op<T> {
+    for (let taken = 0; taken < sectors; taken++) if (!this.takeRoomAtOnce()) yield* this.waitForRoom();
     try {
       return yield* body;
     } finally {
@@ -221,181 +233,164 @@ export class BlockCache implements DirtyFrames {
     }
   }
 
-  /** Shrinks the cache by a sector until `repay`, if that takes no waiting and few are out. */
-  tryToBorrow(): boolean {
-    const isLent = this.longLoans < this.longLoanLimit && this.takeSpareRoom(false);
-    if (isLent) this.longLoans++;
-    return isLent;
+  /** Shrinks the cache by a sector until `refund`, if that takes no waiting and few such charges are out. */
+  tryToCharge(): boolean {
+    const isCharged = this.lastingCharges < this.mostLastingCharges && this.takeSpareRoom(false);
+    if (isCharged) this.lastingCharges++;
+    return isCharged;
   }
 
-  repay(sectors: number): void {
-    this.longLoans -= sectors;
+  refund(sectors: number): void {
+    this.lastingCharges -= sectors;
     this.returnRoom(sectors);
   }
 
-  get freeFrames(): number {
-    return this.capacity - this.held;
+  private *writeOut(buffers: readonly CacheBuffer[], purpose: Purpose): Op {
+    const unwritten = buffers.filter((buffer) => buffer.isUnwritten);
+    this.startWriting(unwritten, purpose);
+    const writing = buffers.filter((buffer) => buffer.request?.op === "write");
+    const requests = writing.map((buffer) => buffer.request);
+    while (writing.some((buffer, index) => buffer.request === requests[index])) yield* this.bufferSettled.wait();
   }
 
-  startWriting(frames: readonly Frame[], purpose: Purpose): void {
-    // In block order, so that if they become overdue, and are served as they came, the head still goes one way.
-    this.disk.submit(frames.map((frame) => this.writeRequestFor(frame, purpose)).sort((a, b) => a.block - b.block));
-  }
-
-  private *writeOut(frames: readonly Frame[], purpose: Purpose): Op {
-    this.startWriting(
-      frames.filter((frame) => frame.isUnwritten),
-      purpose,
-    );
-    const writing = frames.filter((frame) => frame.request?.op === "write");
-    const requests = writing.map((frame) => frame.request);
-    while (writing.some((frame, index) => frame.request === requests[index])) yield* this.frameSettled.wait();
-  }
-
-  private detourTo(block: number): DiskRequest | undefined {
-    const frame = this.writeBehind.detourTo(block);
-    return frame && this.writeRequestFor(frame, "detour");
-  }
-
-  private writeRequestFor(frame: Frame, purpose: Purpose): DiskRequest {
+  private writeRequestFor(buffer: CacheBuffer, purpose: Purpose): DiskRequest {
     this.writesUnderWay++;
-    frame.request = {
+    buffer.request = {
       op: "write",
       purpose,
-      block: frame.block,
-      buffer: frame.bytes,
+      block: buffer.block,
+      buffer: buffer.bytes,
       onStart: (): void => {
-        frame.dirty = false;
+        buffer.dirty = false;
       },
       onDone: (): void => {
-        frame.request = undefined;
+        buffer.request = undefined;
         this.writesUnderWay--;
-        this.settle(frame);
-        this.retryGuess();
+        this.settle(buffer);
         this.writeBehind.continue();
       },
     };
-    return frame.request;
+    return buffer.request;
   }
 
-  private retryGuess(): void {
-    const block = this.urgentGuess;
-    this.urgentGuess = undefined;
-    if (block !== undefined) this.prefetch(block, false);
-  }
-
-  private withdrawWrite(frame: Frame): void {
-    if (frame.request?.op !== "write" || !this.disk.withdraw(frame.request)) return;
-    frame.request = undefined;
+  private withdrawWrite(buffer: CacheBuffer): void {
+    if (buffer.request?.op !== "write" || !this.disk.withdraw(buffer.request)) return;
+    buffer.request = undefined;
     this.writesUnderWay--;
-    this.frameSettled.wakeAll();
+    this.bufferSettled.wakeAll();
   }
 
   private *load(block: number): Op {
-    if (!this.frames.has(block)) {
-      yield* this.waitForRoom();
-      if (this.frames.has(block)) this.returnRoom(1);
+    if (!this.buffers.has(block)) {
+      if (!this.takeRoomAtOnce()) yield* this.waitForRoom();
+      if (this.buffers.has(block)) this.returnRoom(1);
       else this.startReading(block, "read");
     }
-    const frame = this.frames.get(block);
-    if (!frame?.isLoading) return;
-    frame.readers ??= new WaitQueue(this.scheduler, `the read of block ${block}`);
-    yield* this.pinning(frame, frame.readers.wait());
+    const buffer = this.buffers.get(block);
+    if (!buffer?.isLoading) return;
+    buffer.readers ??= new WaitQueue(this.scheduler, `the read of block ${block}`);
+    yield* this.pinning(buffer, buffer.readers.wait());
   }
 
-  private startReading(block: number, purpose: Purpose, onLoaded?: (frame: Buffered) => void): Frame {
-    const frame = this.touch(this.addFrame(block), "data");
-    frame.request = {
+  private startReading(block: number, purpose: Purpose, onLoaded?: (buffer: Buffered) => void): CacheBuffer {
+    const buffer = this.touch(this.addBuffer(block), "data");
+    buffer.isUnverified = true;
+    buffer.request = {
       op: "read",
       purpose,
       block,
-      buffer: frame.bytes,
+      buffer: buffer.bytes,
       onDone: (): void => {
-        frame.request = undefined;
-        frame.readers?.wakeAll();
-        this.settle(frame);
-        if (this.frames.get(block) === frame) onLoaded?.(frame);
+        buffer.request = undefined;
+        buffer.readers?.wakeAll();
+        this.settle(buffer);
+        if (this.buffers.get(block) === buffer) onLoaded?.(buffer);
       },
     };
-    this.writeBehind.stopStream();
-    this.disk.submit([frame.request]);
-    return frame;
+    this.writeBehind.readStarted();
+    this.disk.submit([buffer.request]);
+    return buffer;
   }
 
-  private addFrame(block: number): Frame {
-    const frame = new Frame(block, this.retired.pop());
-    frame.firstUse = ++this.uses;
-    this.frames.set(block, frame);
-    this.listed.push(frame);
-    assert(this.frames.size <= this.held && this.held <= this.capacity, "the cache stays within its limit");
-    return frame;
+  private buffersOf(start: number, length: number): CacheBuffer[] {
+    return this.listed.filter(({ block }) => block >= start && block < start + length);
   }
 
-  private removeFrame(frame: Frame): void {
-    this.frames.delete(frame.block);
-    this.listed.splice(this.listed.indexOf(frame), 1);
+  private addBuffer(block: number): CacheBuffer {
+    const buffer = new CacheBuffer(block, this.evicted.pop());
+    buffer.firstUse = ++this.uses;
+    this.buffers.set(block, buffer);
+    this.listed.push(buffer);
+    assert(this.buffers.size <= this.held && this.held <= this.capacity, "the cache stays within its limit");
+    return buffer;
   }
 
-  private touch(frame: Frame, use: Use): Frame {
-    frame.lastUse = ++this.uses;
-    frame.lastUseTick = this.scheduler.interrupts.now;
-    frame.structural ||= use === "structure";
-    frame.spent = false;
-    frame.speculative = false;
-    return frame;
+  private removeBuffer(buffer: CacheBuffer): void {
+    this.buffers.delete(buffer.block);
+    this.listed.splice(this.listed.indexOf(buffer), 1);
   }
 
-  /** Called when a frame may have become idle: it can be evicted now, or given back if it was discarded. */
-  private settle(frame: Frame): void {
-    if (frame.isIdle && this.frames.get(frame.block) !== frame) {
-      this.retired.push(frame);
+  private touch(buffer: CacheBuffer, use: Use): CacheBuffer {
+    buffer.lastUse = ++this.uses;
+    buffer.lastUseTick = this.scheduler.interrupts.now;
+    buffer.structural ||= use === "structure";
+    buffer.spent = false;
+    buffer.speculative = false;
+    return buffer;
+  }
+
+  /** Called when a buffer may have become idle. It can be evicted now, or its memory reused if it was discarded. */
+  private settle(buffer: CacheBuffer): void {
+    if (buffer.isIdle && this.buffers.get(buffer.block) !== buffer) {
+      this.evicted.push(buffer);
       this.held--;
     }
-    this.frameSettled.wakeAll();
+    this.bufferSettled.wakeAll();
   }
 
   private returnRoom(sectors: number): void {
     this.held -= sectors;
-    this.frameSettled.wakeAll();
+    this.bufferSettled.wakeAll();
+  }
+
+  private takeRoomAtOnce(): boolean {
+    return this.nextInLine.isFree && this.takeRoom();
   }
 
   private *waitForRoom(): Op {
-    if (this.nextInLine.isFree && this.takeRoom()) return;
-    yield* this.nextInLine.hold(this.waitAtHeadOfLine());
+    yield* this.nextInLine.acquire();
+    while (!this.takeRoom()) yield* this.bufferSettled.wait();
+    yield* this.nextInLine.release();
   }
 
-  private *waitAtHeadOfLine(): Op {
-    while (!this.takeRoom()) yield* this.frameSettled.wait();
-  }
-
-  /** Room that no waiting thread has a claim to, and that holds nothing which has just been read ahead. */
+  /** Takes room only if no thread is waiting for it, and never from a block that has just been read ahead. */
   private takeSpareRoom(mayStartWriting: boolean): boolean {
-    const isAwaited = (victim: Frame): boolean =>
+    const isAwaited = (victim: CacheBuffer): boolean =>
       victim.speculative && this.scheduler.interrupts.now - victim.lastUseTick < OVERDUE_TICKS;
     return (
       this.nextInLine.isFree && this.takeRoom((victim) => !isAwaited(victim) && (mayStartWriting || !victim.dirty))
     );
   }
 
-  /** Gets the caller one sector of memory if that takes no waiting. */
-  private takeRoom(mayEvict: (victim: Frame) => boolean = () => true): boolean {
+  /** Gets the caller one sector of memory, if that takes no waiting. A dirty victim is sent on its way to the disk. */
+  private takeRoom(mayEvict?: (victim: CacheBuffer) => boolean): boolean {
     if (this.held < this.capacity) {
       this.peakHeld = Math.max(this.peakHeld, ++this.held);
       return true;
     }
-    const candidates = this.listed.filter((frame) => frame.isIdle);
+    const candidates = this.listed.filter((buffer) => buffer.isIdle);
     if (candidates.length === 0) return false;
     const victim = candidates[this.policy(candidates, { capacity: this.capacity, now: this.scheduler.interrupts.now })];
     assert(victim, "the eviction policy returns an index into the candidates");
-    if (!mayEvict(victim)) return false;
+    if (mayEvict && !mayEvict(victim)) return false;
     if (victim.dirty) {
       this.writeBehind.makeRoom(victim);
       return false;
     }
-    // A frame that is being written will soon be free, and losing it costs less than reading this one again.
+    // A buffer that is being written will soon be free, and waiting for it costs less than reading this one again.
     if (victim.speculative && this.writesUnderWay > 0) return false;
-    this.removeFrame(victim);
-    this.retired.push(victim);
+    this.removeBuffer(victim);
+    this.evicted.push(victim);
     return true;
   }
 }

@@ -1,63 +1,59 @@
-// The journal's one fixed sector. With the log it lists the committed blocks that may not be home yet; without,
-// it only says whether the disk is clean.
+// The commit record says which slots of the log count, and where their blocks belong. Writing it is what commits.
+// On a disk without a log, it only says whether the disk is clean.
 
 import { crc32 } from "../hal/bytes.ts";
 import type { Op } from "../threads/thread.ts";
-import type { BlockCache } from "./block-cache.ts";
-import { isSealed, PAYLOAD_SIZE, type Sector, seal } from "./checksum.ts";
-import { damageAt } from "./errors.ts";
+import type { Sector } from "./checksum.ts";
 import type { Purpose } from "./synch-disk.ts";
 
+/** Version 1's one record sector, and how many slots it can list. */
 export const COMMIT_RECORD_BLOCK = 1;
+export const MAX_LOG_SLOTS = 30;
 
-const KIND = 0x4c;
-const AT = { kind: 0, unclean: 1, slots: 4 } as const;
-const BYTES_PER_SLOT = 4;
-export const MAX_LOG_SLOTS = (PAYLOAD_SIZE - AT.slots) / BYTES_PER_SLOT;
+export const RECORD_KIND = 0x4c;
 
 export interface LoggedBlock {
-  /** Counted from the start of the log. */
-  readonly slot: number;
+  /** Where the block belongs. */
   readonly home: number;
+  /** The block of the log that holds its latest committed contents. */
+  readonly slot: number;
   readonly checksum: number;
 }
 
 export interface CommitRecord {
   readonly unclean: boolean;
   readonly blocks: readonly LoggedBlock[];
+  /** How many blocks the free map marks free, if the format keeps count. */
+  readonly freeBlocks: number | undefined;
 }
 
-export const CLEAN_RECORD: CommitRecord = { unclean: false, blocks: [] };
+/** Is told that mounting is about to leave track 0 for the log, which is on this track. */
+export type OnTheWay = (track: number) => Op;
 
-/** Taken backwards: forwards, a sector that ends in its own CRC always gives the same value. */
+/** How one version of the format keeps its record. */
+export interface RecordStore {
+  /** The log track that the next record will go to. The log sets it in order to move. */
+  logTrack: number;
+  /** The block that the next record will start in. */
+  readonly nextBlock: number;
+  /** The slots that are taken by the continuation of the record on the disk. */
+  readonly ownSlots: readonly number[];
+  /** How many pointers a mount would follow to find the log. */
+  readonly hops: number;
+  /** The record was found without its second copy, so it should be written again before anything depends on it. */
+  readonly needsRewriting: boolean;
+  /** As much of a slot's checksum as the record has room for. */
+  checksumOf(slot: Sector): number;
+  fetchFrom(onTheWay?: OnTheWay): Op<CommitRecord>;
+  /** Puts whatever does not fit in the record's first sector in the cache, bound for free slots. */
+  prepare(record: CommitRecord, takeSlot: () => number): Op;
+  /** Writes the first sector, and returns once it is on the disk. */
+  writeBack(record: CommitRecord, purpose: Purpose): Op;
+  /** Makes track 0 point straight to the log. */
+  shortenPath(): Op;
+}
+
+/** It is taken backwards. Forwards, a sector that ends in its own CRC would always give the same value. */
 export function slotChecksum({ bytes }: Sector): number {
-  return crc32(bytes.toReversed()) & 0xffff;
-}
-
-export function* fetchRecord(cache: BlockCache): Op<CommitRecord> {
-  const frame = yield* cache.fetch(() => COMMIT_RECORD_BLOCK, "data");
-  if (!isSealed(frame, COMMIT_RECORD_BLOCK) || frame.view.getUint8(AT.kind) !== KIND) {
-    throw damageAt(COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
-  }
-  cache.readPast(frame);
-  const slots = Array.from({ length: MAX_LOG_SLOTS }, (_, slot) => ({
-    slot,
-    home: frame.view.getUint16(AT.slots + slot * BYTES_PER_SLOT, true),
-    checksum: frame.view.getUint16(AT.slots + slot * BYTES_PER_SLOT + 2, true),
-  }));
-  return { unclean: frame.view.getUint8(AT.unclean) !== 0, blocks: slots.filter(({ home }) => home !== 0) };
-}
-
-/** Writes every block that a commit depends on, then the record, and returns once the record is on the disk. */
-export function* writeBackRecord(cache: BlockCache, record: CommitRecord, purpose: Purpose): Op {
-  const frame = yield* cache.blank(COMMIT_RECORD_BLOCK, "data");
-  frame.view.setUint8(AT.kind, KIND);
-  frame.view.setUint8(AT.unclean, Number(record.unclean));
-  for (const { slot, home, checksum } of record.blocks) {
-    frame.view.setUint16(AT.slots + slot * BYTES_PER_SLOT, home, true);
-    frame.view.setUint16(AT.slots + slot * BYTES_PER_SLOT + 2, checksum, true);
-  }
-  seal(frame, COMMIT_RECORD_BLOCK);
-  yield* cache.pinning(frame, cache.flush(purpose, frame));
-  cache.discard(COMMIT_RECORD_BLOCK);
+  return crc32(bytes.toReversed());
 }

@@ -6,11 +6,16 @@ const DESCRIPTIONS = {
   EINVAL: "invalid argument",
   EIO: "the disk is damaged",
   EISDIR: "is a directory",
+  ELOOP: "too many levels of symbolic links",
+  EMLINK: "too many links",
   ENAMETOOLONG: "file name too long",
   ENOENT: "no such file or directory",
   ENOSPC: "no space left on the disk",
   ENOTDIR: "not a directory",
   ENOTEMPTY: "directory not empty",
+  ENOTSUP: "operation not supported",
+  ENXIO: "a pipe, socket or device has no contents on the disk",
+  EPERM: "operation not permitted",
   EROFS: "read-only file system",
 } as const;
 

@@ -22,38 +22,44 @@ export interface CacheState {
 /** Given the blocks that may leave, never none, returns the index of the one that does. */
 export type EvictionPolicy = (candidates: readonly CachedBlock[], cache: CacheState) => number;
 
-export const leastRecentlyUsed: EvictionPolicy = (candidates): number => oldest(candidates, () => true) ?? 0;
+export const leastRecentlyUsed: EvictionPolicy = (candidates): number => lowestRanked(candidates, () => 0);
 
 const STRUCTURE_SHARE = 7 / 8;
 const STRUCTURE_LIFETIME_TICKS = 1_000_000;
+const SCAN_SHARE = 3 / 4;
 const DATA_LIFETIME_TICKS = 128_000;
 
 /**
- * A scan reuses the frames it has finished with, so it leaves the rest of the cache alone. If they are dirty it takes
- * others, but none that has been in use for a while. Structure goes last, while it is recent and leaves room for data.
+ * Under LRU, reading or writing one large file pushes everything else out of the cache. Here a scan reuses the buffers
+ * that it has finished with, and leaves the rest alone. A writer's are dirty, so it may take others while it waits for the
+ * disk, but only until it has most of the cache. Structure goes last, as long as it is recent and leaves room for data.
  */
 export const scanResistant: EvictionPolicy = (candidates, { capacity, now }): number => {
-  const spent = oldest(candidates, (block) => block.spent && !block.dirty);
-  if (spent !== undefined) return spent;
-  const keepsStructure = candidates.filter((block) => block.structural).length <= capacity * STRUCTURE_SHARE;
-  const hasScan = candidates.some((block) => block.spent);
-  const isBusyData = (block: CachedBlock): boolean =>
-    !block.spent && !block.dirty && block.lastUse - block.firstUse > 2 * capacity;
-  const isKept = (block: CachedBlock): boolean =>
-    block.structural
-      ? keepsStructure && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS
-      : hasScan && isBusyData(block) && now - block.lastUseTick < DATA_LIFETIME_TICKS;
-  return oldest(candidates, (block) => !isKept(block)) ?? leastRecentlyUsed(candidates, { capacity, now });
+  let [structural, spent] = [0, 0];
+  for (const block of candidates) {
+    if (block.structural) structural++;
+    if (block.spent) spent++;
+  }
+  const keepsStructure = structural <= capacity * STRUCTURE_SHARE;
+  const scanHasEnough = spent > capacity * SCAN_SHARE;
+  const rankOf = (block: CachedBlock): number => {
+    if (block.spent && !block.dirty) return 0;
+    if (block.structural) return keepsStructure && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS ? 2 : 1;
+    return scanHasEnough && !block.spent && now - block.lastUseTick < DATA_LIFETIME_TICKS ? 2 : 1;
+  };
+  return lowestRanked(candidates, rankOf);
 };
 
-function oldest(candidates: readonly CachedBlock[], qualifies: (block: CachedBlock) => boolean): number | undefined {
-  let found: number | undefined;
-  let lowestUse = Number.POSITIVE_INFINITY;
+/** Of the blocks with the lowest rank, the least recently used. */
+function lowestRanked(candidates: readonly CachedBlock[], rankOf: (block: CachedBlock) => number): number {
+  let found = 0;
+  let lowest = Number.POSITIVE_INFINITY;
   for (let index = 0; index < candidates.length; index++) {
     const block = candidates[index];
-    if (!block || block.lastUse >= lowestUse || !qualifies(block)) continue;
+    const cost = block ? rankOf(block) * 2 ** 48 + block.lastUse : lowest;
+    if (cost >= lowest) continue;
     found = index;
-    lowestUse = block.lastUse;
+    lowest = cost;
   }
   return found;
 }

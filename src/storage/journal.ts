@@ -1,17 +1,9 @@
 import type { Op } from "../threads/thread.ts";
-import type { Buffered } from "./frame.ts";
-
-/** How a block that is about to change stands to its committed contents. */
-export type Change =
-  /** The frame holds them. */
-  | "edit"
-  /** The frame holds them, and the caller will go on reading them, through `locateCommitted`. */
-  | "edit-and-compare"
-  /** The frame may not hold them. */
-  | "replace";
+import type { Buffered } from "./buffer.ts";
+import type { OnTheWay } from "./commit-record.ts";
 
 export interface SlotInUse {
-  /** Counted from the start of the log. */
+  /** The slot's own block number. */
   readonly slot: number;
   readonly home: number;
   /** The record on the disk lists it. */
@@ -20,30 +12,48 @@ export interface SlotInUse {
 
 /** What stands between a crash and the file system: the Log, or NoLog's mark that the disk is unclean. */
 export interface Journal {
-  /** The most blocks that one call may log, the free map aside. */
+  /** The most blocks that one transaction may log, besides those of the free map. */
   readonly capacity: number;
-  /** How many more blocks it can take before a commit. */
+  /** How many more such blocks it can take before a commit. */
   readonly room: number;
-  /** Whether blocks may change; if not, call `open`. */
+  /** Whether blocks may change. If not, call `open` first. */
   readonly isOpen: boolean;
+  /** The group whose first track the log is on. */
+  readonly logTrack: number;
   readonly commits: number;
   readonly blocksLogged: number;
+  /** The free map's count of free blocks, if the commit record keeps one. */
+  freeBlocks: number | undefined;
 
   /** Deals with the last shutdown, at mount. Returns whether the disk is now known to be consistent. */
-  recover(mayInstall: boolean): Op<boolean>;
+  recover(mayWrite: boolean, onTheWay?: OnTheWay): Op<boolean>;
   open(): Op;
-  /** For observers. A home can have a committed slot and a later one. */
+  /** For observers. One home can have both a committed slot and a running one. */
   slots(): SlotInUse[];
-  /** Where the block's latest contents are. */
-  locate(block: number): number;
+
+  /** Where the block's latest contents are: at its home, or in a slot. */
+  locate(home: number): number;
   /** Where its contents as of the last commit are. */
-  locateCommitted(block: number): number;
-  /** Whether `protect` has been called for it since the last commit. */
-  isProtected(block: number): boolean;
-  /** Called before the first change to a block that the committed state depends on. */
-  protect(frame: Buffered, home: number, change: Change): void;
-  /** Called when a block is freed: its latest contents need never reach the disk. */
-  forget(block: number): void;
+  locateCommitted(home: number): number;
+  /** Throws if a buffer that was read from the block's committed slot does not match the slot's checksum. */
+  verify(buffer: Buffered, home: number): Buffered;
+  /** Whether the block has been given a slot since the last commit. */
+  isRunning(home: number): boolean;
+
+  /**
+   * Gives a slot to a block that is about to change, so that its committed contents stay as they are. `mayChangeBack`
+   * says that the buffer holds those contents, and that if it does so again at the commit, nothing need be written.
+   */
+  add(buffer: Buffered, home: number, mayChangeBack: boolean): void;
+  /** Blocks have been allocated from here on, so this is where the work is. */
+  claimed(start: number): void;
+  /** These blocks have been freed, so their latest contents need never reach the disk. */
+  forget(start: number, length: number): void;
+
+  /** Brings the head to the log, so that a commit which follows is short. Transactions may be running. */
+  approach(): Op;
   /** Makes every change so far durable, and leaves at least this much `room`. No transaction may be running. */
   commit(roomWanted: number): Op;
+  /** The last commit. It leaves as little in the log as it cheaply can. */
+  shutDown(): Op;
 }

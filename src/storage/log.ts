@@ -1,211 +1,254 @@
-// A redo log of whole blocks, which installs late.
+// The write-ahead log. A block that the disk's committed state depends on is never overwritten in its place, its home.
+// Its new contents go to a free slot of the log, and they count only once the commit record lists that slot:
 //
-// The first change to a block that the committed state depends on moves it to a free slot of the log. From then on the
-// cache knows it by the slot's address, and may write it there at any time, so a transaction can be larger than the
-// cache. Whatever held its committed contents keeps them until the commit record names the new slot in their place.
+//   home  --add-->  running slot  --commit-->  committed slot  --checkpoint-->  home
+//                        ^----------------add--------'
 //
-//   home  --protect-->  running slot  --commit-->  committed slot  --install-->  home
-//                            ^---------------protect------'
+// A crash before the record is written leaves the old record, and so the old contents of every block. A crash after it
+// leaves the new contents of every block. What makes this so is one invariant: we never write to a slot that the record
+// on the disk lists, nor to a block that the state under that record uses.
 //
-// A committed block stays in the log until its slot is needed. So a sync need not leave track 0, and a block that
-// changes often is never written home at all. Invariant: no slot that the record on the disk lists is written to.
+// The cache knows a logged block by its slot's number, so it may write the block out whenever it needs the room. The
+// checkpoint, which copies committed slots to their homes, is put off until the log is short of room: log-policy.ts.
 
-import { assert } from "../hal/assert.ts";
 import { decodeLatin1, sha256 } from "../hal/bytes.ts";
 import type { Op } from "../threads/thread.ts";
 import type { BlockCache } from "./block-cache.ts";
-import { COMMIT_RECORD_BLOCK, fetchRecord, type LoggedBlock, slotChecksum, writeBackRecord } from "./commit-record.ts";
+import type { Buffered } from "./buffer.ts";
+import type { LoggedBlock, OnTheWay, RecordStore } from "./commit-record.ts";
 import { damageAt } from "./errors.ts";
-import type { Buffered } from "./frame.ts";
-import type { Change, Journal, SlotInUse } from "./journal.ts";
+import type { Journal, SlotInUse } from "./journal.ts";
+import { LogPolicy } from "./log-policy.ts";
+import type { LogShape } from "./log-shape.ts";
+import { SlotPool } from "./slot-pool.ts";
 import type { Purpose, SynchDisk } from "./synch-disk.ts";
-
-export interface LogArea {
-  readonly start: number;
-  readonly slots: number;
-  /** The free map's blocks. A slot is kept for each, so that no call can allocate or free more than the log holds. */
-  readonly setAside: readonly number[];
-  /** Blocks on the whole disk. */
-  readonly diskBlocks: number;
-}
 
 interface RunningBlock {
   readonly slot: number;
-  /** A hash of the committed contents, to notice a block that has been changed back. */
-  readonly committedDigest?: string | undefined;
+  /** A hash of the block's committed contents, to notice that it has been changed back. */
+  readonly committedDigest: string | undefined;
 }
-
-/** A commit that takes at most this share of the log is small: the new blocks go into the log too. */
-const SMALL_SHARE = 1 / 3;
 
 export class Log implements Journal {
   readonly capacity: number;
-  readonly isOpen = true;
+  room = 0;
   commits = 0;
   blocksLogged = 0;
+  freeBlocks: number | undefined;
   /** What the record on the disk lists. */
   private recorded: readonly LoggedBlock[] = [];
-  /** The same by home, less those that have been freed or installed since. */
+  /** The same by home, without the blocks that have been freed or copied home since. */
   private readonly committed = new Map<number, LoggedBlock>();
-  /** By home: the blocks that have changed since the last commit. */
+  /** By home, the blocks that have changed since the last commit. */
   private readonly running = new Map<number, RunningBlock>();
-  /** Slots that are free, and not set aside. */
-  room: number;
+  private readonly pool: SlotPool;
+  private readonly policy: LogPolicy;
 
   constructor(
     private readonly cache: BlockCache,
     private readonly disk: SynchDisk,
-    private readonly area: LogArea,
+    private readonly record: RecordStore,
+    private readonly shape: LogShape,
   ) {
-    this.capacity = area.slots - area.setAside.length;
-    this.room = this.capacity;
+    this.capacity = shape.logCapacity;
+    this.pool = new SlotPool(disk, record, shape);
+    this.policy = new LogPolicy(cache, disk, record, shape);
+    this.startAfresh([]);
   }
 
-  *open(): Op {}
+  *commit(roomWanted: number): Op {
+    yield* this.commitRunning(roomWanted < this.capacity ? "more to come" : "emptying");
+    if (this.room < roomWanted) yield* this.checkpoint(roomWanted);
+  }
+
+  *shutDown(): Op {
+    yield* this.commitRunning("last");
+    yield* this.checkpoint(0);
+    if (!this.policy.isPathLong) return;
+    // While we are on track 0, the root may as well be brought up to date, for the next mount to read ahead from.
+    yield* this.copyHome([...this.committed.keys()]);
+    yield* this.record.shortenPath();
+  }
+
+  /** Recovery is a checkpoint of whatever the record lists. It can be cut short, and doing it twice does no harm. */
+  *recover(mayWrite: boolean, onTheWay?: OnTheWay): Op<boolean> {
+    const { blocks, freeBlocks } = yield* this.record.fetchFrom(onTheWay);
+    this.freeBlocks = freeBlocks;
+    if (!blocks.every((block) => this.pool.canHold(block))) {
+      throw damageAt(this.disk.sectorOf(this.record.nextBlock), "the commit record points outside the disk");
+    }
+    this.startAfresh(blocks);
+    for (const { slot } of blocks) this.cache.prefetch(slot, false);
+    for (const { home } of blocks) yield* this.fetch(home);
+    // The record may be only in the host's cache, if whoever wrote it was killed.
+    this.disk.barrier();
+    if (mayWrite) yield* this.checkpoint(0);
+    return true;
+  }
+
+  private *commitRunning(occasion: "more to come" | "emptying" | "last"): Op {
+    yield* this.dropUnchanged();
+    if (this.running.size === 0) return;
+    yield* this.moveTo(this.policy.nextLogTrack(this.running.size, occasion === "last"));
+    if (occasion === "more to come") this.takeInNewBlocks();
+    this.commits++;
+    this.blocksLogged += this.running.size;
+    yield* this.writeRecord("commit");
+  }
+
+  /** The protocol. */
+  private *writeRecord(purpose: Purpose): Op {
+    const record = { unclean: false, blocks: yield* this.listSlots(), freeBlocks: this.freeBlocks };
+    yield* this.record.prepare(record, () => this.pool.take());
+    yield* this.cache.flush(purpose); //               1. Write the slots, and the new blocks that they point to.
+    this.disk.barrier(); //                            2. All that is durable before the record is.
+    yield* this.record.writeBack(record, purpose); //  3. Write the record. THIS IS THE COMMIT POINT.
+    this.disk.barrier(); //                            4. The record is durable before anything relies on it.
+    this.startAfresh(record.blocks); //                5. What only the old record needed can now be reused.
+  }
+
+  /** Copies committed slots to their homes, and then writes a record that leaves them out, which frees the slots. */
+  private *checkpoint(roomWanted: number): Op {
+    const homes = this.policy.homesToCheckpoint([...this.committed.values()], roomWanted);
+    if (homes.length === 0 && this.committed.size === this.recorded.length) return;
+    yield* this.copyHome(homes);
+    yield* this.writeRecord("install");
+  }
+
+  get isOpen(): boolean {
+    return !this.record.needsRewriting;
+  }
+
+  open(): Op {
+    return this.writeRecord("commit");
+  }
+
+  get logTrack(): number {
+    return this.record.logTrack;
+  }
 
   slots(): SlotInUse[] {
-    const committing = [...this.committed.values()].filter((block) => !this.recorded.includes(block));
     return [
       ...this.recorded.map(({ slot, home }) => ({ slot, home, isCommitted: true })),
-      ...committing.map(({ slot, home }) => ({ slot, home, isCommitted: false })),
       ...Array.from(this.running, ([home, { slot }]) => ({ slot, home, isCommitted: false })),
     ];
   }
 
-  locate(block: number): number {
-    const entry = this.running.get(block);
-    return entry ? this.area.start + entry.slot : this.locateCommitted(block);
+  locate(home: number): number {
+    return this.running.get(home)?.slot ?? this.locateCommitted(home);
   }
 
-  locateCommitted(block: number): number {
-    const entry = this.committed.get(block);
-    return entry ? this.area.start + entry.slot : block;
+  locateCommitted(home: number): number {
+    return this.committed.get(home)?.slot ?? home;
   }
 
-  isProtected(block: number): boolean {
-    return this.running.has(block);
-  }
-
-  protect(frame: Buffered, home: number, change: Change): void {
-    const committedDigest = change === "replace" ? undefined : digestOf(frame);
-    this.running.set(home, { slot: this.freeSlot(), committedDigest });
-    if (!this.area.setAside.includes(home)) this.room--;
-    this.cache.move(frame, this.locate(home), "structure");
-    if (change === "edit-and-compare") this.cache.keepCopy(frame.bytes, this.locateCommitted(home));
-  }
-
-  /** A slot that the record lists stays taken until the commit that frees its block, and the block is not reused. */
-  forget(block: number): void {
-    for (const place of [this.locate(block), this.locateCommitted(block), block]) this.cache.discard(place);
-    if (this.running.delete(block)) this.room++;
-    this.committed.delete(block);
-  }
-
-  *commit(roomWanted: number): Op {
-    if (roomWanted < this.capacity) this.takeInNewBlocks();
-    const changed = yield* this.endRunning();
-    if (changed.length > 0) {
-      const unchanged = [...this.committed.keys()].filter((home) => !changed.some((block) => block.home === home));
-      // Installing these now takes no record of its own. It is done unless another commit like this would still fit.
-      if (this.capacity - unchanged.length - changed.length < Math.max(changed.length + 2, roomWanted)) {
-        yield* this.sendHome(unchanged);
-      }
-      // The commit point. New blocks reach their homes, and the logged ones their slots, before the record does.
-      yield* this.writeRecord("commit", changed);
-      this.commits++;
-      this.blocksLogged += changed.length;
+  verify(buffer: Buffered, home: number): Buffered {
+    const listed = buffer.isUnverified && buffer.block !== home ? this.committed.get(home) : undefined;
+    if (listed?.slot === buffer.block && this.record.checksumOf(buffer) !== listed.checksum) {
+      throw damageAt(this.disk.sectorOf(buffer.block), "a committed log slot fails its checksum");
     }
-    this.room = this.capacity - this.recorded.length;
-    if (this.room < roomWanted) yield* this.install();
+    buffer.isUnverified = false;
+    return buffer;
   }
 
-  *recover(mayInstall: boolean): Op<boolean> {
-    this.recorded = (yield* fetchRecord(this.cache)).blocks;
-    for (const block of this.recorded) {
-      if (block.slot >= this.area.slots || block.home >= this.area.diskBlocks) {
-        throw damageAt(COMMIT_RECORD_BLOCK, "the commit record points outside the disk");
-      }
-      this.committed.set(block.home, block);
-      const frame = yield* this.fetch(block.home);
-      if (slotChecksum(frame) !== block.checksum) {
-        throw damageAt(this.disk.sectorOf(frame.block), "a committed log slot fails its checksum");
-      }
+  isRunning(home: number): boolean {
+    return this.running.has(home);
+  }
+
+  add(buffer: Buffered, home: number, mayChangeBack: boolean): void {
+    const slot = this.pool.take(home);
+    this.running.set(home, { slot, committedDigest: mayChangeBack ? digestOf(buffer) : undefined });
+    if (!this.shape.isFreeMap(home)) this.room--;
+    this.cache.move(buffer, slot, "structure");
+    this.cache.changed(buffer);
+  }
+
+  claimed(start: number): void {
+    this.policy.allocated(start);
+  }
+
+  /** A slot that the record lists stays taken until the next record, because a crash would still need it. */
+  forget(start: number, length: number): void {
+    for (const home of [...this.running.keys(), ...this.committed.keys()]) {
+      if (home < start || home >= start + length) continue;
+      for (const place of [this.locate(home), this.locateCommitted(home)]) this.cache.discard(place);
+      this.giveUpSlot(home);
+      this.committed.delete(home);
     }
-    this.room = this.capacity - this.recorded.length;
-    if (this.recorded.length > 0 && mayInstall) yield* this.install();
-    return true;
   }
 
-  /** A few new blocks cost nothing in slots that pass on the way to the record. At home they would cost a trip. */
+  *approach(): Op {
+    this.cache.readPast(yield* this.cache.fetch(() => this.record.nextBlock, "header"));
+  }
+
+  /** A block that is back to its committed contents, like a directory after a create and a remove, needs no commit. */
+  private *dropUnchanged(): Op {
+    for (const [home, { committedDigest }] of this.running) {
+      if (committedDigest === undefined) continue;
+      const buffer = yield* this.fetch(home);
+      if (digestOf(buffer) !== committedDigest) continue;
+      this.giveUpSlot(home);
+      this.cache.move(buffer, this.locate(home), "header");
+    }
+  }
+
+  /** Every logged block gets a new slot on the new track, so the record that follows leaves nothing behind. */
+  private *moveTo(logTrack: number): Op {
+    if (logTrack === this.record.logTrack) return;
+    this.record.logTrack = logTrack;
+    for (const home of new Set([...this.running.keys(), ...this.committed.keys()])) {
+      this.add(yield* this.fetch(home), home, false);
+    }
+  }
+
   private takeInNewBlocks(): void {
-    const { start, slots } = this.area;
-    const fresh = this.cache.contents().filter((frame) => frame.isAwaitedByCommit && frame.block >= start + slots);
-    if (fresh.length > this.room || this.running.size + fresh.length > slots * SMALL_SHARE) return;
-    for (const frame of fresh) {
-      this.protect(frame, frame.block, "replace");
-      this.cache.changed(frame);
+    for (const buffer of this.policy.newBlocksToLog(this.running.size, this.room))
+      this.add(buffer, buffer.block, false);
+  }
+
+  /** What the next record lists: the running slots, and the committed ones that they do not supersede. */
+  private *listSlots(): Op<LoggedBlock[]> {
+    const blocks = new Map(this.committed);
+    for (const [home, { slot }] of this.running) {
+      blocks.set(home, { home, slot, checksum: this.record.checksumOf(yield* this.fetch(home)) });
     }
+    return [...blocks.values()];
   }
 
-  /** Lists the blocks to commit. One that is back to its committed contents gives up its slot instead. */
-  private *endRunning(): Op<LoggedBlock[]> {
-    const changed: LoggedBlock[] = [];
-    for (const [home, { slot, committedDigest }] of this.running) {
-      const frame = yield* this.fetch(home);
-      if (committedDigest !== undefined && digestOf(frame) === committedDigest) {
-        this.running.delete(home);
-        this.cache.move(frame, this.locate(home), "data");
-      } else {
-        changed.push({ slot, home, checksum: slotChecksum(frame) });
-      }
-    }
-    return changed;
-  }
-
-  /** Copies the committed blocks to their homes, then empties the log. Doing it twice does no harm. */
-  private *install(): Op {
-    yield* this.sendHome([...this.committed.keys()]);
-    yield* this.writeRecord("install", []);
-  }
-
-  /** They get there with the next record's flush, and that record leaves them out. */
-  private *sendHome(homes: readonly number[]): Op {
+  /** Makes the blocks dirty at their homes. The next flush writes them. */
+  private *copyHome(homes: readonly number[]): Op {
     for (const home of homes) this.cache.prefetch(this.locate(home), false);
     for (const home of homes) {
-      const frame = yield* this.fetch(home);
+      const buffer = yield* this.fetch(home);
       this.committed.delete(home);
-      this.cache.move(frame, home, "data");
-      this.cache.changed(frame);
+      this.cache.move(buffer, home, "data");
+      this.cache.changed(buffer);
     }
   }
 
-  private *writeRecord(purpose: Purpose, changed: readonly LoggedBlock[]): Op {
-    for (const block of changed) {
-      this.cache.discard(this.locateCommitted(block.home));
-      this.committed.set(block.home, block);
-    }
+  private startAfresh(blocks: readonly LoggedBlock[]): void {
+    for (const home of this.running.keys()) this.cache.discard(this.locateCommitted(home));
     this.running.clear();
-    const blocks = [...this.committed.values()];
-    yield* writeBackRecord(this.cache, { unclean: false, blocks }, purpose);
     this.recorded = blocks;
+    for (const block of blocks) this.committed.set(block.home, block);
+    this.pool.reset(blocks);
     this.room = this.capacity - blocks.length;
   }
 
-  private fetch(home: number): Op<Buffered> {
-    return this.cache.fetch(() => this.locate(home), "structure");
+  private giveUpSlot(home: number): void {
+    const slot = this.running.get(home)?.slot;
+    if (slot === undefined) return;
+    this.running.delete(home);
+    this.pool.giveBack(slot);
+    if (!this.shape.isFreeMap(home)) this.room++;
   }
 
-  /** The highest free slot: the end of the log passes under the head just before the commit record does. */
-  private freeSlot(): number {
-    const taken = new Set([...this.recorded, ...this.running.values()].map(({ slot }) => slot));
-    let slot = this.area.slots - 1;
-    while (taken.has(slot)) slot--;
-    assert(slot >= 0, "transactions stay within the slots they reserved");
-    return slot;
+  private *fetch(home: number): Op<Buffered> {
+    return this.verify(yield* this.cache.fetch(() => this.locate(home), "structure"), home);
   }
 }
 
-/** Not a checksum: a user could make two blocks with the same one, and so lose a write. */
+/** A checksum would not do: a user could make two blocks with the same one, and so lose a write. */
 function digestOf({ bytes }: Buffered): string {
   return decodeLatin1(sha256(bytes), 0, 8);
 }

@@ -1,52 +1,77 @@
 import type { Op } from "../threads/thread.ts";
 import type { BlockCache } from "./block-cache.ts";
-import { CLEAN_RECORD, fetchRecord, writeBackRecord } from "./commit-record.ts";
+import type { Buffered } from "./buffer.ts";
+import type { RecordStore } from "./commit-record.ts";
 import type { Journal, SlotInUse } from "./journal.ts";
+import type { SynchDisk } from "./synch-disk.ts";
 
 /** Changes go straight home, in any order. The disk is marked unclean from before the first until after the last. */
 export class NoLog implements Journal {
   readonly capacity = Number.POSITIVE_INFINITY;
   readonly room = Number.POSITIVE_INFINITY;
+  readonly logTrack = 0;
   readonly commits = 0;
   readonly blocksLogged = 0;
   isOpen = false;
+  freeBlocks: number | undefined;
 
-  constructor(private readonly cache: BlockCache) {}
+  constructor(
+    private readonly cache: BlockCache,
+    private readonly disk: SynchDisk,
+    private readonly record: RecordStore,
+  ) {}
 
   *recover(): Op<boolean> {
-    return !(yield* fetchRecord(this.cache)).unclean;
+    const { unclean, freeBlocks } = yield* this.record.fetchFrom();
+    this.freeBlocks = freeBlocks;
+    return !unclean;
   }
 
-  *open(): Op {
-    yield* writeBackRecord(this.cache, { unclean: true, blocks: [] }, "commit");
-    this.isOpen = true;
+  open(): Op {
+    return this.mark(true);
   }
 
   slots(): SlotInUse[] {
     return [];
   }
 
-  locate(block: number): number {
-    return block;
+  locate(home: number): number {
+    return home;
   }
 
-  locateCommitted(block: number): number {
-    return block;
+  locateCommitted(home: number): number {
+    return home;
   }
 
-  isProtected(): boolean {
+  verify(buffer: Buffered): Buffered {
+    return buffer;
+  }
+
+  isRunning(): boolean {
     return false;
   }
 
-  protect(): void {}
+  add(): void {}
 
-  forget(block: number): void {
-    this.cache.discard(block);
-  }
+  claimed(): void {}
+
+  forget(): void {}
+
+  *approach(): Op {}
 
   *commit(): Op {
-    if (!this.isOpen) return;
-    yield* writeBackRecord(this.cache, CLEAN_RECORD, "commit");
-    this.isOpen = false;
+    if (this.isOpen) yield* this.mark(false);
+  }
+
+  shutDown(): Op {
+    return this.commit();
+  }
+
+  private *mark(unclean: boolean): Op {
+    yield* this.cache.flush("commit");
+    this.disk.barrier();
+    yield* this.record.writeBack({ unclean, blocks: [], freeBlocks: this.freeBlocks }, "commit");
+    this.disk.barrier();
+    this.isOpen = unclean;
   }
 }

@@ -1,19 +1,19 @@
 // SynchDisk: a queue of requests in front of the disk, which takes only one.
 //
-// The interrupt handler starts the next request. A woken thread would be 10 ticks late, miss the next sector's slot,
-// and wait a whole turn for it.
+// The interrupt handler starts the next request. A woken thread would be 10 ticks late, by when the next sector has begun
+// to pass under the head, and the request would wait a whole turn for it to come round again.
 
 import { assert } from "../hal/assert.ts";
 import type { Disk } from "../hal/disk.ts";
-import { type DiskOperation, TURN_TICKS, trackOf } from "../hal/disk-timing.ts";
+import { type DiskOperation, SEEK_TICKS_PER_TRACK, TURN_TICKS, trackOf } from "../hal/disk-timing.ts";
 import type { Interrupts } from "../hal/interrupts.ts";
 import type { DiskPolicy } from "./disk-policy.ts";
-import { FIRST_TRACK_ONLY, type Geometry, sectorOfBlock } from "./geometry.ts";
+import { FIRST_TRACK_ONLY, type Geometry, sectorOfBlock, trackOfBlock } from "./geometry.ts";
 
-/** A request that has waited this long is overdue: only older requests are started before it. */
+/** A request that has waited this long is overdue: only older requests are started before it, so none starves. */
 export const OVERDUE_TICKS = 8 * TURN_TICKS;
 
-/** Why a request is made. write-behind.ts explains streams and detours; a commit and an install are the log's steps. */
+/** Why a request is made. write-behind.ts explains streams and detours. "install" is a write of the log's checkpoint. */
 export type Purpose = "read" | "read ahead" | "stream" | "make room" | "detour" | "flush" | "commit" | "install";
 
 export interface DiskRequest {
@@ -28,10 +28,12 @@ export interface DiskRequest {
 }
 
 export class SynchDisk {
-  /** Set from the superblock, which lies on the one track that is never skewed. */
+  /** Set once the superblock has been read. */
   geometry: Geometry = FIRST_TRACK_ONLY;
   /** The longest that any request has waited to start, in ticks. */
   longestWait = 0;
+  /** How often an overdue request was started without asking the policy. */
+  overrides = 0;
   /** Is told of each request just before the disk is. It costs no ticks. */
   observer: ((request: DiskRequest) => void) | undefined;
   /** Is asked, before each read starts, for a write that the disk can do on the way without delaying it. */
@@ -42,7 +44,13 @@ export class SynchDisk {
     private readonly disk: Disk,
     private readonly interrupts: Interrupts,
     private readonly policy: DiskPolicy,
+    /** On a large disk one seek takes longer than OVERDUE_TICKS, so a request may wait for a trip there and back. */
+    readonly overdueTicks: number = Math.max(OVERDUE_TICKS, 2 * disk.image.tracks * SEEK_TICKS_PER_TRACK),
   ) {}
+
+  get headTrack(): number {
+    return this.disk.headTrack;
+  }
 
   get isIdle(): boolean {
     return !this.disk.busy && this.queue.length === 0;
@@ -50,6 +58,10 @@ export class SynchDisk {
 
   sectorOf(block: number): number {
     return sectorOfBlock(block, this.geometry);
+  }
+
+  trackOf(block: number): number {
+    return trackOfBlock(block, this.geometry);
   }
 
   /** The ticks that the transfer would take, if it were started now. */
@@ -68,6 +80,14 @@ export class SynchDisk {
     const position = this.queue.findIndex((queued) => queued.request === request);
     if (position >= 0) this.queue.splice(position, 1);
     return position >= 0;
+  }
+
+  /**
+   * Makes the writes so far durable before any later one. The simulated disk needs no such thing, so it costs no ticks.
+   * But the image is a file, and a host that loses power may have stored its pages in any order.
+   */
+  barrier(): void {
+    this.disk.flush();
   }
 
   private startNext(): void {
@@ -107,6 +127,8 @@ export class SynchDisk {
         latency: this.disk.estimate(op, sector),
       };
     });
-    return waiting.some(({ waited }) => waited >= OVERDUE_TICKS) ? 0 : this.policy(waiting);
+    if (waiting.every(({ waited }) => waited < this.overdueTicks)) return this.policy(waiting);
+    this.overrides++;
+    return 0;
   }
 }

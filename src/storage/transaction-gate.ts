@@ -1,11 +1,15 @@
-// Decides when updates run and when the journal commits.
+// Decides when transactions run, and when the log commits.
 //
-// Updates run side by side, each with log slots and memory set aside, so none can get stuck halfway. A commit waits
-// for those that are running, holds back new ones, and makes them all durable at once. Reads never come here. So an
-// update must be short: a call that moves much data does that outside, a piece at a time, and stands still during a
-// commit. Otherwise it would pull the head away between the commit's steps, while every update waits.
+// A transaction is the part of one call that changes the disk. Transactions run side by side, and each enters the gate
+// only when log slots and memory have been set aside for it, so none can get stuck halfway. A commit waits for the
+// running transactions to end, holds back new ones, and makes all that have ended durable at once. This is group commit.
+// Because a commit never happens in the middle of a transaction, a crash keeps all of each transaction or none of it.
 //
-// Take file and directory locks before entering, never inside: a commit may be waiting for you to leave.
+// Everybody who wants to change anything waits for a commit, so transactions must be short. A large call moves its data
+// outside the gate, a piece at a time, and stands still during a commit so as not to pull the head away from the log.
+//
+// Take file and directory locks before entering, never inside: their holder may be waiting for a commit, and the commit
+// would be waiting for you.
 
 import { assert } from "../hal/assert.ts";
 import type { Interrupt } from "../hal/interrupts.ts";
@@ -15,16 +19,15 @@ import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import type { BlockCache } from "./block-cache.ts";
-import { fetchRecord } from "./commit-record.ts";
 import { FsError } from "./errors.ts";
 import type { Journal } from "./journal.ts";
 
-/** A commit is asked for this long after the first change that it will hold. */
+/** If nobody syncs, a change is committed this long after it was made. */
 export const MAX_DIRTY_AGE_TICKS = 5_000_000;
 
-/** The most sectors that one update pins or borrows at a time. */
-const SECTORS_PER_UPDATE = 3;
-/** Sectors that updates leave alone, so that a block can always be read. */
+/** The most sectors that one transaction pins or charges at a time. */
+const SECTORS_PER_TRANSACTION = 4;
+/** Sectors that transactions leave alone, so that a block can always be read. */
 const SPARE_SECTORS = 2;
 
 export interface DurabilityOptions {
@@ -32,33 +35,29 @@ export interface DurabilityOptions {
   readonly writeBehind: boolean;
   /** False commits the log before each call returns. */
   readonly groupCommit: boolean;
-  /** False empties the log at every commit. */
+  /** False makes a checkpoint after every commit. */
   readonly lateInstall: boolean;
 }
-
-/**
- * Leaving the gate can wake a thread, so it is a critical section, and costs ticks like any other. A caller that is about
- * to release a lock can make one section of the two: the gate leaves interrupts off, and the caller turns them on.
- */
-export type Exit = "own section" | "caller ends the section";
 
 export class TransactionGate {
   /** Why changes are refused, if they are. Nothing is committed from then on. */
   refusal: string | undefined;
   /** How many threads were waiting in `sync` when the last of its commits ended. */
   lastGroupSize = 0;
+  /** The damage that stopped a transaction or a commit halfway. */
+  private abortedBy: FsError | undefined;
   private syncing = 0;
   private running = 0;
   private reservedSlots = 0;
-  /** Counts of updates: those that have ended, and those that had when the last commit began. */
-  private ended = 0;
+  /** How many transactions have ever been admitted, and how many of those are durable. */
+  private admitted = 0;
   private durable = 0;
   private readonly mostRunning: number;
   /** Held by the thread that is next to enter, or is committing. */
   private readonly turnstile: Lock;
-  private readonly updateEnded: WaitQueue;
+  private readonly transactionEnded: WaitQueue;
   /** Shared by the pieces of the large calls, and held alone by a commit that has to stop them. */
-  private readonly bulkLock: ReadWriteLock;
+  private readonly transfersLock: ReadWriteLock;
   private largeCalls = 0;
   private ageAlarm: Interrupt | undefined;
 
@@ -67,65 +66,67 @@ export class TransactionGate {
     private readonly cache: BlockCache,
     private readonly journal: Journal,
     private readonly options: DurabilityOptions,
+    /** Finishes whatever the transactions have left for the commit to do. */
+    private readonly beforeCommit: () => Op,
   ) {
-    this.mostRunning = Math.floor((cache.capacity - cache.longLoanLimit - SPARE_SECTORS) / SECTORS_PER_UPDATE);
+    const sectors = cache.capacity - cache.mostLastingCharges - SPARE_SECTORS;
+    this.mostRunning = Math.floor(sectors / SECTORS_PER_TRANSACTION);
     this.turnstile = new Lock(scheduler, "transaction gate");
-    this.updateEnded = new WaitQueue(scheduler, "the running updates");
-    this.bulkLock = new ReadWriteLock(scheduler, "the large transfers");
+    this.transactionEnded = new WaitQueue(scheduler, "the running transactions");
+    this.transfersLock = new ReadWriteLock(scheduler, "the large transfers");
   }
 
-  /** Runs an update that logs at most `slots` blocks besides the free map. */
-  *run<T>(slots: number, update: () => Op<T>, exit: Exit): Op<T> {
-    const { scheduler, options } = this;
+  /**
+   * Runs a transaction that logs at most `slots` blocks besides the free map. If it succeeds, `lockToRelease` is released
+   * in the same critical section that leaves the gate, which saves a small write 10 of its 40 ticks.
+   */
+  *run<T>(slots: number, transaction: () => Op<T>, lockToRelease?: ReadWriteLock): Op<T> {
     if (this.turnstile.isFree && this.journal.isOpen && this.hasRoomFor(slots)) {
       this.admit(slots);
-      yield* scheduler.preemptionPoint();
+      yield* this.scheduler.preemptionPoint();
     } else {
       yield* this.turnstile.hold(this.admitInTurn(slots));
     }
-    const defersWrites = options.groupCommit && options.writeBehind;
-    let staysInSection = false;
     let result: T;
     try {
-      result = yield* update();
-      staysInSection = defersWrites && exit === "caller ends the section";
-    } finally {
-      const wereEnabled = scheduler.interrupts.disable();
-      this.leave(slots);
-      if (!staysInSection) yield* scheduler.restoreInterrupts(wereEnabled);
+      result = yield* transaction();
+    } catch (error) {
+      yield* this.leaveAndRelease(slots, undefined);
+      throw error;
     }
-    if (!defersWrites) yield* this.writeThrough(slots);
+    yield* this.leaveAndRelease(slots, lockToRelease);
+    if (!this.options.groupCommit || !this.options.writeBehind) yield* this.writeThrough(slots);
     return result;
   }
 
-  /** Runs an update with no other beside it, and after a commit if `wantsCommit` says so once they have all ended. */
-  *runAlone<T>(slots: number, wantsCommit: () => boolean, update: () => Op<T>): Op<T> {
-    const result = yield* this.turnstile.hold(this.runInTurn(slots, wantsCommit, update));
+  /** Runs a transaction with no other beside it, and after a commit if `wantsCommit` says so once they have all ended. */
+  *runAlone<T>(slots: number, wantsCommit: () => boolean, transaction: () => Op<T>): Op<T> {
+    const result = yield* this.turnstile.hold(this.runInTurn(slots, wantsCommit, transaction));
     yield* this.writeThrough(slots);
     return result;
   }
 
-  /** Moves a large call's data. Not to be called inside an update. */
-  *runInPieces<Piece>(pieces: readonly Piece[], move: (piece: Piece) => Op): Op {
+  /** Moves a large call's data, which is in this many pieces. It must not be called inside a transaction. */
+  *runInPieces(pieces: number, move: (piece: number) => Op): Op {
     this.largeCalls++;
     try {
-      for (const piece of pieces) {
+      for (let piece = 0; piece < pieces; piece++) {
         if (!this.turnstile.isFree) yield* this.turnstile.hold(this.scheduler.preemptionPoint());
-        yield* this.bulkLock.hold("shared", move(piece));
+        yield* this.transfersLock.hold("shared", move(piece));
       }
     } finally {
       this.largeCalls--;
     }
   }
 
-  /** Runs `look` at a moment when no update is half done. */
+  /** Runs `look` at a moment when no transaction is half done. */
   between<T>(look: Op<T>): Op<T> {
-    return this.turnstile.hold(this.afterUpdates(look));
+    return this.turnstile.hold(this.afterTransactions(look));
   }
 
-  /** Makes every update that has ended durable. */
+  /** Makes every transaction durable that has begun. One that is still running counts, since `stat` may have seen it. */
   *sync(): Op {
-    const wanted = this.ended;
+    const wanted = this.admitted;
     this.syncing++;
     try {
       // Threads that are ready may have a change to add to this commit.
@@ -134,11 +135,23 @@ export class TransactionGate {
     } finally {
       this.syncing--;
     }
+    this.reportLoss();
   }
 
-  /** The same, and leaves the log empty; but a boot that has changed nothing writes nothing. */
+  /** The last sync. A boot that has changed nothing writes nothing. */
   *shutDown(): Op {
-    if (this.ended > 0) yield* this.turnstile.hold(this.commit(this.journal.capacity));
+    if (this.admitted > 0) yield* this.turnstile.hold(this.commit("last"));
+    this.reportLoss();
+  }
+
+  /** Damage has stopped a change halfway. The disk stays as it was at the last commit. */
+  abort(error: unknown): void {
+    this.abortedBy ??= error instanceof FsError ? error : new FsError("EIO", String(error));
+    this.refusal ??= `changes are refused: ${this.abortedBy.reason}`;
+  }
+
+  private reportLoss(): void {
+    if (this.abortedBy) throw new FsError("EIO", `changes since the last sync are lost: ${this.abortedBy.reason}`);
   }
 
   private hasRoomFor(slots: number): boolean {
@@ -146,9 +159,9 @@ export class TransactionGate {
   }
 
   private *admitInTurn(slots: number): Op {
-    assert(slots <= this.journal.capacity, "an update fits in the log");
+    assert(slots <= this.journal.capacity, "a transaction fits in the log");
     while (!this.refusal && !this.hasRoomFor(slots)) {
-      if (this.running > 0) yield* this.updateEnded.wait();
+      if (this.running > 0) yield* this.transactionEnded.wait();
       else yield* this.commit(slots);
     }
     if (!this.refusal && !this.journal.isOpen) yield* this.journal.open();
@@ -157,25 +170,33 @@ export class TransactionGate {
 
   private admit(slots: number): void {
     if (this.refusal) throw new FsError("EROFS", this.refusal);
+    this.admitted++;
     this.running++;
     this.reservedSlots += slots;
-    // An update that logs nothing changes nothing that a crash has to preserve.
+    // A transaction that logs nothing changes nothing that a crash has to preserve.
     if (slots > 0 && !this.ageAlarm) this.setAgeAlarm();
   }
 
   private leave(slots: number): void {
     this.running--;
     this.reservedSlots -= slots;
-    this.ended++;
-    this.updateEnded.wakeAll();
+    this.transactionEnded.wakeAll();
   }
 
-  private *runInTurn<T>(slots: number, wantsCommit: () => boolean, update: () => Op<T>): Op<T> {
-    yield* this.waitForUpdates();
+  /** One critical section. With interrupts off, releasing a lock takes effect at once and is not charged separately. */
+  private *leaveAndRelease(slots: number, lock: ReadWriteLock | undefined): Op {
+    const wereEnabled = this.scheduler.interrupts.disable();
+    this.leave(slots);
+    if (lock) yield* lock.release();
+    yield* this.scheduler.restoreInterrupts(wereEnabled);
+  }
+
+  private *runInTurn<T>(slots: number, wantsCommit: () => boolean, transaction: () => Op<T>): Op<T> {
+    yield* this.waitForTransactions();
     if (wantsCommit()) yield* this.commit(slots);
     yield* this.admitInTurn(slots);
     try {
-      return yield* update();
+      return yield* transaction();
     } finally {
       this.leave(slots);
     }
@@ -194,43 +215,52 @@ export class TransactionGate {
     this.scheduler.interrupts.schedule(this.ageAlarm, MAX_DIRTY_AGE_TICKS);
   }
 
-  private *waitForUpdates(): Op {
-    while (this.running > 0) yield* this.updateEnded.wait();
+  private *waitForTransactions(): Op {
+    while (this.running > 0) yield* this.transactionEnded.wait();
   }
 
-  private *afterUpdates<T>(body: Op<T>): Op<T> {
-    yield* this.waitForUpdates();
+  private *afterTransactions<T>(body: Op<T>): Op<T> {
+    yield* this.waitForTransactions();
     return yield* body;
   }
 
-  /** What takes long is done first, while updates can still run. */
-  private *makeDurable(updates: number): Op {
-    if (this.largeCalls > 0) return yield* this.bulkLock.hold("exclusive", this.returnAndCommit(updates));
-    const unwritten = this.cache.contents().filter((frame) => frame.dirty && frame.durability !== "never");
+  /** Commits, unless that many transactions are durable already. The slow part comes first, while others can still run. */
+  private *makeDurable(transactions: number): Op {
+    if (this.largeCalls > 0) return yield* this.transfersLock.hold("exclusive", this.returnAndCommit(transactions));
+    const unwritten = this.cache.contents().filter((buffer) => buffer.dirty && buffer.durability !== "never");
     if (unwritten.length > this.cache.capacity / 2 && !this.refusal) yield* this.cache.flush("flush");
-    yield* this.turnstile.hold(this.commitUnlessDurable(updates));
+    yield* this.turnstile.hold(this.commitUnlessDurable(transactions));
   }
 
-  /** A large call has filled the cache, and taken the head away. Reading the record brings it back. */
-  private *returnAndCommit(updates: number): Op {
-    if (this.durable >= updates || this.refusal) return;
+  /** A large call has filled the cache with dirty blocks, and taken the head far from the log. */
+  private *returnAndCommit(transactions: number): Op {
+    if (this.durable >= transactions || this.refusal) return;
     yield* this.cache.flush("flush");
-    yield* fetchRecord(this.cache);
-    yield* this.turnstile.hold(this.commitUnlessDurable(updates));
+    yield* this.journal.approach();
+    yield* this.turnstile.hold(this.commitUnlessDurable(transactions));
   }
 
-  private *commitUnlessDurable(updates: number): Op {
-    if (this.durable >= updates) return;
+  private *commitUnlessDurable(transactions: number): Op {
+    if (this.durable >= transactions) return;
     yield* this.commit(0);
     this.lastGroupSize = this.syncing;
   }
 
-  private *commit(roomWanted: number): Op {
-    yield* this.waitForUpdates();
+  /** The caller holds the turnstile, so no transaction can begin. */
+  private *commit(roomWanted: number | "last"): Op {
+    const { journal } = this;
+    yield* this.waitForTransactions();
     if (this.ageAlarm) this.scheduler.interrupts.cancel(this.ageAlarm);
     this.ageAlarm = undefined;
     if (this.refusal) return;
-    yield* this.journal.commit(this.options.lateInstall ? roomWanted : this.journal.capacity);
-    this.durable = this.ended;
+    try {
+      yield* this.beforeCommit();
+      if (roomWanted === "last") yield* journal.shutDown();
+      else yield* journal.commit(this.options.lateInstall ? roomWanted : journal.capacity);
+      this.durable = this.admitted;
+    } catch (error) {
+      if (!(error instanceof FsError)) throw error;
+      this.abort(error);
+    }
   }
 }

@@ -18,6 +18,10 @@ export class ReadWriteLock implements Resource {
     return this.owners;
   }
 
+  isHeldByCurrentThread(): boolean {
+    return this.owners.includes(this.scheduler.current);
+  }
+
   /** Whether a reader would get in at once: no writer holds it, and nobody waits. */
   get admitsReader(): boolean {
     return this.waiting.length === 0 && this.admits("shared");

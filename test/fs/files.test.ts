@@ -1,5 +1,4 @@
 import { describe, expect, test } from "bun:test";
-import { MAX_FILE_SIZE } from "../../src/fs/layout.ts";
 import { checkImage } from "../../src/offline/check/checker.ts";
 import {
   codeOf,
@@ -49,11 +48,11 @@ describe("a file", () => {
     onDisk(function* (fs) {
       const file = yield* openNew(fs, "f", text("start"));
       const before = yield* freeSectors(fs);
-      yield* file.writeAt(text("end"), MAX_FILE_SIZE - 3);
+      yield* file.writeAt(text("end"), 2 ** 23 - 3);
       expect(yield* freeSectors(fs)).toBe(before - 1);
       expect(yield* file.readAt(500, 5)).toEqual(new Uint8Array(500));
-      expect(textOf(yield* file.readAt(9, MAX_FILE_SIZE - 4))).toBe("\0end");
-      expect(yield* codeOf(file.writeAt(text("x"), MAX_FILE_SIZE))).toBe("EFBIG");
+      expect(textOf(yield* file.readAt(9, 2 ** 23 - 4))).toBe("\0end");
+      expect(yield* codeOf(file.writeAt(text("x"), 2 ** 23))).toBe("EFBIG");
     }));
 
   test("never shows bytes that were cut off, or that another file left behind", () =>

@@ -3,6 +3,7 @@ import { posix } from "node:path";
 import * as fc from "fast-check";
 import { encodeNode, fitsInNode, NodeView, rankOf, splitNode } from "../../src/fs/directories/directory-node.ts";
 import { keyOf } from "../../src/fs/directories/names.ts";
+import { KIND_BYTE, layoutOf } from "../../src/fs/layout.ts";
 import { parsePath } from "../../src/fs/paths/path.ts";
 import { checkImage } from "../../src/offline/check/checker.ts";
 import {
@@ -72,28 +73,32 @@ test("a path through directories that exist leads where its normal form does", (
   );
 });
 
-test("a directory node decodes to what was encoded, and one too large splits into two that fit", () => {
-  const record = fc.tuple(name, fc.constantFrom("file", "directory"), fc.nat(65_535)).map(([text, type, block]) => {
-    const key = keyOf(text);
-    return { key, type, block, nameBlock: key.includes("\0") ? block : 0 };
-  });
-  check(
-    fc.property(fc.uniqueArray(record, { selector: ({ key }) => key, minLength: 30 }), fc.nat(), (pool, pick) => {
-      const count = pool.findIndex((_, index) => !fitsInNode(pool.slice(0, index + 1))) + 1;
-      const records = pool.slice(0, count).sort((a, b) => (rankOf(a.key) < rankOf(b.key) ? -1 : 1));
-      const { left, right, separator } = splitNode({ height: 0, records }, pick % count);
-      expect([...left.records, ...right.records]).toEqual(records);
-      expect(rankOf(left.records.at(-1).key) < separator && separator <= rankOf(right.records[0].key)).toBe(true);
-      for (const node of [left, right]) {
-        const bytes = new Uint8Array(128);
-        const sector = { bytes, view: new DataView(bytes.buffer) };
-        encodeNode(sector, node);
-        expect(NodeView.of(sector).decode()).toEqual(node);
-      }
-    }),
-    100,
-  );
-});
+test.each([1, 2])(
+  "a version %d directory node decodes to what was encoded, and one too large splits into two that fit",
+  (version) => {
+    const format = layoutOf(32, { unix: version === 2 });
+    const record = fc.tuple(name, fc.constantFrom("file", "directory"), fc.nat(65_535)).map(([text, type, block]) => {
+      const key = keyOf(text);
+      return { key, type, block, nameBlock: key.includes("\0") ? block : 0 };
+    });
+    check(
+      fc.property(fc.uniqueArray(record, { selector: ({ key }) => key, minLength: 30 }), fc.nat(), (pool, pick) => {
+        const count = pool.findIndex((_, index) => !fitsInNode(format, pool.slice(0, index + 1))) + 1;
+        const records = pool.slice(0, count).sort((a, b) => (rankOf(a.key) < rankOf(b.key) ? -1 : 1));
+        const { left, right, separator } = splitNode(format, { height: 0, records }, pick % count);
+        expect([...left.records, ...right.records]).toEqual(records);
+        expect(rankOf(left.records.at(-1).key) < separator && separator <= rankOf(right.records[0].key)).toBe(true);
+        for (const node of [left, right]) {
+          const bytes = new Uint8Array(128).with(0, KIND_BYTE["directory node"]);
+          const sector = { bytes, view: new DataView(bytes.buffer) };
+          encodeNode(format, sector, node);
+          expect(NodeView.of(format, sector).decode()).toEqual(node);
+        }
+      }),
+      100,
+    );
+  },
+);
 
 test("a directory holds exactly the names that were added and not removed", () => {
   const pool = fc.uniqueArray(name, { minLength: 60, maxLength: 90 });

@@ -1,7 +1,8 @@
 import { afterEach, describe, expect, mock, spyOn, test } from "bun:test";
 import { FreeMap, Shortage } from "../../src/fs/blocks/free-map.ts";
 import { Volume } from "../../src/fs/blocks/volume.ts";
-import { FileWriter } from "../../src/fs/files/file-writer.ts";
+import * as writeChoice from "../../src/fs/files/write-choice.ts";
+import { inPieces } from "../../src/fs/files/write-strategies.ts";
 import { OrphanList } from "../../src/fs/orphan-list.ts";
 import { Random } from "../../src/hal/random.ts";
 import { boot, DiskImage, FsError, PowerFailure } from "../../src/index.ts";
@@ -13,6 +14,7 @@ import { CRASH_WORKLOADS, randomCrashScenario } from "../../src/lab/crash/worklo
 import { setUp } from "../../src/lab/model/scenario.ts";
 import { runScripts } from "../../src/lab/model/scripts.ts";
 import { Log } from "../../src/storage/log.ts";
+import { TransactionGate } from "../../src/storage/transaction-gate.ts";
 
 const firstProblem = (scenario, options) => crashPointsOf(scenario, options).find(({ problem }) => problem)?.problem;
 
@@ -113,8 +115,8 @@ describe("the crash tester catches", () => {
   });
 
   test("a sync that does nothing", () => {
-    const { sync } = Volume.prototype;
-    spyOn(Volume.prototype, "sync").mockImplementation(function* () {
+    const { sync } = TransactionGate.prototype;
+    spyOn(TransactionGate.prototype, "sync").mockImplementation(function* () {
       if (this.scheduler.current.name === "main") yield* sync.call(this);
     });
     expect(firstProblem(CRASH_WORKLOADS.append())).toContain("no allowed prefix");
@@ -123,14 +125,14 @@ describe("the crash tester catches", () => {
   test("sectors that are reused before the commit that frees them", () => {
     const { unavailableIn } = FreeMap.prototype;
     spyOn(FreeMap.prototype, "unavailableIn").mockImplementation(function (region) {
-      this.sectorsWithFrees.clear();
+      this.withFrees.clear();
       return unavailableIn.call(this, region);
     });
     expect(firstProblem(CRASH_WORKLOADS["reused-at-once"]())).toBeDefined();
   });
 
   test("an overwrite that goes in pieces although there is room for a copy", () => {
-    spyOn(FileWriter.prototype, "writeToNewBlocks").mockImplementation(() => []);
+    spyOn(writeChoice, "chooseStrategies").mockImplementation(() => [inPieces]);
     expect(firstProblem(CRASH_WORKLOADS["large-overwrite"]())).toContain("no allowed prefix");
   });
 

@@ -22,13 +22,13 @@ test("threads that want one block share one read", () =>
     expect(disk.reads).toBe(1);
   }));
 
-test("100 threads change 100 blocks through 8 frames, and every change reaches the disk", () =>
+test("100 threads change 100 blocks through 8 buffers, and every change reaches the disk", () =>
   onCache(function* (cache, disk, scheduler) {
     yield* inThreads(scheduler, 100, function* (block) {
       for (let step = 0; step < 3; step++) {
-        const frame = yield* cache.fetch(() => block, "data");
-        frame.bytes[0]++;
-        cache.changed(frame);
+        const buffer = yield* cache.fetch(() => block, "data");
+        buffer.bytes[0]++;
+        cache.changed(buffer);
         yield* scheduler.yield();
       }
     });
@@ -39,11 +39,11 @@ test("100 threads change 100 blocks through 8 frames, and every change reaches t
 
 test("a flush writes a block again if it changed while its write was under way", () =>
   onCache(function* (cache, disk) {
-    const frame = yield* cache.blank(40, "data");
-    cache.changed(frame);
-    cache.startWriting([frame], "stream");
-    frame.bytes[0] = 7;
-    cache.changed(frame);
+    const buffer = yield* cache.blank(40, "data");
+    cache.changed(buffer);
+    cache.startWriting([buffer], "stream");
+    buffer.bytes[0] = 7;
+    cache.changed(buffer);
     yield* cache.flush("commit");
     expect(disk.image.sector(40)[0]).toBe(7);
   }));
@@ -54,7 +54,7 @@ test("a commit does not wait for a temporary file's blocks, nor for reserved one
     cache.changed(yield* cache.blank(41, "data"), "once claimed");
     yield* cache.flush("commit");
     expect(disk.writes).toBe(0);
-    for (const block of [40, 41]) cache.claimed(block);
+    cache.claimed(40, 2);
     yield* cache.flush("commit");
     expect([40, 41].map((block) => cache.peek(block).dirty)).toEqual([true, false]);
   }));
@@ -89,14 +89,14 @@ test("a discarded block is never written", () =>
     expect(disk.writes).toBe(0);
   }));
 
-test("what is borrowed comes out of the cache", () =>
+test("what is charged comes out of the cache", () =>
   onCache(function* (cache) {
     const blocks = [0, 1, 2, 3, 4, 5, 6, 7];
     function* countAfterReadingAll() {
       for (const block of blocks) yield* cache.fetch(() => block, "data");
       return blocks.filter((block) => cache.peek(block)).length;
     }
-    expect(yield* cache.borrowing(3, countAfterReadingAll())).toBe(5);
+    expect(yield* cache.charging(3, countAfterReadingAll())).toBe(5);
     expect(yield* countAfterReadingAll()).toBe(8);
   }));
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { ENABLE_TICKS } from "../../src/hal/interrupts.ts";
+import { ReadWriteLock } from "../../src/threads/read-write-lock.ts";
 import { onDisk, openNew, randomBytes } from "../support/kernel.ts";
 
 function* ticksOf({ machine }, call) {
@@ -9,15 +10,20 @@ function* ticksOf({ machine }, call) {
 }
 
 describe("leaving the gate", () => {
-  test("is a critical section of its own, unless the caller is to end it", () =>
+  test("is one critical section, with or without a lock to release, and leaves interrupts on", () =>
     onDisk(function* (_, kernel) {
       const { gate, scheduler } = kernel.volume;
-      const run = (exit) => gate.run(0, () => [], exit);
-      expect(yield* ticksOf(kernel, run("own section"))).toBe(2 * ENABLE_TICKS);
-      expect(scheduler.interrupts.enabled).toBe(true);
-      expect(yield* ticksOf(kernel, run("caller ends the section"))).toBe(ENABLE_TICKS);
-      expect(scheduler.interrupts.enabled).toBe(false);
-      yield* scheduler.restoreInterrupts(true);
+      const lock = new ReadWriteLock(scheduler, "a file");
+      yield* lock.acquire("exclusive");
+      for (const released of [undefined, lock]) {
+        expect(
+          yield* ticksOf(
+            kernel,
+            gate.run(0, () => [], released),
+          ),
+        ).toBe(2 * ENABLE_TICKS);
+        expect([scheduler.interrupts.enabled, lock.isHeldByCurrentThread()]).toEqual([true, !released]);
+      }
     }));
 
   test("shares its section with the release of the lock in a write, and not in a truncation", () =>

@@ -57,7 +57,7 @@ test.each([
   [[HEADER], "line 1: the trace ends without a request"],
   [[HEADER, "", "0,read,1"], "line 3: latency is missing"],
   [[HEADER, "1E3,read,1,500"], 'line 2: tick must be a whole number, 0 or more, in at most 15 digits, not "1E3"'],
-  [[HEADER, "0,read,12800,500"], 'line 2: sector must be a whole number from 0 to 12799, not "12800"'],
+  [[HEADER, "0,read,1048576,500"], 'line 2: sector must be a whole number from 0 to 1048575, not "1048576"'],
   [[HEADER, "0,read,1,499"], "line 2: latency must be a whole number, 500 or more"],
   [[...LINES, "3500,read,1,500"], "line 4: tick 3500 is before the last request ends, at 3510"],
 ])("%j is refused: %s", async (lines, message) => {

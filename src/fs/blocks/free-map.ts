@@ -1,19 +1,17 @@
-// The free map: a bit for each block of the data area, set if the block is in use.
+// The free map, as calls use it. A call first reserves blocks, which happens only in memory, and claims them in the map
+// once it can no longer fail. So a call that fails has nothing to undo.
 //
-// A call first reserves blocks, in memory, and claims them in the map only once it can no longer fail. So there is
-// never anything to undo.
-//
-// Once a sector of the map has changed there are two versions of it, the latest and the committed. Comparing them
-// answers both questions that a crash raises:
-//   - a block may be reserved only if it is free in both, or a crash would give its old owner the new one's data;
-//   - a block that is free in the committed version is fresh: no crash can make it visible, so it needs no logging.
+// Comparing the latest version of the map with the committed one answers both questions that a crash raises:
+//   - May a block be reserved? Only if it is free in both. If it was freed since the last commit, a crash would bring
+//     its old owner back, and that file must not show the new owner's data.
+//   - May a block be written in place? Only if it is new, which means free in the committed version. Nothing that a
+//     crash can leave points to a new block, so it needs no logging.
 //
 // There is no lock. Finding a run and reserving it is one atomic step.
 
-import { type Sector, seal } from "../../storage/checksum.ts";
-import type { Buffered } from "../../storage/frame.ts";
 import type { Op } from "../../threads/thread.ts";
-import { BLOCKS_PER_MAP_SECTOR, type Extent, FREE_MAP_START } from "../layout.ts";
+import { addExtent, BLOCKS_PER_MAP_SECTOR, type Extent } from "../layout.ts";
+import { Bitmaps, bitRange, isSet, type Region, setBits } from "./bitmaps.ts";
 import type { BlockStore } from "./block-store.ts";
 import type { BlockRequest, PlacementPolicy } from "./placement-policy.ts";
 
@@ -23,29 +21,36 @@ export class Shortage extends Error {}
 /** Blocks that are free in the map, but that one call has taken for itself. */
 export type Reservation = Extent[];
 
-/** The blocks from `first` up to, but not including, `end` have their bits in `mapBlock`. */
-interface Region {
-  readonly mapBlock: number;
-  readonly first: number;
-  readonly end: number;
-}
+/** A request for a long run is only a wish, so it is not worth searching more regions than this for. */
+const REGIONS_FOR_A_WISH = 4;
 
 export class FreeMap {
   /** By header, for each open file that has been given blocks: the block after the last of them. */
   readonly growing = new Map<number, number>();
-  /** Those that are not empty. */
+  private readonly bitmaps: Bitmaps;
+  /** The reservations that are not empty. */
   private readonly reservations = new Set<Reservation>();
-  /** Of the changed sectors, those in which a block has been freed. In the others, free now means free in both. */
-  private readonly sectorsWithFrees = new Set<number>();
-  private hasReadAhead = false;
+  /** The numbers of the regions that have changed since the last commit, and of those in which a block was freed. */
+  private readonly changed = new Set<number>();
+  private readonly withFrees = new Set<number>();
+  /** The region of the latest allocation. */
+  private recent: Region | undefined;
 
   constructor(
     private readonly store: BlockStore,
     private readonly placement: PlacementPolicy,
-  ) {}
+  ) {
+    this.bitmaps = new Bitmaps(store);
+  }
 
   get hasUncommittedFrees(): boolean {
-    return [...this.sectorsWithFrees].some((mapBlock) => this.store.journal.isProtected(mapBlock));
+    return this.withFrees.size > 0;
+  }
+
+  /** The two versions are about to become one. */
+  committing(): void {
+    this.changed.clear();
+    this.withFrees.clear();
   }
 
   hasReservationsBesides(own: Reservation | undefined): boolean {
@@ -59,25 +64,29 @@ export class FreeMap {
     return false;
   }
 
-  /** The map follows the root on track 0. Asked for before the first walk leaves that track, it saves a trip back. */
+  /** A mount ends on the log's track, which has a bitmap too. Reading that before the head leaves saves a trip back. */
   readAheadOnce(): void {
-    if (!this.hasReadAhead) this.store.cache.prefetch(this.store.journal.locate(FREE_MAP_START), false);
-    this.hasReadAhead = true;
+    if (this.recent) return;
+    const { cache, journal, layout } = this.store;
+    const here = layout.dataStart + Math.min(journal.logTrack, layout.mapSectors - 1) * BLOCKS_PER_MAP_SECTOR;
+    cache.prefetch(journal.locate(this.bitmaps.regionOf(here).mapBlock), false);
+    this.recent = this.regionNearLog();
   }
 
   /** Adds at least one block to the reservation, and at most as many as are wanted. */
   *reserve(request: BlockRequest, reservation: Reservation): Op<Extent> {
     const { dataStart, totalBlocks, mapSectors } = this.store.layout;
-    const searchFrom = this.placement.searchFrom(request);
-    let from = searchFrom >= dataStart && searchFrom < totalBlocks ? searchFrom : dataStart;
-    for (let searched = 0; searched < mapSectors; searched++) {
-      const region = this.regionOf(from);
-      const runs = freeRuns(yield* this.unavailableIn(region), region, from, request);
-      const run = this.placement.choose(runs, request);
-      if (run) {
-        const taken = { start: run.start, length: Math.min(run.length, request.wanted) };
-        this.add([taken], reservation);
-        return taken;
+    const recent = (this.recent ?? this.regionNearLog()).first;
+    const wish = this.placement.searchFrom(request, recent);
+    let from = wish < totalBlocks ? Math.max(wish, dataStart) : recent;
+    let regionsLeft = (request.shortestRun ?? 1) > 1 ? REGIONS_FOR_A_WISH : mapSectors;
+    for (let searched = 0; searched < mapSectors && regionsLeft > 0; searched++) {
+      const region = this.bitmaps.regionOf(from);
+      if (!(yield* this.bitmaps.isFull(region))) {
+        regionsLeft--;
+        const run = this.placement.choose(freeRuns(yield* this.unavailableIn(region), region, from, request), request);
+        if (run)
+          return this.take(region, { start: run.start, length: Math.min(run.length, request.wanted) }, reservation);
       }
       from = region.end < totalBlocks ? region.end : dataStart;
     }
@@ -86,132 +95,98 @@ export class FreeMap {
 
   *isAvailable(block: number): Op<boolean> {
     if (block < this.store.layout.dataStart || block >= this.store.layout.totalBlocks) return false;
-    const region = this.regionOf(block);
+    const region = this.bitmaps.regionOf(block);
     return !isSet(yield* this.unavailableIn(region), block - region.first);
-  }
-
-  transfer(from: Reservation, to: Reservation): void {
-    this.add(this.empty(from), to);
   }
 
   /** Gives the blocks back, and drops whatever was put in them. */
   cancel(reservation: Reservation): void {
-    for (const extent of this.empty(reservation)) this.forget(extent);
+    this.reservations.delete(reservation);
+    for (const extent of reservation.splice(0)) this.store.forget(extent);
   }
 
-  /** Marks the blocks as in use, so that the next commit must wait for what was put in them. */
+  /** Reads the sectors of the map that `claim` will change, last first, so that the head ends where the blocks begin. */
+  *prepareToClaim(reservation: Reservation): Op {
+    for (const extent of reservation.toReversed()) {
+      for (const region of this.bitmaps.regionsOf(extent).reverse()) yield* this.bitmaps.fetchFor(region, extent);
+    }
+  }
+
+  /** Marks the blocks as in use. From now on, the next commit must wait for what was put in them. */
   *claim(reservation: Reservation): Op {
     for (const extent of reservation) {
-      for (let block = extent.start; block < extent.start + extent.length; block++) this.store.cache.claimed(block);
+      this.store.cache.claimed(extent.start, extent.length);
+      this.store.journal.claimed(extent.start);
       yield* this.mark(extent, true);
     }
-    this.empty(reservation);
+    this.reservations.delete(reservation);
+    reservation.length = 0;
   }
 
   *free(extent: Extent): Op {
     this.store.checkExtent(extent);
-    // Forgotten first: a block that is marked free can be another call's at once.
-    this.forget(extent);
+    // We forget the blocks first, because one that is marked free can be another call's at once.
+    this.store.forget(extent);
     yield* this.mark(extent, false);
   }
 
   /** Whether the block was claimed since the last commit. */
-  *isFresh(block: number): Op<boolean> {
+  *isNew(block: number): Op<boolean> {
     if (block < this.store.layout.dataStart) return false;
-    const region = this.regionOf(block);
-    if (!this.store.journal.isProtected(region.mapBlock)) return false;
-    return !isSet((yield* this.committedVersion(region)).bytes, block - region.first);
+    const region = this.bitmaps.regionOf(block);
+    return this.changed.has(region.number) && !isSet(yield* this.bitmaps.committed(region), block - region.first);
   }
 
   *countFree(): Op<number> {
-    const { dataStart, totalBlocks } = this.store.layout;
+    const { journal, layout } = this.store;
+    if (journal.freeBlocks !== undefined) return journal.freeBlocks;
     let count = 0;
-    for (let block = dataStart; block < totalBlocks; block += BLOCKS_PER_MAP_SECTOR) {
-      const { mapBlock, first, end } = this.regionOf(block);
-      const { bytes } = yield* this.store.read(mapBlock, "free map");
-      for (let bit = 0; bit < end - first; bit++) if (!isSet(bytes, bit)) count++;
+    for (const region of this.bitmaps.regionsOf({
+      start: layout.dataStart,
+      length: layout.totalBlocks - layout.dataStart,
+    })) {
+      const bits = yield* this.bitmaps.latest(region);
+      for (let bit = 0; bit < region.end - region.first; bit++) if (!isSet(bits, bit)) count++;
     }
     return count;
   }
 
-  private add(extents: readonly Extent[], reservation: Reservation): void {
-    for (const extent of extents) reservation.push(extent);
-    if (reservation.length > 0) this.reservations.add(reservation);
+  /** The log is left beside the last boot's work, which is where the free space is likely to begin. */
+  private regionNearLog(): Region {
+    const { journal, layout } = this.store;
+    return this.bitmaps.regionOf(layout.dataStart + Math.max(journal.logTrack - 1, 0) * BLOCKS_PER_MAP_SECTOR);
   }
 
-  private empty(reservation: Reservation): Extent[] {
-    this.reservations.delete(reservation);
-    return reservation.splice(0);
+  private take(region: Region, extent: Extent, reservation: Reservation): Extent {
+    addExtent(reservation, extent);
+    this.reservations.add(reservation);
+    this.recent = region;
+    return extent;
   }
 
-  private forget({ start, length }: Extent): void {
-    for (let block = start; block < start + length; block++) this.store.journal.forget(block);
-  }
-
-  /** A bit for each block that is in use in either version, or reserved. It is true until the next `yield*`. */
+  /** A bit for each block that is in use in either version, or is reserved. It holds until the next `yield*`. */
   private *unavailableIn(region: Region): Op<Uint8Array> {
-    const { store } = this;
-    const latest = yield* store.read(region.mapBlock, "free map");
-    const mayDiffer = store.journal.isProtected(region.mapBlock) && this.sectorsWithFrees.has(region.mapBlock);
-    const committed = mayDiffer ? yield* store.cache.pinning(latest, this.committedVersion(region)) : undefined;
-    const bits = committed ? union(latest, committed) : latest.bytes.slice();
+    let bits = yield* this.bitmaps.latest(region);
+    // Unless a block has been freed here, whatever is free now was free at the last commit too.
+    if (this.withFrees.has(region.number)) bits = yield* this.bitmaps.either(region);
     for (const reservation of this.reservations) {
-      for (const extent of reservation) for (const bit of bitsOf(extent, region)) setBit(bits, bit, true);
+      for (const extent of reservation) setBits(bits, ...bitRange(region, extent), true);
     }
     return bits;
   }
 
-  private committedVersion({ mapBlock }: Region): Op<Buffered> {
-    return this.store.cache.fetch(() => this.store.journal.locateCommitted(mapBlock), "structure");
-  }
-
-  private *mark(extent: Extent, used: boolean): Op {
-    const { store } = this;
-    for (let block = extent.start; block < extent.start + extent.length; block = this.regionOf(block).end) {
-      const region = this.regionOf(block);
-      const latest = yield* store.read(region.mapBlock, "free map");
-      const bits = bitsOf(extent, region);
-      const wrong = bits.find((bit) => isSet(latest.bytes, bit) === used);
-      if (wrong !== undefined) throw store.damage(region.first + wrong, "it is in use but marked free");
-      if (!store.journal.isProtected(region.mapBlock)) {
-        store.journal.protect(latest, region.mapBlock, "edit-and-compare");
-        this.sectorsWithFrees.delete(region.mapBlock);
-      }
-      if (!used) this.sectorsWithFrees.add(region.mapBlock);
-      for (const bit of bits) setBit(latest.bytes, bit, used);
-      seal(latest, region.mapBlock);
-      store.cache.changed(latest);
+  private *mark(extent: Extent, isUsed: boolean): Op {
+    const { journal, layout } = this.store;
+    for (const region of this.bitmaps.regionsOf(extent)) {
+      const count = yield* this.bitmaps.mark(region, extent, isUsed);
+      if (journal.freeBlocks !== undefined) journal.freeBlocks += isUsed ? -count : count;
+      if (layout.log) this.changed.add(region.number);
+      if (layout.log && !isUsed) this.withFrees.add(region.number);
     }
   }
-
-  private regionOf(block: number): Region {
-    const { dataStart, totalBlocks } = this.store.layout;
-    const index = Math.floor((block - dataStart) / BLOCKS_PER_MAP_SECTOR);
-    const first = dataStart + index * BLOCKS_PER_MAP_SECTOR;
-    return { mapBlock: FREE_MAP_START + index, first, end: Math.min(first + BLOCKS_PER_MAP_SECTOR, totalBlocks) };
-  }
 }
 
-function isSet(bits: Uint8Array, bit: number): boolean {
-  return ((bits[bit >> 3] ?? 0) & (1 << (bit & 7))) !== 0;
-}
-
-function setBit(bits: Uint8Array, bit: number, value: boolean): void {
-  bits[bit >> 3] = ((bits[bit >> 3] ?? 0) & ~(1 << (bit & 7))) | (Number(value) << (bit & 7));
-}
-
-function union(one: Sector, other: Sector): Uint8Array {
-  return one.bytes.map((byte, at) => byte | (other.bytes[at] ?? 0));
-}
-
-/** The bits of the part of an extent that lies in the region. */
-function bitsOf({ start, length }: Extent, { first, end }: Region): number[] {
-  const bits: number[] = [];
-  for (let block = Math.max(start, first); block < Math.min(start + length, end); block++) bits.push(block - first);
-  return bits;
-}
-
-/** The runs of clear bits that the request can use: from `from` upwards, then those below it. */
+/** The runs of clear bits that the request can use: those from `from` upwards, and then those below it. */
 function* freeRuns(bits: Uint8Array, region: Region, from: number, request: BlockRequest): Iterable<Extent> {
   const parts = [
     [from - region.first, region.end - region.first],
@@ -219,6 +194,7 @@ function* freeRuns(bits: Uint8Array, region: Region, from: number, request: Bloc
   ] as const;
   for (const [first, end] of parts) {
     for (let bit = first; bit < end; bit++) {
+      while (bits[bit >> 3] === 0xff) bit += 8 - (bit & 7);
       const start = bit;
       while (bit < end && !isSet(bits, bit)) bit += bits[bit >> 3] === 0 ? 8 - (bit & 7) : 1;
       const run = { start: region.first + start, length: Math.min(bit, end) - start };

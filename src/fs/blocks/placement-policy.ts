@@ -1,7 +1,7 @@
 // Policy: which free blocks a file gets.
 
 import { SECTORS_PER_TRACK, trackOf } from "../../hal/disk-timing.ts";
-import type { Extent } from "../layout.ts";
+import { BLOCKS_PER_MAP_SECTOR, type Extent } from "../layout.ts";
 
 export interface BlockRequest {
   /** The block that would continue the file, or lie next to its directory. */
@@ -16,8 +16,8 @@ export interface BlockRequest {
 }
 
 export interface PlacementPolicy {
-  /** The block from which the free map is searched, upwards and then around. */
-  searchFrom(request: BlockRequest): number;
+  /** Where the search of the free map starts, to go upwards and then around. `recent` starts the region last used. */
+  searchFrom(request: BlockRequest, recent: number): number;
   /** Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer. */
   choose(runs: Iterable<Extent>, request: BlockRequest): Extent | undefined;
 }
@@ -27,7 +27,7 @@ export const lowestFree: PlacementPolicy = {
   choose: ([first]): Extent | undefined => first,
 };
 
-/** Most files stay small, so one that is just starting keeps no more than this clear of another. */
+/** Most files stay small, so a file that is just starting leaves another growing file only this many blocks. */
 const SMALL_FILE_BLOCKS = 4;
 
 /**
@@ -35,7 +35,9 @@ const SMALL_FILE_BLOCKS = 4;
  * small files fill the small gaps, and large ones pass over them.
  */
 export const contiguous: PlacementPolicy = {
-  searchFrom: ({ goal }): number => goal,
+  // A new file goes near its directory, unless that is far from where the head has been working.
+  searchFrom: ({ goal, precedingBlocks, growing }, recent): number =>
+    precedingBlocks > 0 || growing || Math.abs(goal - recent) < 2 * BLOCKS_PER_MAP_SECTOR ? goal : recent,
 
   choose(runs, { goal, wanted, precedingBlocks, growing }): Extent | undefined {
     const enough = Math.min(Math.max(wanted, precedingBlocks), SECTORS_PER_TRACK);
@@ -53,8 +55,8 @@ export const contiguous: PlacementPolicy = {
 };
 
 /**
- * Another file is growing at `front`, and the two must not take alternate blocks. It keeps the rest of a track: files
- * that take turns by whole tracks are read with no wait for rotation.
+ * Another file is growing at `front`, and the two must not take alternate blocks. So we leave it the rest of a track.
+ * Files that take turns by whole tracks are read with no wait for rotation.
  */
 function gapAfterRival(front: number, precedingBlocks: number): number {
   if (precedingBlocks < SMALL_FILE_BLOCKS) return SMALL_FILE_BLOCKS;

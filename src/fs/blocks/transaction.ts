@@ -1,25 +1,34 @@
-// The right to change the disk. A block that the committed state depends on must be protected, by moving it to the log
-// before it first changes. Any other goes straight to its home:
+// A transaction is the right to change the disk, and every change to a block that a file owns goes through one.
 //
-//   reserved, or claimed since the last commit    nothing committed points to it
-//   data of a temporary file                      a crash frees the file
-//   dirty at its home                             it was one of those when it became dirty, as a commit cleans the rest
+// The rule that makes a crash safe is that we never overwrite a block that the last commit depends on. Before such a
+// block first changes, `prepare` gives it a slot in the log. Three sorts of block need no slot, and go straight home:
 //
-// A transaction allocates first. Until it changes or frees an existing block it can fail, and leave no trace.
+//   a new block               It is reserved, or was claimed since the last commit. The committed free map says that it is
+//                             free, and no committed header points to it, so a crash simply forgets it.
+//   a temporary file's data   A crash frees the whole file.
+//   a block that is dirty     A commit leaves every committed block clean at its home, and a change would have moved it
+//   at its home               to a slot. So this block is of one of the other two sorts, and we need not look which.
+//
+// A transaction allocates first. Until it changes or frees an existing block, it can fail and leave no trace.
 
 import { assert } from "../../hal/assert.ts";
+import type { Buffered } from "../../storage/buffer.ts";
 import { type Sector, seal } from "../../storage/checksum.ts";
-import type { Buffered } from "../../storage/frame.ts";
-import type { Change } from "../../storage/journal.ts";
 import type { Op } from "../../threads/thread.ts";
-import { type Extent, FIELD, KIND_BYTE, type Kind } from "../layout.ts";
+import { type AttributeChange, changeAttributes } from "../attributes.ts";
+import type { Extent, Target } from "../layout.ts";
+import { isHeader, KIND_BYTE, type Kind } from "../sector-format.ts";
 import { type BlockStore, useOf } from "./block-store.ts";
 import type { FreeMap, Reservation } from "./free-map.ts";
 import type { BlockRequest } from "./placement-policy.ts";
 
-type TaggedKind = keyof typeof KIND_BYTE;
+/** Whoever reserves blocks for a call: its transaction, or a large call outside any. */
+export interface Allocator {
+  /** `owner` is some block of the file or directory that the blocks are for, if it has any. */
+  allocate(request: BlockRequest, owner?: number): Op<Extent>;
+}
 
-export class Transaction {
+export class Transaction implements Allocator {
   /** It has gone past the point at which it could fail without a trace. */
   hasChanges = false;
   private readonly reserved: Reservation = [];
@@ -28,67 +37,79 @@ export class Transaction {
     readonly volume: BlockStore,
     private readonly freeMap: FreeMap,
     private slotsLeft: number,
-    /** The call's earlier reservation. It is claimed with this transaction's own, but outlives a failure. */
-    private readonly staged: Reservation | undefined,
+    /** What a large call reserved beforehand. It is claimed with this transaction's own blocks, but outlives a failure. */
+    private readonly reservedEarlier: Reservation | undefined,
   ) {}
 
-  get hasReserved(): boolean {
-    return this.reserved.length > 0 || this.staged !== undefined;
+  /** Changes a metadata block. `edit` may throw, if it does so before it has changed a byte. */
+  *update(block: number, kind: Kind, edit: (sector: Sector) => void): Op {
+    const { volume } = this;
+    const needsSlot = this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const buffer = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
+    // If a header with times could count as changed back, the ticks would depend on whether the clock had moved.
+    const isReserved = this.prepare(buffer, block, needsSlot, !(volume.layout.unix && isHeader(kind)));
+    edit(buffer);
+    seal(buffer, block);
+    this.hasChanges ||= !isReserved;
   }
 
-  /** Changes a metadata block. */
-  *update(block: number, kind: Kind, change: (sector: Sector) => void): Op {
-    const { volume } = this;
-    const needsProtection = this.mayNeedProtection(block) && !(yield* this.freeMap.isFresh(block));
-    const frame = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
-    this.prepare(frame, block, needsProtection, "edit", false);
-    change(frame);
-    seal(frame, block);
+  /** Changes a header's attributes, if the disk has any, and makes the `edit` if there is one. */
+  *touch({ block, type }: Target, change: AttributeChange, edit?: (header: Sector) => void): Op {
+    const { layout, now } = this.volume;
+    if (!layout.unix && !edit) return;
+    yield* this.update(block, type, (header) => {
+      edit?.(header);
+      if (layout.unix) changeAttributes(header, change, now());
+    });
   }
 
   /** Fills a metadata block that this call has allocated. */
-  *initialise(block: number, kind: TaggedKind, fill: (sector: Sector) => void): Op {
-    const frame = yield* this.volume.cache.blank(block, useOf(kind));
-    FIELD.kind.set(frame, KIND_BYTE[kind]);
-    fill(frame);
-    seal(frame, block);
-    this.volume.cache.changed(frame, this.freeMap.isReserved(block) ? "once claimed" : "at commit");
-    this.volume.observer?.initialised?.(block, kind);
+  *initialise(block: number, kind: keyof typeof KIND_BYTE, fill: (sector: Sector) => void): Op {
+    const { cache, layout, observer } = this.volume;
+    const buffer = yield* cache.blank(block, useOf(kind));
+    layout.field.kind.set(buffer, KIND_BYTE[kind]);
+    fill(buffer);
+    seal(buffer, block);
+    cache.changed(buffer, this.freeMap.isReserved(block) ? "once claimed" : "at commit");
+    observer?.initialised?.(block, kind);
   }
 
-  /** A data block, for the caller to change before its next `yield*`. With "replace" it comes as zeros. */
-  *dataFrame(block: number, change: "edit" | "replace", isTemporary: boolean): Op<Buffered> {
+  /** A data block, for the caller to change before its next `yield*`. Unless it keeps its old bytes, it comes as zeros. */
+  *dataBuffer(block: number, keepsOldBytes: boolean, isTemporary: boolean): Op<Buffered> {
     const { volume } = this;
-    const needsProtection = !isTemporary && this.mayNeedProtection(block) && !(yield* this.freeMap.isFresh(block));
-    const frame =
-      volume.cachedData(block) ??
-      (yield* change === "edit" ? volume.readData(block) : volume.cache.blank(volume.journal.locate(block), "data"));
-    this.prepare(frame, block, needsProtection, change, isTemporary);
-    if (change === "replace") frame.bytes.fill(0);
-    return frame;
+    const needsSlot = !isTemporary && this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const buffer =
+      volume.lookUp(block, "data") ??
+      (yield* keepsOldBytes ? volume.fetch(block, "data") : volume.cache.blank(volume.journal.locate(block), "data"));
+    const isReserved = this.prepare(buffer, block, needsSlot, keepsOldBytes);
+    if (isTemporary) volume.cache.changed(buffer, "never");
+    if (!keepsOldBytes) buffer.bytes.fill(0);
+    this.hasChanges ||= !isReserved;
+    return buffer;
   }
 
   /** Whether changing the block would take a slot of the log. */
-  *needsProtection(block: number): Op<boolean> {
-    return this.mayNeedProtection(block) && !(yield* this.freeMap.isFresh(block));
+  *needsSlot(block: number): Op<boolean> {
+    return this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
   }
 
-  /** Gives a new block the contents of a committed one, which the caller is about to free. */
-  *copyData(from: number, to: number): Op {
-    const frame = yield* this.volume.readData(from);
-    assert(!frame.dirty, "a committed block is clean, so the cache can let go of it");
-    this.volume.cache.move(frame, to, "data");
-    this.volume.cache.changed(frame, "once claimed");
+  /** Gives a reserved block the contents of an old one, which the caller is about to free. */
+  *copyData(from: number, to: number, mayBeLazy: boolean): Op {
+    const { cache, journal, lazyCopies } = this.volume;
+    const isLazy = mayBeLazy && journal.locate(from) === from && !cache.holds(from) && lazyCopies.tryToBegin(from, to);
+    const buffer = yield* isLazy ? cache.blank(to, "data") : this.volume.readData(from);
+    assert(!buffer.dirty, "a committed block is clean, so the cache can let go of it");
+    if (!isLazy) cache.move(buffer, to, "data");
+    cache.changed(buffer, "once claimed");
   }
 
-  /** `owner` is some block of the file or directory that they are for, if it has any. */
   *allocate(request: BlockRequest, owner?: number): Op<Extent> {
     const extent = yield* this.freeMap.reserve(request, this.reserved);
     this.volume.observer?.allocated?.(extent, owner);
     return extent;
   }
 
-  /** Allocates a metadata block at or after `goal`. */
+  /** Allocates a metadata block, at or after `goal` if it can. */
   *allocateBlock(owner: number, goal: number = owner): Op<number> {
     return (yield* this.allocate({ goal, wanted: 1, precedingBlocks: 0 }, owner)).start;
   }
@@ -100,8 +121,7 @@ export class Transaction {
   }
 
   *free(extent: Extent): Op {
-    this.hasChanges = true;
-    // It may be one of this call's own.
+    // The blocks may be among this call's own, which must be marked in use before they can be marked free.
     yield* this.claimReserved();
     yield* this.freeMap.free(extent);
   }
@@ -110,14 +130,13 @@ export class Transaction {
     return this.free({ start: block, length: 1 });
   }
 
-  /** Keeps what has been allocated reserved beyond this transaction, and unclaimed. */
-  handOver(reservation: Reservation): void {
-    this.freeMap.transfer(this.reserved, reservation);
+  get hasBlocksToClaim(): boolean {
+    return this.reserved.length > 0 || (this.hasChanges && this.reservedEarlier !== undefined);
   }
 
   *claimReserved(): Op {
     this.hasChanges = true;
-    if (this.staged) yield* this.freeMap.claim(this.staged);
+    if (this.reservedEarlier) yield* this.freeMap.claim(this.reservedEarlier);
     yield* this.freeMap.claim(this.reserved);
   }
 
@@ -125,29 +144,24 @@ export class Transaction {
     this.freeMap.cancel(this.reserved);
   }
 
-  /** What can be told without waiting. If true, only the committed free map can say. */
-  private mayNeedProtection(block: number): boolean {
+  /** What can be told without waiting. If this is true, only the committed free map knows whether the block is new. */
+  private mayNeedSlot(block: number): boolean {
     const { layout, journal, cache } = this.volume;
-    if (!layout.log || journal.isProtected(block)) return false;
+    if (!layout.log || journal.isRunning(block)) return false;
     return !cache.peek(block)?.dirty && !this.freeMap.isReserved(block);
   }
 
-  private prepare(
-    frame: Buffered,
-    block: number,
-    needsProtection: boolean,
-    change: Change,
-    isTemporary: boolean,
-  ): void {
+  /** Called just before a block changes. Returns whether it is only reserved, so that the change leaves no trace yet. */
+  private prepare(buffer: Buffered, block: number, needsSlot: boolean, mayChangeBack: boolean): boolean {
     const { journal, cache } = this.volume;
-    // Another transaction may have logged the block while this one waited for it.
-    if (needsProtection && !journal.isProtected(block)) {
+    // Another transaction may have given the block a slot while this one waited for it.
+    if (needsSlot && !journal.isRunning(block)) {
       this.slotsLeft--;
       assert(this.slotsLeft >= 0, "a transaction logs no more blocks than it reserved");
-      journal.protect(frame, block, change);
+      journal.add(buffer, block, mayChangeBack);
     }
     const isReserved = this.freeMap.isReserved(block);
-    cache.changed(frame, isTemporary ? "never" : isReserved ? "once claimed" : "at commit");
-    this.hasChanges ||= !isReserved;
+    cache.changed(buffer, isReserved ? "once claimed" : "at commit");
+    return isReserved;
   }
 }

@@ -1,63 +1,59 @@
-// A mounted disk, and the rules for changing it: every change is made in a Transaction, from `transact`.
+// A mounted disk, and the rules for changing it: every change is made in a Transaction, which `transact` provides.
 //
-// A call can be short of blocks that are not really in use: they were freed since the last commit, or another call has
-// reserved them and may yet give them back. So it gets up to three tries, each of which changes nothing if it fails:
+// A call can be short of blocks that are not really in use. They may have been freed since the last commit, or another
+// call may have reserved them and may yet give them back. So a call gets up to three tries, and one that fails changes
+// nothing:
 //
-//   1. beside the other updates;
+//   1. beside the other transactions;
 //   2. alone in the gate, after a commit. Only large calls can hold reservations then;
-//   3. from its start, once those have ended, with new ones waiting behind it.
+//   3. from its very start, once the large calls have ended, with new ones waiting behind it.
 //
-// ENOSPC comes only from a try that had the disk to itself. The second and third are granted in order of arrival.
+// ENOSPC comes only from a try that had the disk to itself. The second and third tries are granted in order of arrival.
 
 import type { BlockCache } from "../../storage/block-cache.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { SynchDisk } from "../../storage/synch-disk.ts";
-import { type DurabilityOptions, type Exit, TransactionGate } from "../../storage/transaction-gate.ts";
+import { type DurabilityOptions, TransactionGate } from "../../storage/transaction-gate.ts";
 import { ReadWriteLock } from "../../threads/read-write-lock.ts";
 import type { Scheduler } from "../../threads/scheduler.ts";
 import type { Op } from "../../threads/thread.ts";
-import { blocksIn, type Layout } from "../layout.ts";
+import { blocksIn, type Extent, type Layout } from "../layout.ts";
 import { BlockStore } from "./block-store.ts";
 import { FreeMap, type Reservation, Shortage } from "./free-map.ts";
-import type { PlacementPolicy } from "./placement-policy.ts";
-import { Transaction } from "./transaction.ts";
+import type { BlockRequest, PlacementPolicy } from "./placement-policy.ts";
+import { type Allocator, Transaction } from "./transaction.ts";
 
 export interface VolumeOptions extends DurabilityOptions {
   readonly readAhead: boolean;
-  /** False keeps every small overwrite in its place, through the log. */
+  /** False sends every small overwrite through the log, and never uses copy-on-write for one. */
   readonly relocation: boolean;
   readonly placement: PlacementPolicy;
+  readonly clock: () => bigint;
 }
 
 export interface TransactionOptions {
-  /** Blocks that the call reserved earlier, and that this transaction will point to. */
-  readonly staged?: Reservation | undefined;
-  /** Gives up at the first Shortage, and throws it. */
+  /** The blocks that a large call holds. If the transaction changes anything, it claims them. */
+  readonly reserved?: Reservation | undefined;
+  /** Gives up after the first try, and throws the Shortage. */
   readonly triesOnce?: boolean;
-  readonly exit?: Exit;
+  /** The caller's lock, if this transaction is the last thing it needs the lock for. See `TransactionGate.run`. */
+  readonly lockToRelease?: ReadWriteLock;
 }
 
-type Update<T> = (transaction: Transaction) => Op<T>;
-
-/** The steps of a large call. Until the last, its blocks are free on the disk, so a crash loses nothing. */
-interface LargeCall<Blocks> {
-  /** Takes blocks, in a short transaction. */
-  readonly reserve: Update<Blocks>;
-  /** Outside the gate. */
-  fill(blocks: Blocks): Op;
-  /** Passes them to the transaction that points to them. */
-  publish(blocks: Blocks, staged: Reservation): Op;
+/** A call that reserves its blocks first, and fills them outside any transaction. */
+export interface LargeCall extends Allocator {
+  readonly reserved: Reservation;
 }
+
+type Body<T> = (transaction: Transaction) => Op<T>;
 
 export class Volume extends BlockStore {
   readonly freeMap: FreeMap;
   readonly gate: TransactionGate;
-  /** Tells the testers that the running thread's update is about to take effect. It must change nothing. */
+  /** For the testers: it is told, on the calling thread, of each transaction that is about to take effect. */
   onTransaction: (() => void) | undefined;
   /** Shared by the large calls, and held alone by a call on its third try. */
   private readonly spaceLock: ReadWriteLock;
-  /** The error that stopped an update halfway, so that nothing since the last commit can be kept. */
-  private abortedBy: FsError | undefined;
 
   constructor(
     scheduler: Scheduler,
@@ -66,109 +62,93 @@ export class Volume extends BlockStore {
     layout: Layout,
     readonly options: VolumeOptions,
   ) {
-    super(scheduler, disk, cache, layout);
+    super(scheduler, disk, cache, layout, options.clock);
     this.freeMap = new FreeMap(this, options.placement);
     // Without a log there are no commits to group.
-    const groupCommit = options.groupCommit || !layout.log;
-    this.gate = new TransactionGate(scheduler, cache, this.journal, { ...options, groupCommit });
+    const durability = { ...options, groupCommit: options.groupCommit || !layout.log };
+    this.gate = new TransactionGate(scheduler, cache, this.journal, durability, () => {
+      this.freeMap.committing();
+      return this.lazyCopies.finishAll();
+    });
     this.spaceLock = new ReadWriteLock(scheduler, "the free space");
   }
 
-  /** Runs a call that may allocate. It holds no directory between two attempts, so that large calls can end. */
-  *allocating<T>(attempt: () => Op<T>, isLarge: boolean = false): Op<T> {
-    if (this.options.readAhead) this.freeMap.readAheadOnce();
-    try {
-      return yield* isLarge ? this.spaceLock.hold("shared", attempt()) : attempt();
-    } catch (error) {
-      if (!(error instanceof Shortage)) throw error;
-    }
-    return yield* this.spaceLock.hold("exclusive", attempt());
-  }
-
-  staging<Blocks>(call: LargeCall<Blocks>): Op {
-    return this.allocating(() => this.stage(call), true);
-  }
-
   /**
-   * Runs `update` so that a crash keeps all of it or none. It may change `slots` existing blocks, and any number of
-   * new ones. It must allocate before it changes or frees anything, and may be run twice.
+   * Runs `body` so that a crash keeps all of its changes or none. It may change `slots` existing blocks, and any number
+   * of new ones. It must allocate before it changes or frees anything, since it may be run twice: tries 1 and 2.
    */
-  *transact<T>(slots: number, update: Update<T>, options: TransactionOptions = {}): Op<T> {
-    const { staged, triesOnce, exit = "own section" } = options;
+  *transact<T>(slots: number, body: Body<T>, { reserved, triesOnce, lockToRelease }: TransactionOptions = {}): Op<T> {
     const { gate, freeMap } = this;
-    this.onTransaction?.();
     if (slots > this.journal.capacity) throw new FsError("ENOSPC", "the change is too large for the log");
+    this.onTransaction?.();
     try {
-      return yield* gate.run(slots, () => this.attempt(slots, update, staged), exit);
+      return yield* gate.run(slots, () => this.attempt(slots, body, reserved), lockToRelease);
     } catch (error) {
       if (triesOnce || !(error instanceof Shortage)) throw error;
     }
     const wantsCommit = (): boolean => freeMap.hasUncommittedFrees;
-    return yield* gate.runAlone(slots, wantsCommit, () => this.attemptAlone(slots, update, staged));
+    return yield* gate.runAlone(slots, wantsCommit, () => this.attemptAlone(slots, body, reserved));
   }
 
-  *sync(): Op {
-    yield* this.gate.sync();
-    this.reportLoss();
-  }
-
-  *shutDown(): Op {
-    yield* this.gate.shutDown();
-    this.reportLoss();
-  }
-
-  private *stage<Blocks>({ reserve, fill, publish }: LargeCall<Blocks>): Op {
-    const staged: Reservation = [];
+  /** Runs a call that may allocate, and gives it try 3. It holds no directory between tries, so that large calls can end. */
+  *allocating<T>(call: () => Op<T>, isLarge: boolean = false): Op<T> {
+    if (this.options.readAhead) this.freeMap.readAheadOnce();
     try {
-      const blocks = yield* this.transact(0, function* (transaction: Transaction): Op<Blocks> {
-        const reserved = yield* reserve(transaction);
-        transaction.handOver(staged);
-        return reserved;
-      });
-      yield* fill(blocks);
-      const isFarAway = this.layout.mapSectors > 1 && blocksIn(staged) > this.cache.capacity;
-      if (isFarAway) yield* this.gate.runInPieces([undefined], () => this.returnToMap());
-      yield* publish(blocks, staged);
+      return yield* isLarge ? this.spaceLock.hold("shared", call()) : call();
+    } catch (error) {
+      if (!(error instanceof Shortage)) throw error;
+    }
+    return yield* this.spaceLock.hold("exclusive", call());
+  }
+
+  /** The same for a large call. Whatever it has reserved and not claimed goes back when it ends, however it ends. */
+  largeCall<T>(body: (call: LargeCall) => Op<T>): Op<T> {
+    return this.allocating(() => this.withReservation(body), true);
+  }
+
+  /** A large call's last transaction holds others up, so the long way back to the free map must not be part of it. */
+  *returnFromFilling({ reserved }: LargeCall): Op {
+    if (this.layout.mapSectors === 1 || blocksIn(reserved) <= this.cache.capacity) return;
+    yield* this.gate.runInPieces(1, () => this.cache.flush("flush"));
+    yield* this.gate.runInPieces(1, () => this.freeMap.prepareToClaim(reserved));
+  }
+
+  private *withReservation<T>(body: (call: LargeCall) => Op<T>): Op<T> {
+    const reserved: Reservation = [];
+    try {
+      return yield* body({ reserved, allocate: (request, owner) => this.reserve(request, reserved, owner) });
     } finally {
-      this.freeMap.cancel(staged);
+      this.freeMap.cancel(reserved);
     }
   }
 
-  /** A large call's last step holds others up. On a large disk, the long way back must not be part of it. */
-  private *returnToMap(): Op {
-    yield* this.cache.flush("flush");
-    yield* this.freeMap.countFree();
+  /** Reserving changes nothing on the disk. It is a transaction only so that no commit happens in the middle of it. */
+  private *reserve(request: BlockRequest, reserved: Reservation, owner: number | undefined): Op<Extent> {
+    const extent = yield* this.transact(0, () => this.freeMap.reserve(request, reserved), { reserved });
+    this.observer?.allocated?.(extent, owner);
+    return extent;
   }
 
-  private *attempt<T>(slots: number, update: Update<T>, staged: Reservation | undefined): Op<T> {
-    const transaction = new Transaction(this, this.freeMap, slots, staged);
+  private *attempt<T>(slots: number, body: Body<T>, reserved: Reservation | undefined): Op<T> {
+    const transaction = new Transaction(this, this.freeMap, slots, reserved);
     try {
-      const result = yield* update(transaction);
-      if (transaction.hasReserved) yield* transaction.claimReserved();
+      const result = yield* body(transaction);
+      if (transaction.hasBlocksToClaim) yield* transaction.claimReserved();
       return result;
     } catch (error) {
       transaction.cancelReserved();
-      if (transaction.hasChanges) this.abort(error);
+      if (transaction.hasChanges) this.gate.abort(error);
       throw error;
     }
   }
 
-  private *attemptAlone<T>(slots: number, update: Update<T>, staged: Reservation | undefined): Op<T> {
-    // Asked first: a large call may fail, and give its blocks back, while this one searches.
-    const isContended = this.freeMap.hasReservationsBesides(staged);
+  private *attemptAlone<T>(slots: number, body: Body<T>, reserved: Reservation | undefined): Op<T> {
+    // We ask this first, because a large call may fail, and give its blocks back, while we search.
+    const isContended = this.freeMap.hasReservationsBesides(reserved);
     try {
-      return yield* this.attempt(slots, update, staged);
+      return yield* this.attempt(slots, body, reserved);
     } catch (error) {
       throw error instanceof Shortage && !isContended ? new FsError("ENOSPC") : error;
     }
-  }
-
-  private reportLoss(): void {
-    if (this.abortedBy) throw new FsError("EIO", `changes since the last sync are lost: ${this.abortedBy.reason}`);
-  }
-
-  private abort(error: unknown): void {
-    this.abortedBy ??= error instanceof FsError ? error : new FsError("EIO", String(error));
-    this.gate.refusal ??= `changes are refused: ${this.abortedBy.reason}`;
   }
 }

@@ -3,18 +3,18 @@
 import { assert } from "../../hal/assert.ts";
 import { decodeLatin1 } from "../../hal/bytes.ts";
 import { PAYLOAD_SIZE, type Sector } from "../../storage/checksum.ts";
-import { BODY_SIZE, BODY_START, FIELD, type FileType, NO_BLOCK } from "../layout.ts";
-import { FILE_TYPES } from "../sector-format.ts";
+import { readNumber, writeNumber } from "../../storage/field.ts";
+import { NO_BLOCK } from "../layout.ts";
+import { bodyStartIn, FILE_TYPES, type FileType, type SectorFormat } from "../sector-format.ts";
 import { isLongKey, MAX_KEY_LENGTH } from "./names.ts";
 
 const RECORD_TYPES = ["child", ...FILE_TYPES] as const;
-/** The key's length, the type and the block. */
-const RECORD_OVERHEAD = 4;
-const NAME_POINTER_SIZE = 2;
-export const MAX_BRANCH_RECORD_SIZE = RECORD_OVERHEAD + 1 + MAX_KEY_LENGTH;
+/** A record starts with the key's length and the type, a byte each. The block and the key follow. */
+const BLOCK_OFFSET = 2;
+export const LARGEST_BRANCH_RECORD: SizedRecord = { key: " ".repeat(1 + MAX_KEY_LENGTH), type: "child" };
 
 export interface NodeRecord {
-  /** One character for each byte. In a branch, no rank under the child is lower; the first child's is empty. */
+  /** It has a character for each byte. In a branch it is the lowest rank that the child may hold, or empty for the first. */
   readonly key: string;
   readonly type: FileType | "child";
   /** The entry's header, or the child. */
@@ -23,6 +23,9 @@ export interface NodeRecord {
   readonly nameBlock: number;
 }
 
+/** As much of a record as its size depends on. */
+export type SizedRecord = Pick<NodeRecord, "key" | "type">;
+
 export interface DirectoryNode {
   /** Zero for a leaf. */
   readonly height: number;
@@ -30,7 +33,7 @@ export interface DirectoryNode {
 }
 
 /**
- * What keys are ordered by: their length, then their bytes. So `file10` follows `file9`, and numbered files fill the
+ * A key's rank is what the tree is ordered by: its length, then its bytes. So `file10` follows `file9`, and numbered files fill the
  * leaves one after another.
  */
 export function rankOf(key: string): string {
@@ -41,25 +44,31 @@ export function childRecord(key: string, block: number): NodeRecord {
   return { key, type: "child", block, nameBlock: NO_BLOCK };
 }
 
-function hasNameBlock({ key, type }: Pick<NodeRecord, "key" | "type">): boolean {
+function hasNameBlock({ key, type }: SizedRecord): boolean {
   return type !== "child" && isLongKey(key);
 }
 
-export function sizeOf(records: readonly Pick<NodeRecord, "key" | "type">[]): number {
+export function sizeOf({ pointerSize }: SectorFormat, records: readonly SizedRecord[]): number {
   return records.reduce(
-    (size, record) => size + RECORD_OVERHEAD + record.key.length + (hasNameBlock(record) ? NAME_POINTER_SIZE : 0),
+    (size, record) => size + BLOCK_OFFSET + record.key.length + pointerSize * (hasNameBlock(record) ? 2 : 1),
     0,
   );
 }
 
-export function fitsInNode(records: readonly NodeRecord[]): boolean {
-  return sizeOf(records) <= BODY_SIZE;
+/** The bytes that a node has for records. The root shares its sector with the directory's attributes, if there are any. */
+export function roomIn(format: SectorFormat, isRoot: boolean = false): number {
+  return PAYLOAD_SIZE - (isRoot ? format.headerBodyStart : format.bodyStart);
+}
+
+export function fitsInNode(format: SectorFormat, records: readonly NodeRecord[], isRoot: boolean = false): boolean {
+  return sizeOf(format, records) <= roomIn(format, isRoot);
 }
 
 /** A node read where it lies in the cache, so it is good until the reader's next `yield*`. */
 export class NodeView {
   private constructor(
     private readonly sector: Sector,
+    private readonly pointerSize: number,
     readonly height: number,
     /** Where each record starts. */
     private readonly offsets: readonly number[],
@@ -67,26 +76,28 @@ export class NodeView {
   ) {}
 
   /** Returns undefined if the records make no sense. */
-  static of(sector: Sector): NodeView | undefined {
+  static of(format: SectorFormat, sector: Sector): NodeView | undefined {
     const { view, bytes } = sector;
-    const height = FIELD.height.get(sector);
+    const { field, pointerSize } = format;
+    const height = field.height.get(sector);
+    const bodyStart = bodyStartIn(format, sector);
     const offsets: number[] = [];
-    let at = BODY_START;
-    for (let left = FIELD.count.get(sector); left > 0; left--) {
+    let at = bodyStart;
+    for (let left = field.count.get(sector); left > 0; left--) {
       const type = RECORD_TYPES[view.getUint8(at + 1)];
-      const keyStart = at + RECORD_OVERHEAD;
+      const keyStart = at + BLOCK_OFFSET + pointerSize;
       offsets.push(at);
       at = keyStart + view.getUint8(at);
       // Only the key of a long name holds a NUL.
       for (let byte = keyStart; height === 0 && byte < at; byte++) {
         if (bytes[byte] !== 0) continue;
-        at += NAME_POINTER_SIZE;
+        at += pointerSize;
         break;
       }
       if (!type || (type === "child") !== height > 0 || at > PAYLOAD_SIZE) return undefined;
     }
-    if (height > 0 && (offsets.length === 0 || bytes[BODY_START] !== 0)) return undefined;
-    return new NodeView(sector, height, offsets, PAYLOAD_SIZE - at);
+    if (height > 0 && (offsets.length === 0 || bytes[bodyStart] !== 0)) return undefined;
+    return new NodeView(sector, pointerSize, height, offsets, PAYLOAD_SIZE - at);
   }
 
   get count(): number {
@@ -109,7 +120,7 @@ export class NodeView {
       for (let index = 0; index < length; index++) {
         // A branch holds ranks, which start with the length.
         const wanted = isLeaf ? key.charCodeAt(index) : index === 0 ? key.length : key.charCodeAt(index - 1);
-        const byte = view.getUint8(at + RECORD_OVERHEAD + index);
+        const byte = view.getUint8(at + BLOCK_OFFSET + this.pointerSize + index);
         if (byte !== wanted) return byte < wanted;
       }
       return true;
@@ -124,28 +135,31 @@ export class NodeView {
   private recordFrom(at: number): NodeRecord {
     const { view, bytes } = this.sector;
     const type = RECORD_TYPES[view.getUint8(at + 1)] ?? "child";
-    const keyEnd = at + RECORD_OVERHEAD + view.getUint8(at);
-    const key = decodeLatin1(bytes, at + RECORD_OVERHEAD, keyEnd);
-    const nameBlock = hasNameBlock({ key, type }) ? view.getUint16(keyEnd, true) : NO_BLOCK;
-    return { key, type, block: view.getUint16(at + 2, true), nameBlock };
+    const keyStart = at + BLOCK_OFFSET + this.pointerSize;
+    const keyEnd = keyStart + view.getUint8(at);
+    const key = decodeLatin1(bytes, keyStart, keyEnd);
+    const nameBlock = hasNameBlock({ key, type }) ? readNumber(bytes, keyEnd, this.pointerSize) : NO_BLOCK;
+    return { key, type, block: readNumber(bytes, at + BLOCK_OFFSET, this.pointerSize), nameBlock };
   }
 }
 
-export function encodeNode(sector: Sector, { height, records }: DirectoryNode): void {
-  assert(fitsInNode(records), "a directory node fits in its sector");
+export function encodeNode(format: SectorFormat, sector: Sector, { height, records }: DirectoryNode): void {
   const { bytes, view } = sector;
-  FIELD.height.set(sector, height);
-  FIELD.count.set(sector, records.length);
-  bytes.fill(0, BODY_START, PAYLOAD_SIZE);
-  let at = BODY_START;
+  const { field, pointerSize } = format;
+  let at = bodyStartIn(format, sector);
+  assert(at + sizeOf(format, records) <= PAYLOAD_SIZE, "a directory node fits in its sector");
+  field.height.set(sector, height);
+  field.count.set(sector, records.length);
+  bytes.fill(0, at, PAYLOAD_SIZE);
   for (const [position, record] of records.entries()) {
     const key = height > 0 && position === 0 ? "" : record.key;
     view.setUint8(at, key.length);
     view.setUint8(at + 1, RECORD_TYPES.indexOf(record.type));
-    view.setUint16(at + 2, record.block, true);
-    for (let index = 0; index < key.length; index++) bytes[at + RECORD_OVERHEAD + index] = key.charCodeAt(index);
-    if (hasNameBlock(record)) view.setUint16(at + RECORD_OVERHEAD + key.length, record.nameBlock, true);
-    at += sizeOf([{ key, type: record.type }]);
+    writeNumber(bytes, at + BLOCK_OFFSET, pointerSize, record.block);
+    const keyStart = at + BLOCK_OFFSET + pointerSize;
+    for (let index = 0; index < key.length; index++) bytes[keyStart + index] = key.charCodeAt(index);
+    if (hasNameBlock(record)) writeNumber(bytes, keyStart + key.length, pointerSize, record.nameBlock);
+    at += sizeOf(format, [{ key, type: record.type }]);
   }
 }
 
@@ -160,12 +174,12 @@ export interface Split {
  * Splits a node that the record at `inserted` has made too large: in the middle, unless that record ends a leaf. Then
  * it starts the new leaf alone, so that names made in order leave full sectors behind them.
  */
-export function splitNode({ height, records }: DirectoryNode, inserted: number): Split {
+export function splitNode(format: SectorFormat, { height, records }: DirectoryNode, inserted: number): Split {
   const middle = Math.ceil(records.length / 2);
   let cut = height === 0 && inserted === records.length - 1 ? inserted : middle;
   // Three of the largest records fit in a node, so some cut suits both sides.
-  while (!fitsInNode(records.slice(0, cut))) cut--;
-  while (!fitsInNode(records.slice(cut))) cut++;
+  while (!fitsInNode(format, records.slice(0, cut))) cut--;
+  while (!fitsInNode(format, records.slice(cut))) cut++;
   const [below, above] = records.slice(cut - 1, cut + 1).map(({ key }) => key);
   assert(below !== undefined && above !== undefined, "both halves of a split hold a record");
   return {
@@ -176,11 +190,11 @@ export function splitNode({ height, records }: DirectoryNode, inserted: number):
 }
 
 /** The opposite of a split. Returns undefined if the two do not fit in one node. */
-export function joinNodes({ left, right, separator }: Split): DirectoryNode | undefined {
+export function joinNodes(format: SectorFormat, { left, right, separator }: Split): DirectoryNode | undefined {
   const keyed = ({ height, records }: DirectoryNode, firstKey: string): NodeRecord[] =>
     records.map((record, position) => (height > 0 && position === 0 ? { ...record, key: firstKey } : record));
   const records = [...keyed(left, ""), ...keyed(right, separator)];
-  return fitsInNode(records) ? { height: left.height, records } : undefined;
+  return fitsInNode(format, records) ? { height: left.height, records } : undefined;
 }
 
 function shortestPrefixAbove(below: string, above: string): string {

@@ -11,8 +11,11 @@ import {
   childRecord,
   type DirectoryNode,
   fitsInNode,
-  MAX_BRANCH_RECORD_SIZE,
+  LARGEST_BRANCH_RECORD,
   type NodeRecord,
+  roomIn,
+  type SizedRecord,
+  sizeOf,
   splitNode,
 } from "./directory-node.ts";
 import { NODES_HELD, NodeStore, type Step } from "./node-store.ts";
@@ -24,7 +27,7 @@ import { TreePruner } from "./tree-pruner.ts";
  */
 const LEVELS_SPLIT_IN_PLACE = 6;
 
-/** Where a key is or belongs. Good until the tree changes. */
+/** Where a key is, or where it belongs. It is good until the tree changes. */
 export interface Place {
   /** From the leaf up to the root. */
   readonly steps: readonly Step[];
@@ -71,28 +74,33 @@ export class DirectoryTree {
     }
   }
 
-  /** The most that inserting a record of this size takes: existing nodes changed, the root aside, and new blocks. */
-  costToInsert({ steps }: Place, size: number): { readonly changes: number; readonly newBlocks: number } {
-    const roomy = steps.findIndex(({ freeBytes }, level) => freeBytes >= (level === 0 ? size : MAX_BRANCH_RECORD_SIZE));
+  /** The most that inserting the record can take: existing nodes changed, besides the root, and new blocks. */
+  costToInsert({ steps }: Place, record: SizedRecord): { readonly changes: number; readonly newBlocks: number } {
+    const { layout } = this.volume;
+    const spareAt = ({ freeBytes }: Step, level: number): number =>
+      freeBytes - sizeOf(layout, [level === 0 ? record : LARGEST_BRANCH_RECORD]);
+    const spare = steps.map(spareAt);
+    const roomy = spare.findIndex((bytes) => bytes >= 0);
     const splits = roomy >= 0 ? roomy : steps.length;
-    const inPlace = Math.min(splits, steps.length - 1, LEVELS_SPLIT_IN_PLACE);
+    const rootMovesWhole = roomy < 0 && (spare.at(-1) ?? 0) + roomIn(layout) - roomIn(layout, true) >= 0;
+    const inPlace = Math.min(splits, steps.length - 1, LEVELS_SPLIT_IN_PLACE) + Number(rootMovesWhole);
     return { changes: Math.min(splits, LEVELS_SPLIT_IN_PLACE) + 1, newBlocks: 2 * splits - inPlace };
   }
 
   /** Takes the blocks that it needs out of `spare`, so it cannot fail for lack of space. */
   insert(transaction: Transaction, place: Place, record: NodeRecord, spare: number[]): Op {
-    return this.volume.cache.borrowing(NODES_HELD, this.insertUpwards(transaction, place, record, spare));
+    return this.volume.cache.charging(NODES_HELD, this.insertUpwards(transaction, place, record, spare));
   }
 
   /** Exchanges the record at `place` for one with the same key. */
   replace(transaction: Transaction, { steps: [leaf] }: Place, record: NodeRecord): Op {
     assert(leaf, "a place has a leaf");
-    return this.volume.cache.borrowing(1, this.replaceInLeaf(transaction, leaf, record));
+    return this.volume.cache.charging(1, this.replaceInLeaf(transaction, leaf, record));
   }
 
   /** Allocates nothing. */
   remove(transaction: Transaction, { steps }: Place, entriesLeft: number): Op {
-    return this.volume.cache.borrowing(NODES_HELD, new TreePruner(this.nodes, transaction).remove(steps, entriesLeft));
+    return this.volume.cache.charging(NODES_HELD, new TreePruner(this.nodes, transaction).remove(steps, entriesLeft));
   }
 
   private *insertUpwards(transaction: Transaction, { steps }: Place, entry: NodeRecord, spare: number[]): Op {
@@ -104,9 +112,13 @@ export class DirectoryTree {
       if (movedTo !== undefined) node.records[position] = childRecord(node.records[position]?.key ?? "", movedTo);
       const inserted = node.height === 0 ? position : position + 1;
       node.records.splice(inserted, 0, record);
-      if (fitsInNode(node.records)) return yield* nodes.writeBack(transaction, block, node);
-
-      const { left, right, separator } = splitNode(node, inserted);
+      if (nodes.fits(block, node)) return yield* nodes.writeBack(transaction, block, node);
+      // A root that shares its sector with attributes can overflow and still fit in one ordinary node.
+      if (fitsInNode(this.volume.layout, node.records)) {
+        const records = [childRecord("", yield* this.addNode(transaction, node, spare))];
+        return yield* nodes.writeBack(transaction, block, { height: node.height + 1, records });
+      }
+      const { left, right, separator } = splitNode(this.volume.layout, node, inserted);
       record = childRecord(separator, yield* this.addNode(transaction, right, spare));
       if (block === nodes.root) {
         const records = [childRecord("", yield* this.addNode(transaction, left, spare)), record];

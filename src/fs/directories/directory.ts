@@ -2,35 +2,22 @@
 
 import { assert } from "../../hal/assert.ts";
 import type { Op } from "../../threads/thread.ts";
+import { MODIFIED } from "../attributes.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
-import { FIELD, type FileType, NO_BLOCK } from "../layout.ts";
-import { type NodeRecord, sizeOf } from "./directory-node.ts";
+import { NO_BLOCK, type Target } from "../layout.ts";
+import type { NodeRecord } from "./directory-node.ts";
 import { DirectoryTree, type Place } from "./directory-tree.ts";
-import {
-  blocksForName,
-  compareNames,
-  freeLongName,
-  isLongKey,
-  keyOf,
-  nameOfShortKey,
-  readLongName,
-  writeLongName,
-} from "./names.ts";
+import { blocksForName, compareNames, isLongKey, keyOf, nameOfShortKey } from "./names.ts";
+import { freeText, readText, writeText } from "./text-chain.ts";
 import { TreePruner } from "./tree-pruner.ts";
-
-/** What a name leads to. */
-export interface Target {
-  readonly type: FileType;
-  /** Its header. */
-  readonly block: number;
-}
 
 interface Listed extends Target {
   readonly name: string;
 }
 
-export class Directory {
+export class Directory implements Target {
+  readonly type = "directory";
   private readonly tree: DirectoryTree;
 
   constructor(
@@ -50,7 +37,7 @@ export class Directory {
     const { volume } = this;
     const entries: Listed[] = [];
     function* addLong(target: Target, nameBlock: number): Op {
-      entries.push({ ...target, name: yield* readLongName(volume, nameBlock) });
+      entries.push({ ...target, name: yield* readText(volume, nameBlock) });
     }
     yield* this.tree.walk((record) => {
       if (isLongKey(record.key)) return addLong(targetOf(record), record.nameBlock);
@@ -67,40 +54,49 @@ export class Directory {
       if (record.block === header) found = record;
     });
     if (!found) throw this.volume.damage(header, "the directory is not in its parent");
-    return isLongKey(found.key) ? yield* readLongName(this.volume, found.nameBlock) : nameOfShortKey(found.key);
+    return isLongKey(found.key) ? yield* readText(this.volume, found.nameBlock) : nameOfShortKey(found.key);
   }
 
   *entryCount(): Op<number> {
-    return FIELD.size.get(yield* this.volume.read(this.block, "directory"));
+    return this.volume.layout.field.size.get(yield* this.volume.read(this.block, "directory"));
   }
 
   *parent(): Op<number> {
-    return FIELD.parent.get(yield* this.volume.read(this.block, "directory"));
+    return this.volume.layout.field.parent.get(yield* this.volume.read(this.block, "directory"));
   }
 
   setParent(transaction: Transaction, parent: number): Op {
-    return transaction.update(this.block, "directory", (header) => FIELD.parent.set(header, parent));
+    return transaction.touch(this, {}, (header) => this.volume.layout.field.parent.set(header, parent));
   }
 
   /** The most existing blocks that `set` would log: the nodes that split, the one above them, and the header. */
   *slotsToSet(name: string): Op<number> {
     const key = keyOf(name);
     const place = yield* this.tree.find(key);
-    return place.record ? 1 : this.tree.costToInsert(place, sizeOf([{ key, type: "file" }])).changes + 1;
+    return (place.record ? 1 : this.tree.costToInsert(place, { key, type: "file" }).changes) + 1;
   }
 
   /** The most existing blocks that `remove` would log. */
   *slotsToRemove(): Op<number> {
     const header = yield* this.volume.read(this.block, "directory");
-    return TreePruner.changesToRemove(FIELD.height.get(header), FIELD.size.get(header) - 1);
+    return TreePruner.changesToRemove(
+      this.volume.layout.field.height.get(header),
+      this.volume.layout.field.size.get(header) - 1,
+    );
   }
 
   /** Adds a name, or makes one that exists lead somewhere else. If the disk is full, nothing has changed. */
   *set(transaction: Transaction, name: string, { type, block }: Target): Op {
     const key = keyOf(name);
     const place = yield* this.tree.find(key);
-    if (place.record) yield* this.tree.replace(transaction, place, { ...place.record, type, block });
-    else yield* this.add(transaction, name, place, { key, type, block });
+    if (place.record) {
+      yield* this.tree.replace(transaction, place, { ...place.record, type, block });
+      yield* transaction.touch(this, MODIFIED);
+      this.volume.observer?.unnamed?.(place.record.block, this.block, name);
+    } else {
+      yield* this.add(transaction, name, place, { key, type, block });
+    }
+    this.volume.observer?.named?.(block, this.block, name);
   }
 
   /** Works on a full disk. */
@@ -109,23 +105,30 @@ export class Directory {
     const place = yield* this.tree.find(keyOf(name));
     assert(place.record, "the name to remove exists");
     yield* this.tree.remove(transaction, place, entriesLeft);
-    yield* freeLongName(transaction, place.record.nameBlock);
-    yield* this.countEntries(transaction, -1);
+    yield* freeText(transaction, place.record.nameBlock);
+    yield* this.countEntry(transaction, place.record, -1);
+    this.volume.observer?.unnamed?.(place.record.block, this.block, name);
   }
 
   private *add(transaction: Transaction, name: string, place: Place, record: Omit<NodeRecord, "nameBlock">): Op {
-    const { newBlocks } = this.tree.costToInsert(place, sizeOf([record]));
-    const spare = yield* transaction.allocateBlocks(blocksForName(name) + newBlocks, this.block);
-    const nameBlocks = spare.splice(0, blocksForName(name));
-    yield* writeLongName(transaction, name, nameBlocks);
+    const forName = blocksForName(this.volume.layout, name);
+    const spare = yield* transaction.allocateBlocks(
+      forName + this.tree.costToInsert(place, record).newBlocks,
+      this.block,
+    );
+    const nameBlocks = spare.splice(0, forName);
+    yield* writeText(transaction, name, nameBlocks);
     yield* this.tree.insert(transaction, place, { ...record, nameBlock: nameBlocks[0] ?? NO_BLOCK }, spare);
     for (const unused of spare) yield* transaction.freeBlock(unused);
-    yield* this.countEntries(transaction, 1);
+    yield* this.countEntry(transaction, record, 1);
   }
 
-  private countEntries(transaction: Transaction, change: number): Op {
-    return transaction.update(this.block, "directory", (header) => {
-      FIELD.size.set(header, FIELD.size.get(header) + change);
+  /** A subdirectory's `..` counts as a link to this directory. */
+  private countEntry(transaction: Transaction, { type }: Pick<NodeRecord, "type">, change: 1 | -1): Op {
+    const { size, links } = this.volume.layout.field;
+    return transaction.touch(this, MODIFIED, (header) => {
+      size.set(header, size.get(header) + change);
+      if (type === "directory") links.set(header, links.get(header) + change);
     });
   }
 }

@@ -3,19 +3,9 @@
 // A name can be twice as long as a sector, but a tree needs several keys in each node. So a short name is its own key;
 // a long one is keyed by its start and its hash, and is kept whole in a chain of sectors of its own.
 
-import {
-  concatBytes,
-  decodeLatin1,
-  decodeUtf8,
-  encodeLatin1,
-  encodeUtf8,
-  sha256,
-  utf8Length,
-} from "../../hal/bytes.ts";
-import type { Op } from "../../threads/thread.ts";
-import type { Transaction } from "../blocks/transaction.ts";
-import type { Volume } from "../blocks/volume.ts";
-import { BODY_SIZE, BODY_START, FIELD, NO_BLOCK } from "../layout.ts";
+import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, sha256, utf8Length } from "../../hal/bytes.ts";
+import type { SectorFormat } from "../sector-format.ts";
+import { blocksForText } from "./text-chain.ts";
 
 export const MAX_NAME_BYTES = 255;
 
@@ -23,7 +13,6 @@ const LONGEST_SHORT_NAME = 30;
 const PREFIX_BYTES = 14;
 const HASH_BYTES = 16;
 export const MAX_KEY_LENGTH = PREFIX_BYTES + 1 + HASH_BYTES;
-const MAX_NAME_BLOCKS = Math.ceil(MAX_NAME_BYTES / BODY_SIZE);
 const ASCII = /^[ -~]*$/;
 
 /** The key has one character for each byte. No name holds a NUL, so the two sorts of key never meet. */
@@ -50,38 +39,6 @@ export function compareNames(a: string, b: string): number {
 }
 
 /** How many sectors of its own a name takes. */
-export function blocksForName(name: string): number {
-  const length = utf8Length(name);
-  return length <= LONGEST_SHORT_NAME ? 0 : Math.ceil(length / BODY_SIZE);
-}
-
-export function* writeLongName(transaction: Transaction, name: string, blocks: readonly number[]): Op {
-  const bytes = encodeUtf8(name);
-  for (const [index, block] of blocks.entries()) {
-    const part = bytes.subarray(index * BODY_SIZE, (index + 1) * BODY_SIZE);
-    yield* transaction.initialise(block, "long name", (sector) => {
-      FIELD.count.set(sector, part.length);
-      FIELD.next.set(sector, blocks[index + 1] ?? NO_BLOCK);
-      sector.bytes.set(part, BODY_START);
-    });
-  }
-}
-
-export function* readLongName(volume: Volume, first: number): Op<string> {
-  const parts: Uint8Array[] = [];
-  for (let block = first; block !== NO_BLOCK; ) {
-    if (parts.length === MAX_NAME_BLOCKS) throw volume.damage(first, "a long name does not end");
-    const sector = yield* volume.read(block, "long name");
-    parts.push(sector.bytes.slice(BODY_START, BODY_START + FIELD.count.get(sector)));
-    block = FIELD.next.get(sector);
-  }
-  return decodeUtf8(concatBytes(parts));
-}
-
-export function* freeLongName(transaction: Transaction, first: number): Op {
-  for (let block = first; block !== NO_BLOCK; ) {
-    const next = FIELD.next.get(yield* transaction.volume.read(block, "long name"));
-    yield* transaction.freeBlock(block);
-    block = next;
-  }
+export function blocksForName(format: SectorFormat, name: string): number {
+  return utf8Length(name) <= LONGEST_SHORT_NAME ? 0 : blocksForText(format, name);
 }

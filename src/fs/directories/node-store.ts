@@ -3,9 +3,9 @@
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
-import { type DirectoryNode, encodeNode, NodeView } from "./directory-node.ts";
+import { type DirectoryNode, encodeNode, fitsInNode, NodeView } from "./directory-node.ts";
 
-/** A change keeps at most two decoded nodes across a suspension, and borrows room for them from the cache. */
+/** A change keeps at most two decoded nodes while it waits, and charges them to the cache. */
 export const NODES_HELD = 2;
 
 /** One node on the way to a key. */
@@ -24,7 +24,7 @@ export class NodeStore {
 
   /** `above` is the height of the node that led here: heights must fall, or a damaged tree could be endless. */
   *view(block: number, above?: number): Op<NodeView> {
-    const node = NodeView.of(yield* this.volume.read(block, this.kindOf(block)));
+    const node = NodeView.of(this.volume.layout, yield* this.volume.read(block, this.kindOf(block)));
     if (node && (above === undefined || node.height === above - 1)) return node;
     throw this.volume.damage(block, "its directory records make no sense");
   }
@@ -34,12 +34,16 @@ export class NodeStore {
   }
 
   writeBack(transaction: Transaction, block: number, node: DirectoryNode): Op {
-    return transaction.update(block, this.kindOf(block), (sector) => encodeNode(sector, node));
+    return transaction.update(block, this.kindOf(block), (sector) => encodeNode(this.volume.layout, sector, node));
   }
 
   /** Fills a block that the transaction has allocated. */
   initialise(transaction: Transaction, block: number, node: DirectoryNode): Op {
-    return transaction.initialise(block, "directory node", (sector) => encodeNode(sector, node));
+    return transaction.initialise(block, "directory node", (sector) => encodeNode(this.volume.layout, sector, node));
+  }
+
+  fits(block: number, { records }: DirectoryNode): boolean {
+    return fitsInNode(this.volume.layout, records, block === this.root);
   }
 
   private kindOf(block: number): "directory" | "directory node" {

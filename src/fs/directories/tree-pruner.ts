@@ -5,16 +5,15 @@ import { assert } from "../../hal/assert.ts";
 import { Random } from "../../hal/random.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
-import { BODY_SIZE } from "../layout.ts";
-import { type DirectoryNode, joinNodes, sizeOf } from "./directory-node.ts";
+import { type DirectoryNode, joinNodes, roomIn, sizeOf } from "./directory-node.ts";
 import type { NodeStore, Step } from "./node-store.ts";
 
-/** Each merge changes one node, and so does the level above the last. The log's size limits them. */
+/** Each merge takes a slot of the log, so one removal makes no more than this many. */
 const MOST_MERGES = 3;
 
 /**
- * Four of the largest children fit in a branch, and three of the largest entries in a leaf. So where no neighbours can
- * merge, every level doubles the entries: a tree that is taller than that has a pair somewhere that can.
+ * A branch holds at least four children, and a leaf three entries. So if no two neighbours can merge, each level at least
+ * doubles the entries. A tree of height 4 with only 20 entries, say, must have a pair somewhere that can merge.
  */
 function isTooTall(height: number, entries: number): boolean {
   return height > 2 && entries < 2 ** (height + 1);
@@ -50,11 +49,12 @@ export class TreePruner {
       return yield* this.dropRecord([parent, ...higher], mergesLeft);
     }
     // A fuller node seldom fits beside another, so its neighbours are not worth reading.
-    const isSparse = sizeOf(node.records) <= BODY_SIZE / (node.height === 0 ? 3 : 2);
+    const { layout } = this.transaction.volume;
+    const isSparse = sizeOf(layout, node.records) <= roomIn(layout) / (node.height === 0 ? 3 : 2);
     if (parent && mergesLeft > 0 && isSparse) {
       for (const position of [parent.position, parent.position + 1]) {
         if (!(yield* this.mergeLeftwards(parent.block, position, { block: step.block, node }))) continue;
-        node.records.length = 0; // Its borrowed room goes to the parent.
+        node.records.length = 0; // The memory that it was charged for goes to the parent.
         return yield* this.dropRecord([{ ...parent, position }, ...higher], mergesLeft - 1);
       }
     }
@@ -74,7 +74,7 @@ export class TreePruner {
     const view = yield* nodes.view(parent);
     const [left, right] = [view.recordAt(position - 1), view.recordAt(position)];
     if (!left || !right) return false;
-    const joined = joinNodes({
+    const joined = joinNodes(transaction.volume.layout, {
       left: left.block === edited?.block ? edited.node : yield* nodes.fetchFrom(left.block, view.height),
       right: right.block === edited?.block ? edited.node : yield* nodes.fetchFrom(right.block, view.height),
       separator: right.key,
@@ -103,14 +103,16 @@ export class TreePruner {
     }
   }
 
-  /** While the root has a single child, the child takes its place. */
+  /** While the root has a single child, the child takes its place, if it fits there. */
   private *shorten(): Op {
     const { nodes, transaction } = this;
     for (;;) {
       const root = yield* nodes.view(nodes.root);
       const only = root.height > 0 && root.count === 1 ? root.recordAt(0) : undefined;
       if (!only) return;
-      yield* nodes.writeBack(transaction, nodes.root, yield* nodes.fetchFrom(only.block, root.height));
+      const child = yield* nodes.fetchFrom(only.block, root.height);
+      if (!nodes.fits(nodes.root, child)) return;
+      yield* nodes.writeBack(transaction, nodes.root, child);
       yield* transaction.freeBlock(only.block);
     }
   }

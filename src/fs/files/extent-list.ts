@@ -1,17 +1,18 @@
-// A file's blocks as a list of extents, in file order. The list starts in the header and goes on in a chain of index
-// sectors; both are called nodes here. An extent that starts at NO_BLOCK is a hole, and so is all beyond the list.
+// A file's blocks as a list of extents, in file order. An extent is a run of consecutive blocks, so a file that lies in one
+// piece needs only one, however long it is. The list starts in the header and goes on in a chain of index sectors; we call
+// both of those nodes. An extent that starts at NO_BLOCK is a hole, and so is everything beyond the end of the list.
 
-import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { PAYLOAD_SIZE, type Sector } from "../../storage/checksum.ts";
+import { readNumber, writeNumber } from "../../storage/field.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { BlockStore } from "../blocks/block-store.ts";
 import type { Transaction } from "../blocks/transaction.ts";
-import { BODY_SIZE, BODY_START, blocksIn, type Extent, FIELD, MAX_FILE_SIZE, NO_BLOCK } from "../layout.ts";
+import { blocksIn, type Extent, NO_BLOCK } from "../layout.ts";
+import { bodyStartIn, bodyStartOf, type Kind, type SectorFormat } from "../sector-format.ts";
 import { type NodePosition, Signposts } from "./signposts.ts";
 
-const EXTENT_SIZE = 4;
-export const EXTENTS_PER_NODE = BODY_SIZE / EXTENT_SIZE;
-export const MAX_FILE_BLOCKS = MAX_FILE_SIZE / SECTOR_SIZE;
+/** An index beyond the end of any file. */
+export const BEYOND_ANY_FILE = 2 ** 25;
 
 export function isHole({ start }: Extent): boolean {
   return start === NO_BLOCK;
@@ -22,37 +23,38 @@ export function partOf(extent: Extent, skip: number, most: number): Extent {
   return { start: isHole(extent) ? NO_BLOCK : extent.start + skip, length: Math.min(extent.length - skip, most) };
 }
 
-/** Adds `extent` to the last of `extents` if it carries on from it, and returns whether it did. */
-export function mergeIntoLast(extents: Extent[], extent: Extent): boolean {
-  const last = extents.at(-1);
-  if (!last || !(isHole(last) ? isHole(extent) : last.start + last.length === extent.start)) return false;
-  extents[extents.length - 1] = { start: last.start, length: last.length + extent.length };
-  return true;
+export function extentsPerNode(format: SectorFormat, kind: Kind): number {
+  return Math.floor((PAYLOAD_SIZE - bodyStartOf(format, kind)) / (format.pointerSize + format.lengthSize));
 }
 
-function extentAt({ view }: Sector, slot: number): Extent {
-  const offset = BODY_START + slot * EXTENT_SIZE;
-  return { start: view.getUint16(offset, true), length: view.getUint16(offset + 2, true) };
+/** Returns undefined after the node's last extent. */
+function extentAt(format: SectorFormat, node: Sector, position: number): Extent | undefined {
+  const { pointerSize, lengthSize } = format;
+  const offset = bodyStartIn(format, node) + position * (pointerSize + lengthSize);
+  if (position >= format.field.count.get(node) || offset + pointerSize + lengthSize > PAYLOAD_SIZE) return undefined;
+  return {
+    start: readNumber(node.bytes, offset, pointerSize),
+    length: readNumber(node.bytes, offset + pointerSize, lengthSize),
+  };
 }
 
-function extentCount(node: Sector): number {
-  return Math.min(FIELD.count.get(node), EXTENTS_PER_NODE);
-}
-
-export function decodeExtents(node: Sector): Extent[] {
+export function decodeExtents(format: SectorFormat, node: Sector): Extent[] {
   const extents: Extent[] = [];
-  while (extents.length < extentCount(node)) extents.push(extentAt(node, extents.length));
+  for (let next = extentAt(format, node, 0); next; next = extentAt(format, node, extents.length)) extents.push(next);
   return extents;
 }
 
-export function encodeExtents(node: Sector, extents: readonly Extent[], next: number): void {
-  FIELD.count.set(node, extents.length);
-  FIELD.next.set(node, next);
-  node.bytes.fill(0, BODY_START, PAYLOAD_SIZE);
-  extents.forEach(({ start, length }, slot) => {
-    node.view.setUint16(BODY_START + slot * EXTENT_SIZE, start, true);
-    node.view.setUint16(BODY_START + slot * EXTENT_SIZE + 2, length, true);
-  });
+export function encodeExtents(format: SectorFormat, node: Sector, extents: readonly Extent[], next: number): void {
+  const { field, pointerSize, lengthSize } = format;
+  field.count.set(node, extents.length);
+  field.next.set(node, next);
+  let offset = bodyStartIn(format, node);
+  node.bytes.fill(0, offset, PAYLOAD_SIZE);
+  for (const { start, length } of extents) {
+    writeNumber(node.bytes, offset, pointerSize, start);
+    writeNumber(node.bytes, offset + pointerSize, lengthSize, length);
+    offset += pointerSize + lengthSize;
+  }
 }
 
 /** Finds blocks in the list. It leaves signposts as it goes, so that the chain is followed only once. */
@@ -63,7 +65,7 @@ export class ExtentCursor {
     private readonly volume: BlockStore,
     private readonly header: NodePosition,
   ) {
-    this.signposts = new Signposts(volume.cache);
+    this.signposts = new Signposts(volume.cache, volume.layout.pointerSize + volume.layout.lengthSize);
   }
 
   /** The consecutive blocks, or the hole, that start at the file's block number `index`. */
@@ -88,40 +90,49 @@ export class ExtentCursor {
       const sector = yield* this.volume.read(node.block, node.kind);
       const run = this.runIn(sector, node, index);
       if (run) return { node, run };
-      const described = blocksIn(decodeExtents(sector));
+      const described = blocksIn(decodeExtents(this.volume.layout, sector));
       if (described === 0) throw this.volume.damage(node.block, "it describes no blocks, yet the list goes on");
-      node = { block: FIELD.next.get(sector), kind: "index", firstIndex: node.firstIndex + described };
+      node = {
+        block: this.volume.layout.field.next.get(sector),
+        kind: "index",
+        firstIndex: node.firstIndex + described,
+      };
     }
   }
 
-  /** Undefined if a later node describes the block. */
+  /** Returns undefined if a later node describes the block. */
   private runIn(sector: Sector, { firstIndex }: NodePosition, index: number): Extent | undefined {
+    const { layout } = this.volume;
     let skip = index - firstIndex;
-    for (let slot = 0, count = extentCount(sector); slot < count; slot++) {
-      const extent = extentAt(sector, slot);
+    for (
+      let position = 0, extent = extentAt(layout, sector, 0);
+      extent;
+      extent = extentAt(layout, sector, ++position)
+    ) {
       if (skip < extent.length) {
         if (!isHole(extent)) this.volume.checkExtent(extent);
         return partOf(extent, skip, extent.length);
       }
       skip -= extent.length;
     }
-    return FIELD.next.get(sector) === NO_BLOCK ? { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index } : undefined;
+    return layout.field.next.get(sector) === NO_BLOCK ? { start: NO_BLOCK, length: BEYOND_ANY_FILE } : undefined;
   }
 }
 
 /** It returns an Op, or an empty array if it has nothing to wait for. */
 type Visit = (extent: Extent) => Op | never[];
 
-/** Visits a node's extents, holding none of the others meanwhile. Returns the next node. */
+/** Visits a node's extents, and returns the next node. It reads the node again for each, so it holds no copy of it. */
 export function* visitNode(
   volume: BlockStore,
   { block, kind }: Omit<NodePosition, "firstIndex">,
   visit: Visit,
 ): Op<number> {
-  for (let slot = 0; ; slot++) {
-    const sector = yield* volume.read(block, kind);
-    if (slot >= extentCount(sector)) return FIELD.next.get(sector);
-    yield* visit(extentAt(sector, slot));
+  for (let position = 0; ; position++) {
+    const sector = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
+    const extent = extentAt(volume.layout, sector, position);
+    if (!extent) return volume.layout.field.next.get(sector);
+    yield* visit(extent);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
-import { type Extent, NO_BLOCK } from "../layout.ts";
-import { EXTENTS_PER_NODE, encodeExtents, mergeIntoLast } from "./extent-list.ts";
+import { addExtent, type Extent, NO_BLOCK } from "../layout.ts";
+import { encodeExtents, extentsPerNode } from "./extent-list.ts";
 import type { NodePosition } from "./signposts.ts";
 
 /**
@@ -9,7 +9,7 @@ import type { NodePosition } from "./signposts.ts";
  * sectors, so however long it is, publishing it changes one existing block.
  */
 export class ExtentWriter {
-  /** The head and the tail, which the user must borrow from the cache. */
+  /** The head and the tail, which the caller must charge to the cache. */
   static readonly SECTORS_HELD = 2;
 
   private readonly head: Extent[] = [];
@@ -27,29 +27,34 @@ export class ExtentWriter {
 
   /** How many more extents fit without another index sector. */
   get room(): number {
-    return EXTENTS_PER_NODE - this.tail.length;
+    const kind = this.tail === this.head ? this.headNode.kind : "index";
+    return extentsPerNode(this.transaction.volume.layout, kind) - this.tail.length;
   }
 
   *add(extent: Extent): Op {
-    if (mergeIntoLast(this.tail, extent)) return;
-    if (this.room === 0) {
-      const block = yield* this.transaction.allocateBlock(this.headNode.block, this.goal);
-      yield* this.closeTail(block);
-      this.tail = [];
-      this.tailBlock = block;
-    }
-    this.tail.push(extent);
+    addExtent(this.tail, extent);
+    if (this.room >= 0) return;
+    const overflow = this.tail.splice(-1);
+    const block = yield* this.transaction.allocateBlock(this.headNode.block, this.goal);
+    yield* this.closeTail(block);
+    this.tail = overflow;
+    this.tailBlock = block;
   }
 
   /** Puts the stretch in place of the head node, and has it lead on to `next`. */
   *publish(next: number): Op {
     yield* this.closeTail(next);
     const { block, kind } = this.headNode;
-    yield* this.transaction.update(block, kind, (node) => encodeExtents(node, this.head, this.afterHead));
+    const { layout } = this.transaction.volume;
+    yield* this.transaction.update(block, kind, (node) => encodeExtents(layout, node, this.head, this.afterHead));
   }
 
   private *closeTail(next: number): Op {
+    const { layout } = this.transaction.volume;
     if (this.tail === this.head) this.afterHead = next;
-    else yield* this.transaction.initialise(this.tailBlock, "index", (node) => encodeExtents(node, this.tail, next));
+    else
+      yield* this.transaction.initialise(this.tailBlock, "index", (node) =>
+        encodeExtents(layout, node, this.tail, next),
+      );
   }
 }

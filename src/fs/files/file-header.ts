@@ -1,30 +1,29 @@
-// FileHeader: a file's length, and which blocks hold its bytes.
+// FileHeader, which UNIX calls an inode: a file's length, and which blocks hold its bytes.
 //
 // The header lives in the cache, not in this object, so an open file takes none of the 64 sectors. Callers hold the
 // file's lock: shared to look, exclusive to change.
 
 import { sectorsFor } from "../../hal/disk-timing.ts";
 import type { Op } from "../../threads/thread.ts";
+import { MODIFIED } from "../attributes.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
-import { type Extent, FIELD, NO_BLOCK } from "../layout.ts";
+import { type Extent, NO_BLOCK, type Target } from "../layout.ts";
 import {
+  BEYOND_ANY_FILE,
   decodeExtents,
-  EXTENTS_PER_NODE,
   ExtentCursor,
   encodeExtents,
+  extentsPerNode,
   freeChain,
   isHole,
-  MAX_FILE_BLOCKS,
   partOf,
   visitNode,
 } from "./extent-list.ts";
 import { type PlacedRun, Remapping } from "./remapping.ts";
 
-export class FileHeader {
-  /** The most existing blocks that changing a file's blocks and length logs: one node, and the header. */
-  static readonly SLOTS_TO_CHANGE = 2;
-
+export class FileHeader implements Target {
+  readonly type = "file";
   private readonly cursor: ExtentCursor;
 
   constructor(
@@ -35,17 +34,17 @@ export class FileHeader {
   }
 
   *length(): Op<number> {
-    return FIELD.size.get(yield* this.volume.read(this.block, "file"));
+    return this.volume.layout.field.size.get(yield* this.volume.read(this.block, "file"));
   }
 
   /** The `cached` lookups answer at once or not at all. The calls made for every few bytes try them first. */
   cachedLength(): number | undefined {
     const header = this.volume.cached(this.block, "file");
-    return header && FIELD.size.get(header);
+    return header && this.volume.layout.field.size.get(header);
   }
 
   setLength(transaction: Transaction, length: number): Op {
-    return transaction.update(this.block, "file", (header) => FIELD.size.set(header, length));
+    return transaction.touch(this, MODIFIED, (header) => this.volume.layout.field.size.set(header, length));
   }
 
   /** The consecutive blocks, or the hole, that start at the file's block number `index`. */
@@ -60,15 +59,15 @@ export class FileHeader {
   /** Whether the header is known to be the only node, with room for the file to grow in a few more places. */
   hasSpareExtents(): boolean {
     const header = this.volume.cached(this.block, "file");
-    if (!header || FIELD.next.get(header) !== NO_BLOCK) return false;
-    return FIELD.count.get(header) < (EXTENTS_PER_NODE * 3) / 4;
+    if (!header || this.volume.layout.field.next.get(header) !== NO_BLOCK) return false;
+    return this.volume.layout.field.count.get(header) < (extentsPerNode(this.volume.layout, "file") * 3) / 4;
   }
 
   *hasIndexSectors(): Op<boolean> {
-    return FIELD.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
+    return this.volume.layout.field.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
   }
 
-  /** Puts new blocks in the place of holes, or of old blocks, which it frees. The caller must write each new block. */
+  /** Puts new blocks in the place of holes, or of old blocks, which it frees. The caller must fill each new block. */
   *remap(transaction: Transaction, runs: readonly PlacedRun[]): Op {
     const [first] = runs;
     if (!first) return;
@@ -82,7 +81,7 @@ export class FileHeader {
   *shrink(transaction: Transaction, length: number): Op {
     const kept = sectorsFor(length);
     const node = yield* this.cursor.nodeAt(Math.max(kept - 1, 0));
-    this.cursor.signposts.forget(node.firstIndex, MAX_FILE_BLOCKS);
+    this.cursor.signposts.forget(node.firstIndex, BEYOND_ANY_FILE);
     let toKeep = kept - node.firstIndex;
     const freeUnkept = function* (extent: Extent): Op {
       const keptHere = Math.min(toKeep, extent.length);
@@ -91,14 +90,15 @@ export class FileHeader {
     };
     yield* freeChain(transaction, yield* visitNode(this.volume, node, freeUnkept), NO_BLOCK, freeUnkept);
     yield* transaction.update(node.block, node.kind, (sector) => {
-      encodeExtents(sector, firstBlocksOf(decodeExtents(sector), kept - node.firstIndex), NO_BLOCK);
+      const { layout } = this.volume;
+      encodeExtents(layout, sector, firstBlocksOf(decodeExtents(layout, sector), kept - node.firstIndex), NO_BLOCK);
     });
     yield* this.setLength(transaction, length);
   }
 
   /** Reads every index sector, which throws if one is damaged. */
   *checkList(): Op {
-    yield* this.cursor.runAt(MAX_FILE_BLOCKS - 1);
+    yield* this.cursor.runAt(BEYOND_ANY_FILE);
   }
 
   /** Call it when the file's last user has gone. */

@@ -1,7 +1,7 @@
 // Reads one open file. Callers hold its lock, or know that no writer does.
 
 import { SECTOR_SIZE, SECTORS_PER_TRACK, sectorsFor } from "../../hal/disk-timing.ts";
-import type { Buffered } from "../../storage/frame.ts";
+import type { Buffered } from "../../storage/buffer.ts";
 import type { Op } from "../../threads/thread.ts";
 import { copyBytes } from "./copy-bytes.ts";
 import { isHole } from "./extent-list.ts";
@@ -42,12 +42,12 @@ export class FileReader {
     if (count === 0 || (position % SECTOR_SIZE) + count > SECTOR_SIZE) return undefined;
     const index = Math.floor(position / SECTOR_SIZE);
     const run = this.header.cachedRunAt(index);
-    const frame = run && !isHole(run) && this.header.volume.cachedData(run.start);
-    if (!frame) return undefined;
+    const buffer = run && !isHole(run) && this.header.volume.cachedData(run.start);
+    if (!buffer) return undefined;
     const result = new Uint8Array(count);
     this.readAhead.begin(position, position + count);
-    this.copyOut(frame, position, read, result);
-    // A caller that keeps blocks may hold the next ones already, so only a miss of its starts reading ahead.
+    this.copyOut(buffer, position, read, result);
+    // A caller that keeps its blocks may have the next ones already, so we read ahead for it only after a miss.
     if (!read.isKept) this.readAhead.reach(index, fileLength);
     return result;
   }
@@ -61,10 +61,10 @@ export class FileReader {
 
   private readInPieces(read: Read, result: Uint8Array): Op {
     const [base, end] = [read.position - (read.position % SECTOR_SIZE), read.position + read.count];
-    const starts = Array.from({ length: Math.ceil((end - base) / PIECE_BYTES) }, (_, at) => base + at * PIECE_BYTES);
-    return this.header.volume.gate.runInPieces(starts, (start) =>
-      this.readPart(read, Math.max(start, read.position), Math.min(start + PIECE_BYTES, end), result),
-    );
+    return this.header.volume.gate.runInPieces(Math.ceil((end - base) / PIECE_BYTES), (piece) => {
+      const start = base + piece * PIECE_BYTES;
+      return this.readPart(read, Math.max(start, read.position), Math.min(start + PIECE_BYTES, end), result);
+    });
   }
 
   private *readPart(read: Read, from: number, to: number, result: Uint8Array): Op {
@@ -74,13 +74,13 @@ export class FileReader {
       const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
       this.readAhead.reach(index, read.fileLength);
       if (isHole(run)) continue;
-      const frame = header.volume.cachedData(run.start) ?? (yield* header.volume.readData(run.start));
-      this.copyOut(frame, at, read, result);
+      const buffer = header.volume.cachedData(run.start) ?? (yield* header.volume.readData(run.start));
+      this.copyOut(buffer, at, read, result);
     }
   }
 
   private copyOut(
-    frame: Buffered,
+    buffer: Buffered,
     at: number,
     { position, count, fileLength, isKept }: Read,
     result: Uint8Array,
@@ -88,9 +88,9 @@ export class FileReader {
     const { cache } = this.header.volume;
     const offset = at % SECTOR_SIZE;
     const length = Math.min(SECTOR_SIZE - offset, position + count - at);
-    copyBytes(frame.bytes, offset, result, at - position, length);
+    copyBytes(buffer.bytes, offset, result, at - position, length);
     if (offset + length < SECTOR_SIZE) return;
-    // A file that could stay cached whole is worth keeping.
-    if (isKept || (this.readAhead.isSequential && sectorsFor(fileLength) > cache.capacity / 2)) cache.readPast(frame);
+    // We are at the end of the block. A scan has no more use for it, unless the file is small enough to stay cached whole.
+    if (isKept || (this.readAhead.isSequential && sectorsFor(fileLength) > cache.capacity / 2)) cache.readPast(buffer);
   }
 }

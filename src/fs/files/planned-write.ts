@@ -1,33 +1,44 @@
-// A write, and what it found in the file. That holds for as long as the file is locked.
+// A write, and what it found in the file. That stays true for as long as the file is locked.
 
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
+import type { ReadWriteLock } from "../../threads/read-write-lock.ts";
 import type { Op } from "../../threads/thread.ts";
 import { isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
-import type { BlockRange } from "./placing.ts";
 
-/** A write of more blocks than this is large. */
+/** A write of more blocks than this is large. It would keep a commit waiting too long to be one transaction. */
 export const SMALL_WRITE = 16;
-/** The most blocks in an overwrite that goes through the log by choice. */
-export const SMALL_OVERWRITE = 8;
 
-export interface Write {
-  readonly data: Uint8Array;
-  readonly position: number;
+/** Blocks of a file, by their index in it: from `first` up to, but not including, `end`. */
+export interface BlockRange {
+  readonly first: number;
   readonly end: number;
 }
 
+export interface Write {
+  readonly header: FileHeader;
+  /** The file's lock, which the writer holds exclusively. */
+  readonly lock: ReadWriteLock;
+  readonly data: Uint8Array;
+  readonly position: number;
+  /** Where the series of writes that this one continues began. It is `position` if there is none. */
+  readonly seriesStart: number;
+  /** A file that never had a name does not outlive a crash, so its data is not logged. */
+  readonly isTemporary: boolean;
+}
+
 export interface PlannedWrite extends Write {
+  readonly end: number;
   readonly range: BlockRange;
   readonly oldLength: number;
-  /** How many of the range's blocks the file has, and how many it has not. */
+  /** How many of the range's blocks the file has, and how many are holes or lie beyond its end. */
   readonly existing: number;
   readonly holes: number;
   readonly startsInHole: boolean;
   readonly endsInHole: boolean;
 }
 
-export function* planWrite(header: FileHeader, data: Uint8Array, position: number): Op<PlannedWrite> {
+export function* planWrite({ header, lock, data, position, seriesStart, isTemporary }: Write): Op<PlannedWrite> {
   const end = position + data.length;
   const range = { first: Math.floor(position / SECTOR_SIZE), end: sectorsFor(end) };
   const oldLength = header.cachedLength() ?? (yield* header.length());
@@ -40,12 +51,37 @@ export function* planWrite(header: FileHeader, data: Uint8Array, position: numbe
     index += run.length;
   }
   const existing = range.end - range.first - holes;
-  return { data, position, end, range, oldLength, existing, holes, startsInHole, endsInHole };
+  return {
+    header,
+    lock,
+    data,
+    position,
+    seriesStart,
+    isTemporary,
+    end,
+    range,
+    oldLength,
+    existing,
+    holes,
+    startsInHole,
+    endsInHole,
+  };
 }
 
-/** Only the first and the last block can be written in part. Beyond the old length there are only zeros. */
+/** Whether the block holds bytes that the write must keep. Only its first and last blocks can. */
 export function keepsOldBytes(write: PlannedWrite, index: number): boolean {
   const isPart =
     write.position > index * SECTOR_SIZE || write.end < Math.min((index + 1) * SECTOR_SIZE, write.oldLength);
   return isPart && !(index === write.range.first ? write.startsInHole : write.endsInHole);
+}
+
+/** The log slots that a write takes besides those of its data: for the header, and for a node of the list of extents. */
+export function slotsForHeader({ header, holes, end, oldLength, isTemporary }: PlannedWrite): number {
+  if (holes > 0 || end > oldLength) return 2;
+  return header.volume.layout.unix && !isTemporary ? 1 : 0;
+}
+
+/** The log slots that a write takes if its existing blocks are overwritten in place. */
+export function slotsInPlace(write: PlannedWrite): number {
+  return (write.isTemporary ? 0 : write.existing) + slotsForHeader(write);
 }

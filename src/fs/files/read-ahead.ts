@@ -1,25 +1,23 @@
-// Policy: which blocks are read before they are asked for. Within a file, those in front of a caller that goes through
-// it in order. Across files, those after a header, because files that were made together lie together; and those that
-// were listed with it, because a caller that lists a directory tends to visit all of it.
+// Policy: which blocks are read before they are asked for. Within a file, we read the blocks in front of a caller that goes
+// through it in order. Across files, we read the blocks after a header, because files that were made together lie
+// together. After a listing we read a file's neighbours with it, because whoever lists a directory tends to visit all of it.
 
-import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
-import type { Buffered } from "../../storage/frame.ts";
+import { sectorsFor } from "../../hal/disk-timing.ts";
+import type { Buffered } from "../../storage/buffer.ts";
 import type { Volume } from "../blocks/volume.ts";
-import { FIELD, KIND_BYTE } from "../layout.ts";
+import type { Target } from "../layout.ts";
+import { KIND_BYTE } from "../sector-format.ts";
 import { decodeExtents, isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
+import { Series, TRUSTED_SERIES } from "./series.ts";
 
-/** A caller that jumped somewhere counts as sequential again after this many blocks in order. */
-const BLOCKS_TO_TRUST = 4;
 const FIRST_WINDOW = 4;
 /** A window stops growing at this share of the cache, so that several readers fit. */
 const WINDOW_SHARE = 1 / 5;
 
 /** Follows one handle. */
 export class FileReadAhead {
-  /** Where the last call ended, and where the unbroken series of calls that led there began. */
-  private seriesEnd = 0;
-  private seriesStart = 0;
+  private readonly series = new Series();
   /** The first block that has not been asked for in this series. */
   private prefetchedTo = 0;
   private reached: number | undefined;
@@ -27,26 +25,23 @@ export class FileReadAhead {
   constructor(private readonly header: FileHeader) {}
 
   get isSequential(): boolean {
-    return this.seriesStart === 0 || this.seriesEnd - this.seriesStart > BLOCKS_TO_TRUST * SECTOR_SIZE;
+    return this.series.start === 0 || this.series.end - this.series.start > TRUSTED_SERIES;
   }
 
   /** Called as a call begins on these bytes. */
   begin(position: number, end: number): void {
-    if (position !== this.seriesEnd) {
-      this.seriesStart = position;
-      this.prefetchedTo = 0;
-      this.reached = undefined;
-    }
-    this.seriesEnd = end;
+    if (this.series.add(position, end)) return;
+    this.prefetchedTo = 0;
+    this.reached = undefined;
   }
 
-  /** Asks for the block at `index` and a window after it, as long as the series so far and the call together. */
+  /** Asks for the block at `index` and a window of blocks after it. The window grows with the series. */
   reach(index: number, fileLength: number): void {
     const { cache, journal, options } = this.header.volume;
     if (!options.readAhead || index === this.reached) return;
     this.reached = index;
-    const limit = sectorsFor(this.isSequential ? fileLength : this.seriesEnd);
-    const grown = Math.max(FIRST_WINDOW, sectorsFor(this.seriesEnd - this.seriesStart));
+    const limit = sectorsFor(this.isSequential ? fileLength : this.series.end);
+    const grown = Math.max(FIRST_WINDOW, sectorsFor(this.series.end - this.series.start));
     const window = Math.min(grown, Math.floor(cache.capacity * WINDOW_SHARE));
     for (let next = Math.max(this.prefetchedTo, index); next <= index + window && next < limit; next++) {
       const run = this.header.cachedRunAt(next);
@@ -58,10 +53,10 @@ export class FileReadAhead {
 
 /** How many listed headers are remembered. */
 const MOST_LISTED = 64;
-/** Of a listed file's neighbours, so many of the nearest are read, if the head passes them in about a turn. */
+/** We read this many of a listed file's neighbours, if they lie within this many blocks: about a turn of the disk. */
 const NEIGHBOURS = 8;
 const NEAR_BLOCKS = 24;
-/** Of each neighbour, no more is read than this. */
+/** We read no more than this many blocks of each. */
 const FIRST_BLOCKS = 12;
 
 /** Follows the files that are found by name. */
@@ -73,9 +68,9 @@ export class HeaderReadAhead {
 
   constructor(private readonly volume: Volume) {}
 
-  listed(directory: number, headers: readonly number[]): void {
+  listed(directory: number, entries: readonly Target[]): void {
     const earlier = this.expected.filter((entry) => entry.directory !== directory);
-    const latest = headers.slice(0, MOST_LISTED).map((header) => ({ header, directory }));
+    const latest = entries.slice(0, MOST_LISTED).map(({ block: header }) => ({ header, directory }));
     this.expected = [...latest, ...earlier].slice(0, MOST_LISTED);
   }
 
@@ -97,24 +92,25 @@ export class HeaderReadAhead {
       .filter((entry) => entry.directory === directory && distance(entry.header) <= NEAR_BLOCKS)
       .map((entry) => entry.header)
       .sort((a, b) => distance(a) - distance(b));
-    // Asked for by the header's interrupt, the data is in time for its slot.
-    const readData = (frame: Buffered): void => this.prefetch(this.firstBlocksOf(frame));
+    // The data follows its header on the track. If the header's interrupt asks for it, it has not gone past yet.
+    const readData = (buffer: Buffered): void => this.prefetch(this.firstBlocksOf(buffer));
     this.prefetch([header, ...near].slice(0, NEIGHBOURS), wantsData ? readData : undefined);
   }
 
-  /** The file that was opened before this one has had its turn, and its frames can go to the next ones. */
+  /** The file that was opened before this one has had its turn, and its buffers can go to the next ones. */
   private moveOnTo(header: number): void {
     const { cache, journal } = this.volume;
     const last = this.lastExpected === undefined ? undefined : cache.peek(journal.locate(this.lastExpected));
     this.lastExpected = header;
     if (!last) return;
     const data = this.firstBlocksOf(last).map((block) => cache.peek(journal.locate(block)));
-    for (const frame of [last, ...data]) if (frame) cache.readPast(frame);
+    for (const buffer of [last, ...data]) if (buffer) cache.readPast(buffer);
   }
 
-  /** Only a guess, so the header need not be checked. */
+  /** This is only for a guess, so the header need not be checked. */
   private firstBlocksOf(header: Buffered): number[] {
-    const [first] = FIELD.kind.get(header) === KIND_BYTE.file ? decodeExtents(header) : [];
+    const { layout } = this.volume;
+    const [first] = layout.field.kind.get(header) === KIND_BYTE.file ? decodeExtents(layout, header) : [];
     if (!first || isHole(first)) return [];
     return this.blocksFrom(first.start, Math.min(first.length, FIRST_BLOCKS));
   }
@@ -124,9 +120,9 @@ export class HeaderReadAhead {
     const widest = Math.floor(cache.capacity * WINDOW_SHARE);
     const isInOrder = header > this.lastHeader && header <= this.lastHeader + widest;
     this.lastHeader = header;
-    const frame = cache.peek(journal.locate(header));
-    if (frame && !frame.speculative) return;
-    // Even alone, a header brings the block after it: asked for any later, that block's slot would have passed.
+    const buffer = cache.peek(journal.locate(header));
+    if (buffer && !buffer.speculative) return;
+    // A header always brings the block after it. If we asked for that any later, it would have gone past the head.
     this.prefetch(this.blocksFrom(header, 1 + (isInOrder ? widest : 1)));
   }
 
@@ -135,7 +131,7 @@ export class HeaderReadAhead {
     return Array.from({ length }, (_, offset) => start + offset);
   }
 
-  private prefetch(blocks: readonly number[], onLoaded?: (frame: Buffered) => void): void {
+  private prefetch(blocks: readonly number[], onLoaded?: (buffer: Buffered) => void): void {
     const { cache, journal, layout } = this.volume;
     for (const block of blocks) {
       if (block >= layout.totalBlocks || !cache.prefetch(journal.locate(block), false, onLoaded)) return;

@@ -9,11 +9,11 @@
 
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
-import { type Extent, FIELD, NO_BLOCK } from "../layout.ts";
+import { type Extent, NO_BLOCK } from "../layout.ts";
 import {
   decodeExtents,
-  EXTENTS_PER_NODE,
   type ExtentCursor,
+  extentsPerNode,
   freeChain,
   isHole,
   partOf,
@@ -46,7 +46,7 @@ export class Remapping {
   }
 
   run(): Op {
-    return this.transaction.volume.cache.borrowing(ExtentWriter.SECTORS_HELD, this.copyAndSplice());
+    return this.transaction.volume.cache.charging(ExtentWriter.SECTORS_HELD, this.copyAndSplice());
   }
 
   private *copyAndSplice(): Op {
@@ -65,7 +65,7 @@ export class Remapping {
     return this.writer.add({ start, length });
   }
 
-  /** Returns the node after it. */
+  /** Copies what is left of the node in which the last run ends, and returns the node after it. */
   private *copyRestOfNode(): Op<number> {
     const node = yield* this.oldList.nodeAt(this.copiedTo - 1);
     let toSkip = this.copiedTo - node.firstIndex;
@@ -81,12 +81,12 @@ export class Remapping {
     const { volume } = this.transaction;
     const { room } = this.writer;
     // A node that is mostly full is not worth reading the next one for.
-    if (block === NO_BLOCK || room < (EXTENTS_PER_NODE * 3) / 4) return block;
-    if (decodeExtents(yield* volume.read(block, "index")).length > room) return block;
+    if (block === NO_BLOCK || room < (extentsPerNode(volume.layout, "index") * 3) / 4) return block;
+    if (decodeExtents(volume.layout, yield* volume.read(block, "index")).length > room) return block;
     return yield* visitNode(volume, { block, kind: "index" }, (extent) => this.copy(extent));
   }
 
-  /** Frees the blocks whose place the runs take, and the nodes that were copied, but for the first. */
+  /** Frees the blocks whose place the runs take, and the nodes that were copied, except the first, which is kept. */
   private *freeOldBlocks(firstKeptNode: number): Op {
     for (const run of this.runs) {
       for (let index = run.index; index < run.index + run.length; ) {
@@ -95,7 +95,8 @@ export class Remapping {
         index += old.length;
       }
     }
-    const second = FIELD.next.get(yield* this.transaction.volume.read(this.firstNode.block, this.firstNode.kind));
+    const { volume } = this.transaction;
+    const second = volume.layout.field.next.get(yield* volume.read(this.firstNode.block, this.firstNode.kind));
     yield* freeChain(this.transaction, second, firstKeptNode, () => []);
   }
 

@@ -10,17 +10,19 @@ export interface NodePosition {
   readonly firstIndex: number;
 }
 
-/** Every open file may keep this many. Any more are paid for with sectors borrowed from the cache. */
+/** Every open file may keep this many. The memory for any more is charged to the cache. */
 const FREE_POSTS = 16;
-/** A post is two 16-bit numbers. */
-const POSTS_PER_SECTOR = SECTOR_SIZE / 4;
 
 export class Signposts {
   /** In file order. */
   private posts: NodePosition[] = [];
-  private sectorsBorrowed = 0;
+  private sectorsCharged = 0;
 
-  constructor(private readonly cache: BlockCache) {}
+  constructor(
+    private readonly cache: BlockCache,
+    /** The bytes of a block number and an index in the file. */
+    private readonly postSize: number,
+  ) {}
 
   nearestBefore(index: number): NodePosition | undefined {
     return this.posts.findLast(({ firstIndex }) => firstIndex <= index);
@@ -30,8 +32,8 @@ export class Signposts {
     const before = this.posts.findLastIndex(({ firstIndex }) => firstIndex <= node.firstIndex);
     if (this.posts[before]?.firstIndex === node.firstIndex) return;
     this.posts.splice(before + 1, 0, node);
-    if (this.posts.length <= FREE_POSTS + this.sectorsBorrowed * POSTS_PER_SECTOR) return;
-    if (this.cache.tryToBorrow()) this.sectorsBorrowed++;
+    if (this.posts.length <= FREE_POSTS + (this.sectorsCharged * SECTOR_SIZE) / this.postSize) return;
+    if (this.cache.tryToCharge()) this.sectorsCharged++;
     else this.dropLeastUseful(node);
   }
 
@@ -42,11 +44,11 @@ export class Signposts {
 
   clear(): void {
     this.posts = [];
-    if (this.sectorsBorrowed > 0) this.cache.repay(this.sectorsBorrowed);
-    this.sectorsBorrowed = 0;
+    if (this.sectorsCharged > 0) this.cache.refund(this.sectorsCharged);
+    this.sectorsCharged = 0;
   }
 
-  /** The post whose neighbours are closest together, so that the rest stay evenly spread. */
+  /** Drops the post whose neighbours are closest together, so that the rest stay evenly spread. */
   private dropLeastUseful(newest: NodePosition): void {
     const gaps = this.posts.map((post, at) => {
       const next = post === newest ? undefined : this.posts[at + 1];

@@ -1,8 +1,10 @@
 // Walking from a directory up to the root, remembering one block at a time. Callers have the tree's shape locked.
 
+import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Volume } from "../blocks/volume.ts";
 import { Directory } from "../directories/directory.ts";
+import type { ActiveFile, FileTable } from "../file-table.ts";
 import { ROOT_BLOCK } from "../layout.ts";
 
 /** Whether `directory` is `ancestor`, which is not the root, or lies anywhere under it. */
@@ -13,17 +15,18 @@ export function* isInside(volume: Volume, directory: number, ancestor: number): 
   return false;
 }
 
-/** The absolute path of a directory. `nameIn` gives the name that a child has in its parent. */
-export function* pathFromRoot(
-  volume: Volume,
-  directory: number,
-  nameIn: (parent: number, child: number) => Op<string>,
-): Op<string> {
+/** The absolute path of a directory. */
+export function* pathFromRoot(volume: Volume, table: FileTable, directory: ActiveFile): Op<string> {
+  if (directory.state !== "named") throw new FsError("ENOENT", "the working directory has been removed");
   let path = "";
-  for (let block = directory, depth = 0; block !== ROOT_BLOCK; ) {
-    const parent = yield* parentOf(volume, block, ++depth);
-    path = `/${yield* nameIn(parent, block)}${path}`;
-    block = parent;
+  for (let block = directory.block, depth = 0; block !== ROOT_BLOCK; ) {
+    const parent = table.retain({ type: "directory", block: yield* parentOf(volume, block, ++depth) });
+    try {
+      path = `/${yield* parent.lock.hold("shared", parent.directory.nameOf(block))}${path}`;
+    } finally {
+      table.release(parent);
+    }
+    block = parent.block;
   }
   return path || "/";
 }

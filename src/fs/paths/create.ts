@@ -1,58 +1,64 @@
-// The calls that make a file or a directory.
+// The calls that make a file, a directory or anything else with a header of its own.
 
+import { utf8Length } from "../../hal/bytes.ts";
 import { sectorsFor } from "../../hal/disk-timing.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
-import type { Reservation } from "../blocks/free-map.ts";
+import { changeAttributes, firstAttributes, type NewAttributes } from "../attributes.ts";
 import type { Transaction } from "../blocks/transaction.ts";
-import type { Volume } from "../blocks/volume.ts";
-import type { Target } from "../directories/directory.ts";
+import type { LargeCall, Volume } from "../blocks/volume.ts";
+import { blocksForText, writeText } from "../directories/text-chain.ts";
 import { type ActiveFile, FileTable } from "../file-table.ts";
-import { BlockFiller } from "../files/block-filler.ts";
 import { FileHeader } from "../files/file-header.ts";
+import { type ByteSource, type Filling, fillLarge, fillReserved } from "../files/filling.ts";
 import { type NewBlocks, placeNewFile } from "../files/placing.ts";
-import { SMALL_WRITE, type Write } from "../files/planned-write.ts";
-import { FIELD, type FileType, NO_BLOCK, ROOT_BLOCK } from "../layout.ts";
+import { SMALL_WRITE } from "../files/planned-write.ts";
+import { type FileType, NO_BLOCK, ROOT_BLOCK, type Target } from "../layout.ts";
 import { OrphanList } from "../orphan-list.ts";
-import { isEntryName, type Path } from "./path.ts";
+import { isEntryName } from "./path.ts";
 import type { Entry, PathWalk } from "./path-walk.ts";
+import type { Walker } from "./walker.ts";
 
 export interface NewFile {
   readonly type: FileType;
+  readonly attributes: NewAttributes;
   /** A file starts as a hole of this length, or with these contents. */
   readonly length?: number;
-  readonly contents?: Uint8Array;
-  /** It may take the place of a file with the same name. */
+  readonly contents?: Uint8Array | ByteSource;
+  /** What a symbolic link points to. */
+  readonly target?: string;
+  /** It may take the place of anything but a directory that has the same name. */
   readonly replaces?: boolean;
 }
 
-/** A large file's blocks, filled before its directory is locked. */
-interface StagedFile extends NewBlocks {
-  readonly staged: Reservation;
+/** A large file's blocks, which are filled before its directory is locked. */
+interface FilledBlocks extends NewBlocks {
+  readonly call: LargeCall;
 }
-
-/** Runs its argument on a new walk of the call's path. */
-type Walking = <T>(body: (walk: PathWalk, path: Path) => Op<T>) => Op<T>;
 
 export class Creator {
   constructor(
     private readonly volume: Volume,
     private readonly table: FileTable,
+    private readonly walker: Walker,
   ) {}
 
-  *create(walking: Walking, file: NewFile): Op {
-    const link = (ready?: StagedFile): Op => walking((walk, path) => this.link(walk, path, file, ready));
-    if (sectorsFor(file.contents?.length ?? 0) <= SMALL_WRITE) return yield* this.volume.allocating(link);
+  *create(name: string, path: string, file: NewFile): Op {
+    const { volume, walker } = this;
+    const addName = (filled?: FilledBlocks): Op =>
+      walker.run(name, path, (walk) => this.addName(walk, path, file, filled));
+    if (blocksOf(file) <= SMALL_WRITE) return yield* volume.allocating(addName);
     // The name is checked twice: now, so that no data moves in vain, and again when it is made.
-    const near = yield* walking((walk, path) => this.checkName(walk, path, file));
-    yield* this.volume.staging({
-      reserve: (transaction) => reserve(transaction, file, near),
-      fill: (blocks) => this.fillerOf(blocks).fillStaged(blocks.runs, wholeOf(file)),
-      publish: (blocks, staged) => link({ ...blocks, staged }),
+    const directory = yield* walker.run(name, path, (walk) => this.checkName(walk, path, file));
+    // These are the three steps of any large write: see write-strategies.ts.
+    yield* volume.largeCall(function* (call: LargeCall): Op {
+      const blocks = yield* placeNewFile(call, directory, blocksOf(file));
+      yield* fillLarge(volume, call, blocks.runs, fillingOf(file));
+      yield* addName({ ...blocks, call });
     });
   }
 
-  /** An orphan from birth. The caller is its one user. */
+  /** A temporary file is an orphan from birth. The caller is its one user. */
   createTemporary(): Op<ActiveFile> {
     const { volume } = this;
     return volume.allocating(() =>
@@ -61,82 +67,83 @@ export class Creator {
   }
 
   /** Returns the header of the directory that the name would be in. */
-  private *checkName(walk: PathWalk, path: Path, file: NewFile): Op<number> {
+  private *checkName(walk: PathWalk, path: string, file: NewFile): Op<number> {
     const entry = yield* entryFor(walk, path, file);
-    checkReplaceable(yield* walk.peek(entry), file);
+    checkIsFree(entry, yield* walk.peek(entry), file);
     return entry.parent.block;
   }
 
-  private *link(walk: PathWalk, path: Path, file: NewFile, ready: StagedFile | undefined): Op {
+  private *addName(walk: PathWalk, path: string, file: NewFile, filled: FilledBlocks | undefined): Op {
     const entry = yield* entryFor(walk, path, file);
     if (file.replaces) yield* this.table.readAheadOfDrop(yield* walk.peek(entry));
-    yield* entry.parent.lock.hold("exclusive", this.createLocked(walk, entry, file, ready));
+    yield* walk.lockEntries([entry], ([old]) => this.addNameLocked(walk, entry, old, file, filled));
   }
 
-  private *createLocked(walk: PathWalk, entry: Entry, file: NewFile, ready: StagedFile | undefined): Op {
-    const old = yield* walk.lookUp(entry);
-    checkReplaceable(old, file);
-    if (old) yield* this.table.prepareToDrop(old);
-    const slots = (yield* entry.parent.directory.slotsToSet(entry.name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
-    const update = (transaction: Transaction): Op => {
-      walk.confirm();
-      return this.addEntry(transaction, entry, file, old, ready);
-    };
-    yield* this.volume.transact(slots, update, { staged: ready?.staged });
-  }
-
-  private *addEntry(
-    transaction: Transaction,
-    { parent, name }: Entry,
-    file: NewFile,
+  private *addNameLocked(
+    walk: PathWalk,
+    entry: Entry,
     old: ActiveFile | undefined,
-    ready: NewBlocks | undefined,
+    file: NewFile,
+    filled: FilledBlocks | undefined,
   ): Op {
-    const blocks = ready ?? (yield* reserve(transaction, file, parent.block));
-    const target = yield* addHeader(transaction, file, blocks.header, parent.block);
-    if (!ready) yield* this.fillerOf(blocks).fillReserved(blocks.runs, wholeOf(file));
-    yield* new FileHeader(this.volume, blocks.header).remap(transaction, blocks.runs);
-    yield* parent.directory.set(transaction, name, target);
-    this.volume.observer?.named?.(target.block, parent.block, name);
-    if (old) yield* this.table.dropName(transaction, old);
-  }
-
-  private fillerOf({ header }: NewBlocks): BlockFiller {
-    return new BlockFiller(new FileHeader(this.volume, header), false);
+    const { volume, table } = this;
+    const { parent, name } = entry;
+    checkIsFree(entry, old, file);
+    walk.prepareToMove(old);
+    if (old) yield* table.prepareToDrop(old);
+    const slots = (yield* parent.directory.slotsToSet(name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
+    function* body(transaction: Transaction): Op {
+      walk.confirm();
+      const { header, runs } = filled ?? (yield* placeNewFile(transaction, parent.block, blocksOf(file)));
+      const made = yield* addHeader(transaction, file, header, parent.block);
+      for (const run of filled ? [] : runs) yield* fillReserved(volume, run, fillingOf(file));
+      yield* new FileHeader(volume, header).remap(transaction, runs);
+      yield* parent.directory.set(transaction, name, made);
+      if (old?.leadsOn) old.moves++;
+      if (old) yield* table.dropName(transaction, old);
+    }
+    yield* volume.transact(slots, body, filled?.call);
   }
 
   private *addOrphan(transaction: Transaction): Op<ActiveFile> {
-    const { header: block } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
-    const file = this.table.use(yield* addHeader(transaction, { type: "file" }, block, ROOT_BLOCK));
+    const { header } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
+    const file = this.table.use(yield* addHeader(transaction, { type: "file", attributes: {} }, header, ROOT_BLOCK));
     yield* this.table.makeOrphan(transaction, file);
     return file;
   }
 }
 
-function* entryFor(walk: PathWalk, path: Path, { type }: NewFile): Op<Entry> {
+function* entryFor(walk: PathWalk, path: string, { type }: NewFile): Op<Entry> {
   const entry = yield* walk.toEntry(path);
-  if (type === "file" && path.mustBeDirectory && isEntryName(path.name)) throw new FsError("EISDIR");
+  if (type === "file" && entry.mustBeDirectory && isEntryName(entry.name)) throw new FsError("EISDIR");
   return entry;
 }
 
-function checkReplaceable(old: ActiveFile | undefined, { replaces }: NewFile): void {
+function checkIsFree(entry: Entry, old: ActiveFile | undefined, { type, replaces }: NewFile): void {
   if (old && !replaces) throw new FsError("EEXIST");
   if (old?.type === "directory") throw new FsError("EISDIR");
+  if (entry.mustBeDirectory && type !== "directory") throw new FsError("ENOENT");
 }
 
-function wholeOf({ contents: data = new Uint8Array() }: NewFile): Write {
-  return { data, position: 0, end: data.length };
+function blocksOf({ contents }: NewFile): number {
+  return sectorsFor(contents?.length ?? 0);
 }
 
-function reserve(transaction: Transaction, { contents }: NewFile, near: number): Op<NewBlocks> {
-  return placeNewFile(transaction, near, sectorsFor(contents?.length ?? 0));
+function fillingOf({ contents: data = new Uint8Array() }: NewFile): Filling {
+  return { data, position: 0, seriesStart: 0, isTemporary: false };
 }
 
 function* addHeader(transaction: Transaction, file: NewFile, block: number, parent: number): Op<Target> {
-  const { type, contents, length = 0 } = file;
+  const { type, attributes, contents, length, target = "" } = file;
+  const { layout, now } = transaction.volume;
+  const textBlocks = yield* transaction.allocateBlocks(blocksForText(layout, target), block);
+  yield* writeText(transaction, target, textBlocks);
   yield* transaction.initialise(block, type, (header) => {
-    FIELD.size.set(header, contents?.length ?? length);
-    FIELD.parent.set(header, type === "directory" ? parent : NO_BLOCK);
+    layout.field.size.set(header, contents?.length ?? length ?? utf8Length(target));
+    layout.field.next.set(header, textBlocks[0] ?? NO_BLOCK);
+    layout.field.parent.set(header, type === "directory" ? parent : NO_BLOCK);
+    layout.field.links.set(header, type === "directory" ? 2 : 1);
+    if (layout.unix) changeAttributes(header, firstAttributes(type, attributes), now());
   });
   return { type, block };
 }

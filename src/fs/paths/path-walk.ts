@@ -1,19 +1,22 @@
 // One attempt by one call to follow its paths.
 //
 // A walk locks each directory only while it looks in it, so a slow call holds up nobody above it. The price is that a
-// directory it has passed may be moved or removed behind it. So a call `confirm`s its walk at the moment it takes
-// effect, with its last directory locked, and starts again if the path no longer leads there.
+// directory or symbolic link that the walk has passed may be moved or removed behind it. So a call `confirm`s its walk at
+// the moment it takes effect, with its last directory locked, and starts again if the path may no longer lead there.
 
 import { utf8Length } from "../../hal/bytes.ts";
 import { FsError } from "../../storage/errors.ts";
+import type { LockMode, ReadWriteLock } from "../../threads/read-write-lock.ts";
 import type { Op } from "../../threads/thread.ts";
-import type { Target } from "../directories/directory.ts";
 import { MAX_NAME_BYTES } from "../directories/names.ts";
 import type { ActiveFile, FileTable } from "../file-table.ts";
-import { ROOT_BLOCK } from "../layout.ts";
-import { isEntryName, type Path } from "./path.ts";
+import { ROOT_BLOCK, type Target } from "../layout.ts";
+import { isEntryName, parsePath } from "./path.ts";
 
 export const ROOT: Target = { type: "directory", block: ROOT_BLOCK };
+
+/** A walk that has followed this many symbolic links is taken to be going round in circles, as on Linux. */
+const MOST_LINKS = 40;
 
 /** Thrown, before anything has changed, to run the call again with the tree's shape locked. */
 export class StartAgain extends Error {}
@@ -22,17 +25,30 @@ export class StartAgain extends Error {}
 export interface Entry {
   readonly parent: ActiveFile;
   readonly name: string;
+  /** The path ended in a slash. */
+  readonly mustBeDirectory: boolean;
 }
 
+/** How a call uses the thing at the end of its path. */
+export interface Visit<T> {
+  readonly followsLink: boolean;
+  /** How its status lock is held while `use` runs. */
+  readonly mode: LockMode;
+  use(found: ActiveFile): Op<T>;
+}
+
+type Found = (ActiveFile | undefined)[];
+
 export class PathWalk {
-  /** Everything the walk has touched, and holds a reference to, with its count of moves at the time. */
+  /** Everything that the walk has touched, and holds a reference to, with its count of moves at the time. */
   private readonly visited = new Map<ActiveFile, number>();
+  private linksFollowed = 0;
 
   constructor(
     private readonly table: FileTable,
     private readonly workingDirectory: { readonly current: Target },
-    /** No other thread can move or remove a directory meanwhile. */
-    readonly hasShapeLocked: boolean,
+    /** No other thread can move or remove a directory or a symbolic link meanwhile. */
+    private readonly hasShapeLocked: boolean,
   ) {}
 
   get isSpoiled(): boolean {
@@ -44,24 +60,59 @@ export class PathWalk {
     if (this.isSpoiled) throw new StartAgain();
   }
 
+  /** Called before moving or removing these. If that could spoil other walks, it needs the tree's shape locked. */
+  prepareToMove(...files: Found): void {
+    if (!this.hasShapeLocked && files.some((file) => file?.leadsOn)) throw new StartAgain();
+  }
+
   end(): void {
     for (const file of this.visited.keys()) this.table.release(file);
   }
 
-  /** Follows all of a path but its last component. */
-  *toEntry(path: Path): Op<Entry> {
-    let parent = this.visit(path.isAbsolute ? ROOT : this.workingDirectory.current);
-    for (const name of path.directories) {
-      const child = yield* this.peek({ parent, name });
-      if (!child) throw new FsError("ENOENT");
-      if (child.type !== "directory") throw new FsError("ENOTDIR");
-      parent = child;
-    }
-    return { parent, name: path.name };
+  /** Follows all of a path but its last component. A link's target starts from the directory that the link is in. */
+  *toEntry(text: string, start?: ActiveFile): Op<Entry> {
+    const { isAbsolute, directories, name, mustBeDirectory } = parsePath(text);
+    if (!start) this.linksFollowed = 0;
+    let parent = this.visit(isAbsolute ? ROOT : (start ?? this.workingDirectory.current));
+    for (const name of directories) parent = yield* this.enter({ parent, name, mustBeDirectory: true });
+    return { parent, name, mustBeDirectory };
   }
 
-  /** What an entry leads to. The caller holds the parent's lock. */
-  *lookUp({ parent, name }: Entry): Op<ActiveFile | undefined> {
+  /** The directory that an entry leads to, through any symbolic links. */
+  *enter(entry: Entry): Op<ActiveFile> {
+    const found = yield* entry.parent.lock.hold("shared", this.lookUpOrReadLink(entry, true));
+    return typeof found === "string" ? yield* this.enter(yield* this.follow(entry, found)) : found;
+  }
+
+  /** What an entry led to a moment ago. */
+  peek(entry: Entry): Op<ActiveFile | undefined> {
+    return entry.parent.lock.hold("shared", this.lookUp(entry));
+  }
+
+  /** Uses what an entry leads to. A file's directory stays locked meanwhile, so that the name goes on leading to it. */
+  *visitEnd<T>(entry: Entry, visit: Visit<T>): Op<T> {
+    const outcome = yield* entry.parent.lock.hold("shared", this.useUnlessItLeadsOn(entry, visit));
+    if (typeof outcome === "string") return yield* this.visitEnd(yield* this.follow(entry, outcome), visit);
+    return "result" in outcome ? outcome.result : yield* this.useLocked(outcome, visit);
+  }
+
+  /**
+   * Runs `change` on what the entries lead to, with all of that and the entries' directories locked. Directories are
+   * locked in block order and before any file, so two such calls cannot deadlock. If an entry turns out to lead to a
+   * directory, we therefore let go of everything, and lock again with that directory in its place in the order.
+   */
+  *lockEntries(entries: readonly Entry[], change: (found: Found) => Op): Op {
+    let directories = entries.map(({ parent }) => parent);
+    for (let tries = 0; tries < 2; tries++) {
+      const missing = yield* holdingAll(directories, this.changeIfLocked(entries, directories, change));
+      if (missing.length === 0) return;
+      directories = [...directories, ...missing];
+    }
+    throw new StartAgain();
+  }
+
+  /** What an entry leads to. The caller holds its directory's lock. */
+  private *lookUp({ parent, name }: Entry): Op<ActiveFile | undefined> {
     if (name === "" || name === ".") return parent;
     // A removed directory has no entries, not even `..`, and takes no new ones.
     if (parent.state !== "named") throw new FsError("ENOENT");
@@ -73,62 +124,55 @@ export class PathWalk {
     return target && this.visit(target);
   }
 
-  /** What an entry led to a moment ago. */
-  peek(entry: Entry): Op<ActiveFile | undefined> {
-    return entry.parent.lock.hold("shared", this.lookUp(entry));
-  }
-
-  /** Runs `use` on what a path leads to, with the lock held that keeps it so: a directory's own, a file's parent's. */
-  *inspect<T>(path: Path, use: (found: ActiveFile) => Op<T>): Op<T> {
-    const entry = yield* this.toEntry(path);
-    const outcome = yield* entry.parent.lock.hold("shared", this.useIfFile(entry, path, use));
-    if ("result" in outcome) return outcome.result;
-    return yield* outcome.directory.lock.hold("shared", this.useAndConfirm(outcome.directory, use));
-  }
-
-  /**
-   * Runs `change` with the entries' parents locked, and any directories that the entries lead to. It gets what each
-   * entry leads to. Whoever takes several locks takes them in block order, so they cannot deadlock.
-   */
-  *lockEntries(entries: readonly Entry[], change: (found: (ActiveFile | undefined)[]) => Op): Op {
-    const locked = new Set(entries.map(({ parent }) => parent));
-    for (const entry of entries) {
-      const found = yield* this.peek(entry);
-      if (found?.type === "directory") locked.add(found);
-    }
-    const inOrder = [...locked].sort((a, b) => a.block - b.block);
-    yield* holdingAll(inOrder, this.lookUpAgain(entries, locked, change));
-  }
-
-  private *lookUpAgain(
-    entries: readonly Entry[],
-    locked: ReadonlySet<ActiveFile>,
-    change: (found: (ActiveFile | undefined)[]) => Op,
-  ): Op {
-    const found: (ActiveFile | undefined)[] = [];
-    for (const entry of entries) found.push(yield* this.lookUp(entry));
-    if (found.some((file) => file?.type === "directory" && !locked.has(file))) throw new StartAgain();
-    yield* change(found);
-  }
-
-  private *useIfFile<T>(
-    entry: Entry,
-    path: Path,
-    use: (found: ActiveFile) => Op<T>,
-  ): Op<{ readonly result: T } | { readonly directory: ActiveFile }> {
+  /** For a symbolic link that is to be followed, it returns the link's target. */
+  private *lookUpOrReadLink(entry: Entry, followsLink: boolean): Op<ActiveFile | string> {
     const found = yield* this.lookUp(entry);
     if (!found) throw new FsError("ENOENT");
-    if (found.type === "directory") return { directory: found };
-    if (path.mustBeDirectory) throw new FsError("ENOTDIR");
-    return { result: yield* this.useAndConfirm(found, use) };
+    if (found.type === "symlink" && (followsLink || entry.mustBeDirectory)) return yield* found.target();
+    if (found.type !== "directory" && entry.mustBeDirectory) throw new FsError("ENOTDIR");
+    return found;
   }
 
-  private *useAndConfirm<T>(found: ActiveFile, use: (found: ActiveFile) => Op<T>): Op<T> {
-    // A directory that has been removed may have been freed.
-    this.confirm();
-    const result = yield* use(found);
-    this.confirm();
-    return result;
+  private *follow(link: Entry, target: string): Op<Entry> {
+    if (++this.linksFollowed > MOST_LINKS) throw new FsError("ELOOP");
+    const entry = yield* this.toEntry(target, link.parent);
+    return { ...entry, mustBeDirectory: entry.mustBeDirectory || link.mustBeDirectory };
+  }
+
+  private *useUnlessItLeadsOn<T>(entry: Entry, visit: Visit<T>): Op<{ readonly result: T } | ActiveFile | string> {
+    const found = yield* this.lookUpOrReadLink(entry, visit.followsLink);
+    if (typeof found === "string" || found.type === "directory") return found;
+    return { result: yield* this.useLocked(found, visit) };
+  }
+
+  private *useLocked<T>(found: ActiveFile, { mode, use }: Visit<T>): Op<T> {
+    yield* found.statusLock.acquire(mode);
+    try {
+      // A directory that has been removed may have been freed, and must not even be read.
+      this.confirm();
+      return yield* use(found);
+    } finally {
+      yield* found.statusLock.release();
+    }
+  }
+
+  /** Returns the directories that would have to be locked too. If there are any, it has done nothing. */
+  private *changeIfLocked(
+    entries: readonly Entry[],
+    locked: readonly ActiveFile[],
+    change: (found: Found) => Op,
+  ): Op<ActiveFile[]> {
+    const found: Found = [];
+    for (const entry of entries) found.push(yield* this.lookUp(entry));
+    const unlocked = found.filter((file) => file !== undefined).filter((file) => !locked.includes(file));
+    const missing = unlocked.filter(({ type }) => type === "directory");
+    if (missing.length === 0) yield* holdingAll(unlocked, this.calling(change, found));
+    return missing;
+  }
+
+  /** Puts the call off until the locks are held. */
+  private *calling(change: (found: Found) => Op, found: Found): Op {
+    yield* change(found);
   }
 
   private visit(target: Target): ActiveFile {
@@ -139,6 +183,10 @@ export class PathWalk {
   }
 }
 
-function holdingAll([first, ...rest]: readonly ActiveFile[], body: Op): Op {
-  return first ? first.lock.hold("exclusive", holdingAll(rest, body)) : body;
+/** Runs `body` with the files' status locks held exclusively. They are taken in block order. */
+function holdingAll<T>(files: readonly ActiveFile[], body: Op<T>): Op<T> {
+  const lastFirst: ReadWriteLock[] = [...new Set(files)]
+    .sort((a, b) => b.block - a.block)
+    .map(({ statusLock }) => statusLock);
+  return lastFirst.reduce((inner, lock) => lock.hold("exclusive", inner), body);
 }

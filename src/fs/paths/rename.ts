@@ -1,5 +1,5 @@
-// Rename, by the rules of UNIX. Moving a file locks only its two directories. Moving or replacing a directory also
-// needs the tree's shape locked, so that no other move can turn the check against cycles into a lie.
+// Rename, by the rules of UNIX. Moving a file locks only it and its two directories. Moving a directory also needs the
+// tree's shape locked. Otherwise two moves could each pass the check against cycles, and together make one.
 
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
@@ -7,8 +7,8 @@ import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
 import { type ActiveFile, FileTable } from "../file-table.ts";
 import { isInside } from "./ancestry.ts";
-import { isEntryName, type Path } from "./path.ts";
-import { type Entry, type PathWalk, StartAgain } from "./path-walk.ts";
+import { isEntryName } from "./path.ts";
+import type { Entry, PathWalk } from "./path-walk.ts";
 
 interface Move {
   readonly from: Entry;
@@ -23,7 +23,7 @@ export class Renamer {
     private readonly table: FileTable,
   ) {}
 
-  *rename(walk: PathWalk, fromPath: Path, toPath: Path): Op {
+  *rename(walk: PathWalk, fromPath: string, toPath: string): Op {
     const from = yield* walk.toEntry(fromPath);
     const to = yield* walk.toEntry(toPath);
     if (!isEntryName(from.name) || !isEntryName(to.name)) {
@@ -34,7 +34,7 @@ export class Renamer {
     yield* this.table.readAheadOfDrop(yield* walk.peek(to));
     yield* walk.lockEntries([from, to], ([source, replaced]) => {
       if (!source) throw new FsError("ENOENT");
-      if (source.type === "file" && (fromPath.mustBeDirectory || toPath.mustBeDirectory)) throw new FsError("ENOTDIR");
+      if (source.type !== "directory" && (from.mustBeDirectory || to.mustBeDirectory)) throw new FsError("ENOTDIR");
       return this.renameLocked(walk, { from, to, source, replaced });
     });
   }
@@ -42,15 +42,16 @@ export class Renamer {
   private *renameLocked(walk: PathWalk, move: Move): Op {
     const { to, source, replaced } = move;
     if (source === replaced) return walk.confirm();
-    if (source.type === "directory" || replaced?.type === "directory") {
-      if (!walk.hasShapeLocked) throw new StartAgain();
-      yield* this.checkDirectories(move);
-    }
+    walk.prepareToMove(source, replaced);
+    if (source.type === "directory" || replaced?.type === "directory") yield* this.checkDirectories(move);
+    // If its header is about to change, any damage to it must show now.
+    const changesHeader = source.type === "directory" || this.volume.layout.unix;
+    if (changesHeader) yield* source.status();
     if (replaced) yield* this.table.prepareToDrop(replaced);
     const slots =
       (yield* to.parent.directory.slotsToSet(to.name)) +
       (yield* move.from.parent.directory.slotsToRemove()) +
-      (source.type === "directory" ? 1 : 0) +
+      (changesHeader ? 1 : 0) +
       (replaced ? FileTable.SLOTS_TO_DROP : 0);
     yield* this.volume.transact(slots, (transaction) => {
       walk.confirm();
@@ -62,24 +63,20 @@ export class Renamer {
     if (yield* isInside(this.volume, to.parent.block, source.block)) {
       throw new FsError("EINVAL", "a directory cannot be moved into itself");
     }
-    // Its header is about to change, so any damage to it must show now.
-    yield* this.table.fetchSize(source);
     if (!replaced) return;
     if (yield* isInside(this.volume, from.parent.block, replaced.block)) throw new FsError("ENOTEMPTY");
-    if (replaced.type !== source.type) throw new FsError(replaced.type === "file" ? "ENOTDIR" : "EISDIR");
+    if (replaced.type !== source.type) throw new FsError(replaced.type === "directory" ? "EISDIR" : "ENOTDIR");
     if ((yield* replaced.directory.entryCount()) > 0) throw new FsError("ENOTEMPTY");
   }
 
   private *apply(transaction: Transaction, { from, to, source, replaced }: Move): Op {
     // The only step that can run out of space comes first.
     yield* to.parent.directory.set(transaction, to.name, source);
-    if (source.type === "directory") {
-      source.moves++;
-      if (replaced) replaced.moves++;
-      yield* source.directory.setParent(transaction, to.parent.block);
-    }
+    for (const file of [source, replaced]) if (file?.leadsOn) file.moves++;
+    yield* source.type === "directory"
+      ? source.directory.setParent(transaction, to.parent.block)
+      : transaction.touch(source, {});
     yield* from.parent.directory.remove(transaction, from.name);
-    this.volume.observer?.named?.(source.block, to.parent.block, to.name);
     if (replaced) yield* this.table.dropName(transaction, replaced);
   }
 }

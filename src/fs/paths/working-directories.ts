@@ -6,7 +6,8 @@ import { ROOT } from "./path-walk.ts";
 
 /**
  * A working directory for each thread, inherited at fork. The threads that the host starts share one, so that it
- * lasts from one command of a shell to the next. Each is a user, so a removed one is not reused.
+ * lasts from one command of a shell to the next. A working directory counts as a user of its directory, which
+ * is therefore not freed if it is removed.
  */
 export class WorkingDirectories implements ThreadObserver {
   ofHostThreads: ActiveFile;

@@ -39,6 +39,8 @@ const RULES: Readonly<Record<keyof BootOptions, Rule>> = {
   observer: OBJECT,
   cache: NUMBER,
   frames: NUMBER,
+  overdueTicks: NUMBER,
+  clock: rule("anything", () => true),
   writeBehind: BOOLEAN,
   groupCommit: BOOLEAN,
   readAhead: BOOLEAN,

@@ -1,8 +1,7 @@
 // Measures one workload under one configuration, on a scratch disk in memory.
 
-import type { FormatOptions } from "../../fs/layout.ts";
 import type { TraceEntry } from "../../hal/disk.ts";
-import { DiskImage } from "../../hal/image.ts";
+import type { DiskImage } from "../../hal/image.ts";
 import { boot } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import type { Statistics } from "../../kernel/statistics.ts";
@@ -13,8 +12,9 @@ import type { Configuration } from "./configurations.ts";
 import { FILE_WORKLOADS } from "./file-workloads.ts";
 import { NAME_WORKLOADS } from "./name-workloads.ts";
 import { ORDER_WORKLOADS } from "./order-workloads.ts";
-import { type OwnWorkload, type Shaping, startingImage } from "./own-workload.ts";
+import { type OwnWorkload, startingImage } from "./own-workload.ts";
 import { PROGRAM_WORKLOADS } from "./program-workloads.ts";
+import { bootScratchDisk, type Shaping } from "./scratch-disk.ts";
 import { SYNC_WORKLOADS } from "./sync-workloads.ts";
 import { TREE_WORKLOADS } from "./tree-workloads.ts";
 import type { Job, Workload } from "./workload.ts";
@@ -75,7 +75,7 @@ export async function measureOwn(
   seed: number,
   { disk, trace }: { readonly disk?: DiskImage | undefined; readonly trace?: Trace | undefined } = {},
 ): Promise<Measurement<null>> {
-  const image = await startingImage(workload, shapingOf(configuration), disk);
+  const image = await startingImage(workload, shapingOf(configuration), disk, configuration.disk);
   const kernel = boot(image, { ...optionsOf(configuration), trace });
   await workload.run(kernel);
   const statistics = kernel.halt();
@@ -91,9 +91,9 @@ function measureCase(
   trace?: Trace,
 ): Measurement {
   const job = workload.job(seed, caseNumber);
-  const image = DiskImage.blank(job.tracks);
-  const { log, skew, ...placing } = shapingOf(configuration);
-  const preparing = boot(image, { format: { log, skew }, ...placing });
+  const disk = { ...configuration.disk, tracks: configuration.disk?.tracks ?? job.tracks };
+  const preparing = bootScratchDisk(disk, shapingOf(configuration), seed);
+  const { image } = preparing;
   if (job.prepare) preparing.run(job.prepare(preparing));
   preparing.halt();
 
@@ -123,7 +123,7 @@ function optionsOf({ settings: { log: _log, skew: _skew, ...switches }, options 
 }
 
 /** Only these matter while the disk is filled. */
-function shapingOf(configuration: Configuration): Shaping & FormatOptions {
+function shapingOf(configuration: Configuration): Shaping {
   const { placement = true, placementPolicy } = optionsOf(configuration);
   return { log: configuration.settings.log, skew: configuration.settings.skew, placement, placementPolicy };
 }

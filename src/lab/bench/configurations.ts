@@ -5,12 +5,15 @@ import { ALL_OPTIMISATIONS, type BootOptions, NO_OPTIMISATIONS, type Optimisatio
 import { DISK_POLICIES } from "../../storage/disk-policy.ts";
 import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
 import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
+import type { DiskChoice } from "./scratch-disk.ts";
 
 export type Settings = Optimisations & FormatOptions;
 
 export interface Configuration {
   readonly name: string;
   readonly settings: Settings;
+  /** Without one, a workload gets an empty version 1 disk of its own size. */
+  readonly disk?: DiskChoice | undefined;
   /** What it changes beside, such as a policy. Called for each boot, since a user's policy may remember things. */
   readonly options?: () => BootOptions;
 }

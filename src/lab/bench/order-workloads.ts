@@ -18,14 +18,14 @@ export function rewriteJob(seed: number, size: number, chunkSize: number): Job {
   };
 }
 
-function fillHolesJob(seed: number, sectors: number): Job {
+function fillHolesJob(seed: number, sectors: number, isNew: boolean = true): Job {
   const random = new Random(seed);
   const contents = random.bytes(sectors * SECTOR_SIZE);
   const positions = random.shuffled(Array.from({ length: sectors }, (_, index) => index * SECTOR_SIZE));
   return {
     operations: sectors,
     *run({ fileSystem }): Op {
-      yield* fileSystem.create("file");
+      if (isNew) yield* fileSystem.create("file");
       const file = yield* fileSystem.open("file");
       for (const at of positions) yield* file.writeAt(contents.subarray(at, at + SECTOR_SIZE), at);
       yield* file.close();
@@ -45,6 +45,12 @@ export function randomWriteJob(seed: number, sectors: number): Job {
     },
     floor: () => 2 * transferTicks(sectors),
   };
+}
+
+export function randomOverwriteJob(seed: number, sectors: number): Job {
+  const fill = fillHolesJob(seed, sectors, false);
+  const original = new Random(seed + 1).bytes(sectors * SECTOR_SIZE);
+  return { ...fill, prepare: ({ fileSystem }) => fileSystem.writeFile("file", original) };
 }
 
 export function interleavedJob(seed: number, threads: number, size: number, chunkSize: number): Job {
@@ -82,6 +88,11 @@ export const ORDER_WORKLOADS: readonly Workload[] = [
     name: "random-write",
     description: "write 468 sectors in random order, sync, and read them in order",
     job: (seed) => randomWriteJob(seed, 468),
+  },
+  {
+    name: "random-overwrite",
+    description: "overwrite all 468 sectors of a file in random order",
+    job: (seed) => randomOverwriteJob(seed, 468),
   },
   ...[400, 4000].map((sectors) => ({
     name: `holes-${sectors}`,

@@ -3,12 +3,12 @@
 import { type FormatOptions, layoutOf } from "../../fs/layout.ts";
 import { DiskImage, ImageError } from "../../hal/image.ts";
 import { boot, type Kernel } from "../../kernel/kernel.ts";
-import type { BootOptions } from "../../kernel/options.ts";
 import { checkImage, examine } from "../../offline/check/checker.ts";
 import { copyInPlace } from "../../offline/check/copy-in-place.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
 import { isClassicImage } from "../../offline/classic.ts";
 import { upgradeImage } from "../../offline/rebuild.ts";
+import { bootScratchDisk, type DiskChoice, type Shaping } from "./scratch-disk.ts";
 
 /** Its steps drive the kernel from outside its threads, as a shell script does. */
 export interface OwnWorkload {
@@ -20,17 +20,24 @@ export interface OwnWorkload {
   run(kernel: Kernel): Promise<void>;
 }
 
-/** The settings that decide what a disk looks like once it is filled. */
-export type Shaping = Partial<FormatOptions> & Pick<BootOptions, "placement" | "placementPolicy">;
-
 /** A scratch disk, or a copy of `disk`, prepared and cleanly halted. A copy can lose its log or skew, but gains neither. */
-export async function startingImage(workload: OwnWorkload, shaping: Shaping, disk?: DiskImage): Promise<DiskImage> {
+export async function startingImage(
+  workload: OwnWorkload,
+  shaping: Shaping,
+  disk?: DiskImage,
+  choice: DiskChoice = {},
+): Promise<DiskImage> {
   const { log = true, skew = true, placement = true, placementPolicy } = shaping;
-  const image = disk ? copyOf(disk, { log, skew }) : DiskImage.blank(workload.tracks);
-  const kernel = boot(image, { format: !disk && { log, skew }, placement, placementPolicy });
+  const kernel = disk
+    ? boot(copyOf(disk, { log, skew }), { placement, placementPolicy })
+    : bootScratchDisk(
+        { ...choice, tracks: choice.tracks ?? workload.tracks },
+        { log, skew, placement, placementPolicy },
+        1,
+      );
   await workload.prepare?.(kernel);
   kernel.halt();
-  return image;
+  return kernel.image;
 }
 
 /** Every block stays where it is, so the copy is as scattered as the original. */
@@ -41,8 +48,8 @@ function copyOf(disk: DiskImage, wanted: FormatOptions): DiskImage {
   boot(recovered).halt();
 
   const { survey } = examine(recovered);
-  const { tracks, log, skew } = survey.disk.layout;
-  const format = { log: log && wanted.log, skew: skew && wanted.skew };
+  const { tracks, log, skew, unix } = survey.disk.layout;
+  const format = { log: log && wanted.log, skew: skew && wanted.skew, unix };
   if (format.log === log && format.skew === skew) return recovered;
   const image = DiskImage.blank(tracks);
   boot(image, { format }).halt();

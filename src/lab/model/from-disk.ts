@@ -20,7 +20,7 @@ export function modelOf(image: DiskImage): Model {
 
 /** It shares the image's bytes, so it is good only until they change. */
 export function modelFrom({ survey: { disk, claims }, tree }: Examination): Model {
-  const { totalBlocks, dataStart, logSlots, mapSectors } = disk.layout;
+  const { totalBlocks, dataStart, logCapacity } = disk.layout;
   const extraNodes = new Map<Owner, number>();
   let free = 0;
   for (let block = dataStart; block < totalBlocks; block++) {
@@ -56,5 +56,5 @@ export function modelFrom({ survey: { disk, claims }, tree }: Examination): Mode
     }
     nodes.set(id, { type: "directory", parent, entries, space });
   }
-  return new Model(nodes, free, Math.max(logSlots - mapSectors, 0));
+  return new Model(nodes, free, Math.max(logCapacity, 0));
 }

@@ -115,14 +115,14 @@ export class Owners implements VolumeObserver {
 
   private fixedRoleOf(block: number): SectorRole {
     if (block < FREE_MAP_START) return block === COMMIT_RECORD_BLOCK ? "commit record" : "superblock";
-    if (!this.layout || block < this.layout.logStart) return "free map";
+    if (!this.layout || this.layout.isFreeMap(block)) return "free map";
     return block < this.layout.dataStart ? "log" : "free";
   }
 
   private learnFrom(image: DiskImage): void {
     const { claims, disk } = examine(image).survey;
     this.layout = disk.layout;
-    for (const [home, slot] of disk.overlay) this.slotsAtBoot.set(home, slot - disk.layout.logStart);
+    for (const [home, slot] of disk.overlay) this.slotsAtBoot.set(home, slot);
     const entries = new Map<Owner | undefined, Entry>();
     for (const [block, claim] of claims.entries()) {
       if (!claim) continue;

@@ -2,7 +2,7 @@
 
 import type { DiskImage } from "../../hal/image.ts";
 import { blockOfSector } from "../../offline/inspect/inspection.ts";
-import type { Frame } from "../../storage/frame.ts";
+import type { Buffered as Frame } from "../../storage/buffer.ts";
 import type { FrameState, FrameView, Memory, Moment, Recording, SlotView, Step } from "./recording.ts";
 import { ThreadLanes } from "./thread-lanes.ts";
 import { type Listener, type Parts, type WatchedRequest, Watcher } from "./watcher.ts";

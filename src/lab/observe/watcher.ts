@@ -63,11 +63,10 @@ export class Watcher implements BootObserver {
     assert(owners, "a machine starts before it has blocks");
     const use = owners.labelOf(block);
     if (use.role !== "log") return { use, isInLog: false };
-    const number = block - (owners.layout?.logStart ?? 0);
     // Recovery may read a slot before the log lists it.
     const home =
-      (slots ?? this.slots()).find(({ slot }) => slot === number)?.home ??
-      [...owners.slotsAtBoot].find(([, slot]) => slot === number)?.[0];
+      (slots ?? this.slots()).find(({ slot }) => slot === block)?.home ??
+      [...owners.slotsAtBoot].find(([, slot]) => slot === block)?.[0];
     return { use: home === undefined ? use : owners.labelOf(home), isInLog: true };
   }
 

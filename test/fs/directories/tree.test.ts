@@ -2,7 +2,7 @@ import { describe, expect, test } from "bun:test";
 import { Directory } from "../../../src/fs/directories/directory.ts";
 import { childRecord, NodeView, rankOf } from "../../../src/fs/directories/directory-node.ts";
 import { NodeStore } from "../../../src/fs/directories/node-store.ts";
-import { FIELD, ROOT_BLOCK } from "../../../src/fs/layout.ts";
+import { ROOT_BLOCK } from "../../../src/fs/layout.ts";
 import { Random } from "../../../src/hal/random.ts";
 import { boot, PowerFailure } from "../../../src/index.ts";
 import { checkImage } from "../../../src/offline/check/checker.ts";
@@ -12,7 +12,7 @@ import { codeOf, fillDisk, formattedImage, freeSectors, namesIn, onDisk, onImage
 const wide = (number) => `${number}`.padStart(30, "0");
 
 function* heightOfRoot({ volume }) {
-  return FIELD.height.get(yield* volume.read(ROOT_BLOCK, "directory"));
+  return volume.layout.field.height.get(yield* volume.read(ROOT_BLOCK, "directory"));
 }
 
 /**
@@ -44,7 +44,7 @@ function* plantComb({ volume }, height) {
       return { height: level, records };
     }
     yield* nodes.writeBack(transaction, ROOT_BLOCK, yield* build(height, true));
-    yield* transaction.update(ROOT_BLOCK, "directory", (header) => FIELD.size.set(header, names.length));
+    yield* transaction.update(ROOT_BLOCK, "directory", (header) => volume.layout.field.size.set(header, names.length));
   });
   return names;
 }

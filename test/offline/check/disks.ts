@@ -3,7 +3,7 @@
 import { expect } from "bun:test";
 import { encodeNode, NodeView } from "../../../src/fs/directories/directory-node.ts";
 import { decodeExtents, encodeExtents } from "../../../src/fs/files/extent-list.ts";
-import { FIELD, FREE_MAP_START } from "../../../src/fs/layout.ts";
+import { FREE_MAP_START } from "../../../src/fs/layout.ts";
 import { boot, PowerFailure } from "../../../src/index.ts";
 import { checkImage } from "../../../src/offline/check/checker.ts";
 import { repairImage } from "../../../src/offline/rebuild.ts";
@@ -62,9 +62,10 @@ export function* crashesOf(image, body) {
 /** The physical sectors of each committed slot and of its home. */
 export function committedSlots(image) {
   const { layout } = checkImage(image);
-  const { logStart, logSlots } = layout;
   const record = Buffer.from(image.sector(COMMIT_RECORD_BLOCK));
-  return Array.from({ length: logSlots }, (_, slot) => [logStart + slot, record.readUInt16LE(4 + 4 * slot)])
+  return layout
+    .slotsOn(0)
+    .map((slot, index) => [slot, record.readUInt16LE(4 + 4 * index)])
     .filter(([, home]) => home !== 0)
     .map(([slot, home]) => ({ slot: sectorOfBlock(slot, layout), home: sectorOfBlock(home, layout) }));
 }
@@ -148,13 +149,13 @@ export class Saboteur {
 
   /** In key order. */
   leaves(block) {
-    const { height, records } = NodeView.of(this.open(block)).decode();
+    const { height, records } = NodeView.of(this.layout, this.open(block)).decode();
     return height === 0 ? [block] : records.flatMap((record) => this.leaves(record.block));
   }
 
   /** The block that a header, index sector or part of a name leads to. */
   next(block) {
-    return FIELD.next.get(this.open(block));
+    return this.layout.field.next.get(this.open(block));
   }
 
   open(block) {
@@ -177,19 +178,19 @@ export class Saboteur {
   }
 
   set(block, field, value) {
-    return this.edit(block, (sector) => FIELD[field].set(sector, value));
+    return this.edit(block, (sector) => this.layout.field[field].set(sector, value));
   }
 
   editRecord(block, position, change) {
-    const { height, records } = NodeView.of(this.open(block)).decode();
+    const { height, records } = NodeView.of(this.layout, this.open(block)).decode();
     const changed = records.with(position, { ...records.at(position), ...change });
-    return this.edit(block, (sector) => encodeNode(sector, { height, records: changed }));
+    return this.edit(block, (sector) => encodeNode(this.layout, sector, { height, records: changed }));
   }
 
   editExtent(block, position, change) {
-    const extents = decodeExtents(this.open(block));
+    const extents = decodeExtents(this.layout, this.open(block));
     const changed = extents.with(position, { ...extents.at(position), ...change });
-    return this.edit(block, (sector) => encodeExtents(sector, changed, this.next(block)));
+    return this.edit(block, (sector) => encodeExtents(this.layout, sector, changed, this.next(block)));
   }
 
   /** Returns the block whose bit it flipped. */

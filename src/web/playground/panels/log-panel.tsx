@@ -54,8 +54,8 @@ export function LogPanel({ playground, scene }: SceneProps): VNode {
 
 function slotsOf({ disk, sectors, memory }: Scene, layout: Layout): (Slot | undefined)[] {
   const listed = committedSlots(disk, layout);
-  return Array.from({ length: layout.logSlots }, (_, number) => {
-    const sector = sectorOfBlock(layout.logStart + number, layout);
+  return layout.slotsOn(0).map((number) => {
+    const sector = sectorOfBlock(number, layout);
     const committed = sectors[listed.find((slot) => slot.sector === sector)?.home ?? -1];
     const use = committed ?? memory.slots.find(({ slot, isCommitted }) => slot === number && !isCommitted)?.use;
     return use && { sector, use, isCommitted: committed !== undefined };

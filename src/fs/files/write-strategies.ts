@@ -1,0 +1,170 @@
+// The ways to make a write all or nothing. write-choice.ts picks among them.
+//
+// A write may not overwrite the file's committed blocks in their homes, or a crash could leave half of it. There are two
+// ways round that. The write-ahead log takes the new contents into its slots, and copies them home after the commit.
+// Copy-on-write puts them in new blocks, and has the header point there instead. Either way the disk shows the old
+// file until the commit record is written, and the new file from then on. Holes always get new blocks.
+//
+// Each strategy returns true, or false if it found no room for a second copy and so has changed nothing.
+
+import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
+import { hasCode } from "../../storage/errors.ts";
+import type { Op } from "../../threads/thread.ts";
+import { MODIFIED } from "../attributes.ts";
+import { Shortage } from "../blocks/free-map.ts";
+import type { Transaction } from "../blocks/transaction.ts";
+import type { LargeCall } from "../blocks/volume.ts";
+import { isHole } from "./extent-list.ts";
+import { fillInPlace, fillLarge } from "./filling.ts";
+import { NO_BLOCKS, placeBlocks } from "./placing.ts";
+import {
+  type BlockRange,
+  keepsOldBytes,
+  type PlannedWrite,
+  SMALL_WRITE,
+  slotsForHeader,
+  slotsInPlace,
+} from "./planned-write.ts";
+import type { PlacedRun } from "./remapping.ts";
+
+export type Strategy = (write: PlannedWrite) => Op<boolean>;
+
+/** One transaction. The blocks that exist go through the log. */
+export function* logged(write: PlannedWrite): Op<boolean> {
+  const { header, range, holes, lock } = write;
+  const { volume } = header;
+  function* body(transaction: Transaction): Op {
+    if (holes > 0) yield* header.remap(transaction, yield* placeBlocks(transaction, write, NO_BLOCKS));
+    yield* fillInPlace(transaction, write, range);
+    yield* finishHeader(transaction, write);
+  }
+  const run = (): Op => volume.transact(slotsInPlace(write), body, { lockToRelease: lock });
+  yield* holes > 0 ? volume.allocating(run) : run();
+  return true;
+}
+
+/** One transaction. The blocks that exist are replaced by new ones, so only the pointers to them go through the log. */
+export function* copyOnWrite(write: PlannedWrite): Op<boolean> {
+  const { header, range, lock } = write;
+  function* body(transaction: Transaction): Op {
+    const runs = yield* placeBlocks(transaction, write, yield* committedPartOf(transaction, write));
+    yield* copyKeptBytes(transaction, write, runs);
+    yield* header.remap(transaction, runs);
+    yield* fillInPlace(transaction, write, range);
+    yield* finishHeader(transaction, write);
+  }
+  try {
+    const slots = (yield* header.hasIndexSectors()) ? 2 : 1;
+    yield* header.volume.transact(slots, body, { triesOnce: true, lockToRelease: lock });
+    return true;
+  } catch (error) {
+    if (error instanceof Shortage) return false;
+    throw error;
+  }
+}
+
+/** Copy-on-write of any size. A block at either end that is written only in part goes through the log instead. */
+export function* largeCopyOnWrite(write: PlannedWrite): Op<boolean> {
+  const wholeBlocks = { first: sectorsFor(write.position), end: Math.floor(write.end / SECTOR_SIZE) };
+  try {
+    // Four slots: the header, one index sector, and the two blocks at the ends.
+    yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, wholeBlocks, 4));
+    return true;
+  } catch (error) {
+    if (hasCode(error, "ENOSPC")) return false;
+    throw error;
+  }
+}
+
+/** A large write that is mostly into holes, such as an append. The blocks that exist go through the log. */
+export function* largeLogged(write: PlannedWrite): Op<boolean> {
+  yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, NO_BLOCKS, slotsInPlace(write)));
+  return true;
+}
+
+/**
+ * The last resort, when the existing blocks do not fit in the log and there is no room to copy them. This is the one write
+ * that a crash can cut short. The holes go first, so that if the disk is too full even for them, nothing has changed.
+ */
+export function* inPieces(write: PlannedWrite): Op<boolean> {
+  const { header, isTemporary } = write;
+  const { volume } = header;
+  const runs = yield* volume.largeCall(function* (call: LargeCall): Op<PlacedRun[]> {
+    const runs = yield* placeBlocks(call, write, NO_BLOCKS);
+    yield* fillLarge(volume, call, runs, write);
+    yield* volume.transact(slotsForHeader(write), (transaction) => publish(transaction, write, runs, []), call);
+    return runs;
+  });
+  const pieceBlocks = volume.layout.log && !isTemporary ? volume.journal.capacity - 1 : SMALL_WRITE;
+  for (const { first, end } of gapsBetween(runs, write.range)) {
+    for (let at = first; at < end; at += pieceBlocks) {
+      const piece = { first: at, end: Math.min(at + pieceBlocks, end) };
+      yield* volume.transact(isTemporary ? 0 : piece.end - at, (transaction) => fillInPlace(transaction, write, piece));
+    }
+  }
+  return true;
+}
+
+/**
+ * Steps 1 and 2 take long, but they touch only blocks that are still free on the disk. Other calls run and commit
+ * meanwhile, and a crash leaves no trace of them. Step 3 is one short transaction, so the whole write takes effect at
+ * once. The commit that includes it first waits for the new blocks to reach the disk, and the old ones stay as they are
+ * until that commit is over.
+ */
+function* inThreeSteps(call: LargeCall, write: PlannedWrite, replaced: BlockRange, slots: number): Op {
+  const { volume } = write.header;
+  // 1. Reserve new blocks, for the holes and for the blocks to be replaced.
+  const runs = yield* placeBlocks(call, write, replaced);
+  // 2. Fill them.
+  yield* fillLarge(volume, call, runs, write);
+  // 3. Point the file at them, free the blocks that they replace, and claim them in the free map.
+  yield* volume.transact(
+    slots,
+    (transaction) => publish(transaction, write, runs, gapsBetween(runs, write.range)),
+    call,
+  );
+}
+
+function* publish(
+  transaction: Transaction,
+  write: PlannedWrite,
+  runs: readonly PlacedRun[],
+  inPlace: readonly BlockRange[],
+): Op {
+  yield* write.header.remap(transaction, runs);
+  for (const part of inPlace) yield* fillInPlace(transaction, write, part);
+  yield* finishHeader(transaction, write);
+}
+
+/** The length and the times change in one step, because `stat` reads them without the file's lock. */
+function finishHeader(transaction: Transaction, { header, end, oldLength, isTemporary }: PlannedWrite): Op | never[] {
+  if (end > oldLength) return header.setLength(transaction, end);
+  return header.volume.layout.unix && !isTemporary ? transaction.touch(header, MODIFIED) : [];
+}
+
+/** The write's range, without any blocks at its ends that can change for free, being new or in the log already. */
+function* committedPartOf(transaction: Transaction, { header, range }: PlannedWrite): Op<BlockRange> {
+  function* isFree(index: number): Op<boolean> {
+    const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
+    return isHole(run) || !(yield* transaction.needsSlot(run.start));
+  }
+  let { first, end } = range;
+  while (first < end && (yield* isFree(first))) first++;
+  while (first < end && (yield* isFree(end - 1))) end--;
+  return { first, end };
+}
+
+/** This is the "copy" in copy-on-write. If the write covers the start of the block, the next write may cover the rest. */
+function* copyKeptBytes(transaction: Transaction, write: PlannedWrite, runs: readonly PlacedRun[]): Op {
+  for (const index of new Set([write.range.first, write.range.end - 1])) {
+    const run = runs.find((run) => index >= run.index && index < run.index + run.length);
+    if (!run || !keepsOldBytes(write, index)) continue;
+    const old = yield* write.header.runAt(index);
+    yield* transaction.copyData(old.start, run.start + index - run.index, write.position <= index * SECTOR_SIZE);
+  }
+}
+
+function gapsBetween(runs: readonly PlacedRun[], range: BlockRange): BlockRange[] {
+  const starts = [range.first, ...runs.map(({ index, length }) => index + length)];
+  return starts.map((first, at) => ({ first, end: runs[at]?.index ?? range.end })).filter((gap) => gap.first < gap.end);
+}
