@@ -1,19 +1,17 @@
 // Makes a sound disk out of a damaged or classic one. The result is a new image and the old one is only read, so a
 // failure halfway loses nothing.
 
-import type { FileSystem } from "../fs/file-system.ts";
-import { type Layout, layoutOf, MAX_TRACKS } from "../fs/layout.ts";
+import { type Layout, layoutOf, MAX_TRACKS, MAX_VERSION_1_TRACKS, ROOT_BLOCK } from "../fs/layout.ts";
 import { DiskImage, ImageError } from "../hal/image.ts";
 import { boot } from "../kernel/kernel.ts";
 import type { BootOptions } from "../kernel/options.ts";
-import { hasCode } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
-import { examine } from "./check/checker.ts";
+import { examine, type Progress } from "./check/checker.ts";
 import { copyInPlace } from "./check/copy-in-place.ts";
 import { type Salvage, salvage } from "./check/salvage.ts";
 import type { FoundFile } from "./check/tree-walk.ts";
 import { readClassic } from "./classic.ts";
-import { fits, TreeWriter } from "./tree-writer.ts";
+import { type TreeWriter, writeDisk } from "./tree-writer.ts";
 
 export interface Repair {
   readonly image: DiskImage;
@@ -32,8 +30,8 @@ export function upgradeImage(image: DiskImage, options: BootOptions = {}): DiskI
 }
 
 /** Returns a disk that checks clean, with all that could be read of this one. */
-export function repairImage(image: DiskImage, options: BootOptions = {}): Repair {
-  const examination = examine(image);
+export function repairImage(image: DiskImage, options: BootOptions = {}, progress?: Progress): Repair {
+  const examination = examine(image, progress);
   const { survey, isTreeSound } = examination;
   const { layout } = survey.disk;
   if (survey.problems.length === 0) return { image: image.clone(), notes: [] };
@@ -49,40 +47,42 @@ export function repairImage(image: DiskImage, options: BootOptions = {}): Repair
   }
 
   // A rebuilt tree can need a few more sectors than the old one did. No whole file is given up for them.
-  let repair = rebuild(saved, layout, options) ?? rebuild(salvage(examine(image), "root"), layout, options);
-  for (let roomier = layout; !repair; ) {
-    roomier = withMoreRoom(roomier);
-    repair = rebuild(saved, roomier, options);
+  const attempt = (what: Salvage, on: Layout): Repair | undefined => rebuild(what, on, options, progress);
+  let repair = attempt(saved, layout) ?? attempt(salvage(examine(image, progress), "root"), layout);
+  for (let [roomier, step] = [layout, Math.ceil(layout.tracks / 500)]; !repair; step *= 2) {
+    roomier = withMoreRoom(roomier, step);
+    repair = attempt(saved, roomier);
     const change = roomier.log === layout.log ? `has ${roomier.tracks} tracks` : "has no log";
     repair?.notes.push(`the disk now ${change}: the files would not fit otherwise`);
   }
   return repair;
 }
 
-function withMoreRoom(layout: Layout): Layout {
-  if (layout.tracks < MAX_TRACKS) return layoutOf(layout.tracks + 1, layout);
-  if (layout.log) return layoutOf(layout.tracks, { ...layout, log: false });
+function withMoreRoom(layout: Layout, tracks: number): Layout {
+  const most = layout.unix ? MAX_TRACKS : MAX_VERSION_1_TRACKS;
+  if (layout.tracks < most) return layoutOf(Math.min(layout.tracks + tracks, most), layout);
+  const withoutLog = layoutOf(layout.tracks, { ...layout, log: false });
+  if (withoutLog.dataStart < layout.dataStart) return withoutLog;
   throw new ImageError('the repaired files do not fit on the largest disk; copy them out with "nachos get -r"');
 }
 
 /** Undefined if the whole files do not fit. */
-function rebuild(saved: Salvage, layout: Layout, options: BootOptions): Repair | undefined {
-  const image = DiskImage.blank(layout.tracks);
-  // Without placement, files are packed with no gaps between them, so none needs more extents than it had.
-  const kernel = boot(image, { ...options, format: layout, placement: false });
-  try {
-    const notes = kernel.run(writeAll(kernel.fileSystem, saved));
-    kernel.halt();
-    return { image, notes };
-  } catch (error) {
-    if (hasCode(error, "ENOSPC")) return undefined;
-    throw error;
-  }
+function rebuild(
+  saved: Salvage,
+  layout: Layout,
+  boot: BootOptions,
+  progress: Progress | undefined,
+): Repair | undefined {
+  const { survey, tree } = saved.examination;
+  const [someFile = ROOT_BLOCK] = tree.files.keys();
+  const { uid = 0, gid = 0 } = survey.disk.attributesOf(ROOT_BLOCK) ?? survey.disk.attributesOf(someFile) ?? {};
+  const options = { boot, owner: { uid, gid }, isPrivate: true, progress };
+  const written = writeDisk(survey, layout, options, (writer) => writeAll(writer, saved));
+  return written && { image: written.image, notes: written.result };
 }
 
-function* writeAll(fileSystem: FileSystem, { examination, home, whole, fragments }: Salvage): Op<string[]> {
+function* writeAll(writer: TreeWriter, { examination, home, whole, fragments }: Salvage): Op<string[]> {
   const { survey, tree } = examination;
-  const writer = new TreeWriter(survey.disk, fileSystem);
   const notes = ["rebuilt the disk from all that could be read", ...new Set(survey.losses)];
   for (const { position } of whole) notes.push(`${position.path}: saved; no directory led to it`);
 
@@ -91,7 +91,7 @@ function* writeAll(fileSystem: FileSystem, { examination, home, whole, fragments
     if (length !== file.size) notes.push(shortfall(file, length));
   }
   const homeExists = home === tree.root || tree.root.children.has(home.position.name);
-  const hasHome = homeExists || (fragments.length > 0 && (yield* fits(fileSystem.mkdir(home.position.path))));
+  const hasHome = homeExists || (fragments.length > 0 && (yield* writer.makeEmptyDirectory(home)));
   for (const file of fragments) {
     const length = hasHome ? yield* writer.writeWhatFits(file) : undefined;
     const saved = `${file.position.path}: saved; ${file.description}`;

@@ -1,6 +1,7 @@
 // The checker's own reading of each kind of sector in docs/disk-format.md. It takes widths from the layout, but shares no
 // decoding with the kernel, so a mistake in one is not hidden by the same mistake in the other.
 
+import type { Attributes } from "../../fs/attributes.ts";
 import { type Extent, type FileType, KIND_BYTE, type Layout, NO_BLOCK } from "../../fs/layout.ts";
 import { crc32, decodeLatin1, sha256, viewOf } from "../../hal/bytes.ts";
 import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
@@ -85,17 +86,6 @@ export class Tagged {
   }
 }
 
-export interface FoundAttributes {
-  readonly mode: number;
-  readonly uid: number;
-  readonly gid: number;
-  readonly nlink: number;
-  readonly rdev: number;
-  readonly atimeNs: bigint;
-  readonly mtimeNs: bigint;
-  readonly ctimeNs: bigint;
-}
-
 export const MOST_MODE = 0o7777;
 
 export function modeIn({ bytes, layout }: Tagged): number {
@@ -103,7 +93,7 @@ export function modeIn({ bytes, layout }: Tagged): number {
 }
 
 /** Undefined where the format has none. */
-export function attributesIn(header: Tagged): FoundAttributes | undefined {
+export function attributesIn(header: Tagged): Attributes | undefined {
   const { bytes, type, size, links } = header;
   if (links === undefined) return undefined;
   const view = viewOf(bytes);

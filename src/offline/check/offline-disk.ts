@@ -1,8 +1,9 @@
+import type { Attributes } from "../../fs/attributes.ts";
 import type { Extent, Layout } from "../../fs/layout.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { type DiskImage, offsetOfSector } from "../../hal/image.ts";
 import { sectorOfBlock } from "../../storage/geometry.ts";
-import { attributesIn, type FoundAttributes, passesChecksum, Tagged } from "./decode.ts";
+import { attributesIn, passesChecksum, Tagged } from "./decode.ts";
 
 /** A view of one physical sector. */
 export function sectorBytes({ bytes }: DiskImage, sector: number): Uint8Array {
@@ -48,9 +49,10 @@ export class OfflineDisk {
     return passesChecksum(bytes, block) ? bytes : undefined;
   }
 
-  /** Of the header in this block. Undefined where the format has none. */
-  attributesOf(block: number): FoundAttributes | undefined {
-    return attributesIn(new Tagged(block, this.read(block), this.layout));
+  /** Of the header in this block. Undefined where the format has none, or the header is damaged. */
+  attributesOf(block: number): Attributes | undefined {
+    const bytes = this.layout.unix ? this.readMetadata(block) : undefined;
+    return bytes && attributesIn(new Tagged(block, bytes, this.layout));
   }
 
   isInDataArea({ start, length }: Extent): boolean {

@@ -2,7 +2,7 @@
 //
 // Removing a file leaves its header on the disk, checksum and all. Only the free map tells it from a lost one.
 
-import { type FileType, KIND_BYTE, NO_BLOCK, ROOT_BLOCK } from "../../fs/layout.ts";
+import { type FileType, KIND_BYTE, NO_BLOCK } from "../../fs/layout.ts";
 import { encodeUtf8 } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { Examination } from "./checker.ts";
@@ -77,7 +77,7 @@ function mayBeStray({ survey, marks, isTreeSound }: Examination, block: number):
 function lostAndFoundIn(root: FoundDirectory): FoundDirectory {
   for (let number = 1; ; number++) {
     const name = number === 1 ? LOST_AND_FOUND : `${LOST_AND_FOUND}.${number}`;
-    const found = root.children.get(name) ?? emptyDirectory(positionIn(root, name), ROOT_BLOCK);
+    const found = root.children.get(name) ?? emptyDirectory(positionIn(root, name), NO_BLOCK);
     if (found.type === "directory") return found;
   }
 }

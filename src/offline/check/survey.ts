@@ -41,6 +41,8 @@ export class Survey extends Ledger {
   /** By block. */
   readonly claims: (Claim | undefined)[];
 
+  /** The headers that more than one name leads to. */
+  readonly linked = new Set<number>();
   /** About how many blocks have a claim, for showing progress. */
   claimed = 0;
 

@@ -159,6 +159,7 @@ export class TreeWalk {
     const twin = files.get(pointer.to);
     if (twin?.type === pointer.kind && survey.disk.layout.unix) {
       namesToCome.set(twin.block, (namesToCome.get(twin.block) ?? 0) - 1);
+      survey.linked.add(twin.block);
       return { ...twin, position };
     }
     const header = survey.follow(pointer, position);

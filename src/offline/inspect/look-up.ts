@@ -23,7 +23,7 @@ export function lookUp(contents: DiskContents, start: number | undefined, path: 
     if (step === "..") place = parents.get(directory);
     else if (step === "." || step === "") continue;
     else if (child?.type === "symlink" && child.target !== undefined && steps.length > 0) {
-      if (++links > MOST_LINKS) throw new FsError("EINVAL", "too many levels of symbolic links");
+      if (++links > MOST_LINKS) throw new FsError("ELOOP");
       if (child.target.startsWith("/")) place = root;
       steps.push(...stepsOf(child.target));
     } else {

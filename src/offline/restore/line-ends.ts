@@ -161,11 +161,12 @@ function sealedWithOneReturn(
   return undefined;
 }
 
-/** An LF that ends a line of text is likelier to have had a CR than one in other data. */
+/** An LF beside text is likelier to have had a CR than one in other data. */
 function likeliest(bare: Uint8Array, lineFeeds: readonly number[], count: number): number[] {
   const isText = (byte: number): boolean => (byte >= 0x20 && byte < 0x7f) || byte === LF || byte === 0x09;
+  const textIn = (from: number, to: number): number => bare.subarray(Math.max(0, from), to).filter(isText).length;
   return lineFeeds
-    .map((at) => ({ at, score: bare.subarray(Math.max(0, at - 16), at).filter(isText).length }))
+    .map((at) => ({ at, score: Math.max(textIn(at - SECTOR_SIZE, at), textIn(at, at + SECTOR_SIZE)) }))
     .sort((a, b) => b.score - a.score)
     .slice(0, count)
     .map(({ at }) => at)

@@ -97,7 +97,7 @@ function mend(
   stored: Restored,
   progress: Progress,
 ): { summary: Summary; notes: string[]; original: string | undefined } {
-  const { image, notes } = repairImage(stored.image, session.bootOptions());
+  const { image, notes } = repairImage(stored.image, session.bootOptions(), progress);
   const summary = summaryOf(image, progress);
   if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
   const original = session.replaceKeeping(image, "damaged");

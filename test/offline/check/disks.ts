@@ -19,8 +19,7 @@ export const WIDE_NAMES = Array.from({ length: 14 }, (_, index) => `${"w".repeat
  * A small disk with one of everything: /wide is a tree three levels high, /scattered has two index sectors, /sparse
  * has holes, and /removed has left its header behind.
  */
-export function populatedImage(format = {}) {
-  const image = formattedImage({ tracks: 6, ...format });
+export function populatedImage(format = {}, image = formattedImage({ tracks: 6, ...format })) {
   onImage(image, function* (fileSystem) {
     for (const path of ["/a", "/a/b", "/a/b/empty", "/wide"]) yield* fileSystem.mkdir(path);
     yield* fileSystem.writeFile("/a/one", randomBytes(300));
