@@ -1,10 +1,7 @@
 import { expect } from "bun:test";
-import { bash, mountTest, onMount, withScratchDisk } from "./support.ts";
+import { bash, causeOf, mountTest, onMount, python, rootTest, withScratchDisk } from "./support.ts";
 
 withScratchDisk();
-
-/** Prints the cause that a command fails with. */
-const causeOf = (command) => `(${command}) 2>&1 | sed -n '1s/.*: //p' || true`;
 
 mountTest.each([1, 2, 3])("random calls have the outcomes that they have on the host, with seed %d", async (seed) => {
   const calls = `$BUN "${import.meta.dir}/random-calls.ts" ${seed}`;
@@ -19,7 +16,7 @@ mountTest("a file removed while open works, has no name, and is freed when it is
   const stdout = await onMount(`
     before=$(stat -f -c %f mnt); echo one > mnt/a; exec 3>>mnt/a 4<mnt/a; rm mnt/a
     echo two >&3; ls -A mnt; cat <&4; echo $((before - $(stat -f -c %f mnt)))
-    exec 3>&- 4<&-; until test $(stat -f -c %f mnt) = $before; do sleep 0.05; done`);
+    exec 3>&- 4<&-; test $(stat -f -c %f mnt) = $before`);
   expect(stdout).toBe("one\ntwo\n2\n");
 });
 
@@ -83,4 +80,68 @@ mountTest("a full disk gives ENOSPC, and the mount goes on", async () => {
     echo kept > mnt/a; ${causeOf("dd if=/dev/urandom of=mnt/big bs=64k")}; ${causeOf("dd if=/dev/zero of=mnt/rest bs=128")}
     ${causeOf("mkdir mnt/d{1..9}")}; rm mnt/big; head -c 1000000 /dev/zero > mnt/again; cat mnt/a`);
   expect(stdout).toBe(`${"No space left on device\n".repeat(3)}kept\n`);
+});
+
+mountTest("the space of a removed file can be used at once", async () => {
+  await onMount(
+    python(`
+for lap in range(8):
+    with open("mnt/a", "wb") as file: file.write(bytes(900_000))
+    os.remove("mnt/a")`),
+  );
+});
+
+mountTest("on a full disk a write of 1,000,000 bytes is whole or nothing, and a longer one counts truly", async () => {
+  const stdout = await onMount(
+    python(`
+fd = os.open("mnt/a", os.O_CREAT | os.O_WRONLY)
+os.write(fd, bytes(1_000_000))
+try: os.write(fd, bytes(1_000_000))
+except OSError as error: print(errno.errorcode[error.errno], os.fstat(fd).st_size)
+while os.statvfs("mnt").f_bfree > 500: os.write(fd, bytes(10_000))
+before = os.fstat(fd).st_size
+count = os.writev(fd, [bytearray(100) for _ in range(1000)])
+print(0 < count < 100_000, os.fstat(fd).st_size - before == count)`),
+  );
+  expect(stdout).toBe("ENOSPC 1000000\nTrue True\n");
+});
+
+mountTest("what is removed lives on for an O_PATH descriptor, with an inode number of its own", async () => {
+  const stdout = await onMount(
+    python(`
+os.chdir("mnt")
+for name in "abc": open(name, "w").write(name)
+for name in "def": os.mkdir(name)
+fds = [os.open(name, os.O_PATH) for name in "abde"]
+os.remove("a"); os.rename("c", "b"); os.rmdir("d"); os.rename("f", "e"); os.fsync(os.open(".", 0))
+for index in range(40): os.mkdir(str(index))
+print([os.fstat(fd).st_nlink for fd in fds], [open(f"/proc/self/fd/{fd}").read() for fd in fds[:2]])
+print({os.fstat(fd).st_ino for fd in fds} & {os.stat(name).st_ino for name in os.listdir()})`),
+  );
+  expect(stdout).toBe("[0, 0, 0, 0] ['a', 'b']\nset()\n");
+});
+
+mountTest("a time that is set after a store to a mapping stays, until the next store", async () => {
+  const stdout = await onMount(
+    python(`
+file = open("mnt/a", "w+b"); file.truncate(8192)
+memory = mmap.mmap(file.fileno(), 0)
+memory[0] = 1; os.utime("mnt/a", (5, 5)); memory.flush()
+print(os.stat("mnt/a").st_mtime, file.read(1))
+memory[0] = 2; memory.flush()
+print(os.stat("mnt/a").st_mtime > 5)`),
+  );
+  expect(stdout).toBe("5.0 b'\\x01'\nTrue\n");
+});
+
+rootTest("a file handle opens its file in this mount, and nothing in the next", async () => {
+  const reopen = `
+fd = libc.open_by_handle_at(os.open("mnt", 0), open("handle", "rb").read(), 0)
+print(os.read(fd, 9) if fd >= 0 else errno.errorcode[ctypes.get_errno()])`;
+  const save = `
+handle = ctypes.create_string_buffer((128).to_bytes(4, "little"), 136)
+assert libc.name_to_handle_at(-100, b"mnt/a", handle, ctypes.byref(ctypes.c_int()), 0) == 0
+open("handle", "wb").write(handle)`;
+  expect(await onMount(`echo a > mnt/a; echo b > mnt/b; ${python(save + reopen)}`)).toBe("b'a\\n'\n");
+  expect(await onMount(`cat mnt/b mnt/a; ${python(reopen)}`)).toBe("b\na\nESTALE\n");
 });

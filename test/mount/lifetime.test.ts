@@ -1,11 +1,12 @@
 // Starting and ending a mount, and the options that it shares with other commands.
 
 import { expect } from "bun:test";
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { binaryPath } from "../support/binary.ts";
 import { classicImage } from "../support/classic.ts";
 import { namesIn, onImage, text } from "../support/kernel.ts";
 import {
+  as,
   attempt,
   bash,
   diskImage,
@@ -15,6 +16,8 @@ import {
   mountPoints,
   mountTest,
   onMount,
+  python,
+  rootTest,
   withScratchDisk,
 } from "./support.ts";
 
@@ -29,15 +32,18 @@ async function expectRefusal(directory, message, words = []) {
   expect(code).toBe(1);
 }
 
-mountTest.each(["SIGINT", "SIGTERM", "SIGHUP", "fusermount3"])("%s ends it, with every change kept", async (how) => {
-  const server = await mount();
-  await bash("echo one > mnt/a");
-  if (how === "fusermount3") await bash("fusermount3 -u mnt");
-  else server.signal(how);
-  expect((await server.ended).code).toBe(0);
-  expectSoundAndUnmounted();
-  expect(await bash("$NACHOS cat a; ls mnt")).toBe("one\n");
-});
+mountTest.each(["SIGINT", "SIGTERM", "SIGQUIT", "SIGHUP", "fusermount3"])(
+  "%s ends it, with every change kept",
+  async (how) => {
+    const server = await mount();
+    await bash("echo one > mnt/a");
+    if (how === "fusermount3") await bash("fusermount3 -u mnt");
+    else server.signal(how);
+    expect((await server.ended).code).toBe(0);
+    expectSoundAndUnmounted();
+    expect(await bash("$NACHOS cat a; ls mnt")).toBe("one\n");
+  },
+);
 
 mountTest("under nohup, it outlives its terminal", async () => {
   const server = await mount([], { command: [Bun.which("nohup"), binaryPath()] });
@@ -151,9 +157,99 @@ mountTest("names with commas and spaces work, and a trace may lie under the moun
   expect(await bash("ls 'é, d'")).toBe("hidden\ntrace.csv\n");
 });
 
-mountTest.skipIf(process.getuid?.() !== 0)("another user cannot get in", async () => {
-  chmodSync(inScratch("."), 0o755);
-  const asNobody = "setpriv --reuid=65534 --regid=65534 --clear-groups";
-  const stdout = await onMount(`echo one > mnt/a; ${asNobody} ls DISK; ${asNobody} cat mnt/a 2>&1 || true`);
-  expect(stdout).toBe("DISK\ncat: mnt/a: Permission denied\n");
+rootTest("another user gets in only with --allow-other, and then modes count on version 1 too", async () => {
+  const look = `${as(65534)} cat mnt/a mnt/b 2>&1 || true`;
+  expect(await onMount(`echo one | tee mnt/a > mnt/b; ${as(65534)} ls DISK; ${look}`)).toBe(
+    "DISK\ncat: mnt/a: Permission denied\ncat: mnt/b: Permission denied\n",
+  );
+  expect(await onMount(`chmod 600 mnt/b; ${look}`, ["--allow-other"])).toBe("one\ncat: mnt/b: Permission denied\n");
+});
+
+mountTest("what needs version 2 is explained once", async () => {
+  const server = await mount();
+  await bash("cd mnt; touch a; chmod 600 a; ln a b 2>&1 || ln -s a b 2>&1 || true");
+  expect((await server.stop()).match(/nachos upgrade --unix/g)).toHaveLength(2);
+});
+
+/** Stores to a shared mapping of `size` bytes, and keeps it until the file "done" appears. */
+async function holdMapping(size) {
+  const holder = bash(
+    python(`
+file = open("mnt/a", "w+b"); file.truncate(${size})
+memory = mmap.mmap(file.fileno(), 0); memory[:] = b"x" * ${size}
+open("started", "w")
+while not os.path.exists("done"): time.sleep(0.01)
+os._exit(0)`),
+  );
+  await bash("until test -e started; do sleep 0.01; done");
+  return () => Promise.all([bash("touch done"), holder]);
+}
+
+mountTest.each(["true", "fusermount3 -u -z mnt"])("a signal keeps what a mapping holds, after %p", async (command) => {
+  const server = await mount();
+  const release = await holdMapping(500_000);
+  await bash(command);
+  server.signal("SIGTERM");
+  expect((await server.ended).code).toBe(0);
+  await release();
+  expectSoundAndUnmounted();
+  expect(await bash("$NACHOS cat a | tr -cd x | wc -c")).toBe("500000\n");
+});
+
+mountTest.each([
+  ["does not fit", [], 1, /a: no space left.*mapping were lost/s],
+  ["meets a power failure", ["--crash-after", "2000"], 3, /power failure/],
+])("a mapping that %s at the end is not lost in silence", async (_, words, code, message) => {
+  const server = await mount(words);
+  const release = await holdMapping(2_000_000);
+  server.signal("SIGTERM");
+  expect(await server.ended).toEqual({ code, stderr: expect.stringMatching(message) });
+  await release();
+  expectSoundAndUnmounted();
+});
+
+mountTest.each([
+  ["replaced", "cp OLD new; mv new DISK"],
+  ["changed", "cp OLD DISK"],
+  ["removed", "rm DISK"],
+])("once the image is %s, writes and fsync fail, and the work is saved elsewhere", async (_, command) => {
+  await bash("cp DISK OLD");
+  for (const next of ["echo three >> mnt/a", "sync mnt/a"]) {
+    const server = await mount();
+    await bash("echo one > mnt/a; sync mnt/a");
+    expect((await attempt(`${command}; ${next}`)).stderr).toContain("Input/output error");
+    expect(await server.ended).toEqual({ code: 1, stderr: expect.stringContaining("DISK.recovered") });
+    expect(mountPoints()).toEqual([]);
+    const look = "test ! -e DISK || cmp OLD DISK; $NACHOS cat a --disk DISK.recovered; rm DISK.recovered; cp OLD DISK";
+    expect(await bash(look)).toBe("one\n");
+  }
+});
+
+mountTest("the image may be named through the mount point", async () => {
+  await onMount("echo one > mnt/a; sync mnt/a", ["--disk", "mnt/../DISK"]);
+});
+
+const loopTest = rootTest.skipIf(!existsSync("/dev/loop-control"));
+
+loopTest("when root's umount(2) returns, the image is complete and clean, and the loop device goes", async () => {
+  await bash("$NACHOS format --tracks 400 --no-log --force 2>&1");
+  const server = await mount();
+  await bash(
+    python(`
+open("mnt/a", "w").write("x" * 300_000); os.mkdir("mnt/d")
+import signal, threading
+os.kill(${server.pid}, signal.SIGSTOP); threading.Timer(0.3, os.kill, [${server.pid}, signal.SIGCONT]).start()
+assert libc.umount(b"mnt") == 0
+image = open("DISK", "rb").read(); open("COPY", "wb").write(image)`),
+  );
+  expect((await server.ended).code).toBe(0);
+  expect(await bash("cmp DISK COPY; $NACHOS cat a --disk COPY | wc -c")).toBe("300000\n");
+  await bash('while losetup | grep -F "$(basename $PWD)"; do sleep 0.05; done');
+});
+
+rootTest("where there is no loop device to be had, an ordinary mount serves", async () => {
+  const script = `$NACHOS mount mnt 2>/dev/null & until mountpoint -q mnt; do sleep 0.02; done
+    findmnt -no FSTYPE,SOURCE mnt; echo one > mnt/a; umount mnt; wait $!; $NACHOS cat a`;
+  writeFileSync(inScratch("inside.sh"), script);
+  expect(await bash("unshare -Urm bash -eu inside.sh")).toBe(`fuse.nachos ${inScratch("DISK")}\none\n`);
 });

@@ -1,30 +1,42 @@
 // Only child processes touch a mount, each under a time limit, so a mount that hangs cannot hang the tests.
 
 import { afterEach, beforeEach, expect, test } from "bun:test";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DiskImage } from "../../src/index.ts";
 import { checkImage } from "../../src/offline/check/checker.ts";
 import { binaryPath } from "../support/binary.ts";
-import { formattedImage } from "../support/kernel.ts";
 
 const hasFuse = existsSync("/dev/fuse");
 if (!hasFuse) console.log("The mount tests were skipped: there is no /dev/fuse.");
 
 export const mountTest = test.skipIf(!hasFuse);
+/** For a test that acts as several users, or makes devices. */
+export const rootTest = test.skipIf(!hasFuse || process.getuid?.() !== 0);
+
+/** A command that runs the next as this user, with this group and no others. */
+export const as = (uid, gid = uid) => `setpriv --reuid=${uid} --regid=${gid} --clear-groups`;
+
+/** Prints the cause that a command fails with. */
+export const causeOf = (command) => `(${command}) 2>&1 | sed -n '1s/.*: //p' || true`;
+
+/** For system calls that no command makes. */
+export const python = (program) =>
+  `/usr/bin/python3 - <<'END'\nimport ctypes, errno, mmap, os, time\nlibc = ctypes.CDLL(None, use_errno=True)\n${program}\nEND\n`;
 
 let scratch = "";
 let servers = [];
 
 export const inScratch = (name) => join(scratch, name);
 
-/** Runs each test of a file in a new directory, which holds an empty `mnt` and a DISK of 400 tracks. */
-export function withScratchDisk() {
-  beforeEach(() => {
+/** Runs each test of a file in a new directory, which holds an empty `mnt` and a DISK, by default of version 1. */
+export function withScratchDisk(...formatWords) {
+  beforeEach(async () => {
     scratch = realpathSync(mkdtempSync(join(tmpdir(), "nachos-mount-")));
     mkdirSync(inScratch("mnt"));
-    writeFileSync(inScratch("DISK"), formattedImage({ tracks: 400 }).bytes);
+    chmodSync(scratch, 0o755);
+    await bash(`$NACHOS format ${formatWords.join(" ") || "--tracks 400"} 2>&1`);
   });
   afterEach(async () => {
     for (const server of servers) server.kill("SIGKILL");
@@ -78,6 +90,7 @@ export async function mount(words = [], { directory = "mnt", command = [binaryPa
   await Promise.race([ready.promise, ended]);
   return {
     ended,
+    pid: server.pid,
     signal: (name) => server.kill(name),
     /** Presses Ctrl-C, expects a clean end, and returns standard error. */
     async stop() {

@@ -61,6 +61,7 @@ function checkDevice(device: string): void {
 }
 
 function remedyFor(cause: string): string {
+  if (cause.includes("user_allow_other")) return "have root add that line to the file, or leave out --allow-other";
   if (/exec|spawn/.test(cause)) return INSTALL;
   return `choose a directory of your own on a local disk, or ${IN_A_CONTAINER}`;
 }

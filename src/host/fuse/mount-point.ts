@@ -29,7 +29,7 @@ export function mountPointAt(name: string): MountPoint {
     const path = realpathSync.native(name);
     // Linux may answer other questions about a dead mount from its memory.
     statfsSync(path);
-    if (topMountAt(path)?.type === `fuse.${SUBTYPE}`) {
+    if (isOurs(topMountAt(path))) {
       throw new Failure(`${name}: a disk is mounted here already; choose another directory, or ${unmounting(name)}`);
     }
     const isEmpty = readdirSync(path).length === 0;
@@ -41,6 +41,10 @@ export function mountPointAt(name: string): MountPoint {
     const remedy = error.code === "ENOENT" ? 'make it with "mkdir"' : "mount on an empty directory of your own";
     throw new Failure(`${name}: ${causeOf(error)}; ${remedy}`);
   }
+}
+
+export function isOurs(mount: Mount | undefined): boolean {
+  return mount?.type === `fuse.${SUBTYPE}` || mount?.type === `fuseblk.${SUBTYPE}`;
 }
 
 /** Of several mounts on one directory, the last hides the others. */

@@ -1,75 +1,72 @@
 // Linux names a file by a number, and the file system by a path. A Node joins the two, and follows renames.
 //
-// A node's id is never given out again, though its sector may be: Linux can still hold the id of a removed file.
+// A node's id is never given out again. Its sector is no other node's for as long as Linux knows the id: either the
+// node has a name, or it has a keeper, which stops the file system from freeing it.
 
 import type { FileStatus } from "../../fs/file-system.ts";
 import type { FileType } from "../../fs/layout.ts";
 import type { OpenFile } from "../../fs/open-file.ts";
-import { type Metadata, Refusal, ROOT_ID, type Time } from "./protocol.ts";
+import { Refusal, ROOT_ID } from "./protocol.ts";
 
-export function now(): Time {
-  const milliseconds = Date.now();
-  return { seconds: BigInt(Math.floor(milliseconds / 1000)), nanoseconds: (milliseconds % 1000) * 1e6 };
+interface Place {
+  readonly parent: Node;
+  readonly name: string;
 }
 
 export class Node {
-  /** Undefined for the root, and once the file is removed. */
-  place: { readonly parent: Node; readonly name: string } | undefined;
-  /** Those that Linux has asked about. */
+  /** Those of its names that Linux has asked about. A file with hard links may have others. */
+  places: readonly Place[] = [];
+  /** Likewise, only those that Linux has asked about. */
   readonly children = new Map<string, Node>();
   /** How often Linux has been given the id, less how often it has said to forget it. */
   lookups = 0;
-  /** Each with the number of its users. Only a removed file, which cannot be opened anew, has one that is shared. */
-  readonly openFiles = new Map<OpenFile, number>();
-  /** Keeps a file that a rename replaced, for a program that found it by name and has yet to open it. */
-  keptOpen: OpenFile | undefined;
+  /** The handles that programs have opened by name. */
+  readonly openFiles = new Set<OpenFile>();
+  /** Opened before the node lost its last place. Linux tells of no O_PATH descriptor or working directory. */
+  keeper: OpenFile | undefined;
   /** A program has called fsync on it. */
   wasSynced = false;
+  /** Linux has read from it into its page cache, so a mapping may hold stores that we have not seen. */
+  wasMapped = false;
 
   constructor(
     readonly id: number,
     readonly type: FileType,
     /** Of its header. It serves as the inode number. */
     readonly sector: number,
-    readonly metadata: Metadata,
   ) {}
 
-  get isRemoved(): boolean {
-    return !this.place && this.id !== ROOT_ID;
+  get hasPath(): boolean {
+    return this.places.length > 0 || this.id === ROOT_ID;
   }
 
   get anyOpenFile(): OpenFile | undefined {
-    return this.openFiles.keys().next().value;
+    return this.keeper ?? this.openFiles.values().next().value;
   }
 
   /** At ESTALE, Linux looks the name up again. */
   get path(): string {
-    if (this.isRemoved) throw new Refusal("ESTALE");
+    if (!this.hasPath) throw new Refusal("ESTALE");
     const names: string[] = [];
-    for (let { place } = this; place; place = place.parent.place) names.push(place.name);
+    for (let [place] = this.places; place; [place] = place.parent.places) names.push(place.name);
     return `/${names.reverse().join("/")}`;
   }
 
   pathOf(name: string): string {
-    if (this.isRemoved) throw new Refusal("ENOENT");
-    return this.place ? `${this.path}/${name}` : `/${name}`;
-  }
-
-  /** Its contents have changed. */
-  touch(): void {
-    this.metadata.modified = this.metadata.changed = now();
+    if (!this.hasPath) throw new Refusal("ENOENT");
+    return this.id === ROOT_ID ? `/${name}` : `${this.path}/${name}`;
   }
 }
 
-/** A node stays for as long as its file has a name, since its metadata is kept nowhere else. */
 export class NodeTable {
   private readonly byId = new Map<number, Node>();
+  private readonly bySector = new Map<number, Node>();
   private nextId = ROOT_ID;
-  private readonly mountedAt = now();
 
+  /** With `keepsNamed`, a node stays for as long as it has a name, even once Linux has forgotten it. */
   constructor(
     root: FileStatus,
-    private readonly owner: Pick<Metadata, "uid" | "gid">,
+    private readonly keepsNamed: boolean,
   ) {
     this.add(root);
   }
@@ -82,23 +79,27 @@ export class NodeTable {
 
   /** The node for a name that the file system has just found, counted as one more lookup. */
   found(parent: Node, name: string, status: FileStatus): Node {
-    const node = parent.children.get(name) ?? this.add(status);
-    this.attach(node, parent, name);
+    const node = this.bySector.get(status.sector) ?? this.add(status);
+    if (!parent.children.has(name)) this.attach(node, parent, name);
     node.lookups++;
     return node;
   }
 
-  /** Returns the node if this was the end of it. */
+  /** Returns the node if Linux now knows nothing of it. */
   forget(id: number, lookups: number): Node | undefined {
     const node = this.byId.get(id);
     if (!node) return undefined;
     node.lookups -= lookups;
-    return this.dropIfUnused(node) ? node : undefined;
+    this.dropIfUnused(node);
+    return node.lookups <= 0 ? node : undefined;
   }
 
   removed(parent: Node, name: string): void {
     const node = this.detach(parent, name);
-    if (node) this.dropIfUnused(node);
+    if (!node) return;
+    // Only damage leaves it without a keeper.
+    if (!node.hasPath && !node.keeper) this.bySector.delete(node.sector);
+    this.dropIfUnused(node);
   }
 
   renamed(from: Node, oldName: string, to: Node, newName: string): void {
@@ -108,30 +109,37 @@ export class NodeTable {
   }
 
   private add({ type, sector }: FileStatus): Node {
-    const { mountedAt: time, owner } = this;
-    const permissions = type === "file" ? 0o644 : 0o755;
-    const metadata = { permissions, ...owner, accessed: time, modified: time, changed: time };
-    const node = new Node(this.nextId++, type, sector, metadata);
+    const node = new Node(this.nextId++, type, sector);
     this.byId.set(node.id, node);
+    this.bySector.set(sector, node);
     return node;
   }
 
   private attach(node: Node, parent: Node, name: string): void {
-    node.place = { parent, name };
+    node.places = [...node.places, { parent, name }];
     parent.children.set(name, node);
   }
 
   private detach(parent: Node, name: string): Node | undefined {
     const node = parent.children.get(name);
     parent.children.delete(name);
-    parent.touch();
-    if (!node) return undefined;
-    node.place = undefined;
-    node.metadata.changed = now();
+    if (node) node.places = node.places.filter((place) => place.parent !== parent || place.name !== name);
     return node;
   }
 
-  private dropIfUnused(node: Node): boolean {
-    return node.isRemoved && node.lookups <= 0 && this.byId.delete(node.id);
+  /** A directory stays while a child's path leads through it: Linux may know that child by another link. */
+  private dropIfUnused(first: Node): void {
+    const candidates = [first];
+    for (const node of candidates) {
+      const isNeeded = node.lookups > 0 || node.id === ROOT_ID || node.children.size > 0;
+      if (isNeeded || (this.keepsNamed && node.hasPath)) continue;
+      this.byId.delete(node.id);
+      if (this.bySector.get(node.sector) === node) this.bySector.delete(node.sector);
+      for (const { parent, name } of node.places) {
+        parent.children.delete(name);
+        candidates.push(parent);
+      }
+      node.places = [];
+    }
   }
 }

@@ -2,7 +2,8 @@
 // and explicit padding, so the bytes are the same on x64 and arm64.
 
 import { constants } from "node:os";
-import type { DiskUsage } from "../../fs/file-system.ts";
+import type { AttributeChange, Attributes } from "../../fs/attributes.ts";
+import type { DiskUsage, FileStatus } from "../../fs/file-system.ts";
 import type { FileType } from "../../fs/layout.ts";
 import { concatBytes, decodeUtf8, encodeUtf8, isUtf8, viewOf } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
@@ -12,6 +13,7 @@ export const OPCODE = {
   forget: 2,
   getattr: 3,
   setattr: 4,
+  readlink: 5,
   symlink: 6,
   mknod: 8,
   mkdir: 9,
@@ -33,24 +35,27 @@ export const OPCODE = {
   access: 34,
   create: 35,
   interrupt: 36,
+  destroy: 38,
   batchForget: 42,
   rename2: 45,
+  syncfs: 50,
 } as const;
 
 export const ROOT_ID = 1;
-export const MODE = {
-  type: 0o170000,
-  file: 0o100000,
-  directory: 0o040000,
-  symlink: 0o120000,
+export const PERMISSION_BITS = 0o7777;
+/** What a mode has above its permissions. */
+const TYPE_BITS: Readonly<Record<FileType, number>> = {
   fifo: 0o010000,
-  socket: 0o140000,
   "character device": 0o020000,
+  directory: 0o040000,
   "block device": 0o060000,
-  permissions: 0o7777,
-} as const;
+  file: 0o100000,
+  symlink: 0o120000,
+  socket: 0o140000,
+};
+const SECOND_NS = 1_000_000_000n;
 
-/** The most that Linux sends in one write. Up to this size, a program's write is one call of the file system. */
+/** The most that Linux sends in one write. It also splits a write that touches more than 256 pages of memory. */
 const MAX_WRITE = 2 ** 20;
 /** With room for the headers. */
 export const MAX_REQUEST_BYTES = MAX_WRITE + 4096;
@@ -68,32 +73,19 @@ export class Refusal extends Error {
 
 export type Errno = keyof typeof constants.errno;
 
-export interface Time {
-  readonly seconds: bigint;
-  readonly nanoseconds: number;
-}
-
-/** What UNIX keeps about a file and the disk does not. */
-export interface Metadata {
-  permissions: number;
-  uid: number;
-  gid: number;
-  accessed: Time;
-  modified: Time;
-  changed: Time;
-}
-
-export interface Attributes extends Metadata {
-  readonly type: FileType;
-  readonly inode: number;
-  readonly size: number;
-  readonly links: number;
-}
+export type Owner = Pick<Attributes, "uid" | "gid">;
+export type Status = FileStatus & Attributes;
 
 export interface ListedEntry {
   readonly name: string;
   readonly type: FileType;
-  readonly inode: number;
+  readonly sector: number;
+}
+
+export function typeIn(mode: number): FileType {
+  const type = (Object.keys(TYPE_BITS) as FileType[]).find((each) => TYPE_BITS[each] === (mode & ~PERMISSION_BITS));
+  if (!type) throw new Refusal("EINVAL");
+  return type;
 }
 
 /** One request. Its body is read from first field to last. */
@@ -109,6 +101,11 @@ export class Request {
     this.opcode = this.view.getUint32(4, true);
     this.unique = this.view.getBigUint64(8, true);
     this.nodeId = Number(this.view.getBigUint64(16, true));
+  }
+
+  /** Of the process that asks. */
+  get caller(): Owner {
+    return { uid: this.view.getUint32(24, true), gid: this.view.getUint32(28, true) };
   }
 
   uint32(): number {
@@ -183,12 +180,26 @@ class Writer {
     return this;
   }
 
-  attributes({ type, inode, size, links, permissions, uid, gid, accessed, modified, changed }: Attributes): this {
+  status({ type, sector, size, nlink, mode, uid, gid, rdev, atimeNs, mtimeNs, ctimeNs }: Status): this {
     const [BLOCK_SIZE, BEST_TRANSFER] = [512, 4096];
-    return this.uint64(inode, size, Math.ceil(size / BLOCK_SIZE), accessed.seconds, modified.seconds, changed.seconds)
-      .uint32(accessed.nanoseconds, modified.nanoseconds, changed.nanoseconds)
-      .uint32(MODE[type] | permissions, links, uid, gid, 0, BEST_TRANSFER);
+    const times = [atimeNs, mtimeNs, ctimeNs];
+    return this.uint64(sector, size, Math.ceil(size / BLOCK_SIZE))
+      .uint64(...times.map((time) => (time - fractionOf(time)) / SECOND_NS))
+      .uint32(...times.map((time) => Number(fractionOf(time))))
+      .uint32(TYPE_BITS[type] | mode, nlink, uid, gid, rdev, BEST_TRANSFER);
   }
+}
+
+/** Before 1970 the seconds are negative, and the nanoseconds still count forwards. */
+function fractionOf(time: bigint): bigint {
+  return ((time % SECOND_NS) + SECOND_NS) % SECOND_NS;
+}
+
+/** The nearest time that the disk can hold, which is one from 1677 to 2262. */
+function timeOf(seconds: bigint, nanoseconds: number): bigint {
+  const [time, latest] = [seconds * SECOND_NS + BigInt(nanoseconds), 2n ** 63n - 1n];
+  if (time > latest) return latest;
+  return time < -latest ? -latest : time;
 }
 
 /** Agrees on the protocol's version, and on those of our wishes that this Linux can meet. */
@@ -196,46 +207,77 @@ export function negotiate(request: Request): Uint8Array {
   const [MAJOR, OLDEST_MINOR, MINOR] = [7, 23, 39];
   const [BIG_WRITES, MAX_PAGES, MORE_FLAGS] = [1 << 5, 1 << 22, 1 << 30];
   const DIRECT_IO_ALLOWS_MMAP = 1 << 4;
-  const [major, minor, readAhead, flags] = [request.uint32(), request.uint32(), request.uint32(), request.uint32()];
-  if (major === MAJOR && minor < OLDEST_MINOR) throw new Refusal("EPROTO");
+  const [major, minor] = [request.uint32(), request.uint32()];
+  // A later Linux then asks again, in our version.
+  if (major > MAJOR) return new Writer(64).uint32(MAJOR, MINOR).bytes;
+  if (major < MAJOR || minor < OLDEST_MINOR) throw new Refusal("EPROTO");
+  const [readAhead, flags] = [request.uint32(), request.uint32()];
   const moreFlags = flags & MORE_FLAGS ? request.uint32() : 0;
   return new Writer(64)
-    .uint32(MAJOR, MINOR, readAhead, flags & (BIG_WRITES | MAX_PAGES | MORE_FLAGS))
+    .uint32(MAJOR, Math.min(minor, MINOR), readAhead, flags & (BIG_WRITES | MAX_PAGES | MORE_FLAGS))
     .uint32(0, MAX_WRITE, 1, MAX_WRITE / 4096, moreFlags & DIRECT_IO_ALLOWS_MMAP).bytes;
 }
 
-export interface Changes extends Partial<Metadata> {
-  size?: number;
+export interface Changes extends AttributeChange {
+  readonly size?: number;
 }
 
 /** The body of a setattr, whose first field has a bit for each of the others that counts. */
-export function readChanges(request: Request, now: Time): Changes {
+export function readChanges(request: Request): Changes {
   const valid = request.uint32();
   const size = request.skip(12).uint64();
   const [accessSeconds, modifySeconds] = [request.skip(8).int64(), request.int64()];
-  const accessed = { seconds: accessSeconds, nanoseconds: request.skip(8).uint32() };
-  const modified = { seconds: modifySeconds, nanoseconds: request.uint32() };
+  const atimeNs = timeOf(accessSeconds, request.skip(8).uint32());
+  const mtimeNs = timeOf(modifySeconds, request.uint32());
   const [mode, uid, gid] = [request.skip(4).uint32(), request.skip(4).uint32(), request.uint32()];
   const byBit: Changes[] = [
-    { permissions: mode & MODE.permissions },
+    { mode: mode & PERMISSION_BITS },
     { uid },
     { gid },
     { size },
-    { accessed },
-    { modified },
+    { atimeNs },
+    { mtimeNs },
     {},
-    { accessed: now },
-    { modified: now },
+    { atimeNs: "now" },
+    { mtimeNs: "now" },
   ];
   return byBit.reduce((all, change, bit) => (valid & (1 << bit) ? Object.assign(all, change) : all), {});
 }
 
-export function encodeEntry(nodeId: number, attributes: Attributes): Uint8Array {
-  return new Writer(128).uint64(nodeId, 0, CACHE_SECONDS, CACHE_SECONDS).uint32(0, 0).attributes(attributes).bytes;
+/** The fields that a read and a write share. */
+export interface Transfer {
+  readonly handle: number;
+  readonly position: number;
+  readonly count: number;
+  /** It fills or empties Linux's page cache, which only mappings use. */
+  readonly isForPageCache: boolean;
+  /** A write by a process that may not keep the set-id bits. */
+  readonly dropsSetId: boolean;
 }
 
-export function encodeAttributes(attributes: Attributes): Uint8Array {
-  return new Writer(104).uint64(CACHE_SECONDS).uint32(0, 0).attributes(attributes).bytes;
+/** A write's data comes next. */
+export function readTransfer(request: Request): Transfer {
+  const [WRITE_FROM_CACHE, HAS_LOCK_OWNER, WRITE_DROPS_SET_ID] = [1, 2, 4];
+  const [handle, position, count, flags] = [request.uint64(), request.uint64(), request.uint32(), request.uint32()];
+  request.skip(16);
+  // A read that a process makes for itself names that process as a lock owner.
+  const isForPageCache = request.opcode === OPCODE.read ? !(flags & HAS_LOCK_OWNER) : (flags & WRITE_FROM_CACHE) !== 0;
+  return { handle, position, count, isForPageCache, dropsSetId: (flags & WRITE_DROPS_SET_ID) !== 0 };
+}
+
+/** Not a reply, but a notice to Linux to drop what it holds of a node. It writes changed pages back first. */
+export function encodeInvalidation(nodeId: number, what: "attributes" | "pages"): Uint8Array {
+  const [SIZE, INVALIDATE_INODE] = [40, 2];
+  return new Writer(SIZE).uint32(SIZE, INVALIDATE_INODE).uint64(0, nodeId, what === "pages" ? 0 : -1, 0).bytes;
+}
+
+/** A handle from `name_to_handle_at` holds the id and the generation, and opens a file only if both match. */
+export function encodeEntry(nodeId: number, generation: number, status: Status): Uint8Array {
+  return new Writer(128).uint64(nodeId, generation, CACHE_SECONDS, CACHE_SECONDS).uint32(0, 0).status(status).bytes;
+}
+
+export function encodeStatus(status: Status): Uint8Array {
+  return new Writer(104).uint64(CACHE_SECONDS).uint32(0, 0).status(status).bytes;
 }
 
 /** Files are opened for direct I/O, which takes each read and write past Linux's page cache. */
@@ -260,12 +302,12 @@ export function encodeListing(entries: readonly ListedEntry[], start: number, ro
   const FIXED_BYTES = 24;
   const records: Uint8Array[] = [];
   let used = 0;
-  for (const { name, type, inode } of entries.slice(start)) {
+  for (const { name, type, sector } of entries.slice(start)) {
     const nameBytes = encodeUtf8(name);
     const record = new Writer(FIXED_BYTES + Math.ceil(nameBytes.length / 8) * 8);
     used += record.bytes.length;
     if (used > room) break;
-    record.uint64(inode, start + records.length + 1).uint32(nameBytes.length, MODE[type] >> 12);
+    record.uint64(sector, start + records.length + 1).uint32(nameBytes.length, TYPE_BITS[type] >> 12);
     record.bytes.set(nameBytes, FIXED_BYTES);
     records.push(record.bytes);
   }

@@ -1,16 +1,9 @@
 import { describe, expect, test } from "bun:test";
 import { PowerFailure } from "../../../src/hal/disk.ts";
 import { formattedImage, namesIn, onImage } from "../../support/kernel.ts";
-import { connect, nameOf, ROOT, struct, uint64At } from "./support.ts";
+import { closedFile, connect, nameOf, ROOT, struct, uint64At } from "./support.ts";
 
 const namesAfterCrash = ({ image }) => onImage(image.clone(), (fileSystem) => namesIn(fileSystem, "/"));
-
-function closedFile(linux, parent, name, contents) {
-  const file = linux.create(parent, name);
-  linux.write(file, contents);
-  linux.release(file);
-  return file;
-}
 
 describe("the protocol", () => {
   test("large writes and shared mappings are asked for only of a Linux that has them", () => {
@@ -21,6 +14,15 @@ describe("the protocol", () => {
     expect([modern.length, modern.readUInt32LE(20), modern.readUInt16LE(28)]).toEqual([64, 2 ** 20, 256]);
     expect(flagsIn(init(16, { 4: 26, 12: 2 ** 5 }))).toEqual([2 ** 5, 0]);
     expect(() => init(16, { 4: 22 })).toThrow("EPROTO");
+  });
+
+  test("the version agreed on is the lower of the two", () => {
+    const versionFor = (major, minor) => {
+      const reply = connect().ask(26, 0, struct(16, { 0: major, 4: minor }));
+      return `${reply.readUInt32LE(0)}.${reply.readUInt32LE(4)}`;
+    };
+    expect([versionFor(7, 26), versionFor(7, 45), versionFor(8, 0)]).toEqual(["7.26", "7.39", "7.39"]);
+    expect(() => versionFor(6, 30)).toThrow("EPROTO");
   });
 
   test("forgetting and interrupting get no reply, and an unknown request gets ENOSYS", () => {
@@ -70,11 +72,12 @@ describe("files", () => {
     expect(linux.lookup(ROOT, "a")).toMatchObject(kept);
     linux.write(linux.open(id), "y");
     expect(linux.getattr(id).modified[0]).toBeGreaterThan(6);
+    expect(linux.advice).toEqual([expect.stringMatching(/only for this mount.*"nachos upgrade --unix"/)]);
     linux.kernel.halt();
     expect(connect(linux.image).lookup(ROOT, "a")).toMatchObject({ mode: 0o100644, uid: 1000 });
   });
 
-  test("a removed file can be used and opened again, until its last handle is closed", () => {
+  test("a removed file can be used and opened again, until Linux forgets it", () => {
     const linux = connect();
     const free = linux.freeSectors();
     const file = linux.create(ROOT, "a");
@@ -86,19 +89,67 @@ describe("files", () => {
     expect(linux.getattr(file.id)).toMatchObject({ size: 10, links: 0 });
     expect(linux.readdir(linux.opendir(ROOT))).toHaveLength(2);
     linux.release(again);
-    expect(linux.freeSectors()).toBe(free);
+    expect(linux.read(linux.open(file.id))).toBe("still here");
     expect(() => linux.read(again)).toThrow("EBADF");
+    linux.forget(file.id, 1);
+    expect(linux.freeSectors()).toBe(free);
   });
 
-  test("the id of a removed file never leads to the file that takes its name and sector", () => {
+  test.each([
+    ["file", (linux) => closedFile(linux, ROOT, "a", "x"), "unlink"],
+    ["directory", (linux) => linux.mkdir(ROOT, "a"), "rmdir"],
+  ])("a removed %s keeps its inode number until it is forgotten, and its id for ever", (_, make, remove) => {
     const linux = connect(formattedImage(), { placement: false, groupCommit: false });
-    const old = closedFile(linux, ROOT, "a", "old");
-    linux.unlink(ROOT, "a");
-    const next = closedFile(linux, ROOT, "a", "new");
-    expect(next.inode).toBe(old.inode);
-    expect(() => linux.open(old.id)).toThrow("ESTALE");
+    const old = make(linux);
+    linux[remove](ROOT, "a");
+    expect(make(linux).inode).not.toBe(old.inode);
+    expect(linux.getattr(old.id)).toMatchObject({ inode: old.inode, links: 0 });
     linux.forget(old.id, 1);
-    expect(linux.read(linux.open(next.id))).toBe("new");
+    const later = ["b", "c", "d"].map((name) => linux.create(ROOT, name));
+    expect(later.map(({ inode }) => inode)).toContain(old.inode);
+    expect(() => linux.getattr(old.id)).toThrow("ESTALE");
+  });
+
+  test("an id has one generation in a mount, and another in the next", () => {
+    const linux = connect();
+    const { generation } = linux.mkdir(ROOT, "d");
+    expect(linux.lookup(ROOT, "d").generation).toBe(generation);
+    linux.kernel.halt();
+    expect(connect(linux.image).lookup(ROOT, "d").generation).not.toBe(generation);
+  });
+
+  test("statfs and ENOSPC wait for the backlog while a removed file has yet to be forgotten", () => {
+    const linux = connect(formattedImage(), { mayWait: true });
+    const big = closedFile(linux, ROOT, "big", Buffer.alloc(100_000));
+    const file = linux.create(ROOT, "a");
+    const write = () => linux.ask(16, file.id, linux.transfer(file.handle, 0, 50_000), Buffer.alloc(50_000));
+    expect(write).toThrow("ENOSPC");
+    linux.unlink(ROOT, "big");
+    expect([write(), linux.ask(17, ROOT)]).toEqual(["backlog", "backlog"]);
+    linux.forget(big.id, 1);
+    expect(write().readUInt32LE(0)).toBe(50_000);
+  });
+
+  test("a time is set on a mapped file only after a write-back", () => {
+    const linux = connect(formattedImage(), { mayWait: true });
+    const file = linux.create(ROOT, "a");
+    const waitOf = (valid) => linux.ask(4, file.id, struct(88, { 0: valid })).writeBackOf;
+    linux.read(file);
+    expect(waitOf(32)).toBeUndefined();
+    linux.map(file);
+    expect([32, 32 + 8, 1].map(waitOf)).toEqual([file.id, undefined, undefined]);
+  });
+
+  test("an ending mount maps nothing more, and knows if a mapping's stores did not fit", () => {
+    const linux = connect();
+    const [file] = ["a", "b"].map((name) => linux.create(ROOT, name));
+    linux.map(file);
+    expect(linux.server.beginEnding()).toEqual([file.id]);
+    expect(() => linux.map(file)).toThrow("ENOTCONN");
+    expect(() => linux.write(file, Buffer.alloc(200_000))).toThrow("ENOSPC");
+    expect(linux.server.hasLostStores).toBe(false);
+    expect(() => linux.write(file, Buffer.alloc(200_000), 0, 1)).toThrow("ENOSPC");
+    expect([linux.server.hasLostStores, linux.reports]).toEqual([true, [expect.stringContaining("memory mapping")]]);
   });
 
   test("a file that a rename replaces can be opened until Linux forgets it", () => {
@@ -121,7 +172,7 @@ describe("files", () => {
     const free = linux.freeSectors();
     closedFile(linux, ROOT, "a", "old");
     expect(() => linux.rename(ROOT, "missing", ROOT, "a")).toThrow("ENOENT");
-    linux.unlink(ROOT, "a");
+    linux.kernel.run(linux.kernel.fileSystem.remove("a"));
     expect(linux.freeSectors()).toBe(free);
   });
 });
@@ -178,14 +229,14 @@ describe("names", () => {
     expect(linux.readdir(linux.opendir(ROOT), 2).map(({ name }) => name)).toEqual(["a", "caf\ufffd", "\ufeffa"]);
   });
 
-  test("links, special files and exchanges are refused, but not their plain relatives", () => {
+  test("links and special files are refused with the remedy, and so are exchanges", () => {
     const linux = connect();
-    const mknod = (mode) => linux.ask(8, ROOT, struct(16, { 0: mode }), nameOf("a"));
     const rename2 = (flags) => linux.ask(45, ROOT, struct(16, { 0: 1n, 8: flags }), nameOf("a"), nameOf("b"));
-    expect(() => linux.ask(6, ROOT, nameOf("a"), nameOf("b"))).toThrow("EPERM");
-    expect(() => linux.ask(13, ROOT, struct(8), nameOf("b"))).toThrow("EPERM");
-    expect(() => mknod(0o010644)).toThrow("EPERM");
-    mknod(0o100600);
+    const { id } = linux.mknod(ROOT, "a", 0o100600);
+    expect(() => linux.symlink(ROOT, "b", "a")).toThrow("EPERM");
+    expect(() => linux.link(id, ROOT, "b")).toThrow("EPERM");
+    expect(() => linux.mknod(ROOT, "b", 0o010644)).toThrow("EPERM");
+    expect(linux.advice).toEqual([expect.stringMatching(/^links .*"nachos upgrade --unix"/)]);
     expect(() => rename2(2)).toThrow("EINVAL");
     rename2(1);
     expect(linux.lookup(ROOT, "b").mode).toBe(0o100600);
@@ -203,6 +254,16 @@ describe("failure", () => {
     expect(namesAfterCrash(linux)).toEqual(["journal", "other"]);
     linux.unlink(ROOT, "journal");
     expect(namesAfterCrash(linux)).toEqual([]);
+  });
+
+  test.each([
+    ["syncfs", 50],
+    ["an unmount", 38],
+  ])("%s is answered once every change is on the disk", (_, opcode) => {
+    const linux = connect();
+    linux.mkdir(ROOT, "d");
+    linux.ask(opcode, 0, struct(8));
+    expect(namesAfterCrash(linux)).toEqual(["d"]);
   });
 
   test("a full or read-only disk refuses a change, and goes on", () => {
@@ -243,7 +304,7 @@ describe("failure", () => {
       return linux.server.changes > before;
     };
     expect([() => linux.read(file), () => linux.lookup(ROOT, "a")].some(callsForSync)).toBe(false);
-    const changes = [() => linux.write(file, "x"), () => linux.unlink(ROOT, "a"), () => linux.release(file)];
+    const changes = [() => linux.write(file, "x"), () => linux.unlink(ROOT, "a"), () => linux.forget(file.id, 2)];
     expect(changes.map(callsForSync)).toEqual([true, true, true]);
   });
 });
