@@ -59,6 +59,7 @@ bench: $(NACHOS) dist/cpu-speed ## Run every benchmark, with the results in resu
 	$(NACHOS) bench --out results $(ARGS)
 ifndef ARGS
 	$(BUN) scripts/host-time.ts $(NACHOS)
+	$(BUN) scripts/mount-time.ts $(NACHOS)
 	dist/cpu-speed
 endif
 
