@@ -1,7 +1,9 @@
 import { describe, expect, test } from "bun:test";
+import { DiskImage } from "../../src/hal/image.ts";
+import { boot } from "../../src/kernel/kernel.ts";
 import { MAX_ARGUMENT_BYTES } from "../../src/vm/limits.ts";
 import { DATA, noff, op, RESULT, reg, sys, wordBytes } from "../support/mips.ts";
-import { call, contentsOf, resultOf, run } from "./support.ts";
+import { call, contentsOf, resultOf, run, runOn } from "./support.ts";
 
 const [SEEK, TRUNCATE, GETCWD, LIST, SYNC, EXECV, LAST_ERROR] = [201, 202, 207, 208, 210, 211, 212];
 const BUFFER = DATA + 16;
@@ -82,4 +84,34 @@ test.each([
 test("LastError says why a call failed", () => {
   const main = noff([sys.Open(DATA), call(LAST_ERROR, BUFFER, 80), sys.Write(BUFFER, RESULT, 1), sys.Halt()], SEGMENTS);
   expect(run({ main }).output).toBe("no such file or directory");
+});
+
+describe("on a version 2 disk", () => {
+  const [REMOVE, STAT] = [200, 209];
+
+  /** `calls` finds the path at DATA. */
+  function statusOf(path, ...calls) {
+    const image = DiskImage.blank(32);
+    const kernel = boot(image, { format: { unix: true } });
+    const { fileSystem } = kernel;
+    const links = { toKid: "kid", toRoot: "/", loop: "loop" };
+    kernel.run(fileSystem.writeFile("main", noff(calls, { data: `${path}\0`, zeroed: 100 })));
+    kernel.run(fileSystem.writeFile("kid", noff(sys.Exit(7))));
+    kernel.run(fileSystem.mknod("pipe", "fifo"));
+    for (const [name, target] of Object.entries(links)) kernel.run(fileSystem.symlink(target, name));
+    kernel.halt();
+    return runOn(image).status;
+  }
+  const resultsFor = (paths, ...calls) => paths.map((path) => statusOf(path, calls, sys.Exit(RESULT)));
+
+  test("Open and Exec follow a link, and fail on a pipe or a loop", () => {
+    expect(resultsFor(["toKid", "pipe", "loop"], sys.Open(DATA))).toEqual([2, -1, -1]);
+    expect(resultsFor(["toKid", "pipe", "loop"], sys.Exec(DATA), sys.Join(RESULT))).toEqual([7, -1, -1]);
+  });
+
+  test("Stat describes what a link leads to, and Remove takes the name itself", () => {
+    const isDirectory = [call(STAT, DATA, BUFFER), op.lw(2, BUFFER), op.nop];
+    expect(resultsFor(["toRoot", "toKid", "pipe"], isDirectory)).toEqual([1, 0, 0]);
+    expect(resultsFor(["toRoot", "loop", "pipe"], call(REMOVE, DATA))).toEqual([0, 0, 0]);
+  });
 });
