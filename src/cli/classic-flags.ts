@@ -198,7 +198,13 @@ export async function runClassicFlags(
   }
   for (const { flag, operands } of flags) if (flag.usage.includes("HOST")) session.files.copies(operands[0] ?? "");
   if (settings.filesystem !== undefined) {
-    const others = { "--no-log": !format.log, "--no-skew": !format.skew, "--syscalls": syscallsPath !== undefined };
+    const others = {
+      "--size": format.size !== undefined,
+      "--unix": format.unix,
+      "--no-log": !format.log,
+      "--no-skew": !format.skew,
+      "--syscalls": syscallsPath !== undefined,
+    };
     refuseKernelOptions(
       settings,
       Object.entries(others).flatMap(([name, isGiven]) => (isGiven ? name : [])),
@@ -213,8 +219,8 @@ export async function runClassicFlags(
   }
   const syscalls = await readSyscalls(context, syscallsPath);
   if (flags.some(({ flag }) => flag === FORMAT)) formatAsNachosDoes(session, format);
-  else if (format.tracks !== undefined || !format.log || !format.skew) {
-    throw new UsageError("--tracks, --no-log and --no-skew are chosen when formatting; add -f");
+  else if ((format.tracks ?? format.size) !== undefined || format.unix || !format.log || !format.skew) {
+    throw new UsageError("--tracks, --size, --unix, --no-log and --no-skew are chosen when formatting; add -f");
   } else if (needs("write")) session.mount("write");
   else if (needs("read") || flags.length === 0) session.mount("read");
 

@@ -2,6 +2,7 @@
 
 import { unknownDebugLetters } from "../hal/debug.ts";
 import { FileSpool } from "../host/file-spool.ts";
+import { clockFor } from "../host/host-clock.ts";
 import { HOST_FILES } from "../host/host-files.ts";
 import { type Host, PROCESS_EVENTS, warningOfWaits } from "../host/streams.ts";
 import { UserFiles } from "../host/user-files.ts";
@@ -71,7 +72,7 @@ export async function runCommandLine(words: readonly string[], host: Host): Prom
     diskPath = settings.disk ?? diskPath;
     refuseUnlessUtf8(diskPath, "$NACHOS_DISK: ");
     UserFiles.refuseAsStandardOutput(diskPath);
-    const session = new FileSession(diskPath, settings, output);
+    const session = new FileSession(diskPath, settings, output, clockFor(host.env.SOURCE_DATE_EPOCH));
     opened = session;
     const surroundings = { stdin: host.stdin, output, events: PROCESS_EVENTS, hostFiles: hostFilesOf(session.files) };
     await attempt(() => request.run({ ...surroundings, settings, session, runCommandLine }));
@@ -108,11 +109,7 @@ function interpret(words: readonly string[]): Request {
     throw new UsageError(`"${name}" is a command of the shell; start that with "nachos shell"`);
 
   const command = commandNamed(name, COMMANDS, "nachos --help");
-  const parsed = parseArguments(
-    words.toSpliced(position, 1),
-    [...command.options, ...SHARED_OPTIONS],
-    command.passesWordsOn,
-  );
+  const parsed = parseArguments(words.toSpliced(position, 1), [...command.options, ...SHARED_OPTIONS], command);
   if (parsed.given.get(HELP_OPTION)) return { print: commandHelp(command, "nachos ") };
   if (parsed.given.get(VERSION_OPTION)) return { print: [VERSION_LINE] };
   const settings = valuesOf(COMMON_OPTIONS, parsed);

@@ -2,10 +2,10 @@
 
 import type { FormatOptions } from "../fs/layout.ts";
 import { assert } from "../hal/assert.ts";
+import type { Clock } from "../hal/clock.ts";
 import { debugChannels } from "../hal/debug.ts";
 import { type DiskImage, type ImageError, ScratchImage } from "../hal/image.ts";
 import { FileImage } from "../host/file-image.ts";
-import { identityOf } from "../host/host-files.ts";
 import { ImageFile, ReadOnlyImage, readImageFile } from "../host/image-file.ts";
 import { rescue } from "../host/rescue.ts";
 import { TRACE, TraceFile } from "../host/trace-file.ts";
@@ -36,6 +36,7 @@ export class FileSession extends Session {
     diskPath: string,
     private readonly settings: Settings,
     private readonly output: Output,
+    private readonly clock?: Clock,
   ) {
     super(diskPath);
     this.files.reads(diskPath, "the disk image");
@@ -64,17 +65,22 @@ export class FileSession extends Session {
     const { disk: _disk, stats: _stats, trace: tracePath, debug = "", ...choices } = this.settings;
     const machine = notedIn(this.boots, bootOptionsOf(choices));
     if (tracePath !== undefined) this.trace ??= new TraceFile(this.files.output(tracePath, TRACE));
-    return { ...machine, ...this.trace?.bootOptions, debug: debugChannels(debug, (line) => this.output.note(line)) };
-  }
-
-  /** Whether a host path leads to the image, by any link. */
-  isDisk(hostPath: string): boolean {
-    return identityOf(hostPath) === identityOf(this.diskPath);
+    return {
+      ...machine,
+      ...this.trace?.bootOptions,
+      clock: this.clock,
+      owner: { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0 },
+      debug: debugChannels(debug, (line) => this.output.note(line)),
+    };
   }
 
   override mount(access: Access): Kernel {
     if (this.loss) throw this.loss;
-    return super.mount(access);
+    const isBooting = !this.kernel;
+    const kernel = super.mount(access);
+    // A clock that cannot tell the time says so now, and not in the middle of a call.
+    if (isBooting && access === "write" && this.hasAttributes) this.clock?.();
+    return kernel;
   }
 
   override sync(): void {

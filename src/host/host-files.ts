@@ -3,13 +3,12 @@
 import { closeSync, fstatSync, openSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { DirectoryEntry } from "../fs/file-system.ts";
-import type { FileType } from "../fs/layout.ts";
 import type { HostFiles } from "../shell/command.ts";
 import { Failure } from "../shell/errors.ts";
 import type { Source } from "../shell/io/streams.ts";
 import { decodeExactly } from "../shell/syntax/exact-text.ts";
 import { onHostFile } from "./host-error.ts";
-import { absoluteOnWindows, followLinks, hostPathIn } from "./host-paths.ts";
+import { absoluteOnWindows, followLinks } from "./host-paths.ts";
 import { descriptorSource } from "./streams.ts";
 
 /** For what is read whole, such as a header or a baseline. */
@@ -18,15 +17,6 @@ const MAX_INPUT_BYTES = 2 ** 23;
 export interface HostContents {
   /** Undefined if there are more than `MAX_INPUT_BYTES`. They are then not read. */
   readonly bytes: Uint8Array | undefined;
-}
-
-export interface HostEntry {
-  readonly hostPath: string;
-  readonly name: string;
-  /** 0 for the entries of the top directory. */
-  readonly depth: number;
-  readonly type: FileType;
-  readonly size: number;
 }
 
 export const HOST_FILES: HostFiles = {
@@ -92,27 +82,6 @@ export function identityOfDescriptor(descriptor: number): string | undefined {
   }
 }
 
-/** All that a directory holds, parents first. The disk has no symbolic links, so they are followed. */
-export function listHostTree(root: string): HostEntry[] {
-  const entries: HostEntry[] = [];
-  const ancestors = new Set<string>();
-  function add(hostPath: string, name: string, depth: number): void {
-    if (!name.isWellFormed()) throw new Failure(`${hostPath}: the name is not UTF-8; rename it`);
-    const status = onHostFile(hostPath, () => statSync(hostPath));
-    if (!status.isFile() && !status.isDirectory())
-      throw new Failure(`${hostPath}: only files and directories can be copied`);
-    entries.push({ hostPath, name, depth, type: status.isFile() ? "file" : "directory", size: status.size });
-    if (status.isFile()) return;
-    const identity = identityOf(hostPath);
-    if (ancestors.has(identity)) throw new Failure(`${hostPath}: a symbolic link leads back to a directory above it`);
-    ancestors.add(identity);
-    for (const child of namesIn(hostPath).sort()) add(hostPathIn(hostPath, child), child, depth + 1);
-    ancestors.delete(identity);
-  }
-  add(root, "", -1);
-  return entries.slice(1);
-}
-
-function namesIn(directory: string): string[] {
+export function namesIn(directory: string): string[] {
   return onHostFile(directory, () => readdirSync(absoluteOnWindows(directory), "buffer")).map(decodeExactly);
 }

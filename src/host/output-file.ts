@@ -34,8 +34,8 @@ export interface Draft {
 export interface DraftOptions {
   /** Of a file that is new, less the umask. One that replaces another has that one's. */
   readonly mode?: number | undefined;
-  /** Called on the finished file, before it has the name. */
-  readonly adjust?: ((descriptor: number) => void) | undefined;
+  /** Called with the path of the finished draft. */
+  readonly adjust?: ((draft: string) => void) | undefined;
   /** For one of many files: only one that replaces another is synced at once, and the caller syncs the rest. */
   readonly isOneOfMany?: boolean;
 }
@@ -155,7 +155,7 @@ class FileDraft implements Draft {
     const { descriptor, old } = this;
     assert(descriptor !== undefined, "a draft is finished once");
     if (old) copyPermissions(old, descriptor);
-    this.options.adjust?.(descriptor);
+    this.options.adjust?.(this.path);
     if (this.isSynced) ifHostAllows(() => fs.fsyncSync(descriptor));
     this.close();
   }

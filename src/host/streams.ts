@@ -15,7 +15,7 @@ export interface Host {
   readonly stdin: Source;
   readonly stdout: Sink;
   readonly stderr: Sink;
-  readonly env: { readonly NACHOS_DISK?: string | undefined };
+  readonly env: { readonly NACHOS_DISK?: string | undefined; readonly SOURCE_DATE_EPOCH?: string | undefined };
 }
 
 export function processHost(): Host {
@@ -23,7 +23,7 @@ export function processHost(): Host {
     stdin: descriptorSource(0, "standard input"),
     stdout: new DescriptorSink(1),
     stderr: new DescriptorSink(2),
-    env: { NACHOS_DISK: exactVariable("NACHOS_DISK") },
+    env: { NACHOS_DISK: exactVariable("NACHOS_DISK"), SOURCE_DATE_EPOCH: process.env.SOURCE_DATE_EPOCH },
   };
 }
 

@@ -1,6 +1,7 @@
 // The commands that need only a disk.
 
 import type { Command } from "./command.ts";
+import { chmod, chown, ln, readlink } from "./commands/attributes.ts";
 import { cp } from "./commands/cp.ts";
 import { df } from "./commands/df.ts";
 import { cat, mkdir, mv, rmdir, touch, truncate } from "./commands/files.ts";
@@ -23,6 +24,10 @@ export const DISK_COMMANDS: readonly Command[] = [
   cp,
   mv,
   truncate,
+  ln,
+  readlink,
+  chmod,
+  chown,
   df,
   fsck,
   inspect,

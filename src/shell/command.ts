@@ -6,7 +6,7 @@ import { type ExitCode, UsageError } from "./errors.ts";
 import type { Output } from "./io/output.ts";
 import type { Events, Source } from "./io/streams.ts";
 import type { Session } from "./session.ts";
-import { type Arguments, valuesOf } from "./syntax/arguments.ts";
+import { type Arguments, type OperandRules, valuesOf } from "./syntax/arguments.ts";
 import type { Option, OptionTable, ValuesOf } from "./syntax/options.ts";
 import { nearest } from "./syntax/suggestions.ts";
 
@@ -31,14 +31,14 @@ export interface HostFiles {
 /** A command fails by throwing, or by returning an exit code once it has said why. */
 export type Outcome = void | ExitCode | Promise<void> | Promise<ExitCode | undefined>;
 
-interface Description {
+interface Description extends OperandRules {
   /** The name, then `<required>`, `[optional]` and `<...several>` operands. */
   readonly usage: string;
   readonly summary: string;
   /** Without the leading "nachos". */
   readonly examples?: readonly string[];
-  /** Every word after the first operand is an operand too, even one that starts with a dash. */
-  readonly passesWordsOn?: boolean;
+  /** In the shell, a line with none of its options is taken as it is, so a name may start with a dash. */
+  readonly takesDashedNames?: boolean;
 }
 
 interface Definition<C, Table extends OptionTable> extends Description {
@@ -82,6 +82,7 @@ const OTHER_NAMES: ReadonlyMap<string, readonly string[]> = new Map([
   ["mv", ["move", "rename", "ren"]],
   ["rm", ["remove", "delete", "del", "unlink"]],
   ["cat", ["print", "type", "more", "less"]],
+  ["ln", ["link", "symlink"]],
   ["touch", ["create"]],
   ["format", ["mkfs"]],
   ["fsck", ["check", "repair"]],

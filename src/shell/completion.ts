@@ -1,7 +1,9 @@
 // What the Tab key offers.
 
-import type { DirectoryEntry } from "../fs/file-system.ts";
+import type { DirectoryEntry, FileSystem } from "../fs/file-system.ts";
+import type { Op } from "../threads/thread.ts";
 import type { Context } from "./command.ts";
+import { leadsToDirectory, pathIn } from "./disk/disk-paths.ts";
 import { isRecoverable } from "./errors.ts";
 import { printable } from "./io/output.ts";
 import type { Shell } from "./shell.ts";
@@ -37,9 +39,19 @@ function candidatesAfter<C extends Context>(
     if (slot?.includes("handle")) return asWords(shell.context.session.handles.keys());
     if (slot?.includes("host")) return shell.context.hostFiles?.list(directory || ".") ?? [];
     if (!slot || !/path|from|to/.test(slot)) return [];
-    return shell.context.session.read((fileSystem) => fileSystem.list(directory || "."));
+    return shell.context.session.read((fileSystem) => entriesOf(fileSystem, directory || "."));
   } catch (error) {
     if (isRecoverable(error)) return [];
     throw error;
   }
+}
+
+/** A symbolic link to a directory counts as one, so that the path can go on through it. */
+function* entriesOf(fileSystem: FileSystem, directory: string): Op<DirectoryEntry[]> {
+  const entries: DirectoryEntry[] = [];
+  for (const { name, type } of yield* fileSystem.list(directory)) {
+    const isFollowed = type === "symlink" && (yield* leadsToDirectory(fileSystem, pathIn(directory, name)));
+    entries.push({ name, type: isFollowed ? "directory" : type });
+  }
+  return entries;
 }

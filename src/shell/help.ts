@@ -7,6 +7,7 @@ export type Described = Omit<Command, "run">;
 /** A list shows those of them that it has, and any others at its end. */
 const GROUPS: Readonly<Record<string, readonly string[]>> = {
   Files: ["put", "get", "cat", "cp", "mv", "rm", "touch", "truncate", "stat"],
+  "Links and permissions": ["ln", "readlink", "chmod", "chown"],
   Directories: ["ls", "tree", "mkdir", "rmdir", "cd", "pwd"],
   Handles: ["open", "close", "seek", "read", "write"],
   "The disk": ["format", "df", "fsck", "inspect", "upgrade", "shell", "mount", "sync", "stats"],

@@ -9,6 +9,7 @@ import type { Statistics } from "../kernel/statistics.ts";
 import { isClassicImage, readClassic, warningsOf } from "../offline/classic.ts";
 import { upgradeImage } from "../offline/rebuild.ts";
 import { restoreImage } from "../offline/restore/restore-image.ts";
+import { FsError } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
 import { tryEach } from "./errors.ts";
 
@@ -54,6 +55,11 @@ export abstract class Session {
 
   /** Before a mount covers this host folder, a real path. The session must never look at anything through the mount. */
   keepClearOf?(folder: string): void;
+
+  /** Whether the disk that is mounted is of version 2, with links, modes, owners and times. */
+  get hasAttributes(): boolean {
+    return this.kernel?.volume.layout.unix ?? false;
+  }
 
   get isMounted(): boolean {
     return this.kernel !== undefined;
@@ -178,4 +184,11 @@ export function ofRightLength(bytes: Uint8Array): Uint8Array {
 
 function remedyFor(restored: DiskImage): string {
   return `"nachos ${isClassicImage(restored) ? "upgrade" : "fsck --repair"}" saves what it can`;
+}
+
+/** For an option that the kernel would pass over in silence on a version 1 disk. */
+export function checkHasAttributes(session: Session, option: string): void {
+  if (session.hasAttributes) return;
+  const reason = `${option} needs a disk with links, modes and times; convert this one with "nachos upgrade --unix"`;
+  throw new FsError("ENOTSUP", reason).about(session.diskPath);
 }

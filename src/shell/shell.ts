@@ -7,12 +7,11 @@ import { EXERCISE_COMMANDS } from "./commands/exercises.ts";
 import { HANDLE_COMMANDS } from "./commands/handles.ts";
 import { exists } from "./disk/disk-paths.ts";
 import { EXIT, type ExitCode, exitCodeOf, Failure, isRecoverable, messagesOf, UsageError } from "./errors.ts";
-import { commandHelp, commandList } from "./help.ts";
+import { commandHelp, commandList, type Described } from "./help.ts";
 import { printable } from "./io/output.ts";
 import { RedirectedOutput } from "./io/redirected-output.ts";
 import type { Source } from "./io/streams.ts";
-import { type Arguments, parseArguments } from "./syntax/arguments.ts";
-import type { Option } from "./syntax/options.ts";
+import { type Arguments, optionNamed, parseArguments } from "./syntax/arguments.ts";
 import { redirectionIn } from "./syntax/redirection.ts";
 import { linesOf } from "./syntax/script-lines.ts";
 import { parseLine } from "./syntax/words.ts";
@@ -57,7 +56,7 @@ export class Shell<C extends Context = Context> {
     if (name === "nachos") throw new UsageError('this is the shell of nachos; leave out "nachos"');
     if (words.length === 1 && words[0] === "--help") return this.runWords(["help", name], context);
     const command = commandNamed(name, this.commands, "help");
-    return (await command.run(context, argumentsOf(words, command.options))) ?? EXIT.done;
+    return (await command.run(context, argumentsOf(words, command))) ?? EXIT.done;
   }
 
   /** Shows the working directory. It does not boot the machine, so a disk that will not mount can still be repaired. */
@@ -169,7 +168,8 @@ export class Shell<C extends Context = Context> {
 }
 
 /** A command without options takes its words as they are, so that `write h -1` needs no "--". */
-function argumentsOf(words: readonly string[], options: readonly Option[]): Arguments {
-  if (options.length > 0) return parseArguments(words, options);
+function argumentsOf(words: readonly string[], { options, dashedOperand, takesDashedNames }: Described): Arguments {
+  const hasOptions = takesDashedNames ? words.some((word) => optionNamed(word, options)) : options.length > 0;
+  if (hasOptions) return parseArguments(words, options, { dashedOperand });
   return { operands: words[0] === "--" ? words.slice(1) : words, given: new Map() };
 }

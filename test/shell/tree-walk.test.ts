@@ -52,7 +52,7 @@ test("get follows no symbolic link that has a name from the disk", async () => {
 
 test("get -r does not put two files in one, where the host takes two names for the same", async () => {
   await script("truncate README 1", "truncate readme 2");
-  using _stat = intercept("statSync", (stat, path, options) => stat(path.replace("readme", "README"), options));
+  using _stat = intercept("lstatSync", (stat, path, options) => stat(path.replace("readme", "README"), options));
   expect((await nachos("get -r / out")).stderr).toContain(
     "out/readme: on the host this is a file that was just copied",
   );

@@ -1,30 +1,33 @@
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
-import { SECTORS_PER_TRACK, STANDARD_TRACKS } from "../../hal/disk-timing.ts";
-import { DiskImage, ImageError, offsetOfSector } from "../../hal/image.ts";
+import { STANDARD_TRACKS } from "../../hal/disk-timing.ts";
+import { DiskImage, ImageError } from "../../hal/image.ts";
 import type { ImageFile } from "../../host/image-file.ts";
 import { originOf } from "../../kernel/image-origin.ts";
 import { checkImage } from "../../offline/check/checker.ts";
 import { isClassicImage, readClassic } from "../../offline/classic.ts";
-import { FORMAT_OPTIONS, flag, type ValuesOf } from "../../shell/syntax/options.ts";
+import { FORMAT_OPTIONS, flag, newDiskOf, type ValuesOf } from "../../shell/syntax/options.ts";
 import type { FileSession } from "../file-session.ts";
 import { defineHostCommand } from "../host-command.ts";
 
 export const format = defineHostCommand({
   usage: "format",
   summary: "Make an empty file system, creating the image if needed",
-  examples: ["format", "format --disk big.disk --tracks 320", "format --no-log --force"],
+  examples: ["format", "format --unix", "format --disk big.disk --size 64M", "format --no-log --force"],
   options: { ...FORMAT_OPTIONS, force: flag("--force", "Overwrite whatever the file holds") },
-  run({ session, options: { tracks = STANDARD_TRACKS, log, skew, force } }): void {
+  run({ session, options: { force, ...options } }): void {
+    const { tracks, format } = newDiskOf(options);
     const file = session.lock("create");
     const loss = force ? undefined : lossFromOverwriting(file);
     if (loss) throw new ImageError(`${loss}; add --force to overwrite it`);
-    session.format(tracks, { log, skew });
+    session.format(tracks, format);
   },
 });
 
-/** `-f` overwrites any Nachos image without asking, and keeps its size. */
-export function formatAsNachosDoes(session: FileSession, { tracks, log, skew }: ValuesOf<typeof FORMAT_OPTIONS>): void {
-  session.format(tracksToFormat(session, tracks), { log, skew });
+/** `-f` overwrites any Nachos image without asking, and keeps its size and version. */
+export function formatAsNachosDoes(session: FileSession, options: ValuesOf<typeof FORMAT_OPTIONS>): void {
+  const old = { tracks: tracksToFormat(session, undefined), unix: session.lock("create").layout?.unix ?? false };
+  const { tracks, format } = newDiskOf(options, old);
+  session.format(tracks, format);
 }
 
 /** Locks the file that `-f` is about to replace, and returns the size of the new disk. */
@@ -36,11 +39,9 @@ export function tracksToFormat(session: FileSession, tracks: number | undefined)
   return tracks ?? tracksOf(file);
 }
 
-function tracksOf({ size }: ImageFile): number {
-  for (let tracks = MIN_TRACKS; tracks <= MAX_TRACKS; tracks++) {
-    if (size === offsetOfSector(tracks * SECTORS_PER_TRACK)) return tracks;
-  }
-  return STANDARD_TRACKS;
+function tracksOf({ tracks, layout }: ImageFile): number {
+  if (Number.isInteger(tracks) && tracks >= MIN_TRACKS && tracks <= MAX_TRACKS) return tracks;
+  return layout?.unix ? layout.tracks : STANDARD_TRACKS;
 }
 
 /** Why the file is worth keeping, if it may be. */

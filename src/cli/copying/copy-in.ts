@@ -4,12 +4,14 @@
 import { closeSync, fstatSync, openSync, readFileSync, statSync } from "node:fs";
 import { bytesOfHostFile, FileSpool } from "../../host/file-spool.ts";
 import { onHostFile } from "../../host/host-error.ts";
-import { listHostTree } from "../../host/host-files.ts";
+import { identityOf } from "../../host/host-files.ts";
+import { attributesOf, listHostTree } from "../../host/host-tree.ts";
 import { descriptorSource } from "../../host/streams.ts";
 import { type Contents, ContentsBuilder, unreadContents, wholeContents } from "../../shell/copying/contents.ts";
 import type { Spool } from "../../shell/copying/spool.ts";
 import { storeFile } from "../../shell/copying/store-file.ts";
-import { storeTree, type TreeEntry } from "../../shell/copying/store-tree.ts";
+import { storeTree } from "../../shell/copying/store-tree.ts";
+import { type Kept, keptOf, type TreeEntry } from "../../shell/copying/tree-entries.ts";
 import { LARGEST_FILE, LARGEST_VERSION_1_FILE, PIECE_BYTES, withOpenFile } from "../../shell/disk/disk-paths.ts";
 import { Failure } from "../../shell/errors.ts";
 import { counted } from "../../shell/io/output.ts";
@@ -22,13 +24,15 @@ export interface Incoming {
   /** What messages call it. */
   readonly description: string;
   readonly contents: Contents;
+  readonly kept?: Kept;
 }
 
 export class CopyIn {
   constructor(
     private readonly context: HostContext,
     private readonly spool: Spool,
-    private readonly sparse: boolean = false,
+    private readonly sparse: boolean,
+    private readonly isArchive: boolean,
   ) {}
 
   /** With `isPutOff` a regular file is only opened. */
@@ -36,23 +40,29 @@ export class CopyIn {
     this.context.session.files.copies(path);
     const descriptor = onHostFile(path, () => openSync(path, "r"));
     try {
-      const status = fstatSync(descriptor);
-      if (status.isDirectory()) throw new Failure(`${path}: is a directory (EISDIR)`);
-      const description = `${path} (${counted(status.size, "byte")})`;
-      if (status.size > LARGEST_FILE || (isPutOff && this.sparse)) {
-        return { description, contents: unreadContents(status.size, this.sparse) };
-      }
-      if (status.isFile() && !this.sparse && (isPutOff || status.size > PIECE_BYTES)) {
-        return { description, contents: wholeContents(bytesOfHostFile(path, status)) };
-      }
-      // The sizes of pipes and devices mean nothing, and those of /proc and /sys are small and wrong.
-      const isSmall = status.isFile() && status.size > 0 && status.size <= PIECE_BYTES;
-      const chunks = isSmall ? [onHostFile(path, () => readFileSync(descriptor))] : undefined;
-      const source = chunks ? { read: async () => chunks.pop() } : descriptorSource(descriptor, path);
-      return await this.readStream(source, path);
+      const exact = fstatSync(descriptor, { bigint: true });
+      const kept = exact.isFile() ? keptOf(attributesOf(exact), this.isArchive) : {};
+      return { ...(await this.readOpened(path, descriptor, isPutOff)), kept };
     } finally {
       closeSync(descriptor);
     }
+  }
+
+  private async readOpened(path: string, descriptor: number, isPutOff: boolean): Promise<Incoming> {
+    const status = fstatSync(descriptor);
+    if (status.isDirectory()) throw new Failure(`${path}: is a directory (EISDIR)`);
+    const description = `${path} (${counted(status.size, "byte")})`;
+    if (status.size > LARGEST_FILE || (isPutOff && this.sparse)) {
+      return { description, contents: unreadContents(status.size, this.sparse) };
+    }
+    if (status.isFile() && !this.sparse && (isPutOff || status.size > PIECE_BYTES)) {
+      return { description, contents: wholeContents(bytesOfHostFile(path, status)) };
+    }
+    // The sizes of pipes and devices mean nothing, and those of /proc and /sys are small and wrong.
+    const isSmall = status.isFile() && status.size > 0 && status.size <= PIECE_BYTES;
+    const chunks = isSmall ? [onHostFile(path, () => readFileSync(descriptor))] : undefined;
+    const source = chunks ? { read: async () => chunks.pop() } : descriptorSource(descriptor, path);
+    return this.readStream(source, path);
   }
 
   async readStream(source: Pick<Source, "read">, name: string): Promise<Incoming> {
@@ -67,9 +77,9 @@ export class CopyIn {
     return { description: `${name} (${counted(builder.size, "byte")})`, contents: builder.finish() };
   }
 
-  store({ description, contents }: Incoming, path: string, exclusive: boolean = false): void {
+  store({ description, contents, kept }: Incoming, path: string, exclusive: boolean = false): void {
     if (this.sparse) this.checkSize(description, contents.size, path);
-    storeFile(this.context, description, contents, path, exclusive);
+    storeFile(this.context, description, contents, path, { exclusive, kept });
   }
 
   writeInto({ description, contents: { size, runs, source } }: Incoming, path: string, offset: number): void {
@@ -79,26 +89,36 @@ export class CopyIn {
     this.context.session.change((fileSystem) => withOpenFile(fileSystem, path, (file) => file.writeAt(bytes, offset)));
   }
 
+  /** `hostRoot` need not be a directory. */
   async storeTree(hostRoot: string, root: string): Promise<void> {
     const { session, output } = this.context;
     const { totalSectors } = session.change((fileSystem) => fileSystem.usage());
-    const hostEntries = listHostTree(hostRoot);
+    const hostEntries = listHostTree(hostRoot, this.isArchive);
     const show = progressOf(output, `reading ${hostRoot}`);
     const entries: TreeEntry[] = [];
+    const positionsByIdentity = new Map<string, number>();
+    const image = identityOf(session.diskPath);
     let sectors = 0;
-    for (const { hostPath, name, depth, type } of hostEntries) {
+    for (const { hostPath, name, depth, type, identity, attributes, target } of hostEntries) {
       show(entries.length, hostEntries.length);
-      if (type === "directory") entries.push({ name, depth, contents: undefined });
-      else if (session.isDisk(hostPath)) output.error(`${hostPath}: left out, because it is the disk image itself`);
-      else {
-        // The rest of a tree that cannot fit is wanted only for the refusal.
-        const { description, contents } = await this.readFile(hostPath, sectors > totalSectors);
-        if (this.sparse) this.checkSize(description, contents.size, root);
-        sectors += contents.sectors;
-        entries.push({ name, depth, contents });
+      const entry = { name: depth < 0 ? root : name, depth, type, kept: keptOf(attributes, this.isArchive) };
+      const sameAs = this.isArchive && type !== "directory" ? positionsByIdentity.get(identity) : undefined;
+      if (identity === image) {
+        output.error(`${hostPath}: left out, because it is the disk image itself`);
+        continue;
       }
+      positionsByIdentity.set(identity, sameAs ?? entries.length);
+      if (sameAs !== undefined || type !== "file") {
+        entries.push({ ...entry, sameAs, target });
+        continue;
+      }
+      // The rest of a tree that cannot fit is wanted only for the refusal.
+      const { description, contents } = await this.readFile(hostPath, sectors > totalSectors);
+      if (this.sparse) this.checkSize(description, contents.size, root);
+      sectors += contents.sectors;
+      entries.push({ ...entry, contents });
     }
-    storeTree(this.context, hostRoot, entries, root);
+    storeTree(this.context, hostRoot, entries);
   }
 
   private checkSize(description: string, size: number, path: string): void {
@@ -110,17 +130,17 @@ export class CopyIn {
 
 /** The classic flag `-cp`. */
 export function copyFileIn(context: HostContext, host: string, path: string): Promise<void> {
-  return withCopyIn(context, false, async (copy) => copy.store(await copy.readFile(host), path, true));
+  return withCopyIn(context, {}, async (copy) => copy.store(await copy.readFile(host), path, true));
 }
 
 export async function withCopyIn(
   context: HostContext,
-  sparse: boolean,
+  { sparse = false, archive = false },
   use: (copy: CopyIn) => Promise<void>,
 ): Promise<void> {
   const spool = new FileSpool();
   try {
-    await use(new CopyIn(context, spool, sparse));
+    await use(new CopyIn(context, spool, sparse, archive));
   } finally {
     spool.close();
   }

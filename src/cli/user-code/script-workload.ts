@@ -61,10 +61,6 @@ class ScratchSession extends FileSession {
     return this;
   }
 
-  override isDisk(): boolean {
-    return false;
-  }
-
   override rewrite(): never {
     return refuse("a workload cannot replace its disk");
   }

@@ -9,6 +9,7 @@ import {
   blaming,
   destinationOf,
   ensureDirectory,
+  entryIfAny,
   inOwnThread,
   nameOf,
   readInPieces,
@@ -17,7 +18,9 @@ import {
 } from "../disk/disk-paths.ts";
 import { tryEach } from "../errors.ts";
 import { tallyOf } from "../io/progress.ts";
-import { flag, validated, wholeNumber } from "../syntax/options.ts";
+import { checkHasAttributes } from "../session.ts";
+import { flag, optional, validated, wholeNumber } from "../syntax/options.ts";
+import { TIME } from "../syntax/times.ts";
 
 export const cat = defineCommand({
   usage: "cat <...paths>",
@@ -42,11 +45,17 @@ export function printFile({ session, output }: Context, path: string): void {
 
 export const touch = defineCommand({
   usage: "touch <...paths>",
-  summary: "Make empty files, leaving any that exist as they are",
-  examples: ["touch a b", "touch -- -name-with-a-dash"],
-  run({ session }, ...paths: string[]): void {
+  summary: "Make empty files; of those that exist, set only the times",
+  examples: ["touch a b", "touch -- -name-with-a-dash", "touch -d 2030-01-31 a"],
+  options: { date: optional("-d, --date <time>", "Set this time, and not the present", TIME) },
+  takesDashedNames: true,
+  run({ session, options: { date } }, ...paths: string[]): void {
     session.changeEach(paths, function* (fileSystem: FileSystem, path: string): Op {
-      if (!(yield* statusIfAny(fileSystem, path))) yield* fileSystem.create(path);
+      const isNew = !(yield* statusIfAny(fileSystem, path));
+      if (date !== undefined) checkHasAttributes(session, "touch --date");
+      if (isNew) yield* fileSystem.create(path);
+      if (date === undefined && (isNew || !session.hasAttributes)) return;
+      yield* fileSystem.setAttributes(path, { atimeNs: date ?? "now", mtimeNs: date ?? "now" }, true);
     });
   },
 });
@@ -73,13 +82,17 @@ function* makeWithParents(fileSystem: FileSystem, path: string): Op {
   if (isAbsolute) yield* fileSystem.chdir("/");
   try {
     for (const directory of directories.filter((each) => each !== ".")) {
-      if (!(yield* statusIfAny(fileSystem, directory))) {
+      const found = yield* entryIfAny(fileSystem, directory);
+      if (!found) {
         yield* fileSystem.mkdir(directory);
         undo.push(() => fileSystem.rmdir(directory));
       }
-      const back = directory === ".." ? (trail.pop() ?? (yield* fileSystem.cwd())) : "..";
+      // After a symbolic link, ".." does not lead back.
+      const isLink = found?.type === "symlink";
+      if (isLink) trail.length = 0;
+      const back = directory === ".." || isLink ? (trail.pop() ?? (yield* fileSystem.cwd())) : "..";
       yield* fileSystem.chdir(directory);
-      if (directory !== "..") trail.push(directory);
+      if (directory !== ".." && !isLink) trail.push(directory);
       undo.push(() => fileSystem.chdir(back));
     }
     yield* ensureDirectory(fileSystem, name || ".");
@@ -102,7 +115,7 @@ export const mv = defineCommand({
   examples: ["mv draft final", "mv final docs"],
   run({ session }, from: string, to: string): void {
     session.change(function* (fileSystem: FileSystem): Op {
-      yield* fileSystem.stat(from);
+      yield* fileSystem.lstat(from);
       yield* fileSystem.rename(from, yield* destinationOf(fileSystem, to, nameOf(from)));
     });
   },

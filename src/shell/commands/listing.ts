@@ -1,19 +1,23 @@
 // The commands that describe files: ls, tree and stat.
 
-import type { FileStatus } from "../../fs/file-system.ts";
+import type { FileStatus, FileSystem } from "../../fs/file-system.ts";
 import type { Op } from "../../threads/thread.ts";
 import { defineCommand } from "../command.ts";
-import { blaming, inOwnThread, nameOf, pathIn } from "../disk/disk-paths.ts";
+import { blaming, inOwnThread, leadsToDirectory, nameOf, pathIn } from "../disk/disk-paths.ts";
 import { type Visit, walkTree } from "../disk/tree-walk.ts";
 import { isRecoverable } from "../errors.ts";
 import { columns, counted } from "../io/output.ts";
 import type { Session } from "../session.ts";
+import { modeText } from "../syntax/modes.ts";
 import { flag, JSON_OPTION } from "../syntax/options.ts";
+import { timeText } from "../syntax/times.ts";
 
-/** A row of a listing, as its JSON has it. Only a recursive one has paths. */
-interface Row extends Pick<FileStatus, "type" | "size"> {
+/** Only a recursive listing has paths. */
+interface Row extends FileStatus {
   readonly name: string;
   readonly path?: string;
+  /** A symbolic link's. */
+  readonly target?: string;
 }
 
 export const ls = defineCommand({
@@ -21,57 +25,86 @@ export const ls = defineCommand({
   summary: "List a directory, a name per line",
   examples: ["ls", "ls -l docs", "ls -R --json"],
   options: {
-    long: flag("-l, --long", "Show types and sizes; a directory's size is its number of entries"),
+    long: flag(
+      "-l, --long",
+      "Show types and sizes, and any modes, owners and times; a directory's size is its entries",
+    ),
     recursive: flag("-R, --recursive", "List everything below it, a path per line"),
     json: JSON_OPTION,
   },
   run({ session, output, options: { long, recursive, json } }, path: string = "."): void {
-    const { type, size } = session.read((fileSystem) => fileSystem.stat(path));
+    const top = session.read((fileSystem) => rowOf(fileSystem, path));
+    const isFollowed =
+      top.type === "symlink" && !long && session.read((fileSystem) => leadsToDirectory(fileSystem, path));
     const rows: Row[] = [];
     try {
-      if (type === "file") rows.push({ name: nameOf(path), type, size });
+      if (top.type !== "directory" && !isFollowed) rows.push(top);
       else if (recursive) addTree(rows, session, path);
       else addEntries(rows, session, path, long || json);
     } finally {
       // What could be read of a damaged directory is still worth showing.
-      const cells = rows.map((row) => [row.type, String(row.size), row.path ?? row.name]);
-      if (json) output.json(rows);
-      else output.lines(long ? columns(cells, "lr") : rows.map((row) => row.path ?? row.name));
+      if (json) output.json(rows.map(jsonOf));
+      else if (long) output.lines(columns(rows.map(cellsOf), top.mode === undefined ? "lr" : "lrrrr"));
+      else output.lines(rows.map((row) => row.path ?? row.name));
     }
   },
 });
 
-/** A size costs a read of the file's header, so it is left at 0 unless it is wanted. */
-function addEntries(rows: Row[], session: Session, directory: string, wantsSizes: boolean): void {
+function* rowOf(fileSystem: FileSystem, path: string): Op<Row> {
+  const row = { name: nameOf(path), ...(yield* fileSystem.lstat(path)) };
+  return row.type === "symlink" ? { ...row, target: yield* fileSystem.readlink(path) } : row;
+}
+
+function cellsOf(row: Row): string[] {
+  const { type, size, mode, nlink, uid, gid, mtimeNs = 0n, target } = row;
+  const name = `${row.path ?? row.name}${target === undefined ? "" : ` -> ${target}`}`;
+  if (mode === undefined) return [type, String(size), name];
+  const numbers = [nlink, uid, gid, deviceOf(row) ?? size].map(String);
+  return [modeText(type, mode), ...numbers, timeText(mtimeNs).slice(0, "2030-01-31 12:00".length), name];
+}
+
+/** Its major and minor numbers, packed as Linux packs them. */
+function deviceOf({ type, rdev = 0 }: Row): string | undefined {
+  return type.endsWith("device") ? `${(rdev >>> 8) & 0xfff}, ${(rdev & 0xff) | ((rdev >>> 12) & 0xfff00)}` : undefined;
+}
+
+/** The times are strings, since a reader of JSON would round such numbers. */
+function jsonOf({ sector: _sector, ...row }: Row): object {
+  return Object.fromEntries(
+    Object.entries(row).map(([key, value]) => [key, typeof value === "bigint" ? String(value) : value]),
+  );
+}
+
+/** A status costs a read of the file's header, so it is left blank unless it is wanted. */
+function addEntries(rows: Row[], session: Session, directory: string, wantsStatus: boolean): void {
   const kernel = session.mount("read");
   const { fileSystem } = kernel;
   const entries = kernel.run(fileSystem.list(directory));
-  if (!wantsSizes) {
-    for (const entry of entries) rows.push({ ...entry, size: 0 });
+  if (!wantsStatus) {
+    for (const entry of entries) rows.push({ ...entry, size: 0, sector: 0 });
     return;
   }
   const errors: unknown[] = [];
   // From inside the directory, so that a long path is followed once.
-  function* addSizes(): Op {
+  function* addAll(): Op {
     yield* fileSystem.chdir(directory);
-    for (const entry of entries) {
+    for (const { name } of entries) {
       try {
-        const { size } = yield* blaming(() => pathIn(directory, entry.name), fileSystem.stat(`./${entry.name}`));
-        rows.push({ ...entry, size });
+        rows.push({ ...(yield* blaming(() => pathIn(directory, name), rowOf(fileSystem, `./${name}`))), name });
       } catch (error) {
         if (!isRecoverable(error)) throw error;
         errors.push(error);
       }
     }
   }
-  kernel.run(inOwnThread(kernel, "ls", addSizes()));
+  kernel.run(inOwnThread(kernel, "ls", addAll()));
   if (errors.length > 0) throw new AggregateError(errors);
 }
 
 function addTree(rows: Row[], session: Session, root: string): void {
   const kernel = session.mount("read");
-  function* before({ name, type, path }: Visit): Op {
-    rows.push({ name, type, size: (yield* kernel.fileSystem.stat(name)).size, path });
+  function* before({ name, path }: Visit): Op {
+    rows.push({ ...(yield* rowOf(kernel.fileSystem, name)), path });
   }
   kernel.run(walkTree(kernel, root, { before }));
 }
@@ -85,36 +118,50 @@ export const tree = defineCommand({
     const counts = { file: 0, directory: 0 };
     /** What is drawn to the left of the entries at each depth. */
     const margins = [""];
-    function before({ name, type, depth, isLast }: Visit): undefined {
+    function* before({ name, type, depth, isLast }: Visit): Op {
       const margin = margins[depth] ?? "";
-      output.line(`${margin}${isLast ? "└── " : "├── "}${name}${type === "directory" ? "/" : ""}`);
+      const target = type === "symlink" ? ` -> ${yield* kernel.fileSystem.readlink(name)}` : "";
+      output.line(`${margin}${isLast ? "└── " : "├── "}${name}${type === "directory" ? "/" : target}`);
       margins[depth + 1] = margin + (isLast ? "    " : "│   ");
       counts[type === "directory" ? type : "file"]++;
     }
     const { type } = kernel.run(kernel.fileSystem.stat(path));
     output.line(path);
-    if (type === "file") counts.file++;
-    else kernel.run(walkTree(kernel, path, { before }));
+    if (type === "directory") kernel.run(walkTree(kernel, path, { before }));
+    else counts.file++;
     output.lines(["", `${counted(counts.directory, "directory", "directories")}, ${counted(counts.file, "file")}`]);
   },
 });
 
 export const stat = defineCommand({
   usage: "stat <path>",
-  summary: "Describe a file or directory",
+  summary: "Describe a file, a directory or a link",
   examples: ["stat notes.txt", "stat docs --json"],
-  options: { json: JSON_OPTION },
+  options: { dereference: flag("-L, --dereference", "Describe what a symbolic link leads to"), json: JSON_OPTION },
   run({ session, output, options }, path: string): void {
-    const { type, size, sector } = session.read((fileSystem) => fileSystem.stat(path));
-    const name = nameOf(path);
-    const lines = [
-      `Name:   ${name}`,
-      `Type:   ${type}`,
-      `Size:   ${type === "file" ? counted(size, "byte") : counted(size, "entry", "entries")}`,
-    ];
-    // On a classic disk the sector would be that of the converted copy.
-    if (!session.classicImage) lines.push(`Header: sector ${sector}`);
-    if (options.json) output.json({ name, type, size });
-    else output.lines(lines);
+    const row: Row = options.dereference
+      ? { name: nameOf(path), ...session.read((fileSystem) => fileSystem.stat(path)) }
+      : session.read((fileSystem) => rowOf(fileSystem, path));
+    const { type, size, mode, atimeNs, mtimeNs, ctimeNs } = row;
+    const time = (nanoseconds: bigint | undefined): string | undefined =>
+      nanoseconds === undefined ? undefined : timeText(nanoseconds);
+    const fields = {
+      Name: row.name,
+      Type: type,
+      Target: row.target,
+      Device: deviceOf(row),
+      Size: type === "directory" ? counted(size, "entry", "entries") : counted(size, "byte"),
+      Mode: mode === undefined ? undefined : `${mode.toString(8).padStart(4, "0")} (${modeText(type, mode)})`,
+      Links: row.nlink,
+      Owner: mode === undefined ? undefined : `${row.uid}:${row.gid}`,
+      Access: time(atimeNs),
+      Modify: time(mtimeNs),
+      Change: time(ctimeNs),
+      // On a classic disk the sector would be that of the converted copy.
+      Header: session.classicImage ? undefined : `sector ${row.sector}`,
+    };
+    const shown = Object.entries(fields).filter(([, value]) => value !== undefined);
+    if (options.json) output.json(jsonOf(row));
+    else output.lines(shown.map(([label, value]) => `${label}:`.padEnd(8) + value));
   },
 });

@@ -36,7 +36,7 @@ function* removeTree(kernel: Kernel, path: string): Op {
   }
   yield* checkParent(fileSystem, path);
   yield* walkTree(kernel, path, {
-    after: ({ name, type }) => (type === "file" ? fileSystem.remove(name) : fileSystem.rmdir(name)),
+    after: ({ name, type }) => (type === "directory" ? fileSystem.rmdir(name) : fileSystem.remove(name)),
   });
   yield* fileSystem.rmdir(path);
 }

@@ -3,6 +3,7 @@ import { equalBytes } from "../../hal/bytes.ts";
 import { FsError, hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import { defineCommand } from "../command.ts";
+import { unlessMissing } from "../disk/disk-paths.ts";
 import { flag } from "../syntax/options.ts";
 
 export const samples = defineCommand({
@@ -50,15 +51,6 @@ function* install(
     }
   } catch (error) {
     if (hasCode(error, "ENOSPC")) for (const step of undo.reverse()) yield* step();
-    throw error;
-  }
-}
-
-function* unlessMissing<T>(call: Op<T>): Op<T | undefined> {
-  try {
-    return yield* call;
-  } catch (error) {
-    if (hasCode(error, "ENOENT")) return undefined;
     throw error;
   }
 }

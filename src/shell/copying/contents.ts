@@ -1,11 +1,12 @@
 // What is to become a file on the disk, and how to write it. It is never in memory all at once unless it is small.
 
+import type { NewAttributes } from "../../fs/attributes.ts";
 import type { FileSystem } from "../../fs/file-system.ts";
 import { concatBytes, equalBytes } from "../../hal/bytes.ts";
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
-import { blaming, PIECE_BYTES, readInPieces, statusIfAny, withOpenFile } from "../disk/disk-paths.ts";
+import { blaming, draftBeside, entryIfAny, PIECE_BYTES, readInPieces, withOpenFile } from "../disk/disk-paths.ts";
 import { isRecoverable } from "../errors.ts";
 import { type Bytes, bytesOf, MemorySpool, type Spool } from "./spool.ts";
 
@@ -147,23 +148,34 @@ export function watched(contents: Contents, advance: (bytes: number) => void): C
 }
 
 /** The name goes from the old file to the whole new one in one call, so a crash leaves one or the other. */
-export function* writeContents(fileSystem: FileSystem, path: string, contents: Contents, exclusive = false): Op {
+export function* writeContents(
+  fileSystem: FileSystem,
+  path: string,
+  contents: Contents,
+  options: NewAttributes & { readonly exclusive?: boolean },
+): Op {
   const { size, runs, source } = contents;
   if (!source) throw new FsError("ENOSPC").about(path);
   const { position = 0, length = 0 } = runs[0] ?? {};
-  if (length === size) return yield* fileSystem.writeFile(path, source.read(position, length), { exclusive });
+  const whole = { length, read: (at: number, count: number) => source.read(position + at, count) };
+  if (length === size) return yield* fileSystem.writeFile(path, whole, options);
 
   // Holes take several calls, so the file is built under another name.
-  const old = yield* statusIfAny(fileSystem, path);
+  const old = yield* entryIfAny(fileSystem, path);
   if (old?.type === "directory" || path.endsWith("/")) throw new FsError("EISDIR").about(path);
-  if (old && exclusive) throw new FsError("EEXIST").about(path);
-  let draft = path.replace(/[^/]*$/, ".draft");
-  while (draft === path || (yield* statusIfAny(fileSystem, draft))) draft += "~";
-  yield* blaming(() => path, writeByWayOf(fileSystem, draft, path, contents));
+  if (old && options.exclusive) throw new FsError("EEXIST").about(path);
+  const draft = yield* draftBeside(fileSystem, path);
+  yield* blaming(() => path, writeByWayOf(fileSystem, draft, path, contents, options));
 }
 
-function* writeByWayOf(fileSystem: FileSystem, draft: string, path: string, contents: Contents): Op {
-  yield* fileSystem.create(draft, contents.size);
+function* writeByWayOf(
+  fileSystem: FileSystem,
+  draft: string,
+  path: string,
+  contents: Contents,
+  attributes: NewAttributes,
+): Op {
+  yield* fileSystem.create(draft, contents.size, attributes);
   try {
     yield* withOpenFile(fileSystem, draft, function* (file): Op {
       for (const [bytes, offset] of piecesOf(contents)) yield* file.writeAt(bytes, offset);

@@ -14,8 +14,13 @@ import { isZero } from "./contents.ts";
 export function scratchCopyOf(session: Session, kind: "trial" | "whole" = "trial"): Kernel {
   const { image } = session.mount("write");
   session.sync();
-  const { placement, placementPolicy } = session.bootOptions();
-  const copy = boot(kind === "trial" ? new TrialImage(image) : image.clone(), { placement, placementPolicy });
+  const { placement, placementPolicy, clock, owner } = session.bootOptions();
+  const copy = boot(kind === "trial" ? new TrialImage(image) : image.clone(), {
+    placement,
+    placementPolicy,
+    clock,
+    owner,
+  });
   copy.run(copy.fileSystem.chdir(session.read(workingDirectoryOf)));
   copy.run(fillUpTo(copy.fileSystem, session.read((fileSystem) => fileSystem.usage()).freeSectors));
   return copy;

@@ -3,12 +3,13 @@ import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
 import { FsError, hasCode } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Context } from "../command.ts";
-import { statusIfAny } from "../disk/disk-paths.ts";
+import { entryIfAny } from "../disk/disk-paths.ts";
 import { tallyOf } from "../io/progress.ts";
 import type { Session } from "../session.ts";
 import { type Contents, watched, writeContents } from "./contents.ts";
 import { doesNotFit } from "./no-space.ts";
 import { scratchCopyOf } from "./scratch-copy.ts";
+import { attributesOfCopy, type Kept, keepAttributes } from "./tree-entries.ts";
 
 /** Finding the size that would fit takes a dozen trial writes, which is too long for more than this. */
 const MOST_SECTORS_TRIED = 16_384;
@@ -19,14 +20,19 @@ export function storeFile(
   what: string,
   contents: Contents,
   path: string,
-  exclusive = false,
+  { exclusive = false, kept = {} }: { readonly exclusive?: boolean; readonly kept?: Kept } = {},
 ): void {
   const shown = watched(contents, tallyOf(output, `writing ${path}`, contents.size));
   const { freeSectors } = session.change((fileSystem) => fileSystem.usage());
+  function* write(fileSystem: FileSystem): Op {
+    const replaced = session.hasAttributes ? yield* entryIfAny(fileSystem, path) : undefined;
+    yield* writeContents(fileSystem, path, shown, { exclusive, ...attributesOfCopy(kept, replaced) });
+    yield* keepAttributes(fileSystem, path, kept);
+  }
   const mayFit = contents.sectors <= freeSectors;
-  if (mayFit && fits(() => session.change((fileSystem) => writeContents(fileSystem, path, shown, exclusive)))) return;
+  if (mayFit && fits(() => session.change(write))) return;
 
-  const old = session.read((fileSystem) => statusIfAny(fileSystem, path));
+  const old = session.read((fileSystem) => entryIfAny(fileSystem, path));
   if (old && exclusive) throw new FsError("EEXIST").about(path);
   if (old?.type === "directory") throw new FsError("EISDIR").about(path);
   const hasHoles = contents.sectors <= sectorsFor(contents.size);

@@ -1,7 +1,7 @@
 // Paths on the simulated disk. They are joined and never tidied: what ".." means is for the file system to say.
 
 import type { FileStatus, FileSystem } from "../../fs/file-system.ts";
-import { layoutOf, MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
+import { layoutOf, MIN_TRACKS } from "../../fs/layout.ts";
 import type { OpenFile } from "../../fs/open-file.ts";
 import { parsePath } from "../../fs/paths/path.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
@@ -12,7 +12,7 @@ import type { Op } from "../../threads/thread.ts";
 export const PIECE_BYTES = 2 ** 20;
 
 export const LARGEST_VERSION_1_FILE = layoutOf(MIN_TRACKS, { log: true, skew: true }).maxFileSize;
-export const LARGEST_FILE = layoutOf(MAX_TRACKS, { log: true, skew: true, unix: true }).maxFileSize;
+export const LARGEST_FILE = layoutOf(MIN_TRACKS, { log: true, skew: true, unix: true }).maxFileSize;
 
 export function pathIn(directory: string, name: string): string {
   return directory.endsWith("/") ? directory + name : `${directory}/${name}`;
@@ -23,9 +23,19 @@ export function nameOf(path: string): string {
   return parsePath(path).name || "/";
 }
 
-export function* statusIfAny(fileSystem: FileSystem, path: string): Op<FileStatus | undefined> {
+/** Of what the path leads to. */
+export function statusIfAny(fileSystem: FileSystem, path: string): Op<FileStatus | undefined> {
+  return unlessMissing(fileSystem.stat(path));
+}
+
+/** Of the name itself, even if that is a symbolic link. */
+export function entryIfAny(fileSystem: FileSystem, path: string): Op<FileStatus | undefined> {
+  return unlessMissing(fileSystem.lstat(path));
+}
+
+export function* unlessMissing<T>(call: Op<T>): Op<T | undefined> {
   try {
-    return yield* fileSystem.stat(path);
+    return yield* call;
   } catch (error) {
     if (hasCode(error, "ENOENT")) return undefined;
     throw error;
@@ -33,12 +43,29 @@ export function* statusIfAny(fileSystem: FileSystem, path: string): Op<FileStatu
 }
 
 export function* exists(fileSystem: FileSystem, path: string): Op<boolean> {
-  return (yield* statusIfAny(fileSystem, path)) !== undefined;
+  return (yield* entryIfAny(fileSystem, path)) !== undefined;
+}
+
+/** A symbolic link that cannot be followed leads to none. Whatever else is wrong with the path shows when it is used. */
+export function* leadsToDirectory(fileSystem: FileSystem, path: string): Op<boolean> {
+  try {
+    return (yield* statusIfAny(fileSystem, path))?.type === "directory";
+  } catch (error) {
+    if (error instanceof FsError && error.code !== "EIO" && (yield* exists(fileSystem, path))) return false;
+    throw error;
+  }
+}
+
+/** A free name in the same directory, under which to make what is to replace `path`. */
+export function* draftBeside(fileSystem: FileSystem, path: string): Op<string> {
+  let draft = path.replace(/[^/]*$/, ".draft");
+  while (draft === path || (yield* exists(fileSystem, draft))) draft += "~";
+  return draft;
 }
 
 /** As in cp and mv: a destination that is a directory means a name inside it. */
 export function* destinationOf(fileSystem: FileSystem, path: string, name: string): Op<string> {
-  return (yield* statusIfAny(fileSystem, path))?.type === "directory" ? pathIn(path, name) : path;
+  return (yield* leadsToDirectory(fileSystem, path)) ? pathIn(path, name) : path;
 }
 
 /** Returns whether it had to make the directory. */

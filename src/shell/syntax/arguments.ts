@@ -36,15 +36,23 @@ export function optionNamed(word: string, options: readonly Option[]): Option | 
   return options.find((option) => spellingsOf(option).includes(name));
 }
 
+/** How a command's operands differ from most. */
+export interface OperandRules {
+  /** Every word after the first operand is an operand too, even one that starts with a dash. */
+  readonly passesWordsOn?: boolean;
+  /** Operands that look like options, as in `chmod -x`. */
+  readonly dashedOperand?: RegExp;
+}
+
 export function parseArguments(
   words: readonly string[],
   options: readonly Option[],
-  passesWordsOn: boolean = false,
+  rules: OperandRules = {},
 ): Arguments {
   const parser = cac();
   const visible = options.filter((option) => optionNamed(spellingsOf(option).at(-1) ?? "", options) === option);
   for (const { flags, help } of visible) parser.option(flags, help);
-  const parsed = parser.parse(["", "", ...shielded(words, visible, passesWordsOn)], { run: false });
+  const parsed = parser.parse(["", "", ...shielded(words, visible, rules)], { run: false });
 
   const given = new Map<Option, unknown>();
   for (const [index, option] of visible.entries()) {
@@ -63,14 +71,16 @@ export function valuesOf<Table extends OptionTable>(table: Table | undefined, { 
 }
 
 /** Operands first, so that cac cannot take one for a flag's value; then the options, which are all known ones. */
-function shielded(words: readonly string[], options: readonly Option[], passesWordsOn: boolean): string[] {
+function shielded(words: readonly string[], options: readonly Option[], rules: OperandRules): string[] {
   const operands: string[] = [];
   const named: string[] = [];
   const rest = [...words];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     const meant = withHyphens(word).find((each) => optionNamed(each, options) || isBundle(each, options)) ?? word;
     if (word === "--") operands.push(...rest.splice(0));
-    else if (meant === "-" || !meant.startsWith("-")) operands.push(word, ...(passesWordsOn ? rest.splice(0) : []));
+    else if (rules.dashedOperand?.test(word)) operands.push(word);
+    else if (meant === "-" || !meant.startsWith("-"))
+      operands.push(word, ...(rules.passesWordsOn ? rest.splice(0) : []));
     else named.push(...shieldedOption(meant, rest, options));
   }
   return [...operands.map((operand) => SHIELD + operand), ...named];

@@ -1,7 +1,8 @@
 // Options are declared once, as data that the parser, the validation and the help all read.
 
 import * as z from "zod/mini";
-import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
+import { type FormatOptions, MAX_TRACKS, MAX_VERSION_1_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
+import { STANDARD_TRACKS } from "../../hal/disk-timing.ts";
 import { TRACK_SIZE } from "../../hal/image.ts";
 import { UsageError } from "../errors.ts";
 
@@ -75,6 +76,10 @@ export const DEBUG_LETTERS = z.string().check(z.regex(/^[!-~]+$/, "letters, such
 
 export const HELP_OPTION = flag("-h, --help", "Show this help, or a command's");
 export const VERSION_OPTION = flag("--version", "Show the version");
+export const COPY_OPTIONS = {
+  recursive: flag("-r, --recursive", "Copy a directory and all it holds"),
+  archive: flag("-a, --archive", "As -r, and keep symbolic and hard links, modes, owners and times"),
+};
 export const JSON_OPTION = flag("--json", "Print the result as JSON");
 
 const UNITS: Readonly<Record<string, number>> = { "": 1, K: 2 ** 10, M: 2 ** 20, G: 2 ** 30 };
@@ -97,6 +102,20 @@ export const FORMAT_OPTIONS = {
     `Tracks on the new disk, from ${MIN_TRACKS} to ${MAX_TRACKS}; the standard disk has 32`,
     wholeNumber(MIN_TRACKS, MAX_TRACKS),
   ),
+  size: optional("--size <size>", "The new disk's size, such as 64M; it implies --unix", SIZE_IN_TRACKS),
+  unix: flag(
+    "--unix",
+    `Version 2, with links, modes, owners and times; so is any disk of over ${MAX_VERSION_1_TRACKS} tracks`,
+  ),
   log: flag("--no-log", "No log, so a crash needs fsck --repair"),
   skew: flag("--no-skew", "Do not turn each track to hide the seek to it"),
 };
+
+/** What the options of formatting ask for. Whatever they leave open is as in `old`. */
+export function newDiskOf(
+  { tracks, size, unix, log, skew }: ValuesOf<typeof FORMAT_OPTIONS>,
+  old: { readonly tracks: number; readonly unix: boolean } = { tracks: STANDARD_TRACKS, unix: false },
+): { readonly tracks: number; readonly format: FormatOptions } {
+  if (tracks !== undefined && size !== undefined) throw new UsageError("give --tracks or --size, not both");
+  return { tracks: size ?? tracks ?? old.tracks, format: { log, skew, unix: unix || size !== undefined || old.unix } };
+}
