@@ -13,7 +13,7 @@ import { layoutIn } from "../offline/check/fixed-sectors.ts";
 import { causeOf, descriptionOf, type HostError, isHostError } from "./host-error.ts";
 import { CannotLock, type LockedFile, openLocked } from "./host-lock.ts";
 import { followLinks, hostPathIn, realPathOf, whyUnreachable } from "./host-paths.ts";
-import { copyPermissions, ifHostAllows, readFully, syncPath, writeFully } from "./host-writes.ts";
+import { copyPermissions, ifHostAllows, readFully, syncPath, withDescriptor, writeFully } from "./host-writes.ts";
 
 const { O_CREAT, O_NOFOLLOW, O_RDONLY, O_RDWR } = fs.constants;
 /** Far above the largest disk. It only keeps a stray huge file from being read into memory. */
@@ -38,6 +38,24 @@ export function readImageFile(path: string): Uint8Array {
   } finally {
     file.close();
   }
+}
+
+/** A glance at the superblock, without the lock. Undefined if there is none to be read. */
+export function peekAtLayout(path: string): Layout | undefined {
+  try {
+    return fs.statSync(path).isFile() ? withDescriptor(path, O_RDONLY, layoutOn) : undefined;
+  } catch (error) {
+    if (isHostError(error)) return undefined;
+    throw error;
+  }
+}
+
+function layoutOn(descriptor: number): Layout | undefined {
+  const layoutAt = (block: number): Layout | undefined => {
+    const sector = readFully(descriptor, new Uint8Array(SECTOR_SIZE), offsetOfSector(block));
+    return sector.length === SECTOR_SIZE ? layoutIn(sector) : undefined;
+  };
+  return layoutAt(SUPERBLOCK) ?? layoutAt(SUPERBLOCK_COPY);
 }
 
 /** The host does not let this user write the file. */
@@ -99,11 +117,7 @@ export class ImageFile {
 
   /** What its superblock says, if it has a sound one. */
   get layout(): Layout | undefined {
-    const layoutAt = (block: number): Layout | undefined => {
-      const sector = this.readInto(new Uint8Array(SECTOR_SIZE), offsetOfSector(block));
-      return sector.length === SECTOR_SIZE ? layoutIn(sector) : undefined;
-    };
-    return this.hasImageMagic ? (layoutAt(SUPERBLOCK) ?? layoutAt(SUPERBLOCK_COPY)) : undefined;
+    return this.hasImageMagic ? onHost("read", () => layoutOn(this.descriptor)) : undefined;
   }
 
   /** It starts as an image does, whatever follows. */

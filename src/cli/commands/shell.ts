@@ -46,7 +46,7 @@ async function runFile(shell: Shell<HostContext>, path: string): Promise<ExitCod
     (await reading(path, (script) => putsStandardInput(script, path)));
   const spool = new FileSpool();
   try {
-    const input = isWaitedFor ? await readAhead(stdin, spool, largestStreamFor(session.diskPath)) : stdin;
+    const input = isWaitedFor ? await readAhead(stdin, spool, largestStreamFor(session.diskPath, false)) : stdin;
     return await reading(path, (script) => shell.runScript(script, path, input));
   } finally {
     spool.close();
@@ -64,7 +64,9 @@ async function reading<T>(path: string, use: (source: Source) => Promise<T>): Pr
 
 async function putsStandardInput(script: Source, path: string): Promise<boolean> {
   for await (const line of linesOf(script, path)) {
-    const { words } = scan(line);
+    const { words, last = "", openQuote } = scan(line);
+    // The script will stop here, and may be no script at all.
+    if (openQuote || ![...words, last].every((word) => word.isWellFormed())) return false;
     if (words[0] === "put" && words.includes("-")) return true;
   }
   return false;

@@ -1,11 +1,13 @@
 // Copying from the host to the disk. Every file is opened, and all but the large ones are read, before anything is
 // written. A large file is read as the kernel asks for it.
 
-import { closeSync, fstatSync, openSync, readFileSync, statSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readFileSync } from "node:fs";
 import { bytesOfHostFile, FileSpool } from "../../host/file-spool.ts";
 import { onHostFile } from "../../host/host-error.ts";
 import { identityOf } from "../../host/host-files.ts";
 import { attributesOf, listHostTree } from "../../host/host-tree.ts";
+import { TRACK_SIZE } from "../../hal/image.ts";
+import { peekAtLayout } from "../../host/image-file.ts";
 import { descriptorSource } from "../../host/streams.ts";
 import { type Contents, ContentsBuilder, unreadContents, wholeContents } from "../../shell/copying/contents.ts";
 import type { Spool } from "../../shell/copying/spool.ts";
@@ -66,10 +68,12 @@ export class CopyIn {
   }
 
   async readStream(source: Pick<Source, "read">, name: string): Promise<Incoming> {
-    const limit = this.sparse ? LARGEST_FILE : largestStreamFor(this.context.session.diskPath);
+    let limit: number | undefined;
     const builder = new ContentsBuilder(this.spool, this.sparse);
     for (let chunk = await source.read(); chunk; chunk = await source.read()) {
       builder.add(chunk);
+      if (builder.size <= LARGEST_VERSION_1_FILE) continue;
+      limit ??= largestStreamFor(this.context.session.diskPath, this.sparse);
       if (builder.size <= limit) continue;
       const description = `${name} (at least ${counted(builder.size, "byte")})`;
       return { description, contents: unreadContents(builder.size, this.sparse) };
@@ -146,11 +150,9 @@ export async function withCopyIn(
   }
 }
 
-/** A stream is read before the image is opened, so only the image's length can tell how much of it is worth reading. */
-export function largestStreamFor(diskPath: string): number {
-  try {
-    return Math.min(Math.max(statSync(diskPath).size, LARGEST_VERSION_1_FILE), LARGEST_FILE);
-  } catch {
-    return LARGEST_VERSION_1_FILE;
-  }
+/** How much of a stream is worth reading. That is done before the image is locked. */
+export function largestStreamFor(diskPath: string, sparse: boolean): number {
+  const layout = peekAtLayout(diskPath);
+  if (!layout) return LARGEST_VERSION_1_FILE;
+  return sparse ? layout.maxFileSize : Math.max(layout.tracks * TRACK_SIZE, LARGEST_VERSION_1_FILE);
 }

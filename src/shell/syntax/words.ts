@@ -18,7 +18,7 @@ const STRAYS = new RegExp(`${STRAY.source}+`, "y");
 const SPECIAL = new RegExp(`[ \\t'"\\\\#<>|${Object.keys(CURLY_QUOTES).join("")}]|${STRAY.source}`, "g");
 
 /** Characters that mean nothing special anywhere, so that a long word is taken in one step. */
-const PLAIN = /[\w./-]+/y;
+const PLAIN = /[^\s'"\\#<>|\cZ\x80-\uffff]+/y;
 const MAX_WORDS = 65_536;
 
 export interface Line {
