@@ -69,7 +69,7 @@ export class FileSession extends Session {
       ...machine,
       ...this.trace?.bootOptions,
       clock: this.clock,
-      owner: { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0 },
+      defaultOwner: { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0 },
       debug: debugChannels(debug, (line) => this.output.note(line)),
     };
   }

@@ -36,6 +36,8 @@ export interface NewAttributes {
   readonly rdev?: number | undefined;
 }
 
+export type Owner = Pick<Attributes, "uid" | "gid">;
+
 export interface AttributeChange extends Omit<NewAttributes, "rdev"> {
   readonly atimeNs?: bigint | "now" | undefined;
   readonly mtimeNs?: bigint | "now" | undefined;
@@ -76,7 +78,8 @@ export function checkAttributes(format: SectorFormat, given: NewAttributes & Att
 }
 
 /** What a new header starts with. */
-export function firstAttributes(type: FileType, { mode, uid, gid }: NewAttributes): AttributeChange {
+export function firstAttributes(type: FileType, given: NewAttributes, owner: Owner): AttributeChange {
+  const { mode, uid = owner.uid, gid = owner.gid } = given;
   const usual = type === "directory" ? 0o755 : type === "symlink" ? 0o777 : 0o644;
   return { mode: mode ?? usual, uid, gid, atimeNs: "now", mtimeNs: "now" };
 }

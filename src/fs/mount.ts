@@ -35,7 +35,7 @@ export function* fetchLayout(cache: BlockCache, tracks: number): Op<Layout> {
 }
 
 /** It writes only track 0, however large the disk is: a summary of zeros says that every region is empty. */
-export function* format({ cache, disk, layout, journal, record, now }: BlockStore): Op {
+export function* format({ cache, disk, layout, journal, record, now, defaultOwner }: BlockStore): Op {
   const { field, summaryBlocks, mapSectors } = layout;
   if (layout.record === "mirrored") journal.freeBlocks = layout.totalBlocks - layout.dataStart;
   // The record goes first, so that one left by an earlier file system is never replayed over this one.
@@ -45,7 +45,7 @@ export function* format({ cache, disk, layout, journal, record, now }: BlockStor
     field.kind.set(root, KIND_BYTE.directory);
     field.parent.set(root, ROOT_BLOCK);
     field.links.set(root, 2);
-    if (layout.unix) changeAttributes(root, firstAttributes("directory", {}), now());
+    if (layout.unix) changeAttributes(root, firstAttributes("directory", {}, defaultOwner), now());
   });
   const map =
     summaryBlocks.length > 0 ? summaryBlocks : Array.from({ length: mapSectors }, (_, at) => FREE_MAP_START + at);

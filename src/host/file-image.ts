@@ -11,7 +11,6 @@ import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
 import { DiskImage, ImageError, offsetOfSector, TRACK_SIZE } from "../hal/image.ts";
 import { type Displacement, type ImageFile, PIECE_BYTES } from "./image-file.ts";
 
-const COMMIT_RECORD_SECTOR = 1;
 /** Reading this many takes less than a millisecond. */
 const FEW_TRACKS = 256;
 
@@ -82,7 +81,6 @@ export class FileImage extends DiskImage {
 
   override writeSector(sector: number, contents: Uint8Array): void {
     this.throwAnyFailure();
-    if (sector === COMMIT_RECORD_SECTOR) this.flush();
     const bytes = this.sector(sector);
     const track = Math.floor(sector / SECTORS_PER_TRACK);
     if (this.role === "writer" && !this.held.has(track)) {
@@ -91,7 +89,6 @@ export class FileImage extends DiskImage {
       this.awaitIdleness();
     }
     bytes.set(contents);
-    if (sector === COMMIT_RECORD_SECTOR) this.flush();
   }
 
   /** It does not fail for a `displacement`, so that the kernel can finish its commit in memory. */

@@ -2,7 +2,8 @@
 
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import { type Bytes, MemorySpool, type Spool } from "../shell/copying/spool.ts";
+import type { ByteSource } from "../fs/files/filling.ts";
+import { MemorySpool, type Spool } from "../shell/copying/spool.ts";
 import { Failure } from "../shell/errors.ts";
 import { isHostError, onHostFile } from "./host-error.ts";
 import { readFully, withDescriptor, writeFully } from "./host-writes.ts";
@@ -59,7 +60,7 @@ function openNameless(): number | "none" {
 }
 
 /** A regular file, read only when its bytes are wanted. It fails if the file is no longer as `status` says. */
-export function bytesOfHostFile(path: string, status: fs.Stats): Bytes {
+export function bytesOfHostFile(path: string, status: fs.Stats): ByteSource {
   function fill(descriptor: number, bytes: Uint8Array, position: number): Uint8Array {
     const found = readFully(descriptor, bytes, position);
     const { ino, size, mtimeMs } = fs.fstatSync(descriptor);

@@ -64,7 +64,9 @@ export class Kernel {
     const layout = options.format
       ? layoutToFormat(image.tracks, { log, skew, unix })
       : this.scheduler.run(fetchLayout(cache, image.tracks));
-    const volumeOptions = { ...switches, placement: policies.placement, clock: (): bigint => this.machine.clock() };
+    const { defaultOwner = { uid: 0, gid: 0 } } = options;
+    const clock = (): bigint => this.machine.clock();
+    const volumeOptions = { ...switches, placement: policies.placement, clock, defaultOwner };
     this.volume = new Volume(this.scheduler, this.disk, cache, layout, volumeOptions);
     if (options.format) this.scheduler.run(format(this.volume));
     options.observer?.mounted(this.volume);

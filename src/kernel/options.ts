@@ -1,3 +1,4 @@
+import type { Owner } from "../fs/attributes.ts";
 import type { Volume } from "../fs/blocks/volume.ts";
 import type { FormatOptions } from "../fs/layout.ts";
 import type { DiskImage } from "../hal/image.ts";
@@ -68,6 +69,8 @@ export interface BootOptions extends MachineOptions, PolicyOptions, Partial<Opti
   readonly format?: boolean | Partial<FormatOptions> | undefined;
   /** @internal */
   readonly observer?: BootObserver | undefined;
+  /** @internal Of the root and of each new file, unless the call names another. */
+  readonly defaultOwner?: Owner | undefined;
   /** A disk request that has waited this many ticks goes next, whatever the policy says. Infinity allows starvation. */
   readonly overdueTicks?: number | undefined;
   /** The size of main memory, in pages. */

@@ -67,7 +67,10 @@ describe("on a version 2 disk", () => {
     const lines = ["mkdir d", "echo hi > f", "ln f g", "ln -s f l", "chmod -w l", "chmod 1777 d", "chown -R 12:345 /"];
     await script(...lines, "touch -d '2040-02-29 12:30:05.25' f");
     const [d, f, , l] = (await succeeds("ls -l")).split("\n");
-    expect([d, l]).toEqual([expect.stringMatching(/^drwxrwxrwt {2}2 /), expect.stringMatching(/^lrwxrwxrwx .* l -> f$/)]);
+    expect([d, l]).toEqual([
+      expect.stringMatching(/^drwxrwxrwt {2}2 /),
+      expect.stringMatching(/^lrwxrwxrwx .* l -> f$/),
+    ]);
     expect(f).toBe("-r--r--r--  2  12  345  3  2040-02-29 12:30  f");
     expect(await succeeds("stat -L l")).toContain("Modify: 2040-02-29 12:30:05.250000000 ");
     expect(await jsonOf("stat l")).toMatchObject({ type: "symlink", target: "f", size: 1, uid: 12 });
@@ -129,7 +132,8 @@ describe("on a version 2 disk", () => {
     fs.chmodSync("t/d", 0o750);
     fs.utimesSync("t/d", 1, 4_000_000_000.5);
     fs.mkdirSync("out");
-    for (let round = 0; round < 2; round++) await script("put -a t", "mkdir -p copy", "cp -a t copy", "get -a copy/t out");
+    for (let round = 0; round < 2; round++)
+      await script("put -a t", "mkdir -p copy", "cp -a t copy", "get -a copy/t out");
     const described = (root) =>
       ["", "d", "d/a", "d/link", "also", "pipe", "run"].map((name) => {
         const { mode, nlink, uid, mtimeNs } = fs.lstatSync(`${root}/${name}`, { bigint: true });

@@ -2,11 +2,11 @@
 // written. A large file is read as the kernel asks for it.
 
 import { closeSync, fstatSync, openSync, readFileSync } from "node:fs";
+import { TRACK_SIZE } from "../../hal/image.ts";
 import { bytesOfHostFile, FileSpool } from "../../host/file-spool.ts";
 import { onHostFile } from "../../host/host-error.ts";
 import { identityOf } from "../../host/host-files.ts";
 import { attributesOf, listHostTree } from "../../host/host-tree.ts";
-import { TRACK_SIZE } from "../../hal/image.ts";
 import { peekAtLayout } from "../../host/image-file.ts";
 import { descriptorSource } from "../../host/streams.ts";
 import { type Contents, ContentsBuilder, unreadContents, wholeContents } from "../../shell/copying/contents.ts";

@@ -1,6 +1,7 @@
 // A mounted disk as numbered blocks, for reading. It finds each block's latest contents, whether they are at the block's
 // home or in the log, and checks metadata. A buffer that it returns is good until the caller's next `yield*`.
 
+import type { Owner } from "../attributes.ts";
 import type { BlockCache, Use } from "../../storage/block-cache.ts";
 import type { Buffered } from "../../storage/buffer.ts";
 import { isSealed } from "../../storage/checksum.ts";
@@ -32,6 +33,8 @@ export class BlockStore {
     readonly layout: Layout,
     /** The time of day. */
     readonly now: () => bigint,
+    /** Of each new file, unless the call names another. */
+    readonly defaultOwner: Owner,
   ) {
     disk.geometry = layout;
     this.record =

@@ -17,6 +17,7 @@ import { type DurabilityOptions, TransactionGate } from "../../storage/transacti
 import { ReadWriteLock } from "../../threads/read-write-lock.ts";
 import type { Scheduler } from "../../threads/scheduler.ts";
 import type { Op } from "../../threads/thread.ts";
+import type { Owner } from "../attributes.ts";
 import { blocksIn, type Extent, type Layout } from "../layout.ts";
 import { BlockStore } from "./block-store.ts";
 import { FreeMap, type Reservation, Shortage } from "./free-map.ts";
@@ -29,6 +30,7 @@ export interface VolumeOptions extends DurabilityOptions {
   readonly relocation: boolean;
   readonly placement: PlacementPolicy;
   readonly clock: () => bigint;
+  readonly defaultOwner: Owner;
 }
 
 export interface TransactionOptions {
@@ -62,7 +64,7 @@ export class Volume extends BlockStore {
     layout: Layout,
     readonly options: VolumeOptions,
   ) {
-    super(scheduler, disk, cache, layout, options.clock);
+    super(scheduler, disk, cache, layout, options.clock, options.defaultOwner);
     this.freeMap = new FreeMap(this, options.placement);
     // Without a log there are no commits to group.
     const durability = { ...options, groupCommit: options.groupCommit || !layout.log };

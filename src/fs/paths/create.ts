@@ -135,7 +135,7 @@ function fillingOf({ contents: data = new Uint8Array() }: NewFile): Filling {
 
 function* addHeader(transaction: Transaction, file: NewFile, block: number, parent: number): Op<Target> {
   const { type, attributes, contents, length, target = "" } = file;
-  const { layout, now } = transaction.volume;
+  const { layout, now, defaultOwner } = transaction.volume;
   const textBlocks = yield* transaction.allocateBlocks(blocksForText(layout, target), block);
   yield* writeText(transaction, target, textBlocks);
   yield* transaction.initialise(block, type, (header) => {
@@ -143,7 +143,7 @@ function* addHeader(transaction: Transaction, file: NewFile, block: number, pare
     layout.field.next.set(header, textBlocks[0] ?? NO_BLOCK);
     layout.field.parent.set(header, type === "directory" ? parent : NO_BLOCK);
     layout.field.links.set(header, type === "directory" ? 2 : 1);
-    if (layout.unix) changeAttributes(header, firstAttributes(type, attributes), now());
+    if (layout.unix) changeAttributes(header, firstAttributes(type, attributes, defaultOwner), now());
   });
   return { type, block };
 }

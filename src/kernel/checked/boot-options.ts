@@ -37,6 +37,7 @@ const RULES: Readonly<Record<keyof BootOptions, Rule>> = {
   trace: FUNCTION,
   debug: OBJECT,
   observer: OBJECT,
+  defaultOwner: OBJECT,
   cache: NUMBER,
   frames: NUMBER,
   overdueTicks: NUMBER,

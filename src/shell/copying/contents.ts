@@ -2,13 +2,14 @@
 
 import type { NewAttributes } from "../../fs/attributes.ts";
 import type { FileSystem } from "../../fs/file-system.ts";
+import type { ByteSource } from "../../fs/files/filling.ts";
 import { concatBytes, equalBytes } from "../../hal/bytes.ts";
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import { blaming, draftBeside, entryIfAny, PIECE_BYTES, readInPieces, withOpenFile } from "../disk/disk-paths.ts";
 import { isRecoverable } from "../errors.ts";
-import { type Bytes, bytesOf, MemorySpool, type Spool } from "./spool.ts";
+import { bytesOf, MemorySpool, type Spool } from "./spool.ts";
 
 /** `length` bytes of the file from `offset` on, which the source has at `position`. */
 interface Run {
@@ -22,13 +23,13 @@ export interface Contents {
   /** In order. What lies between them is a hole. */
   readonly runs: readonly Run[];
   /** Undefined if the bytes were not kept, because they cannot fit. */
-  readonly source: Pick<Bytes, "read"> | undefined;
+  readonly source: Pick<ByteSource, "read"> | undefined;
   /** For the header and the data. */
   readonly sectors: number;
 }
 
 /** Without holes. */
-export function wholeContents(source: Bytes): Contents {
+export function wholeContents(source: ByteSource): Contents {
   const size = source.length;
   return { size, runs: [{ offset: 0, position: 0, length: size }], source, sectors: 1 + sectorsFor(size) };
 }

@@ -14,12 +14,12 @@ import { isZero } from "./contents.ts";
 export function scratchCopyOf(session: Session, kind: "trial" | "whole" = "trial"): Kernel {
   const { image } = session.mount("write");
   session.sync();
-  const { placement, placementPolicy, clock, owner } = session.bootOptions();
+  const { placement, placementPolicy, clock, defaultOwner } = session.bootOptions();
   const copy = boot(kind === "trial" ? new TrialImage(image) : image.clone(), {
     placement,
     placementPolicy,
     clock,
-    owner,
+    defaultOwner,
   });
   copy.run(copy.fileSystem.chdir(session.read(workingDirectoryOf)));
   copy.run(fillUpTo(copy.fileSystem, session.read((fileSystem) => fileSystem.usage()).freeSectors));

@@ -1,12 +1,8 @@
 // Where bytes wait between being read and being written to the disk.
 
-/** Bytes that can be read again and again, from anywhere. */
-export interface Bytes {
-  readonly length: number;
-  read(position: number, count: number): Uint8Array;
-}
+import type { ByteSource } from "../../fs/files/filling.ts";
 
-export interface Spool extends Bytes {
+export interface Spool extends ByteSource {
   append(bytes: Uint8Array): void;
   close(): void;
 }
@@ -45,8 +41,8 @@ export class MemorySpool implements Spool {
   }
 }
 
-export function bytesOf(array: Uint8Array): Bytes {
+export function bytesOf(array: Uint8Array): ByteSource {
   return { length: array.length, read: (position, count) => array.subarray(position, position + count) };
 }
 
-export const ZEROS: Pick<Bytes, "read"> = { read: (_, count) => new Uint8Array(count) };
+export const ZEROS: Pick<ByteSource, "read"> = { read: (_, count) => new Uint8Array(count) };
