@@ -1,7 +1,6 @@
 // A mounted disk as numbered blocks, for reading. It finds each block's latest contents, whether they are at the block's
 // home or in the log, and checks metadata. A buffer that it returns is good until the caller's next `yield*`.
 
-import type { Owner } from "../attributes.ts";
 import type { BlockCache, Use } from "../../storage/block-cache.ts";
 import type { Buffered } from "../../storage/buffer.ts";
 import { isSealed } from "../../storage/checksum.ts";
@@ -15,6 +14,7 @@ import { PlainRecord } from "../../storage/plain-record.ts";
 import type { SynchDisk } from "../../storage/synch-disk.ts";
 import type { Scheduler } from "../../threads/scheduler.ts";
 import type { Op } from "../../threads/thread.ts";
+import type { Owner } from "../attributes.ts";
 import { type Extent, FREE_MAP_START, type Layout } from "../layout.ts";
 import type { VolumeObserver } from "../observer.ts";
 import { isHeader, KIND_BYTE, type Kind } from "../sector-format.ts";
