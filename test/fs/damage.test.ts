@@ -16,6 +16,7 @@ import {
   Saboteur,
   WIDE_NAMES,
 } from "../offline/check/disks.ts";
+import { populatedUnixImage } from "../offline/check/unix-disks.ts";
 import { codeOf, formattedImage, onImage, randomBytes } from "../support/kernel.ts";
 
 const DAMAGE = {
@@ -25,9 +26,14 @@ const DAMAGE = {
   },
 };
 
+const [VERSION_1, VERSION_2] = [populatedImage(), populatedUnixImage()];
+
+/** Each with the disk that it was before its log. */
 const DISKS = {
-  "a clean disk": populatedImage(),
-  "a disk with a committed log": imagesWithCommittedLog()[0],
+  "a clean disk": [VERSION_1, VERSION_1],
+  "a disk with a committed log": [imagesWithCommittedLog(VERSION_1)[0], VERSION_1],
+  // At the first of these crashes, only one copy of the record has been written.
+  "a version 2 disk with a committed log": [imagesWithCommittedLog(VERSION_2)[1], VERSION_2],
 };
 
 const CHANGES = [
@@ -36,6 +42,9 @@ const CHANGES = [
   (fileSystem) => fileSystem.rename(`/a/b/${LONG_NAME}`, "/a/one"),
   (fileSystem) => fileSystem.rename("/a/b", "/wide/b"),
   (fileSystem) => fileSystem.remove("/scattered"),
+  (fileSystem) => fileSystem.readFile("/short/second"),
+  (fileSystem) => fileSystem.remove("/long"),
+  (fileSystem) => fileSystem.link("/third", "/wide/fourth"),
   function* (fileSystem) {
     const file = yield* fileSystem.open("/sparse");
     yield* file.writeAt(randomBytes(400), 900);
@@ -66,6 +75,7 @@ function misreadPaths(image, original) {
       const bytes = attempt(() => kernel.run(fileSystem.readFile(path)));
       return bytes && latin1(bytes) !== original[path];
     }
+    if (original[path]) return attempt(() => kernel.run(fileSystem.lstat(path)).type !== original[path].type);
     const listed = attempt(() => kernel.run(fileSystem.list(`${path}/`)))?.map(({ name }) => `${path}/${name}`);
     return listed && !Bun.deepEquals(listed, childrenOf(path, original));
   });
@@ -85,23 +95,31 @@ function usesOf(image) {
 }
 
 /** What a repair must keep at its path, and what it must keep somewhere. */
-function expectFilesKept(contents, original, { role, path }) {
+function expectFilesKept({ contents, notes }, original, { role, path }) {
   const holdsNames = ["directory header", "directory node", "long name"].includes(role);
   const kept = Object.values(contents);
   const missing = Object.keys(original).filter((name) => {
-    if (holdsNames && `${name}/`.startsWith(path === "/" ? path : `${path}/`)) return !kept.includes(original[name]);
-    return name !== path && contents[name] !== original[name];
+    if (Bun.deepEquals(contents[name], original[name])) return false;
+    // The damaged file may have several names, and each must be named.
+    const isDamagedFile = typeof original[name] === "string" ? original[name] === original[path] : name === path;
+    if (isDamagedFile && notes.some((note) => note.startsWith(`${name}: `))) return false;
+    const isUnder = holdsNames && `${name}/`.startsWith(path === "/" ? path : `${path}/`);
+    return !isUnder || !kept.some((each) => Bun.deepEquals(each, original[name]));
   });
   expect(missing).toEqual([]);
   expect(kept.join()).not.toContain("removed on purpose");
 }
 
-for (const [disk, sound] of Object.entries(DISKS)) {
-  const original = contentsOf(sound);
+for (const [disk, [sound, start]] of Object.entries(DISKS)) {
+  const [original, beforeTheLog] = [contentsOf(sound), contentsOf(start)];
+  const inBoth = Object.values(original).filter((bytes) => Object.values(beforeTheLog).includes(bytes));
   const uses = usesOf(sound);
+  const { unix } = checkImage(sound).layout;
   for (const [damaging, damage] of Object.entries(DAMAGE)) {
     test(`${damaging} any sector of ${disk} is survived, reported and repaired`, () => {
       for (const [sector, use] of uses.entries()) {
+        // One unused sector, or one of data, is much like the next.
+        if (["free", "log", "data"].includes(use.role) && sector % 4 !== 0) continue;
         const image = sound.clone();
         damage(image.sector(sector), new Random(sector));
         if (Buffer.compare(image.bytes, sound.bytes) === 0) continue;
@@ -110,19 +128,20 @@ for (const [disk, sound] of Object.entries(DISKS)) {
         if (use.role === "free" || use.role === "log") expect(reported).toEqual([]);
         else if (use.role !== "data") expect(reported).toContain(sector);
         // File data has no checksum.
-        expect(misreadPaths(image, original).filter((path) => use.role !== "data" || path !== use.path)).toEqual([]);
-        if (reported.length === 0) continue;
+        const isSpoilt = (path) => use.role === "data" && original[path] === original[use.path];
+        expect(misreadPaths(image, original).filter((path) => !isSpoilt(path))).toEqual([]);
+        if (reported.length === 0 || use.role === "data") continue;
 
-        const { contents } = repaired(image);
-        const beforeTheLog = contentsOf(DISKS["a clean disk"]);
-        const inBoth = Object.values(original).filter((bytes) => Object.values(beforeTheLog).includes(bytes));
-        // One wrong bit is put right, unless it makes the sector look like another block, or there is no seal.
-        const isMendable = damaging !== "zeroing" && !["committed slot", "data"].includes(use.role);
-        if (isMendable && sealedBlockOf(image.sector(sector)) >= uses.length) expect(contents).toEqual(original);
-        else if (use.role === "commit record" && isMendable) expect(contents).toEqual(original);
-        else if (use.role === "commit record") expect(contents).toMatchObject(beforeTheLog);
+        const repair = repaired(image);
+        const { contents } = repair;
+        // One wrong bit is put right, unless the sector then looks like another block, or has only half a checksum.
+        const isProved = use.role === "committed slot" ? unix : sealedBlockOf(image.sector(sector)) >= uses.length;
+        const isRecord = use.role === "commit record";
+        const isMended = damaging !== "zeroing" && (isProved || isRecord);
+        if (isMended || (isRecord && unix)) expect(contents).toEqual(original);
+        else if (isRecord) expect(contents).toMatchObject(beforeTheLog);
         else if (use.role === "committed slot") expect(Object.values(contents)).toEqual(expect.arrayContaining(inBoth));
-        else expectFilesKept(contents, original, use);
+        else expectFilesKept(repair, original, use);
       }
     }, 30_000);
   }

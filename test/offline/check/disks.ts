@@ -5,10 +5,9 @@ import { encodeNode, NodeView } from "../../../src/fs/directories/directory-node
 import { decodeExtents, encodeExtents } from "../../../src/fs/files/extent-list.ts";
 import { FREE_MAP_START } from "../../../src/fs/layout.ts";
 import { boot, PowerFailure } from "../../../src/index.ts";
-import { checkImage } from "../../../src/offline/check/checker.ts";
+import { checkImage, examine } from "../../../src/offline/check/checker.ts";
 import { repairImage } from "../../../src/offline/rebuild.ts";
 import { seal } from "../../../src/storage/checksum.ts";
-import { COMMIT_RECORD_BLOCK } from "../../../src/storage/commit-record.ts";
 import { sectorOfBlock } from "../../../src/storage/geometry.ts";
 import { formattedImage, onImage, randomBytes, text } from "../../support/kernel.ts";
 
@@ -60,18 +59,13 @@ export function* crashesOf(image, body) {
 
 /** The physical sectors of each committed slot and of its home. */
 export function committedSlots(image) {
-  const { layout } = checkImage(image);
-  const record = Buffer.from(image.sector(COMMIT_RECORD_BLOCK));
-  return layout
-    .slotsOn(0)
-    .map((slot, index) => [slot, record.readUInt16LE(4 + 4 * index)])
-    .filter(([, home]) => home !== 0)
-    .map(([slot, home]) => ({ slot: sectorOfBlock(slot, layout), home: sectorOfBlock(home, layout) }));
+  const { log, survey } = examine(image);
+  return log.slots.map(({ block, home }) => ({ slot: survey.disk.sectorOf(block), home: survey.disk.sectorOf(home) }));
 }
 
 /** The populated disk at each crash point at which a rename, an overwrite and a new file are committed in the log. */
-export function imagesWithCommittedLog() {
-  const crashes = crashesOf(populatedImage(), function* (fileSystem) {
+export function imagesWithCommittedLog(start = populatedImage()) {
+  const crashes = crashesOf(start, function* (fileSystem) {
     yield* fileSystem.rename("/a/two", "/a/b/moved");
     yield* fileSystem.writeFile("/new", randomBytes(200));
     const file = yield* fileSystem.open("/a/one");
@@ -94,7 +88,7 @@ export function leaveOrphans(image) {
   return image;
 }
 
-/** Every path as the kernel reads it from a copy: a file's bytes, a character each, or null for a directory. */
+/** Every path as the kernel reads it from a copy: a file's bytes, a character each; null for a directory; or else its type. */
 export function contentsOf(image) {
   return onImage(image.clone(), function* (fileSystem) {
     const contents = {};
@@ -103,7 +97,8 @@ export function contentsOf(image) {
       for (const { name, type } of yield* fileSystem.list(`${directory}/`)) {
         const path = `${directory}/${name}`;
         if (type === "directory") directories.push(path);
-        contents[path] = type === "file" ? latin1(yield* fileSystem.readFile(path)) : null;
+        contents[path] =
+          type === "file" ? latin1(yield* fileSystem.readFile(path)) : type === "directory" ? null : { type };
       }
     }
     return contents;
