@@ -27,7 +27,7 @@ endif
 # user's code, so what the compiler says is shown only if it fails.
 compile = $(BUN) build $(COMPILE_FLAGS) $(CODE) $< --outfile $@-$$$$ >$@.log 2>&1 && mv $@-$$$$ $@ || { cat $@.log >&2; exit 1; }
 
-.PHONY: help build demo test test-browser test-mount lint bench soak mutate library programs release install clean always
+.PHONY: help build demo test test-browser test-mount test-grader lint bench soak mutate library programs release install clean always
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -38,13 +38,16 @@ demo: $(NACHOS) ## Take a short tour on a scratch disk
 	@$(NACHOS) demo
 
 test: $(NACHOS) ## Run the tests, and end with a table for graders; JUNIT=FILE also writes JUnit XML
-	@$(BUN) scripts/test-report.ts --junit "$(JUNIT)" --parallel --no-isolate --timeout=60000 --path-ignore-patterns='test/{browser,mount}/**'
+	@$(BUN) scripts/test-report.ts --junit "$(JUNIT)" --parallel --no-isolate --timeout=60000 --path-ignore-patterns='test/{browser,mount,grade}/**'
 
 test-browser: $(NACHOS) ## Test the report and the playground in Chromium; takes JUNIT too
 	$(BUN) test --timeout=60000 ./test/browser $(junit)
 
 test-mount: $(NACHOS) ## Run real programs on a mounted disk (see docs/mount.md); takes JUNIT too
 	$(BUN) test --timeout=120000 ./test/mount $(junit)
+
+test-grader: $(NACHOS) ## Grade whole submissions: correct designs, planted mistakes and endless loops; takes JUNIT too
+	$(BUN) test --timeout=600000 ./test/grade/ $(junit)
 
 junit = $(if $(JUNIT),--reporter=junit --reporter-outfile="$(JUNIT)")
 
@@ -61,6 +64,7 @@ ifndef ARGS
 	$(BUN) scripts/host-time.ts $(NACHOS)
 	$(BUN) scripts/mount-time.ts $(NACHOS)
 	dist/cpu-speed
+	$(BUN) scripts/grade-time.ts $(NACHOS)
 endif
 
 soak: $(NACHOS) ## Try 250,000 crash points and 250,000 thread schedules

@@ -4,9 +4,11 @@ import { serveIsolated } from "../../host/isolated.ts";
 import type { Lifeline } from "../../host/lifeline.ts";
 import { runTest } from "../../lab/grade/catalogue.ts";
 import { crashDrill, stressDrill } from "../../lab/grade/drills.ts";
-import type { Entrant } from "../../lab/grade/trial.ts";
-import { entrantFor } from "./entrants.ts";
+import type { Outcome } from "../../lab/grade/outcome.ts";
+import { entrantFor, type WatchedEntrant } from "./entrants.ts";
 import type { Answer, Job } from "./processes.ts";
+
+const MOST_HINTS = 3;
 
 export function serveJob(): Promise<never> {
   return serveIsolated(async (job: Job, lifeline: Lifeline) => {
@@ -24,13 +26,22 @@ export function serveJob(): Promise<never> {
   });
 }
 
-function resultOf(entrant: Entrant, { task, features }: Job): unknown {
+function resultOf(entrant: WatchedEntrant, { task, features }: Job): unknown {
   switch (task.kind) {
     case "test":
-      return runTest(entrant, task.number, task.seed, features);
+      return withHints(runTest(entrant, task.number, task.seed, features), entrant);
     case "stress":
       return stressDrill(entrant, features, task.first, task.count);
     case "crashtest":
       return crashDrill(entrant, features, task.workload, task.at);
   }
+}
+
+function withHints(outcome: Outcome, entrant: WatchedEntrant): Outcome {
+  if (!outcome.hasFailed) return outcome;
+  const untold = entrant.hints().filter((hint) => !outcome.lines.some((line) => line.includes(hint)));
+  return {
+    ...outcome,
+    lines: [...outcome.lines, ...untold.slice(0, MOST_HINTS).map((hint) => `Perhaps because ${hint}`)],
+  };
 }

@@ -6,7 +6,7 @@ import { boot } from "../../kernel/kernel.ts";
 import { CourseKernel } from "../../lab/course/course-kernel.ts";
 import { Wrong } from "../../lab/grade/outcome.ts";
 import type { Entrant } from "../../lab/grade/trial.ts";
-import { explain, loadSubmission } from "../filesystem/submission.ts";
+import { explain, forgottenYieldsOf, loadSubmission } from "../filesystem/submission.ts";
 import { BuiltIns } from "./built-ins.ts";
 import { Bundle } from "./bundle.ts";
 import { ACTIVITIES } from "./processes.ts";
@@ -16,6 +16,8 @@ const STEPS = 2 ** 32;
 export interface WatchedEntrant extends Entrant {
   /** Undoes what the submission has done to the built-in objects. Says why no verdict can stand, if none can. */
   tampering(): string | undefined;
+  /** A call without its yield* gives wrong bytes, and no error that would lead to its line. */
+  hints(): string[];
 }
 
 /** Without a module, it is this project's kernel. */
@@ -29,7 +31,7 @@ export async function entrantFor(
     supervise: (code) => lifeline.whileBusy(code),
     pulse: (call) => lifeline.pulse(call === undefined ? undefined : notes[call]),
   };
-  if (module === undefined) return { ...watching, boot, explain: String, tampering: () => undefined };
+  if (module === undefined) return { ...watching, boot, explain: String, tampering: () => undefined, hints: () => [] };
 
   const bundle = await Bundle.of(module);
   makeRepeatable(isAudible);
@@ -44,10 +46,11 @@ export async function entrantFor(
   return {
     ...watching,
     tampering,
+    hints: () =>
+      (isSound ? forgottenYieldsOf(module) : []).flatMap(({ message, isDiscarded }) => (isDiscarded ? message : [])),
     boot(image, options): CourseKernel {
       lifeline.pulse(0);
-      // The usual loader tells best what is wrong with a module.
-      if (!isSound) loadSubmission(module);
+      if (!isSound) checkLoads(module);
       isSound = true;
       const tampered = tampering();
       if (tampered !== undefined) throw new Wrong(tampered);
@@ -62,6 +65,15 @@ export async function entrantFor(
         return explain(error, module);
       }),
   };
+}
+
+/** The usual loader tells best what is wrong with a module. */
+function checkLoads(module: string): void {
+  try {
+    loadSubmission(module);
+  } catch (error) {
+    throw new Wrong(explain(error, module));
+  }
 }
 
 /** Chance and the host's clock would let a score change from run to run. Standard output is for the reply. */

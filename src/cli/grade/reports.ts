@@ -25,7 +25,7 @@ export function describeMark(entry: Entry, mark: Mark, told: Map<string, string>
   const cause = outcome.lines.slice(outcome.blockedBy ? 1 : 0).join("\n");
   const earlier = outcome.hasFailed ? told.get(cause) : undefined;
   if (earlier === undefined) told.set(cause, test.number);
-  const brief = outcome.blockedBy ? `Not run, because test ${outcome.blockedBy} fails.` : `As in test ${earlier}.`;
+  const brief = outcome.blockedBy ? notRun(outcome.blockedBy) : `As in test ${earlier}.`;
   const details = earlier === undefined ? detailsOf(entry, mark) : [brief];
   return [`${heading}${isHidden ? " (hidden)" : ""}`, ...details.map((line) => `         ${line}`)];
 }
@@ -52,12 +52,17 @@ export function rowOf({ name }: Entry, parts: readonly PartMarks[]): string[] {
 }
 
 /**
- * A hidden test is shown once the grades are published: Gradescope's "hidden" is only for tests without points. Nothing
- * outside its own entry tells of it.
+ * A hidden test is shown once the grades are published: Gradescope's "hidden" is only for tests without points. Its
+ * details appear nowhere else.
  */
 export function gradescopeResults(entry: Entry, parts: readonly PartMarks[]): object {
   const classic = classicMark(parts);
   const ticks = classic?.isHidden ? undefined : classic?.outcome.ticks;
+  const hidden = parts.flatMap(({ tests }) => tests).flatMap(({ test, isHidden }) => (isHidden ? test.number : []));
+  const outputOf = (mark: Mark): string[] => {
+    const { blockedBy = "" } = mark.outcome;
+    return hidden.includes(blockedBy) && !mark.isHidden ? [notRun(blockedBy)] : detailsOf(entry, mark);
+  };
   return {
     score: totalOf(parts).score,
     tests: parts.flatMap((part) =>
@@ -67,7 +72,7 @@ export function gradescopeResults(entry: Entry, parts: readonly PartMarks[]): ob
         score: mark.score,
         max_score: mark.points,
         status: mark.outcome.hasFailed ? "failed" : "passed",
-        output: detailsOf(entry, mark).map(printable).join("\n"),
+        output: outputOf(mark).map(printable).join("\n"),
         output_format: "text",
         tags: [describePart(part)],
         visibility: mark.isHidden ? "after_published" : "visible",
@@ -77,13 +82,17 @@ export function gradescopeResults(entry: Entry, parts: readonly PartMarks[]): ob
   };
 }
 
+function notRun(blocker: string): string {
+  return `Not run, because test ${blocker} fails.`;
+}
+
 function classicMark(parts: readonly PartMarks[]): Mark | undefined {
   return parts.flatMap(({ tests }) => tests).find(({ test }) => test.number === CLASSIC_TEST);
 }
 
-function detailsOf({ name, module, problem }: Entry, { test, outcome, seed }: Mark): string[] {
+function detailsOf({ module, problem }: Entry, { test, outcome, seed }: Mark): string[] {
   const lines = outcome.lines.slice(0, MOST_LINES).map((line) => line.slice(0, LONGEST_LINE));
   if (!outcome.hasFailed || problem !== undefined) return lines;
-  const submission = module === undefined ? name : quoted(module.replace(/^-/, "./-"));
+  const submission = module === undefined ? "--kernel" : quoted(module.replace(/^-/, "./-"));
   return [...lines, `Replay: nachos grade ${submission} --test ${test.number} --seed ${seed}`];
 }

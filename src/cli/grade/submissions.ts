@@ -18,7 +18,7 @@ export interface Entry {
   readonly problem?: string;
 }
 
-export const KERNEL_ENTRY: Entry = { name: "--kernel", module: undefined };
+export const KERNEL_ENTRY: Entry = { name: "the kernel", module: undefined };
 
 /** Throws if the path is not there. A folder without a module is a submission that earns nothing. */
 export function entryAt(path: string): Entry {

@@ -5,7 +5,7 @@ import { close, create, mkdir, open, remove, sync, times } from "../model/script
 import { ifThreaded } from "./check.ts";
 import type { CrashWorkload } from "./crashes.ts";
 import type { Feature } from "./features.ts";
-import { ATOMIC_WRITE, file, randomWrite, rmdir, SMALL_FILE, threads, using, writeAt } from "./steps.ts";
+import { ATOMIC_WRITE, file, randomWrite, readAt, rmdir, SMALL_FILE, threads, using, writeAt } from "./steps.ts";
 import type { Trial } from "./trial.ts";
 
 export const CRASH_FEATURES: readonly Feature[] = [
@@ -79,12 +79,19 @@ export function pressure(trial: Trial): CrashWorkload {
 
 /** One thread's sync comes while the others are in the middle of their calls. */
 export function together(trial: Trial): CrashWorkload {
-  const scripts = threads(3, (handle) => [
-    ...using(handle, () => [randomWrite(trial, handle, 700, 400)], handle),
-    ...trial.random.shuffled([[sync], filled(trial, `${handle}new`, 200, handle)]).flat(),
-  ]);
-  const setup = threads(3, (path) => file(trial, path, 700)).flat();
-  return { setup, scripts: ifThreaded(trial, scripts) };
+  const { random } = trial;
+  const writers = threads(2, (own) => {
+    const overwrite = using(
+      own,
+      () => [writeAt(own, trial.bytes(random.between(200, 400)), random.between(1, 300))],
+      own,
+    );
+    return random.shuffled([overwrite, filled(trial, `${own}new`, 200, own)]).flat();
+  });
+  // The reads go backwards, so that each waits for the disk, which spreads the syncs over the others' calls.
+  const syncer = using("t3", (own) => times(10, (index) => [readAt(own, 1, 1400 - 128 * index), sync]), "t3");
+  const setup = threads(3, (path) => file(trial, path, 1500)).flat();
+  return { setup, scripts: ifThreaded(trial, random.shuffled([...writers, syncer])) };
 }
 
 /** It leaves no file, and takes and frees space in every way that the submission can. */

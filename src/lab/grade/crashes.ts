@@ -59,10 +59,12 @@ export function crashRun(
   seed: number | undefined,
   stretch?: Stretch,
 ): CrashRun {
+  // With the real latencies, a disk policy reorders the writes that wait together.
+  const options = { seed, realism: true };
   // A mistake that needs no crash is best shown without one.
-  checkThreads(trial, scripts, start, { seed });
+  checkThreads(trial, scripts, start, options);
   const disk = new RecordingImage(start.image);
-  const system = trial.boot(disk, { seed });
+  const system = trial.boot(disk, options);
   const { history } = runAll(trial, system, scripts);
   system.halt();
 

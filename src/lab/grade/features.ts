@@ -5,7 +5,7 @@
 export const FEATURES = {
   "used disks": ["0.2"],
   "removal while open": ["1.2"],
-  threads: ["1.4", "1.5", "1.6"],
+  threads: ["1.4", "1.6"],
   "large files": ["2.1", "2.2"],
   growth: ["3.1"],
   "full disks": ["3.6"],

@@ -28,61 +28,86 @@ const MOST_FILLERS = 8;
 const FILLING_SECTORS = [7, 1];
 
 /**
- * Repeats calls that leave no file, `repeats` times in each of two boots, between measurements of the capacity. Small
- * files cannot fill the disk, so without large ones it repeats them until a leak would have used up every sector.
+ * Repeats calls that leave no file, `repeats` times between two measurements of the capacity. Small files cannot fill
+ * the disk, so without large ones it repeats them until a leak would have used up every sector.
  */
 export function checkNoLeak(trial: Trial, script: Script, repeats: number): void {
   const image = trial.newDisk();
-  const context = ["These calls leave no file, and were made again and again:", ...describeScript(script)];
-  const repeated = (count: number): GradedSystem => {
-    const system = trial.boot(image);
-    runAll(trial, system, [times(count, () => script)]);
-    return system;
-  };
+  const repeat = (system: GradedSystem, count: number): void =>
+    void runAll(trial, system, [times(count, () => script)]);
   try {
-    if (!trial.has("large files")) return void repeated(REPEATS_TO_EXHAUST);
-    const fall = fallOfCapacity(trial, image, () => {
-      // A leak may be only on the disk, or only in memory.
-      repeated(repeats).halt();
-      return repeated(repeats);
-    });
+    if (!trial.has("large files")) repeat(trial.boot(image), REPEATS_TO_EXHAUST);
+    const fall = trial.has("large files") && fallOfCapacity(trial, image, (system) => repeat(system, repeats));
     if (fall) throw new Wrong(fall);
   } catch (error) {
     if (error instanceof MissingCall) throw error;
-    const hint = hasCode(error, "ENOSPC") ? ["The disk should have been empty, so something is never freed."] : [];
-    throw new Wrong(...context, trial.explain(error), ...hint);
+    throw new Wrong(
+      "These calls leave no file, and were made again and again:",
+      ...describeScript(script),
+      trial.explain(error),
+      ...(hasCode(error, "ENOSPC") ? ["The disk should have been empty, so something is never freed."] : []),
+    );
   }
 }
 
-/** Says how the capacity fell, if it did after every round. A round returns the boot in which to measure. */
+/**
+ * Says how the capacity fell, if it did after every round. A leak may be only in memory, or be mended by the next mount,
+ * or be only on the disk. So the rounds are run first in one boot, and then with boots between.
+ */
 export function fallOfCapacity(
   trial: Trial,
   image: DiskImage,
-  round: () => GradedSystem,
+  round: (system: GradedSystem) => void,
   fill?: Filler,
 ): string | undefined {
-  const capacities = [capacityOf(trial, trial.boot(image), fill)];
+  const system = trial.boot(image);
+  let latest = capacityOf(trial, system, fill);
+  const inOneBoot = fallFrom(latest, () => {
+    round(system);
+    latest = capacityOf(trial, system, fill);
+    return latest;
+  });
+  if (inOneBoot) return inOneBoot;
+  system.halt();
+  return fallFrom(latest, () => {
+    const next = trial.boot(image);
+    round(next);
+    next.halt();
+    return capacityAfterBoot(trial, image, fill);
+  });
+}
+
+/** `round` returns the capacity that it leaves. */
+export function fallFrom(first: number, round: () => number): string | undefined {
+  const capacities = [first];
   while (capacities.length <= FALLS_OF_A_LEAK) {
-    const [before = 0, after] = [capacities.at(-1), capacityOf(trial, round(), fill)];
+    const [before = 0, after] = [capacities.at(-1), round()];
     if (after >= before && after > 0) return undefined;
     capacities.push(after);
   }
-  return `Space leaks. The bytes that the empty disk took, round by round: ${capacities.map(grouped).join(", then ")}.`;
+  return `Space leaks. The bytes that could be written, round by round: ${capacities.map(grouped).join(", then ")}.`;
 }
 
-/** Fills the disk, empties it again and halts. Returns how many bytes it took. */
-export function capacityOf(
+export function capacityAfterBoot(trial: Trial, image: DiskImage, fill?: Filler): number {
+  const system = trial.boot(image);
+  const capacity = capacityOf(trial, system, fill);
+  system.halt();
+  return capacity;
+}
+
+/** Fills the disk and empties it again. Returns how many bytes it took. */
+function capacityOf(
   trial: Trial,
-  system: GradedSystem,
+  { fileSystem, run }: GradedSystem,
   fill: Filler = trial.has("full disks") ? fillByGrowing : fillByCreating,
 ): number {
-  const { fileSystem } = system;
   // A file system may hold freed sectors back until its next commit.
-  if (trial.offers("sync")) system.run(fileSystem.sync());
+  const settle = (): void => (trial.offers("sync") ? run(fileSystem.sync()) : undefined);
+  settle();
   const made: string[] = [];
-  const bytes = system.run(fill(trial, fileSystem, made));
-  for (const path of made) system.run(fileSystem.remove(path));
-  system.halt();
+  const bytes = run(fill(trial, fileSystem, made));
+  for (const path of made) run(fileSystem.remove(path));
+  settle();
   return bytes;
 }
 

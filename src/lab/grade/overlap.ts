@@ -1,12 +1,14 @@
 // Whether updates of different directories overlap, judged from outside. Two threads each make one call, deep in a tree
 // of their own, on a cold cache. Under one lock, the disk serves all of one call and then all of the other.
+//
+// Running each call alone shows which sectors are its own. Where there are too few to tell, the submission passes.
 
 import type { TraceEntry } from "../../hal/disk.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import type { Call } from "../model/calls.ts";
-import type { History } from "../model/history.ts";
-import { create, mkdir, remove, type Script } from "../model/scripts.ts";
-import { checkThreads, prepare, runAll } from "./check.ts";
+import { type History, Recorder } from "../model/history.ts";
+import { create, mkdir, open, remove, runScripts, type Script } from "../model/scripts.ts";
+import { checkThreads, prepare } from "./check.ts";
 import { Wrong } from "./outcome.ts";
 import { file, readBack, SMALL_FILE } from "./steps.ts";
 import { describeCall } from "./transcript.ts";
@@ -15,59 +17,88 @@ import type { Trial } from "./trial.ts";
 const DEPTH = 5;
 /** Reading these pushes out whatever mount has read. */
 const LARGE = ["x", "y", "z"];
-/** One call's read-ahead can straggle into the next call, which makes two changes of owner more. */
-const CHANGES_OF_AN_OVERLAP = 3;
 
-interface Observed {
-  readonly requests: readonly TraceEntry[];
-  readonly history: History;
+type Pair = readonly [Call, Call];
+
+interface Round {
+  /** Runs before the two calls. */
+  readonly warmUp: Script;
+  /** How often the disk must turn from one call's sectors to the other's. */
+  readonly turns: number;
+  /** Whether it is enough that a read of each call was in the queue at once. */
+  readonly takesQueueing: boolean;
+  readonly cause: string;
 }
 
 export function checkOverlap(trial: Trial): void {
   const chainOf = (top: string): string[] => Array.from({ length: DEPTH }, (_, depth) => `/${top}`.repeat(depth + 1));
-  const [left, right] = [chainOf("a").at(-1), chainOf("b").at(-1)];
+  const [a, b] = [chainOf("a"), chainOf("b")];
   const start = prepare(trial, [
-    ...[...chainOf("a").map(mkdir), create(`${left}/old`, 100)],
+    ...[...a.map(mkdir), create(`${a.at(-1)}/old`, 100)],
     ...LARGE.flatMap((path) => file(trial, path, SMALL_FILE)),
-    ...[...chainOf("b").map(mkdir), create(`${right}/old`, 100), mkdir("/c")],
+    ...[...b.map(mkdir), create(`${b.at(-1)}/old`, 100)],
   ]);
-  const pairs: (readonly [Call, Call])[] = [
-    [create(`${left}/new`, 100), create(`${right}/new`, 100)],
-    [remove(`${left}/old`), remove(`${right}/old`)],
-    [create(`${left}/new`, SMALL_FILE), create("/c/new", 0)],
-  ];
+  const creates: Pair = [create(`${a.at(-1)}/new`, 100), create(`${b.at(-1)}/new`, 100)];
+  const pairs: Pair[] = [creates, [remove(`${a.at(-1)}/old`), remove(`${b.at(-1)}/old`)]];
   // Overlapping wrongly earns nothing.
   for (const [first, second] of pairs) checkThreads(trial, [[first], [second]], start, { realism: true });
-  if (pairs.some((pair) => overlaps(trial, start.image, pair))) return;
+
+  const chill = LARGE.flatMap((path) => readBack(path, SMALL_FILE));
+  const walks = [a, b].map((chain) => open(`${chain.at(-2)}/none`));
+  const rounds: Round[] = [
+    // One call's read-ahead can straggle into the next call, which would make two turns and a queue.
+    { warmUp: chill, turns: 3, takesQueueing: false, cause: "as under a single lock" },
+    {
+      warmUp: [...chill, ...walks],
+      turns: 2,
+      takesQueueing: true,
+      cause: "once the paths were cached: only the walks overlap",
+    },
+  ];
+  const failed = rounds.find((round) => !pairs.some((pair) => overlaps(trial, start.image, pair, round)));
+  if (!failed) return;
   throw new Wrong(
-    "On a cold cache, two threads made these calls at the same time:",
-    ...(pairs[0] ?? []).map((call, index) => `  thread ${index + 1}: ${describeCall(call)}`),
-    "Their disk requests should mingle, or one call should begin and end while the other waits for the disk.",
-    "Instead one waited for all of the other, as under a single lock. So it went with remove, too.",
+    "Two threads made these calls at the same time, and each had to read its directory from the disk:",
+    ...creates.map((call, index) => `  thread ${index + 1}: ${describeCall(call)}`),
+    "Their disk reads should mingle, or one call should begin and end while the other waits for the disk.",
+    `Instead one waited for all of the other, ${failed.cause}. So it went with remove, too.`,
   );
 }
 
-function overlaps(trial: Trial, image: DiskImage, [first, second]: readonly [Call, Call]): boolean {
+function overlaps(trial: Trial, image: DiskImage, [first, second]: Pair, round: Round): boolean {
   const sectorsOf = (call: Call): Set<number> =>
-    new Set(observe(trial, image, [[call]]).requests.flatMap(({ op, sector }) => (op === "read" ? sector : [])));
+    new Set(observe(trial, image, round.warmUp, [call]).reads.map(({ sector }) => sector));
   const [ofFirst, ofSecond] = [sectorsOf(first), sectorsOf(second)];
-  // A call that reads nothing has no wait that another could use.
-  if (ofFirst.size === 0) return true;
+  const shared = [...ofFirst].filter((sector) => ofSecond.has(sector)).length;
+  if (Math.min(ofFirst.size, ofSecond.size) - shared < 2) return true;
 
-  const { requests, history } = observe(trial, image, [[first], [second]]);
+  const { reads, history } = observe(trial, image, round.warmUp, [first, second]);
   // No timer preempts here, so a call that begins later can end sooner only if it has passed the other.
-  const [early, late] = history.toSorted((a, b) => a.started.order - b.started.order);
+  const [early, late] = history.toSorted((one, other) => one.started.order - other.started.order);
   if (early && late && late.returned.order < early.returned.order) return true;
-  const owners = requests
-    .filter(({ op, sector }) => op === "read" && ofFirst.has(sector) !== ofSecond.has(sector))
-    .map(({ sector }) => ofFirst.has(sector));
-  return owners.filter((owner, index) => index > 0 && owner !== owners[index - 1]).length >= CHANGES_OF_AN_OVERLAP;
+  const own = reads.filter(({ sector }) => ofFirst.has(sector) !== ofSecond.has(sector));
+  const turns = own.flatMap((read, index) => {
+    const before = own[index - 1];
+    const isTurn = before && ofFirst.has(before.sector) !== ofFirst.has(read.sector);
+    return isTurn ? { wasQueued: read.tick === before.tick + before.latency } : [];
+  });
+  return turns.length >= round.turns || (round.takesQueueing && turns.some(({ wasQueued }) => wasQueued));
 }
 
-function observe(trial: Trial, image: DiskImage, scripts: readonly Script[]): Observed {
+function observe(
+  trial: Trial,
+  image: DiskImage,
+  warmUp: Script,
+  calls: readonly Call[],
+): { reads: TraceEntry[]; history: History } {
   const requests: TraceEntry[] = [];
   const system = trial.boot(image.clone(), { trace: (entry) => requests.push(entry) });
-  runAll(trial, system, [LARGE.flatMap((path) => readBack(path, SMALL_FILE))]);
+  runScripts(system, [warmUp]);
   requests.length = 0;
-  return { history: runAll(trial, system, scripts).history, requests };
+  const { history } = new Recorder(system);
+  runScripts(
+    system,
+    calls.map((call) => [call]),
+  );
+  return { history, reads: requests.filter(({ op }) => op === "read") };
 }

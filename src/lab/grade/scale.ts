@@ -14,7 +14,7 @@ export const SCALES = {
   "4.4": { none: 4_700_000, full: 85_000 },
   "4.5": { none: 570_000, full: 275_000 },
   "4.6": { none: 2_400_000, full: 1_000_000 },
-  "4.7": { none: 16_000_000, full: 410_000 },
+  "4.7": { none: 16_000_000, full: 510_000 },
 } satisfies Record<string, Scale>;
 
 /** Each halving of the ticks earns the same. The share is in hundredths, so that no host's logarithm can change it. */

@@ -88,7 +88,7 @@ export function* mount(machine) {
       *write(data, at) {
         if (at + data.length > file.size) throw new FsError("EFBIG");
         for (const [index, offset, done, size] of piecesOf(data.length, at)) {
-          const bytes = yield* disk.read(sectorOf(file, index));
+          const bytes = new Uint8Array(yield* disk.read(sectorOf(file, index)));
           bytes.set(data.subarray(done, done + size), offset);
           yield* disk.write(sectorOf(file, index), bytes);
         }

@@ -112,13 +112,12 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
     after: "3.1",
     uses: ["large files"],
     run(trial): void {
-      const image = trial.newDisk();
-      const round = (): GradedSystem => {
-        const system = trial.boot(image);
-        system.run(overfill(trial, system));
-        return system;
-      };
-      const fall = fallOfCapacity(trial, image, round, fillByGrowing);
+      const fall = fallOfCapacity(
+        trial,
+        trial.newDisk(),
+        (system) => system.run(overfill(trial, system)),
+        fillByGrowing,
+      );
       if (fall) throw new Wrong("Files grew until their writes were refused, and were then removed.", fall);
     },
   },
@@ -129,7 +128,7 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
     uses: ["threads", "removal while open"],
     run(trial): void {
       const mix = { ...FLAT_MIX, grows: true, removesOpenFiles: trial.has("removal while open") };
-      checkSchedules(trial, setupOf(trial, mix), 16, () =>
+      checkSchedules(trial, setupOf(trial, mix), 30, () =>
         ifThreaded(
           trial,
           threads(3, (prefix) => randomCalls(trial, mix, prefix, 4)),
@@ -140,7 +139,7 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
         ...using(thread === 0 ? "a" : trial.random.pick(["a", handle]), () => writes(trial, handle, 900, 300), handle),
         ...times(3, (index) => [create(`${handle}.${index}`)]),
       ];
-      checkSchedules(trial, [create("a")], 10, () => ifThreaded(trial, threads(3, appender)));
+      checkSchedules(trial, [create("a")], 20, () => ifThreaded(trial, threads(3, appender)));
     },
   },
 ];
@@ -156,17 +155,23 @@ function* overfill(trial: Trial, { fileSystem }: GradedSystem): Op {
 
   const handle = yield* fileSystem.open("a");
   const written: number[] = [];
-  for (const chunk of [2500, 700, 90]) {
+  for (const chunk of [12_000, 2500, 700, 90]) {
     for (let data = trial.bytes(chunk); yield* succeeds(NO_ROOM, handle.write(data)); data = trial.bytes(chunk)) {
       checkFitsOnDisk(written.push(...data));
     }
+    const { length: beyond } = yield* handle.readAt(chunk, written.length);
+    if (beyond === 0) continue;
+    throw new Wrong(
+      `A file grew to ${grouped(written.length)} bytes, and then a write of ${grouped(chunk)} more was refused.`,
+      `The file should be as it was, but it is ${grouped(beyond)} bytes longer.`,
+    );
   }
   yield* handle.close();
   const [expected, found] = [Uint8Array.from(written), yield* readWhole(fileSystem, "a")];
   const difference = describeDifference(expected, found);
   if (found.length !== expected.length || difference.length > 0) {
     throw new Wrong(
-      'Writes of 2,500 bytes were added to "a" until one was refused, then writes of 700, and then of 90.',
+      'Writes of 12,000 bytes were added to "a" until one was refused, then writes of 2,500, of 700 and of 90.',
       `It should hold the ${grouped(expected.length)} bytes of those that succeeded. It has ${grouped(found.length)}.`,
       ...difference,
     );

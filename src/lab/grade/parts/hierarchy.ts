@@ -129,14 +129,14 @@ export const HIERARCHY: readonly Test[] = [
           rmdir("/a/c"),
           list("/a"),
         ]);
-      checkSchedules(trial, [mkdir("a")], 16, () => threads(3, () => times(4, () => [inOne()])));
+      checkSchedules(trial, [mkdir("a")], 30, () => threads(3, () => times(4, () => [inOne()])));
       const againstRemoval = () => [
         [...times(random.below(3), () => [list("/")]), rmdir("/a/c"), mkdir("/b"), list("/b")],
         [random.pick([create("/a/c/f", 50), mkdir("/a/c/d")]), list("/a/c")],
         [...times(random.below(3), () => [list("/a")]), create("/a/c/g", 50), remove("/a/c/g")],
       ];
-      checkSchedules(trial, [mkdir("a"), mkdir("a/c")], 24, () => random.shuffled(againstRemoval()));
-      checkSchedules(trial, setupOf(trial, TREE_MIX), 24, () =>
+      checkSchedules(trial, [mkdir("a"), mkdir("a/c")], 50, () => random.shuffled(againstRemoval()));
+      checkSchedules(trial, setupOf(trial, TREE_MIX), 40, () =>
         threads(3, (prefix) => randomCalls(trial, TREE_MIX, prefix, 5)),
       );
     },

@@ -72,11 +72,9 @@ export const LARGE_FILES: readonly Test[] = [
         }
       }
 
-      const fall = fallOfCapacity(trial, image, () => {
-        const system = trial.boot(image);
+      const fall = fallOfCapacity(trial, image, (system) => {
         for (const size of [70_000, 200_000]) system.run(tooLarge(system, size));
         runAll(trial, system, [[sync, ...file(trial, "b", 5000), remove("b")]]);
-        return system;
       });
       if (fall) throw new Wrong("Beside a file of 70,000 bytes, create was asked for 70,000 and 200,000.", fall);
     },

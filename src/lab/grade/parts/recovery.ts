@@ -7,14 +7,23 @@ import type { Op } from "../../../threads/thread.ts";
 import type { Script } from "../../model/scripts.ts";
 import { check, runAll } from "../check.ts";
 import type { CrashStep } from "../crash-promise.ts";
-import { appends, CRASH_FEATURES, comingAndGoing, names, overwrites, pressure, together } from "../crash-workloads.ts";
+import {
+  appends,
+  CRASH_FEATURES,
+  comingAndGoing,
+  names,
+  overwrites,
+  pressure,
+  randomMix,
+  together,
+} from "../crash-workloads.ts";
 import { type CrashWorkload, checkCrashes } from "../crashes.ts";
 import { succeeds } from "../known-paths.ts";
-import { capacityOf, fallOfCapacity, LEAK_FEATURES } from "../leaks.ts";
+import { capacityAfterBoot, fallFrom, LEAK_FEATURES } from "../leaks.ts";
 import { Wrong } from "../outcome.ts";
 import type { Test } from "../test.ts";
 import { describeScript } from "../transcript.ts";
-import type { GradedSystem, Trial } from "../trial.ts";
+import type { Trial } from "../trial.ts";
 
 const MOST_CRASHES_PER_ROUND = 120;
 /** Without large files the disk cannot be filled, so the crashes go on until a leak would have filled it. */
@@ -41,7 +50,7 @@ export const RECOVERY: readonly Test[] = [
     number: FIRST_STEP,
     name: "After a crash the disk mounts, and can be used",
     weight: 2,
-    ...crashing(["usable"], names, appends),
+    ...crashing(["usable"], names, overwrites, appends),
   },
   {
     number: "6.2",
@@ -61,10 +70,10 @@ export const RECOVERY: readonly Test[] = [
   },
   {
     number: "6.4",
-    name: "Calls on names happen whole or not at all",
+    name: "Calls on names, and random calls, happen whole or not at all",
     weight: 1,
     after: FIRST_STEP,
-    ...crashing(ATOMIC, names),
+    ...crashing(ATOMIC, names, randomMix, randomMix),
   },
   {
     number: "6.5",
@@ -78,7 +87,7 @@ export const RECOVERY: readonly Test[] = [
     name: "So do the calls of several threads",
     weight: 1,
     after: FIRST_STEP,
-    ...crashing(ATOMIC, together),
+    ...crashing(ATOMIC, together, together, together, together),
   },
 ];
 
@@ -86,7 +95,7 @@ export const RECOVERY: readonly Test[] = [
 function checkCrashLeaks(trial: Trial): void {
   const script = comingAndGoing(trial);
   check(trial, script);
-  const whole = trial.boot(trial.newDisk());
+  const whole = trial.boot(trial.newDisk(), { realism: true });
   runAll(trial, whole, [script]);
   whole.halt();
   const { writes } = whole.machine.disk;
@@ -95,7 +104,7 @@ function checkCrashLeaks(trial: Trial): void {
   const points = Array.from({ length: writes }, (_, index) => index).filter((index) => index % stride === offset);
 
   const context = ["These calls leave no file:", ...describeScript(script)];
-  const crashAt = (image: DiskImage, some: readonly number[]): GradedSystem => {
+  const crashAt = (image: DiskImage, some: readonly number[]): DiskImage => {
     for (const point of some) {
       try {
         crashAndClear(trial, image, script, point);
@@ -104,23 +113,23 @@ function checkCrashLeaks(trial: Trial): void {
         throw new Wrong(...context, story, trial.explain(error));
       }
     }
-    return trial.boot(image);
+    return image;
   };
 
   const image = trial.newDisk();
   if (!trial.has("large files")) {
-    for (let crashes = 0; crashes < CRASHES_TO_EXHAUST; crashes += points.length + 1) crashAt(image, points).halt();
+    for (let crashes = 0; crashes < CRASHES_TO_EXHAUST; crashes += points.length + 1) crashAt(image, points);
     return;
   }
-  const fall = fallOfCapacity(trial, image, () => crashAt(image, points));
+  const fall = fallFrom(capacityAfterBoot(trial, image), () => capacityAfterBoot(trial, crashAt(image, points)));
   if (!fall) return;
 
   const warmed = trial.newDisk();
-  const full = capacityOf(trial, trial.boot(warmed));
+  const full = capacityAfterBoot(trial, warmed);
   let suspects = points;
   while (suspects.length > 1) {
     const half = suspects.slice(0, suspects.length >> 1);
-    suspects = capacityOf(trial, crashAt(warmed.clone(), half)) < full ? half : suspects.slice(half.length);
+    suspects = capacityAfterBoot(trial, crashAt(warmed.clone(), half)) < full ? half : suspects.slice(half.length);
   }
   throw new Wrong(
     ...context,
@@ -132,7 +141,7 @@ function checkCrashLeaks(trial: Trial): void {
 
 function crashAndClear(trial: Trial, image: DiskImage, script: Script, crashAfter: number): void {
   try {
-    const system = trial.boot(image, { crashAfter });
+    const system = trial.boot(image, { crashAfter, realism: true });
     runAll(trial, system, [script]);
     system.halt();
   } catch (error) {

@@ -1,6 +1,6 @@
 // Part 1. One lock around everything passes: these tests ask only that some one-at-a-time order explains the results.
 
-import { close, create, open, remove, times } from "../../model/scripts.ts";
+import { close, create, open, remove, sync, times } from "../../model/scripts.ts";
 import { check, checkSchedules, prepare } from "../check.ts";
 import { checkNoLeak, LEAK_FEATURES } from "../leaks.ts";
 import { FLAT_MIX, randomCalls, setupOf } from "../mixes.ts";
@@ -40,9 +40,15 @@ export const SYNCHRONIZATION: readonly Test[] = [
     weight: 3,
     run(trial): void {
       const script = [
-        ...[open("a", "one"), open("a", "two"), remove("a"), open("a", "late"), remove("a"), list()],
+        ...[open("a", "one"), open("a", "two"), remove("a"), open("a", "late"), remove("a"), list(), sync],
         ...[...file(trial, "b", 1500), read("one", 1500), writeAt("one", trial.bytes(900), 300), close("one")],
-        ...[...file(trial, "a", 1500), read("two", 1500), writeAt("two", trial.bytes(900), 0), readAt("two", 1500, 0)],
+        ...[
+          sync,
+          ...file(trial, "a", 1500),
+          read("two", 1500),
+          writeAt("two", trial.bytes(900), 0),
+          readAt("two", 1500, 0),
+        ],
         ...[close("two"), ...file(trial, "c", 2000), ...readBack("a", 1500), ...readBack("b", 1500)],
       ];
       check(trial, script, prepare(trial, file(trial, "a", 1500)));
@@ -75,7 +81,7 @@ export const SYNCHRONIZATION: readonly Test[] = [
             () => [readAt(handle, size, 0)],
             () => [readAt(handle, size, 0)],
           ])();
-        checkSchedules(trial, file(trial, "a", size), size < SMALL_FILE ? 24 : 8, () =>
+        checkSchedules(trial, file(trial, "a", size), size < SMALL_FILE ? 40 : 16, () =>
           threads(3, (handle) => using("a", () => times(3, () => move(handle)), handle)),
         );
       }
@@ -87,7 +93,7 @@ export const SYNCHRONIZATION: readonly Test[] = [
     weight: 2,
     run(trial): void {
       const setup = threads(4, (path) => file(trial, path, SMALL_FILE)).flat();
-      checkSchedules(trial, setup, 10, () =>
+      checkSchedules(trial, setup, 20, () =>
         threads(4, (own) => {
           const calls = times(2, () => [randomWrite(trial, own, SMALL_FILE, 700), randomRead(trial, own, SMALL_FILE)]);
           const another = file(trial, `${own}new`, 300, own);
@@ -106,7 +112,7 @@ export const SYNCHRONIZATION: readonly Test[] = [
         const path = random.pick(["a", "b", "c", "d"]);
         return random.pick([[create(path, 200)], file(trial, path, 200, handle), [remove(path)], [list()]]);
       };
-      checkSchedules(trial, file(trial, "a", 200), 30, () =>
+      checkSchedules(trial, file(trial, "a", 200), 60, () =>
         threads(3, (handle) => times(3, (index) => move(`${handle}.${index}`))),
       );
     },
@@ -117,14 +123,22 @@ export const SYNCHRONIZATION: readonly Test[] = [
     weight: 3,
     run(trial): void {
       const { random } = trial;
+      const dawdle = (handle: string, most: number) => times(random.below(most + 1), () => readBack("b", 100, handle));
+      // A handle that is kept long enough would show the bytes of whatever file took its sectors.
       const user = (handle: string) => [
-        ...using("a", () => random.pick([[], [read(handle, 400)], [write(handle, trial.bytes(400))]]), handle),
+        ...dawdle(`${handle}.other`, 1),
+        open("a", handle),
+        ...random.pick([[], [write(handle, trial.bytes(400))]]),
+        ...dawdle(`${handle}.other`, random.pick([0, 12])),
+        readAt(handle, 400, 0),
+        close(handle),
         ...readBack("a", 400, `${handle}.again`),
       ];
-      checkSchedules(trial, [...file(trial, "a", 400), ...file(trial, "b", 100)], 40, () => {
+      checkSchedules(trial, [...file(trial, "a", 400), ...file(trial, "b", 100)], 100, () => {
         const remover = [
-          ...times(random.below(2), () => readBack(random.pick(["a", "b"]), 400, "first")),
+          ...dawdle("first", 1),
           remove("a"),
+          sync,
           ...file(trial, random.pick(["a", "c"]), 400),
           ...file(trial, "d", 400),
         ];
@@ -140,7 +154,7 @@ export const SYNCHRONIZATION: readonly Test[] = [
       const move = () => [trial.random.pick([read("shared", 150), write("shared", trial.bytes(150))])];
       // A call on a handle that is not yet open is passed over, so the others first do something that takes as long.
       const wait = (handle: string) => times(2, () => readBack("a", 100, handle));
-      checkSchedules(trial, file(trial, "a", 2000), 12, () => [
+      checkSchedules(trial, file(trial, "a", 2000), 24, () => [
         [open("a", "shared"), ...wait("first"), ...times(4, move)],
         ...threads(2, (handle) => [...wait(handle), ...times(4, move)]),
       ]);
@@ -152,7 +166,7 @@ export const SYNCHRONIZATION: readonly Test[] = [
     weight: 3,
     run(trial): void {
       const mix = { ...FLAT_MIX, removesOpenFiles: true };
-      checkSchedules(trial, setupOf(trial, mix), 40, () =>
+      checkSchedules(trial, setupOf(trial, mix), 80, () =>
         threads(trial.random.between(2, 4), (prefix) => randomCalls(trial, mix, prefix, 4)),
       );
     },

@@ -1,0 +1,67 @@
+// A correct file system loses nothing in the parts that it has, however it is built.
+
+import { expect, test } from "bun:test";
+import { inScratchDirectory } from "../cli/support.ts";
+import { runBinary } from "../support/binary.ts";
+import { DESIGNS, edited, graded, SOLUTION, STARTER } from "./support.ts";
+
+inScratchDirectory({ withDisk: false });
+
+const ALL_BUT_PART_4 = [0, 1, 2, 3, 5, 6];
+const SEEDS = ["1", "20260"];
+
+test.each(
+  SEEDS.flatMap((seed) => [
+    ["this project's kernel", seed, "--kernel"],
+    ["the solution", seed, SOLUTION],
+    ["shadow paging", seed, `${DESIGNS}/shadow.ts`],
+  ]),
+)("%s gets full marks but in part 4, with seed %s", async (_, seed, submission) => {
+  const results = await graded(submission, "--seed", seed);
+  expect(results.failed).toEqual([]);
+  expect(ALL_BUT_PART_4.map(results.lostIn)).toEqual([0, 0, 0, 0, 0, 0]);
+});
+
+test.each(SEEDS)("a FAT under one lock, without parts 3 and 5, gets the rest, with seed %s", async (seed) => {
+  const { failed, scoreOf } = await graded(`${DESIGNS}/fat.ts`, "--seed", seed);
+  expect(failed.filter((number) => !/^[35]/.test(number))).toEqual(["4.2", "6.4", "6.5", "6.6"]);
+  expect([scoreOf(3), scoreOf(5)]).toEqual([0, 0]);
+});
+
+test("the starter passes the basics, and fails what it lacks", async () => {
+  const results = await graded(STARTER);
+  expect(results.lostIn(0)).toBe(0);
+  expect(results.tests.filter(({ number, score }) => number > "1" && score > 0).map(({ number }) => number)).toEqual([
+    "1.1",
+  ]);
+});
+
+test.each([
+  ["filesys", "list", ["0.5", "5.4"]],
+  ["filesys", "chdir", ["5.3", "5.7"]],
+  ["filesys", "rmdir", ["5.6", "5.7", "5.8"]],
+  ["filesys", "unmount", ["0.3"]],
+  ["openfile", "seek", ["0.4", "3.2"]],
+  ["openfile", "length", ["0.4", "3.2"]],
+])("without %s's %s, only the tests that need it fail", async (file, call, expected) => {
+  const { failed } = await graded(edited(SOLUTION, "lacking", file, `*${call}(`, `*no_${call}(`));
+  expect(failed).toEqual(expected);
+});
+
+test("without sync, only the test that needs it fails", async () => {
+  const edits = ["filesys", "*sync(", "*commit(", "filesys", "this.sync()", "this.commit()"];
+  expect((await graded(edited(SOLUTION, "lacking", ...edits))).failed).toEqual(["6.2"]);
+});
+
+test("the results are the same on one core as on several, failures included", async () => {
+  const [one, three] = [await graded(STARTER, "--jobs", "1"), await graded(STARTER, "--jobs", "3")];
+  expect(one.tests).toEqual(three.tests);
+});
+
+test.each([SOLUTION, `${DESIGNS}/shadow.ts`].map((path) => path.replace(/solution$/, "solution/filesys.ts")))(
+  "stress and crashtest find nothing in %s",
+  async (path) => {
+    expect((await runBinary(["stress", "--filesystem", path, "--runs", "100"])).stdout).toContain("no violation");
+    expect((await runBinary(["crashtest", "--filesystem", path, "--runs", "2"])).stdout).toContain(" 0 violations");
+  },
+);
