@@ -33,6 +33,8 @@ interface Sectors {
   readonly bitmap: Buffered | undefined;
 }
 
+type Change = readonly [buffer: Buffered, home: number, edit: () => void];
+
 export class Bitmaps {
   constructor(private readonly store: BlockStore) {}
 
@@ -93,12 +95,12 @@ export class Bitmaps {
       if (isSet(bits, bit) === isUsed) throw this.store.damage(region.first + bit, "it is in use but marked free");
     }
     setBits(bits, from, to, isUsed);
-    if (bitmap) this.change(bitmap, region.mapBlock, () => bitmap.bytes.set(bits));
-    if (summary && region.summaryBlock !== undefined) {
-      const state = [EMPTY, FULL].find((uniform) => equalBytes(bits, uniformBits(region, uniform))) ?? MIXED;
-      if (state !== stateOf(region, summary))
-        this.change(summary, region.summaryBlock, () => setState(region, summary, state));
+    const state = [EMPTY, FULL].find((uniform) => equalBytes(bits, uniformBits(region, uniform))) ?? MIXED;
+    const changes: Change[] = bitmap ? [[bitmap, region.mapBlock, () => bitmap.bytes.set(bits)]] : [];
+    if (summary && region.summaryBlock !== undefined && state !== stateOf(region, summary)) {
+      changes.push([summary, region.summaryBlock, () => setState(region, summary, state)]);
     }
+    this.change(changes);
     return to - from;
   }
 
@@ -127,15 +129,17 @@ export class Bitmaps {
   }
 
   /** The map has log slots of its own, so this does not count against a transaction's. */
-  private change(buffer: Buffered, home: number, edit: () => void): void {
+  private change(changes: readonly Change[]): void {
     const { cache, journal, layout } = this.store;
-    if (layout.log && !journal.isRunning(home)) {
-      journal.add(buffer, home, true);
-      cache.keepCopy(buffer.bytes, journal.locateCommitted(home));
+    const unlogged = changes.filter(([, home]) => layout.log && !journal.isRunning(home));
+    for (const [buffer, home] of unlogged) journal.add(buffer, home, true);
+    for (const [buffer] of changes) cache.changed(buffer);
+    // Keeping a copy may evict any clean buffer, so it comes only once all of ours are dirty.
+    for (const [buffer, home] of unlogged) cache.keepCopy(buffer.bytes, journal.locateCommitted(home));
+    for (const [buffer, home, edit] of changes) {
+      edit();
+      seal(buffer, home);
     }
-    edit();
-    seal(buffer, home);
-    cache.changed(buffer);
   }
 }
 
