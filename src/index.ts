@@ -1,8 +1,11 @@
 // The library. Everything exported here is kept working in every later release; members marked as internal are not
 // part of it.
 
+export type { NewAttributes, Time } from "./fs/attributes.ts";
 export type { DirectoryEntry, DiskUsage, FileStatus, FileSystem } from "./fs/file-system.ts";
+export type { FileType } from "./fs/layout.ts";
 export type { OpenFile } from "./fs/open-file.ts";
+export type { Clock } from "./hal/clock.ts";
 export { PowerFailure, type TraceEntry } from "./hal/disk.ts";
 export { DiskImage, ImageError } from "./hal/image.ts";
 export { boot } from "./kernel/checked/kernel.ts";

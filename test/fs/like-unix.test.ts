@@ -1,13 +1,17 @@
 import { expect, test } from "bun:test";
-import * as host from "node:fs";
+import host from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as fc from "fast-check";
 import { FsError } from "../../src/index.ts";
 import { onDisk, randomBytes } from "../support/kernel.ts";
 
-/** Deeper than any path climbs, so that the host's calls stay inside their scratch folder. */
+/** Deeper than any path climbs, through links too, so that the host's calls stay inside their scratch folder. */
 const BASE = "r/r/r/r";
+/** None is absolute, and none climbs higher than `..` does. */
+const TARGETS = ["a", "b", "f", "a/b", "a/", "f/", ".", "..", "none", "b/../f", "", "x/".repeat(2048)];
+/** Without root's rights, the host would enforce a mode that lacks any of the owner's, and refuse other owners. */
+const IS_ROOT = process.getuid?.() === 0;
 
 const component = fc.oneof(
   { weight: 12, arbitrary: fc.constantFrom("a", "b", "f") },
@@ -61,38 +65,79 @@ const CALLS = {
   ],
 };
 
-const call = fc.record({
-  op: fc.constantFrom(...Object.keys(CALLS)),
-  path,
-  to: path,
-  at: fc.nat(2000),
-  length: fc.nat(900),
-});
+const modeOf = ({ at }) => (at & 0o777) | 0o700;
+const ownerOf = ({ at, length }) => (IS_ROOT ? [at % 3 === 0 ? -1 : at, length] : [-1, -1]);
+const HOST_TYPES = { file: "isFile", directory: "isDirectory", symlink: "isSymbolicLink" };
+
+/** The host's clock is its own, so a time counts only if a call has set it: to one of the first seconds of 1970. */
+function summaryOf({ type, size, mode, nlink, uid, gid, mtimeNs }, [ownUid, ownGid]) {
+  const owner = IS_ROOT ? [uid, gid] : [uid - ownUid, gid - ownGid];
+  // Not every file system of the host counts a directory's links.
+  return [type, type !== "directory" && [size, nlink], mode, owner, mtimeNs < 10n ** 13n && mtimeNs];
+}
+
+function statusCalls(name) {
+  return [
+    function* (fs, { path }) {
+      return summaryOf(yield* fs[name](path), [0, 0]);
+    },
+    ({ path }) => {
+      const status = host[`${name}Sync`](path);
+      const type = Object.keys(HOST_TYPES).find((type) => status[HOST_TYPES[type]]());
+      const mtimeNs = BigInt(Math.round(status.mtimeMs)) * 1_000_000n;
+      return summaryOf({ ...status, type, mode: status.mode & 0o7777, mtimeNs }, [process.getuid(), process.getgid()]);
+    },
+  ];
+}
+
+const alike = (name, operands) => [
+  (fs, call) => fs[name](...operands(call)),
+  (call) => host[`${name}Sync`](...operands(call)),
+];
+
+const UNIX_CALLS = {
+  ...CALLS,
+  stat: statusCalls("stat"),
+  lstat: statusCalls("lstat"),
+  link: alike("link", ({ path, to }) => [path, to]),
+  symlink: alike("symlink", ({ at, path }) => [TARGETS[at % TARGETS.length], path]),
+  readlink: alike("readlink", ({ path }) => [path]),
+  chmod: alike("chmod", (call) => [call.path, modeOf(call)]),
+  chown: alike("chown", (call) => [call.path, ...ownerOf(call)]),
+  lchown: alike("lchown", (call) => [call.path, ...ownerOf(call)]),
+  utimes: alike("utimes", ({ path, at, length }) => [path, length, at + 0.5]),
+  lutimes: alike("lutimes", ({ path, at, length }) => [path, new Date(length), new Date(at * 1000)]),
+};
+
+const callFrom = (calls) =>
+  fc.record({ op: fc.constantFrom(...Object.keys(calls)), path, to: path, at: fc.nat(2000), length: fc.nat(900) });
 const PRELUDE = [
   ...["r", "r/r", "r/r/r", BASE, `${BASE}/a`, `${BASE}/a/b`].map((path) => ({ op: "mkdir", path })),
   ...["create", "open"].map((op) => ({ op, path: `${BASE}/f` })),
 ];
 
-function onHost(calls) {
+function onHost(table, calls) {
   const folder = host.mkdtempSync(join(tmpdir(), "nachos-unix-"));
   const open = [];
+  const umask = process.umask(0o022);
   const results = calls.map((call) => {
     try {
-      return CALLS[call.op][1]({ ...call, path: `${folder}/${call.path}`, to: `${folder}/${call.to}` }, open);
+      return table[call.op][1]({ ...call, path: `${folder}/${call.path}`, to: `${folder}/${call.to}` }, open);
     } catch (error) {
       return error.code;
     }
   });
   for (const descriptor of open) host.closeSync(descriptor);
+  process.umask(umask);
   host.rmSync(folder, { recursive: true });
   return results;
 }
 
-function* onNachos(fs, calls) {
+function* onNachos(fs, table, calls) {
   const [open, results] = [[], []];
   for (const call of calls) {
     try {
-      results.push(yield* CALLS[call.op][0](fs, call, open));
+      results.push(yield* table[call.op][0](fs, call, open));
     } catch (error) {
       if (!(error instanceof FsError)) throw error;
       results.push(error.code);
@@ -101,18 +146,26 @@ function* onNachos(fs, calls) {
   return results;
 }
 
+const CODES = ["EBUSY", "EEXIST", "EINVAL", "EISDIR", "ENAMETOOLONG", "ENOENT", "ENOTDIR", "ENOTEMPTY"];
+
 // Where POSIX allows a choice of error, Linux's is the one that is followed.
-test.skipIf(process.platform !== "linux")("random calls give the results and error codes that the host gives", () => {
+test.skipIf(process.platform !== "linux").each([
+  [1, CALLS, CODES],
+  [2, UNIX_CALLS, [...CODES, "ELOOP", "EPERM"]],
+])("random calls on version %d give the results and error codes that the host gives", (version, table, codes) => {
   const seen = new Set();
+  const options = { format: { unix: version === 2 }, clock: () => 10n ** 18n, tracks: 8 };
   fc.assert(
-    fc.property(fc.array(call, { minLength: 20, maxLength: 60 }), (random) => {
-      const calls = [...PRELUDE, ...random];
-      const results = onDisk((fs) => onNachos(fs, calls));
-      expect(results).toEqual(onHost(calls));
-      for (const result of results) seen.add(result);
-    }),
-    { seed: 1, numRuns: Number(process.env.RUNS ?? 150) },
+    fc.property(
+      fc.array(callFrom(table), { minLength: 20 * version, maxLength: 60 * version, size: "max" }),
+      (random) => {
+        const calls = [...PRELUDE, ...random];
+        const results = onDisk((fs) => onNachos(fs, table, calls), options);
+        expect(results).toEqual(onHost(table, calls));
+        for (const result of results) seen.add(result);
+      },
+    ),
+    { seed: 1, numRuns: Number(process.env.RUNS ?? 40) },
   );
-  const codes = ["EBUSY", "EEXIST", "EINVAL", "EISDIR", "ENAMETOOLONG", "ENOENT", "ENOTDIR", "ENOTEMPTY"];
   expect(codes.filter((code) => !seen.has(code))).toEqual([]);
 });

@@ -23,6 +23,8 @@ describe("a slip is named, and changes nothing:", () => {
     [{ format: "no" }, "format"],
     [{ format: { log: "off" } }, "log must be true or false"],
     [{ format: { tracks: 64 } }, "DiskImage.blank(64)"],
+    [{ format: { unix: true }, clock: 5 }, "clock must be a function"],
+    [{ format: { unix: true }, clock: Date.now }, "as a bigint"],
     [{ log: false }, "{ format: { log: false } }"],
     [{ readOnly: true }, "cannot be formatted"],
     [{ crashafter: 3 }, "did you mean crashAfter?"],
@@ -100,6 +102,41 @@ describe("a slip is named, and changes nothing:", () => {
     const body = helper(kernel.fileSystem);
     kernel.run(body);
     expect(() => kernel.run(body)).toThrow("run already");
+  });
+});
+
+describe("on a UNIX disk", () => {
+  const start = (options) => boot(DiskImage.blank(4), { format: { unix: true }, ...options });
+
+  test.each([
+    ["mode must be a whole number from 0 to 0o7777", (fs) => fs.chmod("/", "755")],
+    ["mode must be", (fs) => fs.mkdir("d", { mode: 0o40755 })],
+    ["gid must be", (fs) => fs.chown("/", 0)],
+    ["modification time must be", (fs) => fs.utimes("/", 0, Date.now())],
+    ["access time must be", (fs) => fs.lutimes("/", new Date("never"), 0)],
+    ['type must be one of "fifo"', (fs) => fs.mknod("p", "directory")],
+    ["the path must be a string", (fs) => fs.symlink("only")],
+  ])("a slip is named: %s", (message, slip) => {
+    const kernel = start();
+    expect(() => kernel.run(slip(kernel.fileSystem))).toThrow(message);
+    expect(kernel.run(kernel.fileSystem.list())).toEqual([]);
+  });
+
+  test("a number is a mode, but not the index that map gives, and a status can be JSON", () => {
+    const kernel = start({ clock: () => 2n ** 62n });
+    const fs = kernel.fileSystem;
+    for (const call of [fs.mkdir("a", 0o700), ...["b"].map(fs.mkdir)]) kernel.run(call);
+    const statuses = JSON.parse(JSON.stringify(["a", "b"].map((path) => kernel.run(fs.stat(path)))));
+    expect(statuses).toMatchObject([{ mode: 0o700, mtimeNs: "4611686018427387904" }, { mode: 0o755 }]);
+  });
+
+  test("a clock that fails later stops the machine, and the disk is sound", () => {
+    let time = 1n;
+    const image = DiskImage.blank(4);
+    const kernel = boot(image, { format: { unix: true }, clock: () => time });
+    time = 2;
+    expect(() => kernel.run(kernel.fileSystem.mkdir("d"))).toThrow("as a bigint");
+    expect(checkImage(image)).toMatchObject({ problems: [], directories: 1 });
   });
 });
 

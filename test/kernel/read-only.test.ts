@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { boot } from "../../src/index.ts";
+import { boot, DiskImage } from "../../src/index.ts";
 import { installProgram, MATMULT } from "../../src/lab/programs.ts";
 import { codeOf, formattedImage, onImage, text, textOf } from "../support/kernel.ts";
 
@@ -25,6 +25,21 @@ test("a read-only boot refuses every change, after the errors that any disk woul
     },
     { readOnly: true },
   ));
+
+test("so it does with links and attributes", () => {
+  const unix = DiskImage.blank();
+  onImage(unix, (fs) => fs.symlink("nowhere", "s"), { format: { unix: true } });
+  function* refusals(fs) {
+    const node = yield* fs.openNode("s");
+    const changes = [
+      ...[fs.link("s", "t"), fs.symlink("s", "t"), fs.mknod("t", "fifo"), fs.remove("s"), fs.rename("s", "t")],
+      ...[fs.chmod("/", 0), fs.lchown("s", 1, 1), fs.lutimes("s", 1, 1), node.setAttributes({})],
+    ];
+    for (const change of changes) expect(yield* codeOf(change)).toBe("EROFS");
+    expect([yield* codeOf(fs.mkdir("s")), yield* codeOf(fs.chmod("s", 0))]).toEqual(["EEXIST", "ENOENT"]);
+  }
+  onImage(unix, refusals, { readOnly: true });
+});
 
 test("its errors give the caller's reason", () => {
   const kernel = boot(image, { readOnly: "handed in" });

@@ -24,9 +24,12 @@ function policy(builtIn: object): Rule {
   );
 }
 
+/** The clock has a file of its own. */
+type Option = Exclude<keyof BootOptions, "clock">;
+
 /** The kernel itself knows the ranges of `cache` and `frames`. */
-const RULES: Readonly<Record<keyof BootOptions, Rule>> = {
-  format: rule("true, false or { log, skew }", (value) => typeof value === "boolean" || isRecord(value)),
+const RULES: Readonly<Record<Option, Rule>> = {
+  format: rule("true, false or { log, skew, unix }", (value) => typeof value === "boolean" || isRecord(value)),
   readOnly: rule(
     "true, false or a reason",
     (value) => typeof value === "boolean" || (typeof value === "string" && value !== ""),
@@ -40,8 +43,7 @@ const RULES: Readonly<Record<keyof BootOptions, Rule>> = {
   defaultOwner: OBJECT,
   cache: NUMBER,
   frames: NUMBER,
-  overdueTicks: NUMBER,
-  clock: rule("anything", () => true),
+  overdueTicks: LIMIT,
   writeBehind: BOOLEAN,
   groupCommit: BOOLEAN,
   readAhead: BOOLEAN,
@@ -57,12 +59,12 @@ const RULES: Readonly<Record<keyof BootOptions, Rule>> = {
   placementPolicy: FUNCTION,
 };
 
-const FORMAT_RULES = { log: BOOLEAN, skew: BOOLEAN };
+const FORMAT_RULES = { log: BOOLEAN, skew: BOOLEAN, unix: BOOLEAN };
 
 type Given = Readonly<Record<string, unknown>>;
 
 /** What the first release took each of these to mean. Every other option is a switch, or is taken as it is. */
-const MEANINGS: Partial<Record<keyof BootOptions, (value: unknown) => unknown>> = {
+const MEANINGS: Partial<Record<Option, (value: unknown) => unknown>> = {
   format: (value) => (typeof value === "object" && value !== null ? formatFrom(Object(value)) : asSwitch(value)),
   readOnly: (value) => (typeof value === "string" && value !== "" ? value : Boolean(value)),
   seed: (value) => (typeof value === "symbol" ? value : Number(value) | 0),
@@ -87,11 +89,11 @@ export function bootOptionsFrom(image: DiskImage, given: Given): BootOptions {
   });
 }
 
-function isOption(name: string): name is keyof BootOptions {
+function isOption(name: string): name is Option {
   return Object.hasOwn(RULES, name);
 }
 
-function meaningOf(name: keyof BootOptions, value: unknown): unknown {
+function meaningOf(name: Option, value: unknown): unknown {
   // A seed of null is 0. For any other option it stands for the default.
   if (value === undefined || (value === null && name !== "seed")) return undefined;
   const meaning = MEANINGS[name];
@@ -116,7 +118,7 @@ function faultIn(image: DiskImage, options: Given): string | undefined {
   if (typeof tracks === "number" && tracks !== image.tracks) {
     return `tracks is not an option, and the image has ${image.tracks}; pass DiskImage.blank(${tracks})`;
   }
-  const misplaced = Object.keys(FORMAT_RULES).find((name) => options[name] === false && format[name] !== false);
+  const misplaced = ["log", "skew"].find((name) => options[name] === false && format[name] !== false);
   if (misplaced) return `${misplaced} is an option of format; write { format: { ${misplaced}: false } }`;
   return faultInOptions(FORMAT_RULES, format, "refused if misspelt");
 }

@@ -1,6 +1,7 @@
 // FileSystem and OpenFile, with their arguments checked. A slip is EINVAL, like any other call that cannot be made.
 
-import type { FileSystem } from "../../fs/file-system.ts";
+import type { NewAttributes } from "../../fs/attributes.ts";
+import type { FileStatus, FileSystem, SpecialType } from "../../fs/file-system.ts";
 import type { OpenFile } from "../../fs/open-file.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
@@ -20,6 +21,7 @@ import {
   rule,
   STRING,
 } from "./rules.ts";
+import { ID_OR_KEEP, MODE, newAttributesIn, SPECIAL_TYPE, TIME } from "./unix-calls.ts";
 
 type Call<Given extends unknown[], T> = (...given: Given) => Op<T>;
 type Position = number | "current";
@@ -67,17 +69,43 @@ export function checkedFileSystem(kernel: Kernel, blockingCall: BlockingCall): F
   function* opened(opening: Op<OpenFile>, name?: string): Op<OpenFile> {
     return checkedFile(yield* opening, new Checker(kernel, blockingCall, name));
   }
-  const writeFile: FileSystem["writeFile"] = (name, contents, given) => {
-    const options = Object(given);
+  /** A disk of version 1 ignores them, whatever they are. */
+  function attributesIn(call: string, name: string, rest: readonly unknown[]): NewAttributes {
+    const attributes = kernel.volume.layout.unix ? newAttributesIn(rest) : {};
+    if (typeof attributes === "string") throw new FsError("EINVAL", `${call}: ${attributes}`).about(name);
+    return attributes;
+  }
+  function writeFile(name: string, contents: Uint8Array, ...rest: unknown[]): Op {
+    const options = Object(rest[0]);
     const exclusive = options.exclusive === undefined ? undefined : asSwitch(options.exclusive);
     const fault = faultInOptions({ exclusive: BOOLEAN }, { ...options, exclusive }, "refused if misspelt");
     refuseFor(fault && `writeFile: ${fault}`, name);
-    return real.writeFile(name, contents, { exclusive: exclusive === true });
-  };
+    return real.writeFile(name, contents, { exclusive: exclusive === true, ...attributesIn("writeFile", name, rest) });
+  }
+  const owner = { path, uid: ID_OR_KEEP, gid: ID_OR_KEEP };
+  const times = { path, "access time": TIME, "modification time": TIME };
   return facadeOf(real, {
-    create: check.change("create", { path, size: SIZE }, (name: string, size?: number) => real.create(name, size ?? 0)),
+    create: check.change("create", { path, size: SIZE }, (name: string, size?: number, ...rest: unknown[]) =>
+      real.create(name, size ?? 0, attributesIn("create", name, rest)),
+    ),
     writeFile: check.change("writeFile", { path, data: BYTES }, writeFile),
-    mkdir: check.change("mkdir", { path }, (name: string) => real.mkdir(name)),
+    mkdir: check.change("mkdir", { path }, (name: string, ...rest: unknown[]) =>
+      real.mkdir(name, attributesIn("mkdir", name, rest)),
+    ),
+    symlink: check.change("symlink", { target: path, path }, (target: string, name: string, ...rest: unknown[]) =>
+      real.symlink(target, name, attributesIn("symlink", name, rest)),
+    ),
+    mknod: check.change("mknod", { path, type: SPECIAL_TYPE }, (name: string, type: SpecialType, ...rest: unknown[]) =>
+      real.mknod(name, type, attributesIn("mknod", name, rest)),
+    ),
+    link: check.change("link", { "existing path": path, "new path": path }, real.link.bind(real)),
+    chmod: check.change("chmod", { path, mode: MODE }, real.chmod.bind(real)),
+    chown: check.change("chown", owner, real.chown.bind(real)),
+    lchown: check.change("lchown", owner, real.lchown.bind(real)),
+    utimes: check.change("utimes", times, real.utimes.bind(real)),
+    lutimes: check.change("lutimes", times, real.lutimes.bind(real)),
+    readlink: check.call("readlink", { path }, real.readlink.bind(real)),
+    lstat: check.call("lstat", { path }, (name: string) => fitForJson(real.lstat(name))),
     remove: check.change("remove", { path }, real.remove.bind(real)),
     rmdir: check.change("rmdir", { path }, real.rmdir.bind(real)),
     rename: check.change("rename", { "old path": path, "new path": path }, real.rename.bind(real)),
@@ -87,10 +115,20 @@ export function checkedFileSystem(kernel: Kernel, blockingCall: BlockingCall): F
     chdir: check.call("chdir", { path }, real.chdir.bind(real)),
     cwd: check.call("cwd", {}, real.cwd.bind(real)),
     list: check.call("list", { path: optional(path) }, real.list.bind(real)),
-    stat: check.call("stat", { path }, real.stat.bind(real)),
+    stat: check.call("stat", { path }, (name: string) => fitForJson(real.stat(name))),
     usage: check.call("usage", {}, real.usage.bind(real)),
     sync: check.call("sync", {}, real.sync.bind(real)),
   });
+}
+
+/** `JSON.stringify` throws at a bigint, so a status that has times gives them to it as strings. */
+function* fitForJson(fetching: Op<FileStatus>): Op<FileStatus> {
+  const status = yield* fetching;
+  const toJSON = (): object =>
+    Object.fromEntries(
+      Object.entries(status).map(([name, value]) => [name, typeof value === "bigint" ? String(value) : value]),
+    );
+  return status.mtimeNs === undefined ? status : Object.defineProperty(status, "toJSON", { value: toJSON });
 }
 
 function checkedFile(real: OpenFile, check: Checker): OpenFile {

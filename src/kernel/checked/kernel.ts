@@ -1,6 +1,7 @@
 // The kernel as users get it. This folder checks every argument and catches each slip before anything changes, so that
 // the kernel itself can trust its callers. The checks cost no ticks.
 
+import { MAX_VERSION_1_TRACKS } from "../../fs/layout.ts";
 import { DiskImage } from "../../hal/image.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
@@ -9,6 +10,7 @@ import type { BootOptions } from "../options.ts";
 import type { ProgramOptions, ProgramOutcome } from "../program-run.ts";
 import { blockingCallsOf, type CallWatcher, OP } from "./blocking-call.ts";
 import { bootOptionsFrom } from "./boot-options.ts";
+import { checkedClock, install } from "./clock.ts";
 import { facadeOf } from "./facade.ts";
 import { checkedFileSystem } from "./files.ts";
 import { asImage } from "./foreign-image.ts";
@@ -35,7 +37,13 @@ export function boot(...given: [image: DiskImage, options?: BootOptions]): Kerne
 export function realKernelFor(given: Parameters<typeof boot>): Kernel {
   const image = asImage(given[0]);
   checkArguments("boot", { image: IMAGE }, [image]);
-  return new Kernel(image, bootOptionsFrom(image, Object(given[1])));
+  const options = bootOptionsFrom(image, Object(given[1]));
+  const { clock: givenClock } = Object(given[1]);
+  const formatsUnix = options.format && (Object(options.format).unix || image.tracks > MAX_VERSION_1_TRACKS);
+  const clock = formatsUnix ? checkedClock(givenClock) : undefined;
+  const kernel = new Kernel(image, Object.assign(options, { clock }));
+  if (kernel.volume.layout.unix) install(clock ?? checkedClock(givenClock), kernel.machine);
+  return kernel;
 }
 
 export function checked(real: Kernel, watcher?: CallWatcher): Kernel {
