@@ -1,4 +1,4 @@
-// The disk format has one version, so the first release must recover whatever a crash of this kernel leaves.
+// The first release must recover whatever a crash of this kernel leaves on a disk of version 1.
 // This runs the crash tester with that release's boot and checker, which it takes from the git history.
 //
 //   bun scripts/old-recovery.ts [RANDOM-MIXES]
@@ -40,7 +40,8 @@ if (!recoverer) {
 }
 
 const scenarios = new Map(Object.entries(CRASH_WORKLOADS));
-for (let seed = 1; seed <= Number(mixes); seed++) scenarios.set(`random mix ${seed}`, () => randomCrashScenario(seed));
+for (let seed = 1; seed <= Number(mixes); seed++)
+  scenarios.set(`random mix ${seed}`, () => randomCrashScenario(seed, 1));
 
 let points = 0;
 for (const [name, scenario] of scenarios) {

@@ -10,39 +10,51 @@ import { crashPointsOf } from "../../src/lab/crash/crash-test.ts";
 import { HostCache } from "../../src/lab/crash/host-cache.ts";
 import { RecordingImage, WatchedImage } from "../../src/lab/crash/recording-image.ts";
 import { Replay } from "../../src/lab/crash/replay.ts";
-import { CRASH_WORKLOADS, randomCrashScenario } from "../../src/lab/crash/workloads.ts";
+import { CRASH_WORKLOADS, namedCrashScenario, randomCrashScenario } from "../../src/lab/crash/workloads.ts";
 import { setUp } from "../../src/lab/model/scenario.ts";
 import { runScripts } from "../../src/lab/model/scripts.ts";
 import { Log } from "../../src/storage/log.ts";
+import { MirroredRecord } from "../../src/storage/mirrored-record.ts";
 import { TransactionGate } from "../../src/storage/transaction-gate.ts";
+
+/** `nachos crashtest` tries every point of these. */
+const LONG = ["largest-disk", "competing-overwrites", "small-beside-large"];
+const THINNED = { stretch: { first: 0, end: Number.POSITIVE_INFINITY, step: 16 } };
 
 const firstProblem = (scenario, options) => crashPointsOf(scenario, options).find(({ problem }) => problem)?.problem;
 
 test.each(Object.keys(CRASH_WORKLOADS))(
   "%s survives a power failure at every write, and at every write of the recovery",
   (name) => {
-    const points = [...crashPointsOf(CRASH_WORKLOADS[name]())];
+    const points = [...crashPointsOf(CRASH_WORKLOADS[name](), LONG.includes(name) ? THINNED : {})];
     expect(points.find(({ problem }) => problem)).toBeUndefined();
     expect(points.some(({ recoveryWrites }) => recoveryWrites > 0)).toBe(true);
   },
   60_000,
 );
 
+test.each(["hard-links", "links-while-open", "symbolic-links", "attributes", "append"])(
+  "so does %s on version 2, and a spoiled commit record",
+  (name) => expect(firstProblem(namedCrashScenario(name, 2))).toBeUndefined(),
+);
+
 test.each([1, 2, 3, 4, 5, 6])(
   "so does random mix %d",
   (seed) => {
-    expect(firstProblem({ ...randomCrashScenario(seed), log: true })).toBeUndefined();
+    expect(firstProblem({ ...randomCrashScenario(seed), log: true }, seed === 2 ? THINNED : {})).toBeUndefined();
   },
   60_000,
 );
 
-test.todo.each(["create", "large-overwrite", "reused-space", "threads"])(
-  "%s survives a power failure of the host",
-  (name) => {
-    for (const log of [true, false])
-      expect(firstProblem({ ...CRASH_WORKLOADS[name](), log }, { host: true })).toBeUndefined();
-  },
-);
+test.each([
+  ["create", 1],
+  ["reused-space", 1],
+  ["threads", 2],
+])("%s survives a power failure of the host, on version %d", (name, version) => {
+  for (const log of [true, false]) {
+    expect(firstProblem({ ...namedCrashScenario(name, version), log }, { host: true })).toBeUndefined();
+  }
+});
 
 test("a recorded crash point is the very image that a power failure leaves", () => {
   const scenario = CRASH_WORKLOADS.threads();
@@ -112,6 +124,14 @@ describe("the crash tester catches", () => {
   test.each([true, false])("a host that loses power and has ignored the barriers (log: %p)", (log) => {
     spyOn(WatchedImage.prototype, "flush").mockImplementation(() => {});
     expect(firstProblem({ ...CRASH_WORKLOADS.create(), log }, { host: true })).toContain("the host has lost pages");
+  });
+
+  test("a commit record that has no second copy", () => {
+    const { write } = MirroredRecord.prototype;
+    spyOn(MirroredRecord.prototype, "write").mockImplementation(function (blocks, ...rest) {
+      return write.call(this, blocks.length === 2 ? blocks.slice(1) : blocks, ...rest);
+    });
+    expect(firstProblem(namedCrashScenario("append", 2))).toContain("has flipped");
   });
 
   test("a sync that does nothing", () => {

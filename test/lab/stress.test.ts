@@ -1,7 +1,9 @@
 import { afterEach, describe, expect, mock, spyOn, test } from "bun:test";
+import { Transaction } from "../../src/fs/blocks/transaction.ts";
 import { FileTable } from "../../src/fs/file-table.ts";
 import { PathWalk } from "../../src/fs/paths/path-walk.ts";
 import { stressRuns } from "../../src/lab/stress/stress.ts";
+import { TransactionGate } from "../../src/storage/transaction-gate.ts";
 import { ReadWriteLock } from "../../src/threads/read-write-lock.ts";
 
 const firstViolation = (runs) => stressRuns(1, runs).find(({ violation }) => violation)?.violation;
@@ -21,6 +23,22 @@ test("the stress tester catches a walk that is not confirmed", () => {
   spyOn(PathWalk.prototype, "confirm").mockImplementation(() => {});
   expect(firstViolation(3000)).toBeDefined();
 }, 60_000);
+
+test("the stress tester catches a sync beside a large call that leaves out the last change", () => {
+  const { returnAndCommit } = TransactionGate.prototype;
+  spyOn(TransactionGate.prototype, "returnAndCommit").mockImplementation(function (transactions) {
+    return returnAndCommit.call(this, transactions - 1);
+  });
+  expect(firstViolation(400).problem).toContain("the disk lacks what the sync covers");
+});
+
+test("the stress tester catches a call that leaves a time as it was", () => {
+  const { touch } = Transaction.prototype;
+  spyOn(Transaction.prototype, "touch").mockImplementation(function (target, change, edit) {
+    return edit ? touch.call(this, target, change, edit) : [];
+  });
+  expect(stressRuns(16, 16, undefined, 2).some(({ violation }) => violation)).toBe(true);
+});
 
 describe("the stress tester catches, and shrinks to a few calls,", () => {
   function removeLocksOn(type) {

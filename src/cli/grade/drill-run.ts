@@ -49,14 +49,14 @@ export class DrillRun {
     return this.inOrder(batches, ({ first, count }) => this.stressBatch(first, count));
   }
 
-  crashtest(
-    work: Iterable<string | number>,
+  crashtest<Job extends { readonly workload: string | number }>(
+    work: Iterable<Job>,
     at: number | undefined,
-  ): AsyncGenerator<CrashCount & { readonly job: string | number }> {
+  ): AsyncGenerator<CrashCount & { readonly job: Job }> {
     return this.inOrder(work, async (job) => {
       const died = (lines: readonly string[]): CrashCount =>
         countCrashes([{ writes: at ?? 0, problem: lines.join("\n") }]);
-      return { job, ...(await this.run({ kind: "crashtest", workload: job, at }, died)) };
+      return { job, ...(await this.run({ kind: "crashtest", workload: job.workload, at }, died)) };
     });
   }
 

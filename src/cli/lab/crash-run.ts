@@ -4,7 +4,9 @@ import { startingImage } from "../../lab/bench/own-workload.ts";
 import type { CrashCount } from "../../lab/crash/crash-count.ts";
 import { type Stretch, startRecording } from "../../lab/crash/crash-test.ts";
 import { type CrashState, distinctStates } from "../../lab/crash/states.ts";
+import { versionsOf } from "../../lab/crash/workloads.ts";
 import { TooManyOrders } from "../../lab/model/linearize.ts";
+import type { Version } from "../../lab/model/scenario.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
 import { columns, counted, printable } from "../../shell/io/output.ts";
 import type { DrillRun } from "../grade/drill-run.ts";
@@ -12,7 +14,8 @@ import type { HostContext } from "../host-command.ts";
 import { hasCheck, type WorkloadFile, workloadOf } from "../user-code/workload-file.ts";
 import { onEveryCore } from "./cores.ts";
 import { describeStates } from "./crash-states.ts";
-import { type Count, RECORDING_TASK, SCENARIO_TASK, stretchesOf } from "./crash-tasks.ts";
+import { type Count, RECORDING_TASK, SCENARIO_TASK, type ScenarioJob, stretchesOf } from "./crash-tasks.ts";
+import { versionFlags } from "./format-version.ts";
 import { bootOptionsOf, type GivenSwitches, givenSwitches, quoted } from "./switches.ts";
 
 const RANDOM = "random";
@@ -27,6 +30,7 @@ export interface CrashtestOptions {
   readonly log: boolean;
   readonly host: boolean;
   readonly states: boolean;
+  readonly formatVersion: Version | undefined;
   readonly jobs: number | undefined;
   readonly json: boolean;
 }
@@ -58,15 +62,21 @@ export class CrashRun {
 
   /** With `drills`, the names are those of the workloads for a submission. */
   async testBuiltIn(names: readonly string[], drills?: DrillRun): Promise<void> {
-    const { seed: firstSeed = 1, runs, points, log, host, jobs } = this.options;
+    const { seed: firstSeed = 1, runs, points, log, host, states, formatVersion, jobs } = this.options;
     const lastSeed = firstSeed + runs - 1;
-    function* work(): Iterable<string | number> {
-      yield* new Set(names.filter((name) => name !== RANDOM));
+    function* work(): Iterable<ScenarioJob> {
+      for (const workload of new Set(names.filter((name) => name !== RANDOM))) {
+        const versions = drills
+          ? [undefined]
+          : versionsOf(workload).filter((version) => version === (formatVersion ?? version));
+        // States are listed by their writes, and each version has its own.
+        for (const version of states ? versions.slice(0, 1) : versions) yield { workload, version };
+      }
       if (!names.includes(RANDOM)) return;
-      for (let seed = firstSeed; seed <= lastSeed || points > 0; seed++) yield seed;
+      for (let seed = firstSeed; seed <= lastSeed || points > 0; seed++)
+        yield { workload: seed, version: formatVersion };
     }
 
-    for (const name of names) this.tallyOf(name);
     const setup = {
       choices: this.switches.choices,
       log,
@@ -76,19 +86,29 @@ export class CrashRun {
     };
     const counts = drills?.crashtest(work(), this.options.at) ?? onEveryCore(SCENARIO_TASK, setup, work(), jobs);
     for await (const { job, ...count } of counts) {
-      if (typeof job === "string") this.add(job, job, count);
-      else this.add(RANDOM, `${RANDOM} --seed ${job} --runs 1`, count);
-      if (typeof job === "number" && job >= lastSeed && this.total("crashPoints") >= points) break;
+      const { workload, version } = job;
+      const selection = typeof workload === "string" ? workload : `${RANDOM} --seed ${workload} --runs 1`;
+      this.add(
+        typeof workload === "string" ? workload : RANDOM,
+        [selection, ...versionFlags(version)].join(" "),
+        count,
+      );
+      if (typeof workload === "number" && workload >= lastSeed && this.total("crashPoints") >= points) break;
     }
   }
 
   async testOwn(file: WorkloadFile): Promise<void> {
-    const { seed, log, host, jobs } = this.options;
+    const { seed, log, host, formatVersion, jobs } = this.options;
     const { choices } = this.switches;
     const { settings, session } = this.context;
     const workload = workloadOf(file, seed);
+    if (settings.disk !== undefined && formatVersion !== undefined) {
+      throw new UsageError("crashtest: give --disk or --format-version, not both");
+    }
     const disk = settings.disk === undefined ? undefined : session.snapshot();
-    const image = await startingImage(workload, { ...bootOptionsOf(choices), log }, disk);
+    const image = await startingImage(workload, { ...bootOptionsOf(choices), log }, disk, {
+      unix: formatVersion === 2,
+    });
     const { kernel, finish } = startRecording(image, { ...bootOptionsOf(choices), seed });
     await workload.run(kernel);
     const recording = finish();
@@ -97,6 +117,7 @@ export class CrashRun {
       quoted(file.path),
       ...(settings.disk === undefined ? [] : [`--disk ${quoted(settings.disk)}`]),
       ...(seed === undefined ? [] : [`--seed ${seed}`]),
+      ...versionFlags(formatVersion),
     ].join(" ");
     const stretches = this.stretch ? [this.stretch] : stretchesOf(recording);
     const checker = hasCheck(file, (message) => this.context.output.error(message))

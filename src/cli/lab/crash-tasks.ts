@@ -9,7 +9,8 @@ import {
   type Stretch,
 } from "../../lab/crash/crash-test.ts";
 import { type CrashState, CrashStates } from "../../lab/crash/states.ts";
-import { CRASH_WORKLOADS, randomCrashScenario } from "../../lab/crash/workloads.ts";
+import { namedCrashScenario, randomCrashScenario } from "../../lab/crash/workloads.ts";
+import type { Version } from "../../lab/model/scenario.ts";
 import { crashCheckOf } from "../user-code/workload-file.ts";
 import { bootOptionsOf, type Choices } from "./switches.ts";
 
@@ -39,17 +40,27 @@ interface RecordingSetup {
   readonly checker: { readonly path: string; readonly seed: number | undefined } | undefined;
 }
 
-/** A job is a built-in workload's name, or a random mix's seed. */
-export const SCENARIO_TASK: Task<ScenarioSetup, string | number, Count & { readonly job: string | number }> = {
+export interface ScenarioJob {
+  /** A built-in workload's name, or a random mix's seed. */
+  readonly workload: string | number;
+  /** Left out, a random mix has the version that its seed gives. */
+  readonly version: Version | undefined;
+}
+
+export const SCENARIO_TASK: Task<ScenarioSetup, ScenarioJob, Count & { readonly job: ScenarioJob }> = {
   name: "crashtest",
   prepare:
     ({ choices, log, host, stretch, listsStates }) =>
     (job) => {
-      const scenario = CRASH_WORKLOADS[job]?.() ?? randomCrashScenario(Number(job));
+      const { workload, version } = job;
+      const scenario =
+        typeof workload === "number"
+          ? randomCrashScenario(workload, version)
+          : namedCrashScenario(workload, version ?? 1);
       const options = { overrides: () => bootOptionsOf(choices), stretch, host };
       const pointsWith = (visit: CrashVisitor): Iterable<CrashPoint> =>
         crashPointsOf({ ...scenario, log }, { ...options, visit });
-      return { job, ...countOf(pointsWith, listsStates && typeof job === "string") };
+      return { job, ...countOf(pointsWith, listsStates && typeof workload === "string") };
     },
 };
 

@@ -1,4 +1,4 @@
-import { CRASH_WORKLOADS } from "../../lab/crash/workloads.ts";
+import { WORKLOAD_NAMES } from "../../lab/crash/workloads.ts";
 import { UsageError } from "../../shell/errors.ts";
 import {
   flag,
@@ -13,9 +13,10 @@ import {
 import { defineHostCommand, type HostContext } from "../host-command.ts";
 import { JOBS_OPTION } from "./cores.ts";
 import type { CrashtestOptions } from "./crash-run.ts";
+import { FORMAT_VERSION_OPTION } from "./format-version.ts";
 import { noteIdleDisk, noteIdleOptions } from "./idle-options.ts";
 
-const NAMES = [...Object.keys(CRASH_WORKLOADS), "random"];
+const NAMES = [...WORKLOAD_NAMES, "random"];
 
 export const crashtest = defineHostCommand({
   usage: "crashtest",
@@ -41,6 +42,7 @@ export const crashtest = defineHostCommand({
     log: flag("--no-log", "Show what happens without the log"),
     host: flag("--host", "The host loses power too, and with it pages of the image that were not flushed"),
     states: flag("--states", "List the distinct states in which a crash can leave the files"),
+    formatVersion: FORMAT_VERSION_OPTION,
     jobs: JOBS_OPTION,
     json: JSON_OPTION,
   },
@@ -79,6 +81,7 @@ async function testSubmission(
     ...(options.log ? [] : ["--no-log"]),
     ...(options.host ? ["--host"] : []),
     ...(options.states ? ["--states"] : []),
+    ...(options.formatVersion ? ["--format-version"] : []),
   ];
   const drills = await DrillRun.of(path, context.settings, options.jobs, options.at !== undefined, refused);
   const run = new CrashRun(context, options);

@@ -1,8 +1,14 @@
 import type { Task } from "../../host/pool.ts";
+import type { Version } from "../../lab/model/scenario.ts";
 import { SEEDS_PER_DISK, type StressRun, stressRuns } from "../../lab/stress/stress.ts";
 import { bootOptionsOf, type Choices } from "./switches.ts";
 
 const SEEDS_PER_BATCH = 2 * SEEDS_PER_DISK;
+
+interface StressSetup {
+  readonly choices: Choices;
+  readonly formatVersion: Version | undefined;
+}
 
 interface Batch {
   readonly first: number;
@@ -10,13 +16,13 @@ interface Batch {
 }
 
 /** A batch stops at its first violation. */
-export const STRESS_TASK: Task<Choices, Batch, StressRun & { readonly runs: number }> = {
+export const STRESS_TASK: Task<StressSetup, Batch, StressRun & { readonly runs: number }> = {
   name: "stress",
   prepare:
-    (choices) =>
+    ({ choices, formatVersion }) =>
     ({ first, count }) => {
       let [runs, calls] = [0, 0];
-      for (const run of stressRuns(first, count, () => bootOptionsOf(choices))) {
+      for (const run of stressRuns(first, count, () => bootOptionsOf(choices), formatVersion)) {
         runs++;
         calls += run.calls;
         if (run.violation) return { runs, calls, violation: run.violation };

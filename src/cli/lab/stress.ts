@@ -4,6 +4,7 @@ import { counted } from "../../shell/io/output.ts";
 import { JSON_OPTION, SEED, wholeNumber, withDefault } from "../../shell/syntax/options.ts";
 import { defineHostCommand } from "../host-command.ts";
 import { JOBS_OPTION, onEveryCore } from "./cores.ts";
+import { FORMAT_VERSION_OPTION, versionFlags } from "./format-version.ts";
 import { noteIdleOptions } from "./idle-options.ts";
 import { givenSwitches, quoted } from "./switches.ts";
 
@@ -14,25 +15,27 @@ export const stress = defineHostCommand({
   options: {
     runs: withDefault("--runs <n>", "How many schedules to run", wholeNumber(1), "1000"),
     seed: withDefault("--seed <n>", "The first schedule's seed; the others count up from it", SEED, "1"),
+    formatVersion: FORMAT_VERSION_OPTION,
     jobs: JOBS_OPTION,
     json: JSON_OPTION,
   },
   async run(context): Promise<void> {
     const { output, settings } = context;
-    const { runs: wanted, seed, jobs, json } = context.options;
+    const { runs: wanted, seed, formatVersion, jobs, json } = context.options;
     noteIdleOptions(context, "stress");
     const { batchesOf, STRESS_TASK } = await import("./stress-task.ts");
     const switches = givenSwitches(settings);
     let [runs, calls] = [0, 0];
     let violation: StressViolation | undefined;
     const { filesystem } = settings;
+    const refused = formatVersion ? ["--format-version"] : [];
     const drills =
       filesystem &&
-      (await (await import("../grade/drill-run.ts")).DrillRun.of(filesystem, settings, jobs, wanted === 1));
+      (await (await import("../grade/drill-run.ts")).DrillRun.of(filesystem, settings, jobs, wanted === 1, refused));
     const batches = batchesOf(seed, wanted);
     for await (const batch of drills
       ? drills.stress(batches)
-      : onEveryCore(STRESS_TASK, switches.choices, batches, jobs)) {
+      : onEveryCore(STRESS_TASK, { choices: switches.choices, formatVersion }, batches, jobs)) {
       runs += batch.runs;
       calls += batch.calls;
       violation = batch.violation;
@@ -40,7 +43,7 @@ export const stress = defineHostCommand({
       output.progress(`schedule ${runs} of ${wanted}, ${calls} calls`);
     }
 
-    const flags = filesystem === undefined ? switches.flags : [`--filesystem ${quoted(filesystem)}`];
+    const flags = filesystem === undefined ? [...versionFlags(formatVersion), ...switches.flags] : [`--filesystem ${quoted(filesystem)}`];
     const replay = ["nachos stress --seed", violation?.seed, "--runs 1", ...flags].join(" ");
     if (json) output.json({ runs, calls, violations: violation ? [{ ...violation, replay }] : [] });
     else if (violation) output.lines([violation.problem, ...violation.history, `Replay: ${replay}`]);

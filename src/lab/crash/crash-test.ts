@@ -16,6 +16,7 @@ import { HostCache } from "./host-cache.ts";
 import { type DiskWrite, RecordingImage } from "./recording-image.ts";
 import { Recoveries } from "./recovery.ts";
 import { Replay } from "./replay.ts";
+import { SpoiledRecords, type Spoiling } from "./spoiled-records.ts";
 import { Survivors } from "./survivors.ts";
 
 export interface CrashPoint {
@@ -38,6 +39,8 @@ export interface Recording {
 export interface Stretch {
   readonly first: number;
   readonly end: number;
+  /** Only every so many, but for those at a barrier. The points in the midst of a long transfer are much alike. */
+  readonly step?: number;
 }
 
 interface CrashOptions {
@@ -117,7 +120,7 @@ export class CrashTester {
   }
 
   *crashPoints(
-    { first, end }: Stretch = EVERY_WRITE,
+    { first, end, step = 1 }: Stretch = EVERY_WRITE,
     hostFails: boolean = false,
     visit?: CrashVisitor,
   ): Generator<CrashPoint> {
@@ -129,9 +132,15 @@ export class CrashTester {
     const { writes } = this.recording;
     const crashed = this.replayTo(0);
     const host = hostFails ? new HostCache(this.replayTo(0)) : undefined;
+    const layout = this.recoveries.layoutOf(crashed);
+    const records = layout && new SpoiledRecords(layout);
     for (const [count, write] of writes.slice(0, end).entries()) {
-      if (count >= first) yield* this.pointsAfter(count, crashed, judge, host, visit);
+      const isTried = count >= first && (count % step === 0 || write.followsBarrier);
+      if (isTried) yield* this.pointsAfter(count, crashed, judge, host, visit);
+      const spoilings = records?.after(write, crashed.sector(write.sector), count) ?? [];
       crashed.writeSector(write.sector, write.contents);
+      for (const spoiling of count >= first && layout?.log ? spoilings : [])
+        yield this.spoiled(count, crashed, spoiling, judge);
       host?.write(write);
       if (host && count >= first && isLastBeforeBarrier(writes, count)) {
         yield* this.lossesOf(host, { writes: count }, this.judgeAfter(count, judge, true, visit));
@@ -188,6 +197,20 @@ export class CrashTester {
     }
   }
 
+  /** A sync that waits for the write may return before a bit flips, and not before the write is torn. */
+  private spoiled(
+    writes: number,
+    crashed: Replay,
+    { sector, contents, what, isLater }: Spoiling,
+    judge: FileJudge,
+  ): CrashPoint {
+    const image = crashed.branchOnto(this.spare(0));
+    image.writeSector(sector, contents);
+    const finding = this.recoveries.findingFor(image, sector);
+    const problem = "problem" in finding ? finding.problem : judge(finding.tree, writes + Number(isLater));
+    return { writes, problem: problem && `once ${what}, ${problem}` };
+  }
+
   private *lossesOf(host: HostCache, point: Omit<CrashPoint, "problem">, problemOf: DiskJudge): Generator<CrashPoint> {
     for (const image of host.losses(new Random(point.writes), this.spare(2))) {
       const problem = problemOf(image);
@@ -212,7 +235,7 @@ function somePrefix({ firstImage, history }: Recording, finalTree: readonly stri
   const initial = modelOf(new DiskImage(firstImage));
   const orders = new Orders(history, initial, finalTree);
   if (!orders.isLinearizable) return whyUnexplained(history, initial, finalTree);
-  const survivors = new Survivors(orders, history, initial.logSlots > 0);
+  const survivors = new Survivors(orders, history, initial.hasLog);
   return (tree, writes) => {
     const verdict = survivors.judge(tree, writes);
     return verdict === "allowed" ? undefined : describeWrongFiles(tree, verdict === "not found");

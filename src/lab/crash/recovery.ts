@@ -1,6 +1,7 @@
 // What must be true of a crashed disk, whatever calls were made: it passes the checker, mounts, frees what it should,
 // and takes more work.
 
+import type { Layout } from "../../fs/layout.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import type { CheckReport } from "../../offline/check/checker.ts";
@@ -31,8 +32,15 @@ export class Recoveries {
     private readonly recoverer: Subject,
   ) {}
 
-  findingFor(crashed: Replay): Finding {
-    const finding = this.ofCrashed.get(crashed.fingerprint) ?? this.recover(crashed.branchOnto(this.spare));
+  /** Undefined if the file system has no checker. */
+  layoutOf(image: DiskImage): Layout | undefined {
+    return this.recoverer.checkImage?.(image).layout;
+  }
+
+  /** The checker may complain of `spoiledSector`, which the tester has damaged. */
+  findingFor(crashed: Replay, spoiledSector?: number): Finding {
+    const finding =
+      this.ofCrashed.get(crashed.fingerprint) ?? this.recover(crashed.branchOnto(this.spare), spoiledSector);
     this.ofCrashed.set(crashed.fingerprint, finding);
     return finding;
   }
@@ -44,21 +52,21 @@ export class Recoveries {
     return image.writes;
   }
 
-  private recover(image: Replay): Finding {
+  private recover(image: Replay, spoiledSector: number | undefined): Finding {
     const before = this.recoverer.checkImage?.(image);
     const isMarkedUnclean = before?.problems.some(({ kind }) => kind === "unclean") ?? false;
-    return { ...this.mount(image, before), isMarkedUnclean };
+    return { ...this.mount(image, before, spoiledSector), isMarkedUnclean };
   }
 
-  private mount(image: Replay, before: CheckReport | undefined): Finding {
+  private mount(image: Replay, before: CheckReport | undefined, spoiledSector?: number): Finding {
     // Without a log the mark is expected. What counts is whether the disk really is inconsistent.
-    const damage = before?.problems.find(({ kind }) => kind !== "unclean");
+    const damage = before?.problems.find(({ kind, sector }) => kind !== "unclean" && sector !== spoiledSector);
     if (damage) return { problem: `the disk fails its check: ${describeProblem(damage)}` };
     const options = { ...this.options(), seed: undefined };
     try {
       const kernel = this.recoverer.boot(image, options);
       const key = `${image.fingerprint} ${image.writes.length} ${before?.freeSectors}`;
-      const finding = this.ofRecovered.get(key) ?? this.goOn(kernel, image, before);
+      const finding = this.ofRecovered.get(key) ?? this.goOn(kernel, image, before, spoiledSector);
       this.ofRecovered.set(key, finding);
       return finding;
     } catch (error) {
@@ -70,7 +78,7 @@ export class Recoveries {
     return this.recoverer.explain?.(error) ?? stoppedBy(error);
   }
 
-  private goOn(kernel: Booted, image: DiskImage, before: CheckReport | undefined): Finding {
+  private goOn(kernel: Booted, image: DiskImage, before: CheckReport | undefined, spoiledSector?: number): Finding {
     const tree = kernel.run((this.recoverer.readTree ?? readTree)(kernel.fileSystem));
     if (this.recoverer.workAfterCrash) {
       this.recoverer.workAfterCrash(kernel, tree);
@@ -84,7 +92,7 @@ export class Recoveries {
     }
     kernel.run(workOn(kernel.fileSystem));
     kernel.halt();
-    const later = this.recoverer.checkImage?.(image).problems[0];
+    const later = this.recoverer.checkImage?.(image).problems.find(({ sector }) => sector !== spoiledSector);
     if (later) return { problem: `after recovery and more work, the disk fails its check: ${describeProblem(later)}` };
     return { tree };
   }

@@ -3,7 +3,7 @@
 
 import type { CallRecord, History } from "../model/history.ts";
 import { idOf, type Orders, type Prefix } from "../model/linearize.ts";
-import type { Pieces } from "../model/nodes.ts";
+import type { Model } from "../model/model.ts";
 
 export type Verdict = "allowed" | "not allowed" | "not found";
 
@@ -17,7 +17,7 @@ interface Crash {
 /** What the search has learned of a prefix. It meets the same ones at crash point after crash point. */
 interface Notes {
   readonly tree: readonly string[];
-  readonly inPieces: readonly { readonly path: string; readonly whole: string; readonly pieces: Pieces }[];
+  readonly inPieces: ReturnType<Model["inPieces"]>;
   following?: readonly Prefix[];
 }
 
@@ -92,24 +92,16 @@ export class Survivors {
     const { tree, inPieces } = this.notesOn(prefix);
     let shared = 0;
     for (const line of tree) if (lines.has(line)) shared++;
-    for (const { path, whole, pieces } of inPieces) {
+    for (const { whole, pieces, lineWith } of inPieces) {
       // A write can be halfway only if nothing that the disk must hold came after it.
       const isRunning = (this.returnOf.get(pieces.call) ?? 0) > Math.max(prefix.lastStart.order, synced);
-      const isThere = (description: string): boolean => lines.has(`${path} ${description}`);
-      if (isRunning && !isThere(whole) && pieces.halfway.some(isThere)) shared++;
+      if (isRunning && !lines.has(whole) && pieces.halfway.some((part) => lines.has(lineWith(part)))) shared++;
     }
     return tree.length + lines.size - 2 * shared;
   }
 
   private notesOn(prefix: Prefix): Notes {
-    const notes = this.notes.get(prefix) ?? {
-      tree: prefix.model.tree(),
-      inPieces: prefix.model
-        .named()
-        .flatMap(([path, node]) =>
-          node.type === "file" && node.pieces ? { path, whole: node.contents.description, pieces: node.pieces } : [],
-        ),
-    };
+    const notes = this.notes.get(prefix) ?? { tree: prefix.model.tree(), inPieces: prefix.model.inPieces() };
     this.notes.set(prefix, notes);
     return notes;
   }

@@ -1,9 +1,9 @@
 // What the crash tester runs. Each named workload aims at one way in which a file system can be caught halfway.
 
-import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
+import { assert } from "../../hal/assert.ts";
 import type { Call } from "../model/calls.ts";
 import { randomDisk, randomScenario } from "../model/random-scenario.ts";
-import type { Scenario } from "../model/scenario.ts";
+import type { Scenario, Version } from "../model/scenario.ts";
 import {
   close,
   comb,
@@ -18,15 +18,12 @@ import {
   truncate,
   write,
 } from "../model/scripts.ts";
-
-const blocks = (count: number): number => count * SECTOR_SIZE;
-
-function scenario(setup: Call[], script: Call[], rest: Partial<Scenario> = {}): Scenario {
-  return { tracks: 32, log: true, setup, scripts: [script], options: {}, ...rest };
-}
+import { blocks, scenario } from "./scenario-of.ts";
+import { UNIX_WORKLOADS } from "./unix-workloads.ts";
 
 const wideName = (index: number): string => `d/${"entry".repeat(index % 8 === 7 ? 30 : 4)}${(index * 7) % 24}`;
 
+/** These run on both versions. */
 export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
   create: () => scenario([], [create("a"), sync, mkdir("d"), put("d/b", 700), sync, put("d/c", 10), put("a", 300)]),
 
@@ -277,8 +274,20 @@ export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
     ),
 };
 
-export function randomCrashScenario(seed: number): Scenario {
-  const disk = randomDisk(seed);
+export const WORKLOAD_NAMES = [...Object.keys(CRASH_WORKLOADS), ...Object.keys(UNIX_WORKLOADS)];
+
+export function versionsOf(name: string): Version[] {
+  return name in UNIX_WORKLOADS ? [2] : [1, 2];
+}
+
+export function namedCrashScenario(name: string, version: Version): Scenario {
+  const make = CRASH_WORKLOADS[name] ?? UNIX_WORKLOADS[name];
+  assert(make, "the workload is one of the built-in ones");
+  return { ...make(), unix: version === 2 };
+}
+
+export function randomCrashScenario(seed: number, version?: Version): Scenario {
+  const disk = randomDisk(seed, version);
   const isAlone = seed % 2 === 0 && !disk.props;
   return randomScenario(
     disk,

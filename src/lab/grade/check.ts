@@ -4,7 +4,6 @@ import type { BootOptions } from "../../kernel/options.ts";
 import type { Call } from "../model/calls.ts";
 import { Recorder } from "../model/history.ts";
 import { Model } from "../model/model.ts";
-import { newDirectory, ROOT } from "../model/nodes.ts";
 import type { Scenario, Start } from "../model/scenario.ts";
 import { runScripts, type Script } from "../model/scripts.ts";
 import type { Booted } from "../model/subject.ts";
@@ -29,7 +28,7 @@ export interface Prepared extends Start {
 export function prepare(trial: Trial, setup: Script = [], mayBeFull: boolean = false): Prepared {
   const image = trial.newDisk();
   const free = mayBeFull ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY;
-  let model = new Model(new Map([[ROOT, newDirectory(ROOT)]]), free, Number.POSITIVE_INFINITY);
+  let model = Model.empty(free);
   for (const [index, call] of setup.entries()) ({ model } = model.after(0, call, `old ${index}`));
   if (setup.length > 0) {
     // A mistake that the set-up alone shows is best shown that way.

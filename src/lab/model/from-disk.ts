@@ -7,8 +7,8 @@ import type { Owner } from "../../offline/check/survey.ts";
 import type { Found, FoundFile } from "../../offline/check/tree-walk.ts";
 import { Contents } from "./contents.ts";
 import { Model } from "./model.ts";
-import { type Node, ROOT } from "./nodes.ts";
-import { EMPTY_DIRECTORY, withName } from "./space.ts";
+import { type DirectoryNode, type Node, newLink, ROOT } from "./nodes.ts";
+import { EMPTY_DIRECTORY, VERSION_1, VERSION_2, withName } from "./space.ts";
 
 /** Throws if the disk fails its check. */
 export function modelOf(image: DiskImage): Model {
@@ -20,7 +20,8 @@ export function modelOf(image: DiskImage): Model {
 
 /** It shares the image's bytes, so it is good only until they change. */
 export function modelFrom({ survey: { disk, claims }, tree }: Examination): Model {
-  const { totalBlocks, dataStart, logCapacity } = disk.layout;
+  const { totalBlocks, dataStart, unix, log, logCapacity } = disk.layout;
+  const limits = { ...(unix ? VERSION_2 : VERSION_1), logSlots: log ? logCapacity : 0 };
   const extraNodes = new Map<Owner, number>();
   let free = 0;
   for (let block = dataStart; block < totalBlocks; block++) {
@@ -37,24 +38,38 @@ export function modelFrom({ survey: { disk, claims }, tree }: Examination): Mode
     }
   }
 
+  function leafOf(found: FoundFile): Exclude<Node, DirectoryNode> {
+    if (found.type === "symlink") return newLink(found.target ?? "", limits);
+    if (found.type !== "file") return { type: found.type, names: 0 };
+    const contents = Contents.of(found.size, blocksOf(found));
+    return {
+      type: "file",
+      names: 0,
+      contents,
+      mostIndexSectors: extraNodes.get((tree.files.get(found.block) ?? found).position) ?? 0,
+    };
+  }
+
+  // The model counts the links itself. The checker has compared the stored counts with the names.
   const nodes = new Map<string, Node>();
   const waiting: [id: string, found: Found, parent: string][] = [[ROOT, tree.root, ROOT]];
   for (const [id, found, parent] of waiting) {
-    const extra = extraNodes.get(found.position) ?? 0;
+    const attributes = disk.attributesOf(found.block);
     if (found.type !== "directory") {
-      const contents = Contents.of(found.size, blocksOf(found));
-      nodes.set(id, { type: "file", isNamed: true, contents, mostIndexSectors: extra });
+      const known = nodes.get(id);
+      const leaf = known && known.type !== "directory" ? known : leafOf(found);
+      nodes.set(id, { ...leaf, attributes, names: leaf.names + 1 });
       continue;
     }
     const entries = new Map<string, string>();
-    let space = { ...EMPTY_DIRECTORY, mostNodes: extra };
+    let space = { ...EMPTY_DIRECTORY, mostNodes: extraNodes.get(found.position) ?? 0 };
     for (const [name, child] of found.children) {
-      const childId = `old ${waiting.length}`;
+      const childId = `old ${child.block}`;
       entries.set(name, childId);
-      space = withName(space, name, 1);
+      space = withName(space, name, 1, limits);
       waiting.push([childId, child, id]);
     }
-    nodes.set(id, { type: "directory", parent, entries, space });
+    nodes.set(id, { type: "directory", parent, entries, space, attributes });
   }
-  return new Model(nodes, free, Math.max(logCapacity, 0));
+  return Model.of(nodes, free, limits);
 }

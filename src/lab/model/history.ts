@@ -2,10 +2,24 @@
 
 import { FsError } from "../../storage/errors.ts";
 import type { Op, Thread } from "../../threads/thread.ts";
+import { lineFor } from "./attributes.ts";
 import { describeStep, type Result, type Step } from "./calls.ts";
 import { describeBytes } from "./contents.ts";
-import { type Entry, FILE_SYSTEM_CALLS, OPEN_FILE_CALLS, type TestedFileSystem } from "./recorded-calls.ts";
+import {
+  type Entry,
+  FILE_SYSTEM_CALLS,
+  OPEN_FILE_CALLS,
+  type TestedFileSystem,
+  UNIX_CALLS,
+  UNIX_FILE_CALLS,
+} from "./recorded-calls.ts";
 import type { Booted } from "./subject.ts";
+
+const PATH_CALLS = { ...FILE_SYSTEM_CALLS, ...UNIX_CALLS };
+const HANDLE_CALLS = { ...OPEN_FILE_CALLS, ...UNIX_FILE_CALLS };
+
+/** On a disk that keeps times, the call that starts at moment 7 is made at 1,000,007 nanoseconds. */
+const FIRST_TIME = 1_000_000n;
 
 export interface Moment {
   /** Its place among all that was recorded. */
@@ -44,12 +58,25 @@ export function describeHistory(history: History): string[] {
 }
 
 /** A line for everything on the disk, in the form of `Model.tree`. */
-export function* readTree(fileSystem: TestedFileSystem, path: string = "", lines: string[] = []): Op<string[]> {
-  for (const { name, type } of yield* fileSystem.list(`${path}/`)) {
-    const child = `${path}/${name}`;
-    lines.push(type === "file" ? `${child} ${describeBytes(yield* readWhole(fileSystem, child))}` : `${child}/`);
-    if (type === "directory") yield* readTree(fileSystem, child, lines);
+export function* readTree(fileSystem: TestedFileSystem): Op<string[]> {
+  const root = fileSystem.lstat && (yield* fileSystem.lstat("/"));
+  const lines = root?.mode === undefined ? [] : [lineFor("", "directory", "", root)];
+  const isUnix = lines.length > 0;
+  /** By the sector of the header. */
+  const firstPaths = new Map<number | undefined, string>();
+
+  function* visit(above: string): Op {
+    for (const { name, type } of yield* fileSystem.list(`${above}/`)) {
+      const path = `${above}/${name}`;
+      const status = isUnix && fileSystem.lstat ? yield* fileSystem.lstat(path) : undefined;
+      if (status && !firstPaths.has(status.sector)) firstPaths.set(status.sector, path);
+      let body = type === "symlink" && fileSystem.readlink ? yield* fileSystem.readlink(path) : "";
+      if (type === "file") body = describeBytes(yield* readWhole(fileSystem, path));
+      lines.push(lineFor(path, type, body, status ?? {}, firstPaths.get(status?.sector)));
+      if (type === "directory") yield* visit(path);
+    }
   }
+  yield* visit("");
   return lines;
 }
 
@@ -70,12 +97,15 @@ export class Recorder {
   private handles = 0;
   private readonly threads = new Map<Thread, number>();
   private readonly lastTransactions = new Map<Thread, number>();
+  private readonly times = new Map<Thread, bigint>();
   /** Until a thread changes its directory, a fork hands on nothing worth a record. */
   private hasLeftRoot = false;
 
   constructor(private readonly kernel: Booted) {
     const { fileSystem, volume, scheduler } = kernel;
-    this.watch(fileSystem, FILE_SYSTEM_CALLS);
+    this.watch(fileSystem, PATH_CALLS);
+    // The clock stands still during a call, and differs from call to call, so the model knows every time exactly.
+    if (volume?.layout.unix) kernel.machine.clock = () => this.times.get(scheduler.current) ?? 0n;
     if (volume) volume.onTransaction = () => this.lastTransactions.set(scheduler.current, this.order++);
     scheduler.observers.push({
       forked: (thread: Thread): void => {
@@ -91,6 +121,7 @@ export class Recorder {
   private watch(target: object, table: Readonly<Record<string, Entry<never, never>>>, handle?: string): void {
     for (const name in table) {
       const real = Reflect.get(target, name);
+      if (!real) continue;
       const entry = table[name] as Entry<unknown[], unknown>;
       Reflect.set(target, name, (...operands: unknown[]) =>
         this.record(entry, handle, operands, real.apply(target, operands)),
@@ -114,7 +145,7 @@ export class Recorder {
     try {
       const value = yield* running;
       this.end(begun, describe ? describe(value) : "ok", value);
-      if ("as" in call) this.watch(Object(value), OPEN_FILE_CALLS, call.as);
+      if ("as" in call) this.watch(Object(value), HANDLE_CALLS, call.as);
       return value;
     } catch (error) {
       if (error instanceof FsError) this.end(begun, error.code, error);
@@ -123,7 +154,11 @@ export class Recorder {
   }
 
   private begin(call: Step): BegunCall {
-    const begun = { thread: this.threads.get(this.kernel.scheduler.current) ?? 0, call, started: this.now() };
+    const { scheduler, volume } = this.kernel;
+    const started = this.now();
+    const now = volume?.layout.unix ? FIRST_TIME + BigInt(started.order) : undefined;
+    if (now) this.times.set(scheduler.current, now);
+    const begun = { thread: this.threads.get(scheduler.current) ?? 0, call: now ? { ...call, now } : call, started };
     this.unfinished.add(begun);
     return begun;
   }

@@ -9,7 +9,9 @@ import {
   close,
   comb,
   create,
+  link,
   list,
+  lstat,
   mkdir,
   open,
   put,
@@ -19,6 +21,7 @@ import {
   rmdir,
   type Script,
   stat,
+  symlink,
   sync,
   times,
   truncate,
@@ -143,7 +146,7 @@ const longSeries: Plot = (random, { longBytes }) => {
 };
 
 /** One thread makes changes and never syncs. The others sync whatever they have seen of them. */
-export const seenAndThenSynced: Plot = (random, { longBytes }) => {
+const seenAndThenSynced: Plot = (random, { longBytes }) => {
   const path = random.pick(["/long", "/long", journal(0)]);
   let length = longBytes;
   const resize = (): Call => {
@@ -167,10 +170,63 @@ export const seenAndThenSynced: Plot = (random, { longBytes }) => {
   return [[open(path, "changer"), ...changes], ...Array.from({ length: random.between(1, 2) }, watcher)];
 };
 
+/** A link is switched between two directories, and the switcher then looks at, or changes, the one that it has left. */
+const linkReplacedUnderWalks: Plot = (random) => {
+  const path = random.pick(["/s", "/a/b/s"]);
+  const targets = ["/a", "/b"];
+  const flip = (round: number): Script => {
+    const [target = "", left = ""] = round % 2 === 0 ? targets.toReversed() : targets;
+    const next = symlink(lingeringIn(random, target), "/next");
+    const switched = random.pick([
+      [next, rename("/next", path)],
+      [next, rename("/next", path)],
+      [remove(path), { ...next, path }],
+      [rename(path, `/old ${round}`), { ...next, path }],
+      [next, put(path, 1), rename("/next", path)],
+    ]);
+    return [...switched, random.pick([list(left), put(`${left}/x`, round + 1), remove(`${left}/x`)])];
+  };
+  const visit = (): Script => {
+    const inside = lingeringIn(random, path);
+    return random.pick<Script>([
+      [create(`${inside}/x`)],
+      [remove(`${inside}/x`)],
+      [stat(`${inside}/x`), list(inside)],
+      [link("/f", `${inside}/y`), rename(`${inside}/y`, "/y")],
+      [{ op: "setAttributes", path: inside, change: { mode: random.below(0o1000) }, followsLink: true }],
+      [{ op: "readlink", path }, stat(path)],
+    ]);
+  };
+  const visitors = Array.from({ length: random.between(2, 3) }, () => times(6, visit));
+  return [[symlink("/a", path), ...times(4, flip)], ...visitors];
+};
+
+/** As `seenAndThenSynced`, for what only `stat` shows: of a file by another of its names, and of its directory. */
+const attributesSeenAndThenSynced: Plot = (random) => {
+  const change = (round: number): Script => [
+    random.pick<Call>([
+      link("/g", `/a/n${round}`),
+      remove(`/a/n${round - 1}`),
+      rename("/g", "/b/g"),
+      mkdir(`/a/d${round}`),
+      write("changer", 0, random.pick([1, 700]), seedFrom(random)),
+      { op: "setAttributes", path: random.pick(["/g", "/a"]), change: { uid: round + 1 }, followsLink: true },
+    ]),
+  ];
+  const watcher = (_: unknown, thread: number): Script => {
+    const handle = `own ${thread}`;
+    const look = random.pick<Call>([lstat("/b/g"), { op: "stat", handle }, stat("/a")]);
+    return [open("/b/g", handle), ...times(5, () => [look, look, sync])];
+  };
+  return [[open("/g", "changer"), ...times(6, change)], ...Array.from({ length: random.between(1, 2) }, watcher)];
+};
+
 export const PLOTS: readonly Plot[] = [
   syncsBesideLargeCalls,
   crowdOfAppenders,
   directoryReplacedUnderWalks,
   longSeries,
-  longSeries,
+  seenAndThenSynced,
 ];
+
+export const UNIX_PLOTS: readonly Plot[] = [...PLOTS, linkReplacedUnderWalks, attributesSeenAndThenSynced];

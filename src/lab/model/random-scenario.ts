@@ -1,13 +1,15 @@
 // Seeded scenarios: a disk, the switches, and threads that meet on a few shared names.
 
+import { BLOCKS_PER_MAP_SECTOR } from "../../fs/layout.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { Random } from "../../hal/random.ts";
 import type { BootOptions } from "../../kernel/options.ts";
 import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../../storage/block-cache.ts";
-import { PLOTS, type Props, randomProps } from "./plots.ts";
+import { PLOTS, type Props, randomProps, UNIX_PLOTS } from "./plots.ts";
 import { LARGE_FILES, ScriptMaker } from "./random-scripts.ts";
-import type { DiskPlan, Scenario } from "./scenario.ts";
+import type { DiskPlan, Scenario, Version } from "./scenario.ts";
 import { close, comb, create, mkdir, open, put, remove, type Script, times, write } from "./scripts.ts";
+import { UNIX_SETUP } from "./unix-moves.ts";
 
 export interface ScenarioShape {
   readonly mostThreads: number;
@@ -23,9 +25,33 @@ export interface RandomDisk extends DiskPlan {
 
 /** Plots come by turns and not by chance, so that even a short run of seeds has every one. */
 const DISKS_PER_PLOT_DISK = 3;
+const GROUP_TRACKS = 32;
 
-export function randomDisk(seed: number): RandomDisk {
+/** Unless one is given, the versions take turns, two seeds at a time. */
+export function randomDisk(seed: number, version: Version = seed % 4 < 2 ? 1 : 2): RandomDisk {
   const random = new Random(~seed);
+  const disk = diskOfOneGroup(random, seed, version === 2);
+  return disk.unix && random.below(3) === 0 ? spreadOverGroups(disk, random) : disk;
+}
+
+/**
+ * Ballast between the parts of the set-up puts the files in different groups, so that the log has reason to move, and a
+ * commit has several sectors of the free map. Most of it is removed again, since every run has to read what is left.
+ */
+function spreadOverGroups(disk: RandomDisk, random: Random): RandomDisk {
+  const groups = random.between(2, 5);
+  const paths = Array.from({ length: groups - 1 }, (_, index) => `/ballast ${index}`);
+  const setup = [...disk.setup];
+  for (const path of paths) {
+    const blocks = BLOCKS_PER_MAP_SECTOR + random.between(-100, 20);
+    setup.splice(random.below(setup.length), 0, put(path, blocks * SECTOR_SIZE));
+  }
+  const removed = paths.filter(() => disk.freeSectors === undefined && random.below(3) > 0).map(remove);
+  const tracks = disk.tracks + (groups - 1) * GROUP_TRACKS;
+  return { ...disk, tracks, setup, afterFilling: [...(disk.afterFilling ?? []), ...removed] };
+}
+
+function diskOfOneGroup(random: Random, seed: number, unix: boolean): RandomDisk {
   const props = seed % DISKS_PER_PLOT_DISK === 0 ? randomProps(random) : undefined;
   const largeBlocks = !props && random.below(4) === 0 ? random.between(20, 70) : 0;
   const isTight = random.below(5) < (props ? 1 : largeBlocks > 0 ? 4 : 2);
@@ -35,6 +61,7 @@ export function randomDisk(seed: number): RandomDisk {
   const setup = [
     ...["a", "b", "a/b"].map(mkdir),
     ...["f", "g", "a/f"].map((path, index) => put(path, size(), index)),
+    ...(unix ? UNIX_SETUP : []),
     ...times(random.pick([0, 0, 3, 9, 20]), (index) => [create(crowdedName(index))]),
     // 14 teeth all but fill the header, and 28 the first index sector.
     ...comb("h", random.pick([0, 0, 14, 14, 28, 30, random.below(45)])),
@@ -49,6 +76,7 @@ export function randomDisk(seed: number): RandomDisk {
   return {
     tracks: isTight ? tightTracks : random.pick([24, 32, 40]),
     log: random.below(props ? 20 : 5) > 0,
+    unix,
     setup,
     freeSectors: isTight ? tightFree : undefined,
     afterFilling: isScattered ? [remove("dropped")] : [],
@@ -63,11 +91,12 @@ export function randomScenario(
   { mostThreads, callsPerThread }: ScenarioShape,
 ): Scenario {
   const random = new Random(seed);
-  const plot = PLOTS[seed % PLOTS.length];
+  const plots = disk.unix ? UNIX_PLOTS : PLOTS;
+  const plot = plots[seed % plots.length];
   if (disk.props && plot && mostThreads > 1) {
     return { ...disk, scripts: plot(random, disk.props), options: randomOptions(random) };
   }
-  const maker = new ScriptMaker(random, disk.largeBlocks);
+  const maker = new ScriptMaker(random, disk.largeBlocks, disk.unix ?? false);
   const threads = random.between(Math.min(2, mostThreads), mostThreads);
   const scripts = Array.from({ length: threads }, (_, thread) => maker.script(thread, callsPerThread));
   return { ...disk, scripts, options: randomOptions(random) };

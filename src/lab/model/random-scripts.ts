@@ -20,6 +20,8 @@ import {
   write,
 } from "./scripts.ts";
 
+import { LINKED_DIRECTORIES, UnixMoves } from "./unix-moves.ts";
+
 export const LARGE_FILES = ["/p", "/b/q", "/a/b/r"];
 
 const SHARED_HANDLES = ["x", "y", "z"];
@@ -37,8 +39,12 @@ export class ScriptMaker {
   constructor(
     private readonly random: Random,
     private readonly largeBlocks: number,
+    private readonly isUnix: boolean,
   ) {
-    const onPath: Move = () => [this.onPath()];
+    const unix = new UnixMoves(random, () => random.pick([this.filePath(), this.filePath(), this.directoryPath()]));
+    const onPath: Move = () => [
+      isUnix && random.below(5) < 2 ? unix.anyCall(random.pick(SHARED_HANDLES)) : this.onPath(),
+    ];
     const onHandle: Move = () => [this.onHandle()];
     const large: Move = (own) => this.largeCall(own);
     const patterns: Move[] = [
@@ -50,6 +56,8 @@ export class ScriptMaker {
       () => this.crowdOfNames(),
       () => this.movingDirectories(),
     ];
+    const names: Move = (own) => unix.namesOfOneFile(own);
+    if (isUnix) patterns.push(names, names, names, (own) => unix.heldNode(`${own} node`));
     const [first, second] = [random.pick(patterns), random.pick(patterns)];
     const mixes = [
       [onPath, onPath, onPath, onPath, onPath, onHandle],
@@ -210,6 +218,9 @@ export class ScriptMaker {
   }
 
   private pathTo(name: string): string {
+    const { random } = this;
+    if (this.isUnix && random.below(5) === 0) return random.pick(LINKED_DIRECTORIES) + name;
+    if (this.isUnix && random.below(8) === 0) return random.pick(["s", "/s", "/s/", "/a/s", "/b/s"]);
     return this.random.pick(["", "", "", "/", "/", "a/", "/a/", "/b/", "/a/b/", "../", "b/../"]) + name;
   }
 

@@ -11,9 +11,13 @@ import { Orders } from "./linearize.ts";
 import type { Model } from "./model.ts";
 import { put, runScripts, type Script } from "./scripts.ts";
 
+export type Version = 1 | 2;
+
 export interface DiskPlan {
   readonly tracks: number;
   readonly log: boolean;
+  /** Version 2 of the format. */
+  readonly unix?: boolean;
   readonly setup: Script;
   /** If set, a file is added after the set-up that leaves this many sectors free, or a few more. */
   readonly freeSectors?: number | undefined;
@@ -34,9 +38,9 @@ export interface Start {
 }
 
 /** Makes the disk, cleanly shut down, and the model that matches it. Throws if even that goes wrong. */
-export function setUp({ tracks, log, setup, freeSectors, afterFilling = [] }: DiskPlan): Start {
+export function setUp({ tracks, log, unix = false, setup, freeSectors, afterFilling = [] }: DiskPlan): Start {
   const image = DiskImage.blank(tracks);
-  boot(image, { format: { log } }).halt();
+  boot(image, { format: { log, unix } }).halt();
   const blank = modelOf(image);
   const kernel = boot(image);
   const history = recordCalls(kernel);

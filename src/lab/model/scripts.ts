@@ -1,5 +1,6 @@
 // Scripts: lists of calls, short ways to write them, and running them with a thread for each.
 
+import { assert } from "../../hal/assert.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
@@ -16,6 +17,9 @@ export const rmdir = (path: string): Call => ({ op: "rmdir", path });
 export const chdir = (path: string): Call => ({ op: "chdir", path });
 export const list = (path: string): Call => ({ op: "list", path });
 export const stat = (path: string): Call => ({ op: "stat", path });
+export const lstat = (path: string): Call => ({ op: "lstat", path });
+export const link = (path: string, to: string): Call => ({ op: "link", path, to });
+export const symlink = (target: string, path: string): Call & { op: "symlink" } => ({ op: "symlink", target, path });
 export const read = (handle: string, at: number, count: number): Call => ({ op: "read", handle, count, at });
 export const create = (path: string, size: number = 0): Call => ({ op: "create", path, size });
 export const remove = (path: string): Call => ({ op: "remove", path });
@@ -74,9 +78,14 @@ function* make(call: Call, fileSystem: TestedFileSystem, handles: Map<string, Te
   }
   switch (call.op) {
     case "create":
-      return yield* fileSystem.create(call.path, call.size);
+      return yield* fileSystem.create(call.path, call.size, call.attributes);
     case "writeFile":
-      return yield* fileSystem.writeFile(call.path, call.data, { exclusive: call.exclusive ?? false });
+      return yield* fileSystem.writeFile(call.path, call.data, {
+        exclusive: call.exclusive ?? false,
+        ...call.attributes,
+      });
+    case "mkdir":
+      return yield* fileSystem.mkdir(call.path, call.attributes);
     case "rename":
       return yield* fileSystem.rename(call.path, call.to);
     case "open":
@@ -86,8 +95,18 @@ function* make(call: Call, fileSystem: TestedFileSystem, handles: Map<string, Te
     case "cwd":
     case "sync":
       return yield* fileSystem[call.op]();
+    case "link":
+      return yield* offered(fileSystem.link?.(call.path, call.to));
+    case "symlink":
+      return yield* offered(fileSystem.symlink?.(call.target, call.path, call.attributes));
+    case "mknod":
+      return yield* offered(fileSystem.mknod?.(call.path, call.type, call.attributes));
+    case "setAttributes":
+      return yield* offered(fileSystem.setAttributes?.(call.path, call.change, call.followsLink));
+    case "openNode":
+      return handles.set(call.as, yield* offered(fileSystem.openNode?.(call.path)));
     default:
-      return yield* fileSystem[call.op](call.path);
+      return yield* offered<unknown>(fileSystem[call.op]?.(call.path));
   }
 }
 
@@ -96,6 +115,10 @@ function onHandle(file: TestedFile, call: HandleCall): Op<unknown> {
     case "close":
     case "length":
       return file[call.op]();
+    case "stat":
+      return offered(file.stat?.());
+    case "setAttributes":
+      return offered(file.setAttributes?.(call.change));
     case "read":
       return call.at === undefined ? file.read(call.count) : file.readAt(call.count, call.at);
     case "write":
@@ -103,4 +126,9 @@ function onHandle(file: TestedFile, call: HandleCall): Op<unknown> {
     default:
       return file[call.op](call.to);
   }
+}
+
+function offered<T>(call: Op<T> | undefined): Op<T> {
+  assert(call, "a script makes only calls that the file system has");
+  return call;
 }

@@ -10,12 +10,43 @@ import { utf8Length } from "../../hal/bytes.ts";
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
 import type { Contents } from "./contents.ts";
 
-const EXTENTS_PER_NODE = 28;
-/** The bytes of records, or of a long name, in one block. */
-const BODY_SIZE = 112;
+/** The sizes in docs/disk-format.md that the model depends on. */
+export interface Limits {
+  /** There are links, modes, owners and times. */
+  readonly unix: boolean;
+  /** How many blocks of one call the log holds, besides the free map. */
+  readonly logSlots: number;
+  readonly longestFile: number;
+  /** The bytes of a header that are left for extents or records, and those of any other sector. */
+  readonly headerBody: number;
+  readonly body: number;
+  readonly extentSize: number;
+  /** The bytes of a directory's record besides its name. */
+  readonly recordOverhead: number;
+  readonly longRecordSize: number;
+}
+
+export const VERSION_1: Omit<Limits, "logSlots"> = {
+  unix: false,
+  longestFile: 2 ** 23,
+  headerBody: 112,
+  body: 112,
+  extentSize: 4,
+  recordOverhead: 4,
+  longRecordSize: 37,
+};
+
+export const VERSION_2: Omit<Limits, "logSlots"> = {
+  unix: true,
+  longestFile: 2 ** 32 - 1,
+  headerBody: 72,
+  body: 119,
+  extentSize: 7,
+  recordOverhead: 5,
+  longRecordSize: 39,
+};
+
 const LONGEST_SHORT_NAME = 30;
-const RECORD_OVERHEAD = 4;
-const LONG_RECORD_SIZE = 37;
 /** The header, and the node that leads to the range. */
 const LOG_SLOTS_TO_GROW = 2;
 
@@ -42,9 +73,14 @@ export function blocksOfDirectory({ nameBlocks, mostNodes }: DirectorySpace, ent
   return 1 + nameBlocks + Math.min(mostNodes, entries * mostHeight(mostNodes));
 }
 
+/** A link's target is kept as a long name is. */
+export function blocksOfTarget(target: string, { body }: Limits): number {
+  return Math.ceil(utf8Length(target) / body);
+}
+
 /** A file that is written in one go. */
-export function newFile(contents: Contents): FileSpace {
-  return { contents, mostIndexSectors: indexSectorsIfFull(contents) };
+export function newFile(contents: Contents, limits: Limits): FileSpace {
+  return { contents, mostIndexSectors: indexSectorsIfFull(contents, limits) };
 }
 
 export function afterResize({ mostIndexSectors }: FileSpace, contents: Contents): FileSpace {
@@ -59,28 +95,33 @@ export interface WriteSpace {
   readonly needsToBeAtomic: number;
 }
 
-/** `logSlots` is how many blocks of one call the log holds, besides the free map. */
-export function spaceForWrite(before: FileSpace, data: Uint8Array, at: number, logSlots: number): WriteSpace {
+export function spaceForWrite(before: FileSpace, data: Uint8Array, at: number, limits: Limits): WriteSpace {
   const contents = before.contents.written(data, at);
   const range = sectorsFor(at + data.length) - Math.floor(at / SECTOR_SIZE);
   const holes = contents.usedBlocks - before.contents.usedBlocks;
   // Each block of the range may become an extent, and one old extent may be cut in two.
-  const added = Math.min(Math.ceil((range + 1) / EXTENTS_PER_NODE), indexSectorsIfFull(contents));
+  const added = Math.min(Math.ceil((range + 1) / extentsIn(limits.body, limits)), indexSectorsIfFull(contents, limits));
   // A range that ends in another node than it starts in has that one copied before it is freed.
   const index = added + (added > 0 && range > 1 && before.mostIndexSectors > 0 ? 1 : 0);
   const needs = holes > 0 ? holes + index : 0;
-  const logged = range - holes + (holes > 0 || contents.length > before.contents.length ? LOG_SLOTS_TO_GROW : 0);
+  const grows = holes > 0 || contents.length > before.contents.length;
+  // With times, every write changes the header.
+  const logged = range - holes + (grows ? LOG_SLOTS_TO_GROW : Number(limits.unix));
   return {
     after: afterResize({ contents, mostIndexSectors: before.mostIndexSectors + added }, contents),
     needs,
-    needsToBeAtomic: logged <= logSlots ? needs : range + index,
+    needsToBeAtomic: logged <= limits.logSlots ? needs : range + index,
   };
 }
 
 /** `needs` counts the name's own blocks, a split at every level, and one more for the root. */
-export function spaceForName(before: DirectorySpace, name: string): { after: DirectorySpace; needs: number } {
-  const { recordBytes, nameBlocks } = withName(before, name, 1);
-  const staysInHeader = before.mostNodes === 0 && recordBytes <= BODY_SIZE;
+export function spaceForName(
+  before: DirectorySpace,
+  name: string,
+  limits: Limits,
+): { after: DirectorySpace; needs: number } {
+  const { recordBytes, nameBlocks } = withName(before, name, 1, limits);
+  const staysInHeader = before.mostNodes === 0 && recordBytes <= limits.headerBody;
   const splits = staysInHeader ? 0 : mostHeight(before.mostNodes) + 2;
   return {
     after: { recordBytes, nameBlocks, mostNodes: before.mostNodes + splits },
@@ -89,11 +130,11 @@ export function spaceForName(before: DirectorySpace, name: string): { after: Dir
 }
 
 /** Counts a name in, or out. */
-export function withName(directory: DirectorySpace, name: string, sign: 1 | -1): DirectorySpace {
+export function withName(directory: DirectorySpace, name: string, sign: 1 | -1, limits: Limits): DirectorySpace {
   const length = utf8Length(name);
   const isLong = length > LONGEST_SHORT_NAME;
-  const recordBytes = directory.recordBytes + sign * (isLong ? LONG_RECORD_SIZE : RECORD_OVERHEAD + length);
-  const nameBlocks = directory.nameBlocks + sign * (isLong ? Math.ceil(length / BODY_SIZE) : 0);
+  const recordBytes = directory.recordBytes + sign * (isLong ? limits.longRecordSize : limits.recordOverhead + length);
+  const nameBlocks = directory.nameBlocks + sign * (isLong ? Math.ceil(length / limits.body) : 0);
   return recordBytes === 0 ? EMPTY_DIRECTORY : { recordBytes, nameBlocks, mostNodes: directory.mostNodes };
 }
 
@@ -105,6 +146,11 @@ function mostExtents({ usedBlocks, gaps }: Contents): number {
   return usedBlocks + gaps;
 }
 
-function indexSectorsIfFull(contents: Contents): number {
-  return Math.max(Math.ceil(mostExtents(contents) / EXTENTS_PER_NODE) - 1, 0);
+function indexSectorsIfFull(contents: Contents, limits: Limits): number {
+  const beyondHeader = mostExtents(contents) - extentsIn(limits.headerBody, limits);
+  return Math.max(Math.ceil(beyondHeader / extentsIn(limits.body, limits)), 0);
+}
+
+function extentsIn(bytes: number, { extentSize }: Limits): number {
+  return Math.floor(bytes / extentSize);
 }

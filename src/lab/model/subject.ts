@@ -30,7 +30,7 @@ export interface Subject {
 export interface Booted extends Pick<Kernel, "machine" | "scheduler" | "run" | "fork" | "join"> {
   readonly fileSystem: TestedFileSystem;
   /** Tells when updates take effect, which shortens the search for an order. */
-  readonly volume?: { onTransaction: (() => void) | undefined };
+  readonly volume?: { readonly layout: { readonly unix: boolean }; onTransaction: (() => void) | undefined };
   /** Unmounts. A kernel that counts the sectors in its memory says so. */
   halt(): { readonly cache?: { readonly peak: number; readonly capacity: number } };
 }

@@ -7,7 +7,7 @@ import { WatchedImage } from "../crash/recording-image.ts";
 import { describeHistory, type History, Recorder, readTree } from "../model/history.ts";
 import { Orders } from "../model/linearize.ts";
 import { type RandomDisk, randomDisk, randomScenario, type ScenarioShape } from "../model/random-scenario.ts";
-import { type Scenario, type Start, setUp, stoppedBy, whyUnexplained } from "../model/scenario.ts";
+import { type Scenario, type Start, setUp, stoppedBy, type Version, whyUnexplained } from "../model/scenario.ts";
 import { runScripts } from "../model/scripts.ts";
 import { type Subject, THIS_KERNEL } from "../model/subject.ts";
 import { shrink } from "./shrink.ts";
@@ -45,14 +45,14 @@ export interface Verdict {
 /** Options that take the place of those that a seed would choose. They are made for each boot: a policy has state. */
 type Overrides = () => BootOptions;
 
-/** Runs `count` seeds from `first` up. */
-export function* stressRuns(first: number, count: number, overrides: Overrides = () => ({})): Generator<StressRun> {
+/** Runs `count` seeds from `first` up, on disks of both versions unless one is given. */
+export function* stressRuns(first: number, count: number, overrides: Overrides = () => ({}), version?: Version): Generator<StressRun> {
   let disk: RandomDisk | undefined;
   let start: Start | undefined;
   for (let seed = first; seed < first + count; seed++) {
     try {
       if (!disk || !start || seed % SEEDS_PER_DISK === 0) {
-        disk = randomDisk(Math.floor(seed / SEEDS_PER_DISK));
+        disk = randomDisk(Math.floor(seed / SEEDS_PER_DISK), version);
         start = undefined;
         start = setUp(disk);
       }

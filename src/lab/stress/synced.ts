@@ -17,7 +17,7 @@ export function problemAtSyncs(
   { history, writes, orders }: { history: History; writes: readonly DiskWrite[]; orders: Orders },
   { modelOf }: Subject,
 ): string | undefined {
-  if (!modelOf || start.model.logSlots === 0) return undefined;
+  if (!modelOf || !start.model.hasLog) return undefined;
   // The fewer writes a sync has waited for, the likelier it is to have missed some.
   const syncs = history
     .filter(({ call, result }) => call.op === "sync" && result === "ok")

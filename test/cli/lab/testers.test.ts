@@ -55,7 +55,7 @@ test("crashtest lists its workloads", async () => {
 test("the binary can be a worker", async () => {
   const { promise, resolve } = Promise.withResolvers();
   const worker = spawnBinary(["--worker"], { ipc: resolve });
-  worker.send({ task: "stress", setup: {} });
+  worker.send({ task: "stress", setup: { choices: {} } });
   worker.send({ job: { first: 1, count: 2 } });
   expect(await promise).toMatchObject([{ runs: 2 }]);
   worker.disconnect();
