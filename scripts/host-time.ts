@@ -4,7 +4,7 @@
 // usage: bun scripts/host-time.ts [BINARY]
 
 import { randomBytes } from "node:crypto";
-import { copyFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, copyFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { EARLIER_VERSION, earlierBinary } from "./earlier-release.ts";
@@ -17,6 +17,7 @@ interface Cost {
 }
 
 const binary = resolve(process.argv[2] ?? "dist/nachos");
+const medium = randomBytes(1_500_000);
 const scratch = mkdtempSync(join(tmpdir(), "nachos-host-time-"));
 
 function run(line: string, program: string = binary): Cost {
@@ -63,7 +64,7 @@ function onCopyOf(image: string, line: string, program?: string): () => Cost {
 }
 
 function compareWithEarlier(earlier: string): void {
-  writeFileSync(join(scratch, "medium"), randomBytes(1_500_000));
+  writeFileSync(join(scratch, "medium"), medium);
   for (const disk of ["empty", "full"]) run(`format --tracks 400 --disk ${disk}`);
   run("put medium --disk full");
   const [put, cat] = ["put medium", "cat medium --disk full"];
@@ -85,7 +86,8 @@ function compareWithEarlier(earlier: string): void {
 
 function measureLargeDisk(): void {
   writeFileSync(join(scratch, "small"), randomBytes(1000));
-  writeFileSync(join(scratch, "large"), randomBytes(60_000_000));
+  // In pieces, since a child's peak of memory starts at this process's.
+  for (let piece = 0; piece < 60; piece++) appendFileSync(join(scratch, "large"), medium.subarray(0, 1_000_000));
   run("format --disk standard");
   run("format --size 64M --disk big");
   const { size, blocks } = statSync(join(scratch, "big"));

@@ -6,6 +6,7 @@ import type { Clock } from "../hal/clock.ts";
 import { debugChannels } from "../hal/debug.ts";
 import { type DiskImage, type ImageError, ScratchImage } from "../hal/image.ts";
 import { FileImage } from "../host/file-image.ts";
+import { garbagePacer } from "../host/garbage.ts";
 import { ImageFile, ReadOnlyImage, readImageFile } from "../host/image-file.ts";
 import { rescue } from "../host/rescue.ts";
 import { TRACE, TraceFile } from "../host/trace-file.ts";
@@ -30,6 +31,7 @@ export class FileSession extends Session {
   /** Why the session is over, if its file has been taken from it. */
   private loss: ImageError | undefined;
   private readonly boots: BootOptions[] = [];
+  override readonly onRequest = garbagePacer();
   private trace: TraceFile | undefined;
 
   constructor(
@@ -65,9 +67,14 @@ export class FileSession extends Session {
     const { disk: _disk, stats: _stats, trace: tracePath, debug = "", ...choices } = this.settings;
     const machine = notedIn(this.boots, bootOptionsOf(choices));
     if (tracePath !== undefined) this.trace ??= new TraceFile(this.files.output(tracePath, TRACE));
+    const { observer, trace } = this.trace?.bootOptions ?? {};
     return {
       ...machine,
-      ...this.trace?.bootOptions,
+      observer,
+      trace: (entry) => {
+        trace?.(entry);
+        this.onRequest();
+      },
       clock: this.clock,
       defaultOwner: { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0 },
       debug: debugChannels(debug, (line) => this.output.note(line)),
@@ -110,6 +117,7 @@ export class FileSession extends Session {
 
   override keepClearOf(folder: string): void {
     this.letWritersIn();
+    this.image?.loadAll();
     this.file?.keepClearOf(folder);
   }
 

@@ -1,11 +1,14 @@
 import type { BootOptions } from "../kernel/options.ts";
 import { type WatchedRequest, Watcher } from "../lab/observe/watcher.ts";
+import type { SectorUse } from "../offline/check/checker.ts";
 import { csvCell } from "./csv.ts";
+import { garbagePacer } from "./garbage.ts";
 import type { OutputFile } from "./output-file.ts";
 import type { OutputKind } from "./user-files.ts";
 
 const HEADER = "tick,op,sector,latency,role,path\n";
-const LINES_A_PIECE = 10_000;
+const BATCH_SIZE = 4096;
+const [WRITE, IN_LOG] = [1, 2];
 
 export const TRACE: OutputKind = {
   role: "the trace",
@@ -14,11 +17,33 @@ export const TRACE: OutputKind = {
   refusal: "--trace writes a file, and overwrites only an earlier trace or a .csv file; choose another name",
 };
 
+/** A long trace has a million requests, so they are kept in columns, and not as an object each. */
+class Batch {
+  /** The tick, the sector and the latency of each. */
+  private readonly numbers = new Float64Array(3 * BATCH_SIZE);
+  private readonly flags = new Uint8Array(BATCH_SIZE);
+  readonly uses: SectorUse[] = [];
+
+  add({ tick, op, sector, latency, use, isInLog }: WatchedRequest): void {
+    const index = this.uses.push(use) - 1;
+    this.numbers.set([tick, sector, latency], 3 * index);
+    this.flags[index] = (op === "write" ? WRITE : 0) | (isInLog ? IN_LOG : 0);
+  }
+
+  *lines(): Generator<string> {
+    for (const [index, { role, path = "" }] of this.uses.entries()) {
+      const [tick, sector, latency] = this.numbers.subarray(3 * index, 3 * index + 3);
+      const flags = this.flags[index] ?? 0;
+      yield `${tick},${flags & WRITE ? "write" : "read"},${sector},${latency},${flags & IN_LOG ? "log" : role},${csvCell(path)}\n`;
+    }
+  }
+}
+
 /** The CSV file of `--trace`. */
 export class TraceFile {
   /** They become lines only at the end, as a file may get its name after its blocks are written. */
-  private readonly requests: WatchedRequest[] = [];
-  private readonly watcher = new Watcher({ requested: (request) => void this.requests.push(request) });
+  private readonly batches: Batch[] = [];
+  private readonly watcher = new Watcher({ requested: (request) => this.add(request) });
 
   constructor(private readonly file: OutputFile) {}
 
@@ -30,18 +55,18 @@ export class TraceFile {
     this.file.write(this.pieces());
   }
 
+  private add(request: WatchedRequest): void {
+    if ((this.batches.at(-1)?.uses.length ?? BATCH_SIZE) === BATCH_SIZE) this.batches.push(new Batch());
+    this.batches.at(-1)?.add(request);
+  }
+
   private *pieces(): Generator<string> {
-    const { requests } = this;
+    const onLine = garbagePacer();
     yield HEADER;
-    for (let at = 0; at < requests.length; at += LINES_A_PIECE) {
-      yield requests
-        .slice(at, at + LINES_A_PIECE)
-        .map(lineOf)
-        .join("");
+    for (const batch of this.batches) {
+      const lines = [...batch.lines()];
+      lines.forEach(onLine);
+      yield lines.join("");
     }
   }
-}
-
-function lineOf({ tick, op, sector, latency, use, isInLog }: WatchedRequest): string {
-  return `${tick},${op},${sector},${latency},${isInLog ? "log" : use.role},${csvCell(use.path ?? "")}\n`;
 }

@@ -149,7 +149,7 @@ class ClassicReader {
 }
 
 function hasHeaderOf(image: DiskImage, file: SystemFile): boolean {
-  return isHeaderOf(viewOf(sectorBytes(image, file.header)), file);
+  return isHeaderOf(viewOf(image.sector(file.header)), file);
 }
 
 function isHeaderOf(view: DataView, { size }: SystemFile): boolean {

@@ -29,6 +29,8 @@ export abstract class Session {
   classicImage: DiskImage | undefined;
   /** The files that the shell holds open, by name. They last as long as the boot. */
   readonly handles = new Map<string, OpenFile>();
+  /** For any machine that works for the session to call at each disk request. */
+  readonly onRequest: (() => void) | undefined;
   protected kernel: Kernel | undefined;
   private access: Access | undefined;
   private hasStopped = false;

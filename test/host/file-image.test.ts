@@ -86,6 +86,20 @@ test("a large image is sparse, and is read only where it is used until all of it
   expect(fs.readFileSync("big").equals(original.bytes)).toBe(true);
 });
 
+test("ls and a small put read and write only a few tracks of a large image", async () => {
+  await succeeds("format --size 64M");
+  writeHostTree({ small: "text" });
+  let bytes = 0;
+  const count = (call, ...operands) => {
+    bytes += operands[3];
+    return call(...operands);
+  };
+  using _read = intercept("readSync", count);
+  using _write = intercept("writeSync", count);
+  for (const line of ["put small", "-cp small other", "ls"]) await succeeds(line);
+  expect(bytes).toBeLessThan(100_000);
+});
+
 describe("under a running shell", () => {
   /** Runs a script that has `event` happen in the middle. */
   async function interrupted(event, after) {

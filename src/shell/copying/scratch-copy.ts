@@ -20,6 +20,7 @@ export function scratchCopyOf(session: Session, kind: "trial" | "whole" = "trial
     placementPolicy,
     clock,
     defaultOwner,
+    trace: session.onRequest,
   });
   copy.run(copy.fileSystem.chdir(session.read(workingDirectoryOf)));
   copy.run(fillUpTo(copy.fileSystem, session.read((fileSystem) => fileSystem.usage()).freeSectors));
