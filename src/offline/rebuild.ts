@@ -5,13 +5,14 @@ import { type Layout, layoutOf, MAX_TRACKS, MAX_VERSION_1_TRACKS, ROOT_BLOCK } f
 import { DiskImage, ImageError } from "../hal/image.ts";
 import { boot } from "../kernel/kernel.ts";
 import type { BootOptions } from "../kernel/options.ts";
-import type { Op } from "../threads/thread.ts";
-import { examine, type Progress } from "./check/checker.ts";
-import { copyInPlace } from "./check/copy-in-place.ts";
+import { type Examination, examine, type Progress } from "./check/checker.ts";
 import { type Salvage, salvage } from "./check/salvage.ts";
 import type { FoundFile } from "./check/tree-walk.ts";
 import { readClassic } from "./classic.ts";
-import { type TreeWriter, writeDisk } from "./tree-writer.ts";
+import { copyInPlace } from "./write/copy-in-place.ts";
+import { Fitting } from "./write/fitting.ts";
+import { NewDisk } from "./write/new-disk.ts";
+import { writeTree } from "./write/tree-writer.ts";
 
 export interface Repair {
   readonly image: DiskImage;
@@ -29,74 +30,65 @@ export function upgradeImage(image: DiskImage, options: BootOptions = {}): DiskI
   return upgraded;
 }
 
-/** Returns a disk that checks clean, with all that could be read of this one. */
-export function repairImage(image: DiskImage, options: BootOptions = {}, progress?: Progress): Repair {
-  const examination = examine(image, progress);
+/** Returns a disk that checks clean, with all that could be read of this one. It uses up the `examination`. */
+export function repairImage(
+  image: DiskImage,
+  options: BootOptions = {},
+  progress?: Progress,
+  examination: Examination = examine(image),
+): Repair {
   const { survey, isTreeSound } = examination;
-  const { layout } = survey.disk;
+  let { layout } = survey.disk;
   if (survey.problems.length === 0) return { image: image.clone(), notes: [] };
 
-  const saved = salvage(examination, "lost+found");
+  const claimed = survey.claimed;
+  let saved = salvage(examination, "lost+found");
   if (isTreeSound && saved.whole.length === 0 && saved.fragments.length === 0) {
-    const patched = DiskImage.blank(layout.tracks);
-    boot(patched, { ...options, format: layout }).halt();
-    // The salvage has claimed what it looked into, and that is not to be kept.
-    copyInPlace(examine(image).survey, patched);
+    const patched = NewDisk.format(layout, options).image;
+    // What the salvage has claimed only to look into it is not to be kept.
+    copyInPlace(survey.claimed === claimed ? survey : examine(image).survey, patched);
     const note = "rebuilt the free map, the commit record and the superblocks; no file has moved";
     return { image: patched, notes: [note, ...new Set(survey.losses)] };
   }
 
   // A rebuilt tree can need a few more sectors than the old one did. No whole file is given up for them.
-  const attempt = (what: Salvage, on: Layout): Repair | undefined => rebuild(what, on, options, progress);
-  let repair = attempt(saved, layout) ?? attempt(salvage(examine(image, progress), "root"), layout);
-  for (let [roomier, step] = [layout, Math.ceil(layout.tracks / 500)]; !repair; step *= 2) {
-    roomier = withMoreRoom(roomier, step);
-    repair = attempt(saved, roomier);
-    const change = roomier.log === layout.log ? `has ${roomier.tracks} tracks` : "has no log";
-    repair?.notes.push(`the disk now ${change}: the files would not fit otherwise`);
+  let fitting = new Fitting(saved);
+  if (!fitting.fitsOn(layout)) {
+    const inRoot = salvage(examine(image, progress), "root");
+    const other = new Fitting(inRoot);
+    if (other.fitsOn(layout)) [saved, fitting] = [inRoot, other];
   }
-  return repair;
+  while (!fitting.fitsOn(layout)) layout = withMoreRoom(layout);
+  const notes = notesOn(saved, fitting.fill(layout));
+  if (layout !== survey.disk.layout) {
+    notes.push(
+      `the disk now ${layout.log === survey.disk.layout.log ? `has ${layout.tracks} tracks` : "has no log"}: the files would not fit otherwise`,
+    );
+  }
+  const { survey: source, tree } = saved.examination;
+  const [someFile = ROOT_BLOCK] = tree.files.keys();
+  const { uid = 0, gid = 0 } = source.disk.attributesOf(ROOT_BLOCK) ?? source.disk.attributesOf(someFile) ?? {};
+  return {
+    image: writeTree(source, tree.root, layout, { boot: options, owner: { uid, gid }, isPrivate: true, progress }),
+    notes,
+  };
 }
 
-function withMoreRoom(layout: Layout, tracks: number): Layout {
+function withMoreRoom(layout: Layout): Layout {
   const most = layout.unix ? MAX_TRACKS : MAX_VERSION_1_TRACKS;
-  if (layout.tracks < most) return layoutOf(Math.min(layout.tracks + tracks, most), layout);
+  if (layout.tracks < most) return layoutOf(Math.min(layout.tracks + Math.ceil(layout.tracks / 500), most), layout);
   const withoutLog = layoutOf(layout.tracks, { ...layout, log: false });
   if (withoutLog.dataStart < layout.dataStart) return withoutLog;
   throw new ImageError('the repaired files do not fit on the largest disk; copy them out with "nachos get -r"');
 }
 
-/** Undefined if the whole files do not fit. */
-function rebuild(
-  saved: Salvage,
-  layout: Layout,
-  boot: BootOptions,
-  progress: Progress | undefined,
-): Repair | undefined {
-  const { survey, tree } = saved.examination;
-  const [someFile = ROOT_BLOCK] = tree.files.keys();
-  const { uid = 0, gid = 0 } = survey.disk.attributesOf(ROOT_BLOCK) ?? survey.disk.attributesOf(someFile) ?? {};
-  const options = { boot, owner: { uid, gid }, isPrivate: true, progress };
-  const written = writeDisk(survey, layout, options, (writer) => writeAll(writer, saved));
-  return written && { image: written.image, notes: written.result };
-}
-
-function* writeAll(writer: TreeWriter, { examination, home, whole, fragments }: Salvage): Op<string[]> {
-  const { survey, tree } = examination;
-  const notes = ["rebuilt the disk from all that could be read", ...new Set(survey.losses)];
+function notesOn({ examination, whole, fragments }: Salvage, lengths: Map<FoundFile, number | undefined>): string[] {
+  const notes = ["rebuilt the disk from all that could be read", ...new Set(examination.survey.losses)];
   for (const { position } of whole) notes.push(`${position.path}: saved; no directory led to it`);
-
-  for (const file of yield* writer.writeTree(tree.root)) {
-    const length = yield* writer.writeWhatFits(file);
-    if (length !== file.size) notes.push(shortfall(file, length));
-  }
-  const homeExists = home === tree.root || tree.root.children.has(home.position.name);
-  const hasHome = homeExists || (fragments.length > 0 && (yield* writer.makeEmptyDirectory(home)));
   for (const file of fragments) {
-    const length = hasHome ? yield* writer.writeWhatFits(file) : undefined;
-    const saved = `${file.position.path}: saved; ${file.description}`;
-    notes.push(length === file.size ? saved : shortfall(file, length));
+    if (lengths.get(file) === file.size) notes.push(`${file.position.path}: saved; ${file.description}`);
   }
+  for (const [file, length] of lengths) if (length !== file.size) notes.push(shortfall(file, length));
   return notes;
 }
 

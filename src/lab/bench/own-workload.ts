@@ -4,10 +4,10 @@ import { type FormatOptions, layoutOf } from "../../fs/layout.ts";
 import { DiskImage, ImageError } from "../../hal/image.ts";
 import { boot, type Kernel } from "../../kernel/kernel.ts";
 import { checkImage, examine } from "../../offline/check/checker.ts";
-import { copyInPlace } from "../../offline/check/copy-in-place.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
 import { isClassicImage } from "../../offline/classic.ts";
 import { upgradeImage } from "../../offline/rebuild.ts";
+import { copyInPlace } from "../../offline/write/copy-in-place.ts";
 import { bootScratchDisk, type DiskChoice, type Shaping } from "./scratch-disk.ts";
 
 /** Its steps drive the kernel from outside its threads, as a shell script does. */

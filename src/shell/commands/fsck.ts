@@ -1,5 +1,5 @@
-import { type DiskImage, ImageError } from "../../hal/image.ts";
-import { type CheckReport, checkImage, type Progress } from "../../offline/check/checker.ts";
+import { ImageError } from "../../hal/image.ts";
+import { type CheckReport, type Examination, examine, type Progress, reportOn } from "../../offline/check/checker.ts";
 import { describeProblem } from "../../offline/check/findings.ts";
 import { type ClassicDisk, isClassicImage, lossesOf, readClassic } from "../../offline/classic.ts";
 import { repairImage } from "../../offline/rebuild.ts";
@@ -27,12 +27,13 @@ export const fsck = defineCommand({
       checkClassic({ session, output }, stored, json);
       return;
     }
-    const checked = summaryOf(stored.image, progressOf(output, `checking ${session.diskPath}`));
+    const examination = examine(stored.image, progressOf(output, `checking ${session.diskPath}`));
+    const checked = summaryOf(examination);
     const found = { ...checked, problems: stored.problem ? [stored.problem, ...checked.problems] : checked.problems };
     const isToBeMended = repair && found.problems.length > 0;
     if (isToBeMended && refusal) throw refusal;
     const mended = isToBeMended
-      ? mend(session, stored, progressOf(output, `repairing ${session.diskPath}`))
+      ? mend(session, stored, examination, progressOf(output, `repairing ${session.diskPath}`))
       : undefined;
     const now = mended?.summary ?? found;
     const sound = now.problems.length === 0;
@@ -87,18 +88,20 @@ export function classicSummaryOf({ problems, files, totalSectors, freeSectors }:
   return { problems, files: files.length, directories: 1, totalSectors, freeSectors };
 }
 
-function summaryOf(image: DiskImage, progress: Progress): Summary {
-  const { problems, files, directories, totalSectors, freeSectors } = checkImage(image, progress);
-  return { problems, files, directories, totalSectors, freeSectors };
+function summaryOf(examination: Examination): Summary {
+  const { problems, files, directories, totalSectors, freeSectors } = reportOn(examination);
+  // A repair goes on from the examination, and adds to its problems.
+  return { problems: [...problems], files, directories, totalSectors, freeSectors };
 }
 
 function mend(
   session: Session,
   stored: Restored,
+  examination: Examination,
   progress: Progress,
 ): { summary: Summary; notes: string[]; original: string | undefined } {
-  const { image, notes } = repairImage(stored.image, session.bootOptions(), progress);
-  const summary = summaryOf(image, progress);
+  const { image, notes } = repairImage(stored.image, session.bootOptions(), progress, examination);
+  const summary = summaryOf(examine(image, progress));
   if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
   const original = session.replaceKeeping(image, "damaged");
   return { summary, notes: [...stored.remedies, ...stored.doubts, ...notes], original };
