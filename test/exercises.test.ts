@@ -67,12 +67,22 @@ test("the elevator beats FCFS, and loses to the default", async () => {
   expect(ticks.all).toBe(ticks["disk-sptf"]);
 });
 
+test("SSTF starves a request once the kernel no longer steps in", async () => {
+  const table = await type(commandsOf(exercises[0])[1]);
+  const [waits, overrides] = [columnIn(table, "Longest wait"), columnIn(table, "Overrides")];
+  expect(waits["disk-sstf overdue never"]).toBeGreaterThan(1.3 * waits["disk-scan overdue never"]);
+  expect(waits["disk-sstf overdue never"]).toBeGreaterThan(1.5 * waits["disk-sstf overdue 128000"]);
+  expect([overrides["disk-sstf overdue 128000"] > 0, overrides["disk-sstf overdue never"]]).toEqual([true, 0]);
+});
+
 test("the loop falls off a cliff under LRU, and the other policy makes a slope of it", async () => {
   const [sizes, withPolicy] = commandsOf(exercises[1]);
   const table = await type(sizes);
   const lru = (size, heading = "Ticks") => columnIn(table, heading)[`cache ${size} eviction-lru`];
   expect(lru(30)).toBeGreaterThan(0.9 * lru(8));
   expect(lru(34)).toBeLessThan(lru(30) / 5);
+  // 1,500 accesses: each is a disk read, or all but the first pass are hits.
+  expect([lru(30, "Reads") >= 1500, lru(30, "Data hits"), lru(34, "Data hits")]).toEqual([true, 0, 98]);
   answer("evict.ts");
   const slope = columnIn(await type(withPolicy), "Ticks");
   const own = [16, 24, 28].map((size) => slope[`evict.ts cache ${size}`]);

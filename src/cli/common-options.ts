@@ -1,5 +1,6 @@
 // The options that the classic flags and every command take. A command's own option of the same name hides one.
 
+import * as z from "zod/mini";
 import { namesOf } from "../lab/bench/configurations.ts";
 import {
   DEBUG_LETTERS,
@@ -7,6 +8,7 @@ import {
   type Option,
   optional,
   policyName,
+  type Schema,
   SEED,
   TEXT,
   type ValuesOf,
@@ -51,12 +53,23 @@ export const EVERYDAY_OPTIONS = {
   crashAfter: optional("--crash-after <n>", "Fail the power in place of the write after the first n", wholeNumber()),
 };
 
+/** A number of ticks, or "never". */
+export const OVERDUE: Schema<number> = z.pipe(
+  z.string().check(z.regex(/^(never|\d{1,15})$/, 'a whole number of ticks, or "never"')),
+  z.transform((word) => (word === "never" ? Number.POSITIVE_INFINITY : Number(word))),
+);
+
 export const MACHINE_OPTIONS = {
   realism: flag("--no-realism", "Give every disk request the same latency"),
   frames: optional(
     "--frames <n>",
     `Pages of main memory, from ${MIN_FRAMES} to ${MAX_FRAMES}`,
     wholeNumber(MIN_FRAMES, MAX_FRAMES),
+  ),
+  overdueTicks: optional(
+    "--overdue <ticks>",
+    "Serve a disk request that has waited this long, whatever the policy; or never",
+    OVERDUE,
   ),
   ...SWITCHES,
 };

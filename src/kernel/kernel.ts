@@ -165,10 +165,22 @@ export class Kernel {
     const { now: total, idleTicks: idle, systemTicks: system, userTicks: user } = interrupts;
     return {
       ticks: { total, idle, system, user },
-      disk: { reads: disk.reads, writes: disk.writes, longestWait: this.disk.longestWait },
+      disk: {
+        reads: disk.reads,
+        writes: disk.writes,
+        longestWait: this.disk.longestWait,
+        overrides: this.disk.overrides,
+      },
       console: { reads: counters.consoleReads, writes: counters.consoleWrites },
       pageFaults: counters.pageFaults,
-      cache: { hits: cache.hits, misses: cache.misses, peak: cache.peakHeld, capacity: cache.capacity },
+      cache: {
+        hits: cache.hits,
+        misses: cache.misses,
+        dataHits: cache.dataHits,
+        dataMisses: cache.dataMisses,
+        peak: cache.peakHeld,
+        capacity: cache.capacity,
+      },
       log: { commits: journal.commits, sectors: journal.blocksLogged },
     };
   }

@@ -7,6 +7,7 @@ import matmultLargeNoff from "../../programs/matmult-large.noff" with { type: "b
 import sortNoff from "../../programs/sort.noff" with { type: "bytes" };
 import type { FileSystem } from "../fs/file-system.ts";
 import { ScriptedTerminal } from "../hal/console.ts";
+import { FsError } from "../storage/errors.ts";
 import type { Op } from "../threads/thread.ts";
 import type { ProgramHost } from "../vm/process-table.ts";
 import { runProgram } from "../vm/program.ts";
@@ -71,6 +72,7 @@ export function* runAndVerify(host: ProgramHost, program: SampleProgram): Op {
   const result = yield* runProgram(host, program.name, terminal);
   const { status, output } = program.expected();
   if (result.kind === "exited" && result.status === status && terminal.output === output) return;
+  if (result.kind === "killed" && result.message.includes("too full")) throw new FsError("ENOSPC", result.message);
   const actual = JSON.stringify({ ...result, output: terminal.output });
   throw new Error(`${program.name} gave ${actual}, not ${JSON.stringify({ status, output })}`);
 }

@@ -12,6 +12,7 @@ import { MissingCall } from "../../lab/course/errors.ts";
 import { type ErrorCode, FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { HostContext } from "../host-command.ts";
+import { diskFlagsOf } from "../lab/bench-disks.ts";
 import type { Selection } from "../lab/bench-plan.ts";
 import { newGuest } from "../user-code/guest.ts";
 import { pathsIn, type WorkloadFile, workloadOf } from "../user-code/workload-file.ts";
@@ -33,12 +34,21 @@ interface Bench {
 
 /** Refuses what has no meaning here, and a module that does not load, before anything is measured. */
 export function checkBench({ settings, session }: HostContext, paths: string, selection: Selection): void {
-  const { policy, diskPolicy, eviction, replacement, cache, frames } = selection;
-  const lists = { policy, "disk-policy": diskPolicy, eviction, replacement, cache, frames, disk: settings.disk };
-  refuseKernelOptions(
-    settings,
-    Object.entries(lists).flatMap(([name, value]) => (value === undefined ? [] : `--${name}`)),
-  );
+  const { policy, diskPolicy, eviction, replacement, cache, frames, overdueTicks: overdue } = selection;
+  const lists = {
+    policy,
+    "disk-policy": diskPolicy,
+    eviction,
+    replacement,
+    cache,
+    frames,
+    overdue,
+    disk: settings.disk,
+  };
+  refuseKernelOptions(settings, [
+    ...Object.entries(lists).flatMap(([name, value]) => (value === undefined ? [] : `--${name}`)),
+    ...diskFlagsOf(selection),
+  ]);
   for (const path of pathsIn(paths)) {
     newGuest(1)(() => loadSubmission(path));
     for (const source of sourcesOf(path)) session.files.reads(source, "the file system");

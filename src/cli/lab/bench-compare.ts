@@ -21,6 +21,9 @@ const OLD_ROW = z.object({
   seed: z.number(),
   ticks: z.number().check(z.positive()),
   floor: z.optional(z.nullable(z.number())),
+  tracks: z.optional(z.nullable(z.number())),
+  unix: z.optional(z.boolean()),
+  fill: z.optional(z.number()),
   image: z.optional(z.nullable(z.string())),
 });
 
@@ -65,8 +68,8 @@ function runOf({ workload, configuration, seed, floor }: OldRow): string {
   return JSON.stringify([relative(".", workload), floor === null, relative(".", configuration), seed]);
 }
 
-function diskOf({ image = null }: OldRow): string {
-  return JSON.stringify([image]);
+function diskOf({ tracks = null, unix = false, fill = 0, image = null }: OldRow): string {
+  return JSON.stringify([tracks, unix, fill, image]);
 }
 
 function parsed(text: string): unknown {

@@ -3,11 +3,12 @@
 import { csvCell } from "../../host/csv.ts";
 import { type Measurement, WORKLOADS } from "../../lab/bench/bench.ts";
 import { columns, printable } from "../../shell/io/output.ts";
+import { describeDisk, type ScratchDisk } from "./bench-disks.ts";
 
 const BAR_WIDTH = 24;
 
 /** What tells the disk of one run from that of another. */
-export interface DiskFields {
+interface DiskFields extends ScratchDisk {
   /** The start of the SHA-256 of the image that --disk gave, if the run began on it. */
   readonly image: string | null;
 }
@@ -40,9 +41,12 @@ export function tableOf(rows: readonly Row[]): string[] {
   const ratioHeading = first.floor === null ? "x best" : "x floor";
   const worst = Math.max(2, ...rows.map(ratioOf));
   const pages = rows.some(({ pageFaults }) => pageFaults > 0);
+  // A reader who compares disk policies must see when the kernel did not let them choose.
+  const showsWaits = rows.some(({ overrides, configuration }) => overrides > 0 || /\boverdue /.test(configuration));
 
   const possible: Column[] = [
     ["Configuration", ({ configuration }) => printable(configuration)],
+    ["Disk", (row) => describeDisk(row) || undefined],
     ["Ticks", ({ ticks }) => grouped(ticks)],
     ["Before", ({ oldTicks }) => (oldTicks === undefined ? undefined : (grouped(oldTicks) ?? "-"))],
     ["Change", changeOf],
@@ -53,14 +57,20 @@ export function tableOf(rows: readonly Row[]): string[] {
     ["Reads", ({ reads }) => grouped(reads)],
     ["Writes", ({ writes }) => grouped(writes)],
     // The cache of a student's file system cannot be seen.
-    ["Hits", ({ hitRate, peakSectors }) => (peakSectors === 0 ? "-" : `${(100 * hitRate).toFixed(1)}%`)],
+    ["Data hits", ({ dataHitRate }) => (dataHitRate === null ? undefined : `${(100 * dataHitRate).toFixed(1)}%`)],
+    ["Longest wait", ({ longestWait }) => (showsWaits ? grouped(longestWait) : undefined)],
+    ["Overrides", ({ overrides }) => (showsWaits ? grouped(overrides) : undefined)],
     ["Peak", ({ peakSectors }) => (peakSectors === 0 ? "-" : grouped(peakSectors))],
     ["Faults", ({ pageFaults }) => (pages ? grouped(pageFaults) : undefined)],
     [`${ratioHeading}, log scale`, (row) => barOf(ratioOf(row), worst)],
   ];
-  const shown = possible.filter(([, cellOf]) => cellOf(first) !== undefined);
-  const cells = [shown.map(([heading]) => heading), ...rows.map((row) => shown.map(([, cellOf]) => cellOf(row) ?? ""))];
-  return [titleOf(first), ...columns(cells, `l${"r".repeat(shown.length - 2)}l`)];
+  const shown = possible.filter(([, cellOf]) => rows.some((row) => cellOf(row) !== undefined));
+  const cells = [
+    shown.map(([heading]) => heading),
+    ...rows.map((row) => shown.map(([, cellOf]) => cellOf(row) ?? "-")),
+  ];
+  const left = shown[1]?.[0] === "Disk" ? "ll" : "l";
+  return [titleOf(first), ...columns(cells, `${left.padEnd(shown.length - 1, "r")}l`)];
 }
 
 function titleOf({ workload, seed, floor }: Row): string {

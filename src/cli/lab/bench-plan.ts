@@ -14,20 +14,23 @@ import { Failure } from "../../shell/errors.ts";
 import { listOf, oneOf, validated } from "../../shell/syntax/options.ts";
 import { choicesReplacedBy } from "../user-code/policies.ts";
 import { chooseWorkloads, pathsIn, type WorkloadFile } from "../user-code/workload-file.ts";
+import { type DiskSelection, diskFlagsOf, disksOf, type ScratchDisk } from "./bench-disks.ts";
 import { bootOptionsOf, type Choices, flagsOf } from "./switches.ts";
 
 export const NAMED_CONFIGURATIONS = [...CONFIGURATIONS, ...POLICY_CONFIGURATIONS, ...PAGING_CONFIGURATIONS];
 
 /** The options that take a list. Every combination of their values is a configuration. */
-const SWEPT = ["diskPolicy", "eviction", "replacement", "cache", "frames"] as const;
+const SWEPT = ["diskPolicy", "eviction", "replacement", "cache", "frames", "overdueTicks"] as const;
 
-export type Selection = { readonly [Key in (typeof SWEPT)[number]]: readonly Choices[Key][] | undefined } & {
-  readonly workload: string | undefined;
-  readonly config: string | undefined;
-  readonly policy: string | undefined;
-  readonly filesystem?: string | undefined;
-  readonly seed: readonly number[];
-};
+export type Selection = {
+  readonly [Key in (typeof SWEPT)[number]]: readonly Choices[Key][] | undefined;
+} & DiskSelection & {
+    readonly workload: string | undefined;
+    readonly config: string | undefined;
+    readonly policy: string | undefined;
+    readonly filesystem?: string | undefined;
+    readonly seed: readonly number[];
+  };
 
 /** A configuration with `choices` is the user's own; one without is built in. */
 interface Variant {
@@ -40,6 +43,7 @@ interface Variant {
 export interface Run {
   readonly workload: string | WorkloadFile;
   readonly variant: Variant;
+  readonly disk: ScratchDisk;
   readonly seed: number;
 }
 
@@ -55,10 +59,15 @@ export async function planOf(
   const workloadNames = WORKLOADS.map(({ name }) => name);
   const chosen =
     selection.workload === undefined ? undefined : await chooseWorkloads(selection.workload, workloadNames);
-  const variants = chosenVariants(selection, switches, onFailure);
+  const disks = disksOf(selection);
+  // As with the other lists, everything else is on.
+  const onlyAll = diskFlagsOf(selection).length > 0 ? [{ name: ALL_ON.name }] : undefined;
+  const variants = chosenVariants(selection, switches, onFailure) ?? onlyAll;
   const groups = (workload: Run["workload"], usual: readonly Configuration[]): Run[][] =>
     selection.seed.map((seed) =>
-      (variants ?? usual.map(({ name }) => ({ name }))).map((variant) => ({ workload, variant, seed })),
+      (variants ?? usual.map(({ name }) => ({ name }))).flatMap((variant) =>
+        disks.map((disk) => ({ workload, variant, disk, seed })),
+      ),
     );
   return [
     ...WORKLOADS.filter(({ name }) => chosen?.names.includes(name) ?? true).flatMap((workload) =>

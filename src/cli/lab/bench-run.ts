@@ -11,6 +11,7 @@ import { Failure, UsageError } from "../../shell/errors.ts";
 import { columns } from "../../shell/io/output.ts";
 import type { HostContext } from "../host-command.ts";
 import { readBaseline, summaryOf } from "./bench-compare.ts";
+import { diskFlagsOf } from "./bench-disks.ts";
 import { csvOf, type Row, tableOf } from "./bench-output.ts";
 import { NAMED_CONFIGURATIONS, planOf, type Selection, workloadNameOf } from "./bench-plan.ts";
 import { BENCH_TASK } from "./bench-task.ts";
@@ -38,6 +39,9 @@ export async function runBench(context: HostContext, options: BenchOptions): Pro
   const { out, csv, json } = options;
   if (csv && json) throw new UsageError("bench: give --csv or --json, not both");
   if (options.list) return output.lines(listing());
+
+  const [diskFlag] = diskFlagsOf(options);
+  if (diskFlag && settings.disk !== undefined) throw new UsageError(`bench: give --disk or ${diskFlag}, not both`);
 
   const troubles = new Troubles();
   const { filesystem } = settings;
@@ -72,7 +76,7 @@ export async function runBench(context: HostContext, options: BenchOptions): Pro
     assert(run, "each run has one result");
     troubles.add(run, result);
     if ("measurement" in result) {
-      const row = { ...result.measurement, image: typeof run.workload === "string" ? null : image };
+      const row = { ...result.measurement, ...run.disk, image: typeof run.workload === "string" ? null : image };
       rows.push(compared?.(row) ?? row);
     }
     if (lastRuns.has(run) && rows.length > shown) {

@@ -8,9 +8,10 @@ import { PolicyError, type PolicyOption } from "../../kernel/policy-guard.ts";
 import { type Measurement, measure, measureOwn, WORKLOADS } from "../../lab/bench/bench.ts";
 import { customised } from "../../lab/bench/configurations.ts";
 import { Failure } from "../../shell/errors.ts";
-import { FsError } from "../../storage/errors.ts";
+import { FsError, hasCode } from "../../storage/errors.ts";
 import { idlePoliciesOf, notedIn } from "../user-code/idle-policies.ts";
 import { workloadOf } from "../user-code/workload-file.ts";
+import { describeDisk } from "./bench-disks.ts";
 import { NAMED_CONFIGURATIONS, type Run } from "./bench-plan.ts";
 import { bootOptionsOf } from "./switches.ts";
 
@@ -27,7 +28,7 @@ export const BENCH_TASK: Task<Uint8Array | undefined, Run, RunResult> = {
 };
 
 async function resultOf(
-  { workload, variant: { name, choices, isSubmission }, seed }: Run,
+  { workload, variant: { name, choices, isSubmission }, disk, seed }: Run,
   image: DiskImage | undefined,
 ): Promise<RunResult> {
   if (isSubmission) {
@@ -36,9 +37,10 @@ async function resultOf(
     return measureSubmission(work, { path: name, seed, realism: choices?.realism });
   }
   const boots: BootOptions[] = [];
-  const configuration = choices
+  const settings = choices
     ? customised(name, () => notedIn(boots, bootOptionsOf(choices)))
     : named(NAMED_CONFIGURATIONS, name);
+  const configuration = { ...settings, disk: { ...disk, tracks: disk.tracks ?? undefined } };
   try {
     const measurement =
       typeof workload === "string"
@@ -46,6 +48,8 @@ async function resultOf(
         : await measureOwn(workloadOf(workload, seed), configuration, seed, { disk: image });
     return { measurement, idlePolicies: idlePoliciesOf(boots) };
   } catch (error) {
+    if (hasCode(error, "ENOSPC") && describeDisk(disk) !== "")
+      return { leftOut: `no room on the disk (${describeDisk(disk)})` };
     if (!(error instanceof Failure || error instanceof PolicyError || error instanceof FsError)) throw error;
     return { failure: error.message, isPolicys: error instanceof PolicyError };
   }

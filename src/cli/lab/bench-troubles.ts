@@ -14,7 +14,7 @@ export class Troubles {
   private readonly failures = new Map<string, { readonly first: string; more: number }>();
   /** By policy file and workload, the file's policies that no run has called. */
   private readonly idle = new Map<string, Map<string, readonly PolicyOption[]>>();
-  /** By the reason, the workloads that ask for more than a student's file system has. */
+  /** By the reason, the workloads that ask for more than the disk, or a student's file system, has. */
   private readonly leftOut = new Map<string, Set<string>>();
 
   addFailure(message: string, culprit: string = message): void {

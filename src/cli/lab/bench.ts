@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
 import { namesOf } from "../../lab/bench/configurations.ts";
 import {
   flag,
@@ -10,6 +11,7 @@ import {
   repeatable,
   type Schema,
   SEED,
+  SIZE_IN_TRACKS,
   TEXT,
   wholeNumber,
   withDefault,
@@ -19,8 +21,11 @@ import { DISK_POLICIES } from "../../storage/disk-policy.ts";
 import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
 import { MAX_FRAMES, MIN_FRAMES } from "../../vm/limits.ts";
 import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
+import { OVERDUE } from "../common-options.ts";
 import { defineHostCommand } from "../host-command.ts";
 import { JOBS_OPTION } from "./cores.ts";
+
+const MOST_FILL = 99;
 
 export const bench = defineHostCommand({
   usage: "bench",
@@ -29,6 +34,7 @@ export const bench = defineHostCommand({
     "bench --workload classic",
     "bench --workload random-readers --disk-policy all --policy elevator.ts",
     "bench --workload mine.ts --cache 8,16,32,64",
+    "bench --size 64M --fill 0,50",
     "bench --config all,none --seed 1,2,3 --csv",
     "bench --config all --compare results",
   ],
@@ -53,6 +59,23 @@ export const bench = defineHostCommand({
     ),
     frames: repeatable(
       optional("--frames <sizes>", "Measure these sizes of memory", listOf(wholeNumber(MIN_FRAMES, MAX_FRAMES))),
+    ),
+    overdueTicks: repeatable(
+      optional("--overdue <ticks>", "Measure these bounds on a request's wait; one can be never", listOf(OVERDUE)),
+    ),
+    tracks: repeatable(
+      optional("--tracks <counts>", "Measure on disks of these sizes", listOf(wholeNumber(MIN_TRACKS, MAX_TRACKS))),
+    ),
+    size: repeatable(
+      optional("--size <sizes>", "The same in bytes, such as 64M; it implies --unix", listOf(SIZE_IN_TRACKS)),
+    ),
+    unix: flag("--unix", "Measure on version 2 disks"),
+    fill: repeatable(
+      optional(
+        "--fill <percents>",
+        "Measure on disks that other files fill this far",
+        listOf(wholeNumber(0, MOST_FILL)),
+      ),
     ),
     seed: repeatable(
       withDefault("--seed <seeds>", "Seeds for contents, ageing, preemption and Math.random", listOf(SEED), "1"),

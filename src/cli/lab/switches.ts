@@ -7,6 +7,7 @@ import { type PolicyChoices, policiesOf } from "../user-code/policies.ts";
 export interface Choices extends Partial<Optimisations>, PolicyChoices {
   readonly realism?: boolean;
   readonly frames?: number | undefined;
+  readonly overdueTicks?: number | undefined;
 }
 
 export interface GivenSwitches {
@@ -23,6 +24,7 @@ const VALUE_FLAGS = {
   eviction: "--eviction",
   replacement: "--replacement",
   frames: "--frames",
+  overdueTicks: "--overdue",
   policy: "--policy",
 };
 
@@ -41,7 +43,9 @@ export function flagsOf(choices: Choices): string[] {
   return [
     ...Object.entries(TOGGLES).flatMap(([key, { flags }]) => (values[key] === false ? [flags] : [])),
     ...Object.entries(VALUE_FLAGS).flatMap(([key, flag]) =>
-      values[key] === undefined ? [] : [`${flag} ${quoted(String(values[key]))}`],
+      values[key] === undefined
+        ? []
+        : [`${flag} ${values[key] === Number.POSITIVE_INFINITY ? "never" : quoted(String(values[key]))}`],
     ),
   ];
 }

@@ -40,7 +40,7 @@ export interface Measurement<Floor extends number | null = number> {
   readonly ratioToFloor: Floor;
   readonly reads: number;
   readonly writes: number;
-  /** From 0 to 1. */
+  /** From 0 to 1, of all lookups in the cache. */
   readonly hitRate: number;
   readonly peakSectors: number;
   readonly pageFaults: number;
@@ -51,6 +51,10 @@ export interface Measurement<Floor extends number | null = number> {
   /** The range of a sweep's ratios to their floors. Its other figures are those of the median case. */
   readonly bestRatio: number | null;
   readonly worstRatio: number | null;
+  /** From 0 to 1, of the blocks of file data that calls looked for; null if there were none. */
+  readonly dataHitRate: number | null;
+  /** How often the kernel overrode the disk policy for an overdue request. */
+  readonly overrides: number;
 }
 
 type Trace = (entry: TraceEntry) => void;
@@ -139,6 +143,7 @@ export function measurementOf(
   seed: number,
   { ticks, disk, cache, pageFaults }: Statistics,
 ): Measurement<null> {
+  const dataLookups = cache.dataHits + cache.dataMisses;
   return {
     workload,
     configuration: configuration.name,
@@ -156,6 +161,8 @@ export function measurementOf(
     ticksEach: null,
     bestRatio: null,
     worstRatio: null,
+    dataHitRate: dataLookups === 0 ? null : rounded(cache.dataHits / dataLookups),
+    overrides: disk.overrides,
   };
 }
 

@@ -29,7 +29,7 @@ function* age(fileSystem: FileSystem, random: Random): Op {
       paths.push(path);
       yield* fileSystem.writeFile(path, new Uint8Array(random.below(random.pick([500, 2000, 8000]))));
     }
-    while ((yield* shareUsed(fileSystem)) > 0.4) {
+    while (paths.length > 0 && (yield* shareUsed(fileSystem)) > 0.4) {
       for (const path of paths.splice(random.below(paths.length), 1)) yield* fileSystem.remove(path);
     }
     yield* fileSystem.sync();

@@ -148,10 +148,10 @@ export class CourseKernel implements BootedSystem {
     const { interrupts, disk } = this.machine;
     return {
       ticks: { total: interrupts.now, idle: interrupts.idleTicks, system: interrupts.systemTicks, user: 0 },
-      disk: { reads: disk.reads, writes: disk.writes, longestWait: this.queue.longestWait },
+      disk: { reads: disk.reads, writes: disk.writes, longestWait: this.queue.longestWait, overrides: 0 },
       console: { reads: 0, writes: 0 },
       pageFaults: 0,
-      cache: { hits: 0, misses: 0, peak: 0, capacity: 0 },
+      cache: { hits: 0, misses: 0, dataHits: 0, dataMisses: 0, peak: 0, capacity: 0 },
       log: { commits: 0, sectors: 0 },
     };
   }

@@ -4,7 +4,7 @@ import { measure, WORKLOADS } from "../../../src/lab/bench/bench.ts";
 import { ALL_ON } from "../../../src/lab/bench/configurations.ts";
 import { sequentialJob } from "../../../src/lab/bench/file-workloads.ts";
 import { inScratchDirectory, writeHostTree } from "../support.ts";
-import { benchRows, benchTicks, output, refusal } from "../user-code/support.ts";
+import { benchRows, benchTicks, binary, output, refusal } from "../user-code/support.ts";
 
 inScratchDirectory({ withDisk: false });
 
@@ -37,6 +37,26 @@ describe("bench", () => {
     const [fifoSmall, fifoLarge, lruSmall] = rows.map(({ pageFaults }) => pageFaults);
     expect(fifoLarge).toBeLessThan(fifoSmall / 10);
     expect(lruSmall).not.toBe(fifoSmall);
+  });
+
+  test("has a row for each disk, and compares it with that disk's alone", async () => {
+    const rows = await benchRows("--workload create-50 --tracks 40,401 --fill 0,20 --out .");
+    expect(rows.map(({ configuration, tracks, unix, fill }) => `${configuration} ${tracks} ${unix} ${fill}`)).toEqual([
+      ...["all 40 false 0", "all 40 false 0.2", "all 401 true 0", "all 401 true 0.2"],
+    ]);
+    expect(new Set(rows.map(({ ticks }) => ticks)).size).toBe(4);
+    const table = await output("bench --workload create-50 --size 160K,1604K --compare . --jobs 1");
+    expect(table).toMatch(/^all +40 tracks, unix .* other disk .*\nall +401 tracks, unix .* same /m);
+    expect(await refusal("bench --tracks 40 --size 1M", 2)).toBe("give --tracks or --size, not both");
+    expect(await refusal("bench --unix --disk DISK", 2)).toBe("bench: give --disk or --unix, not both");
+  });
+
+  test("leaves out a workload that does not fit", async () => {
+    const { code, stderr } = await binary("bench --workload aged,put,create-50,matmult-large --fill 85 --jobs 1");
+    expect([code, stderr]).toEqual([
+      0,
+      expect.stringMatching(/^nachos: all: no room .*; left out aged, put, matmult-large\n$/),
+    ]);
   });
 
   test("lists what is built in, and refuses what is not", async () => {

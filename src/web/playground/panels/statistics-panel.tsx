@@ -8,8 +8,8 @@ const FIGURES: Readonly<Record<string, (statistics: Statistics) => number>> = {
   idle: ({ ticks }) => ticks.idle,
   reads: ({ disk }) => disk.reads,
   writes: ({ disk }) => disk.writes,
-  "cache hits": ({ cache }) => cache.hits,
-  misses: ({ cache }) => cache.misses,
+  "data hits": ({ cache }) => cache.dataHits,
+  "data misses": ({ cache }) => cache.dataMisses,
   commits: ({ log }) => log.commits,
   "page faults": ({ pageFaults }) => pageFaults,
 };
