@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { boot, PowerFailure } from "../../src/index.ts";
+import { boot, DiskImage, PowerFailure } from "../../src/index.ts";
 import { changesBetween, findingsOf, recover, verdictOn } from "../../src/lab/observe/power-cut.ts";
 import { Recorder } from "../../src/lab/observe/recorder.ts";
 import { diskAt } from "../../src/lab/observe/recording.ts";
@@ -39,7 +39,7 @@ describe("a recording", () => {
     expect(statistics).toEqual(kernel.halt());
     expect(watched.bytes).toEqual(alone.bytes);
     expect(recording.steps).toHaveLength(statistics.disk.reads + statistics.disk.writes);
-    const most = Math.max(...recording.steps.map(({ memory }) => memory.frames.length));
+    const most = Math.max(...recording.steps.map(({ memory }) => memory.buffers.length));
     expect(most).toBeLessThanOrEqual(statistics.cache.capacity);
   });
 
@@ -52,6 +52,38 @@ describe("a recording", () => {
       const { role, path } = owners.labelOf(block);
       if (found.role !== "free") expect({ block, role, path }).toEqual({ block, ...found });
     }
+  });
+
+  test("follows links, and a log that moves, on a version 2 disk", () => {
+    const image = DiskImage.blank(128);
+    const formatting = new Recorder(image);
+    const first = boot(image, { format: { unix: true }, ...formatting.watcher.bootOptions });
+    const { fileSystem } = first;
+    for (const call of [fileSystem.writeFile("a", randomBytes(300_000)), fileSystem.link("a", "b")]) first.run(call);
+    first.halt();
+    const { owners, kernel, recording } = record(image, function* (fs) {
+      yield* fs.remove("a");
+      yield* fs.symlink("target".repeat(50), "link");
+      yield* fs.writeFile("c", randomBytes(900));
+      yield* fs.link("c", "d");
+      yield* fs.remove("d");
+      yield* fs.rename("c", "e");
+      for (let count = 0; count < 4; count++)
+        for (const call of [fs.writeFile(`f${count}`, randomBytes(900)), fs.sync()]) yield* call;
+    });
+    const { sectors, layout } = checkImage(image);
+    const labels = (use) => `${use.role} ${use.path}`;
+    const blocks = [...sectors.keys()].filter((block) => sectors[kernel.volume.sectorOf(block)].role !== "free");
+    expect(blocks.map((block) => labels(owners.labelOf(block)))).toEqual(
+      blocks.map((block) => labels(sectors[kernel.volume.sectorOf(block)])),
+    );
+    for (const { steps } of [formatting.recording(), recording]) {
+      const onLogTracks = steps.filter(({ sector }) => (sector >> 5) % layout.groupTracks === 0);
+      expect(onLogTracks.map(({ use, isInLog }) => (isInLog ? "log" : use.role))).toEqual(
+        onLogTracks.map(({ sector }) => sectors[sector].role),
+      );
+    }
+    expect(recording.steps.some(({ sector, isInLog }) => isInLog && sector >= 1024)).toBe(true);
   });
 
   test("gives a request the path that its file had then, or got later", () => {

@@ -65,7 +65,7 @@ const CLAIMS = {
     ({ recording, scene }) => {
       const written = recording.steps.filter(({ op }) => op === "write").map(({ sector }) => sector);
       expect(new Set(written).size).toBe(written.length);
-      expect(count(scene.memory.frames, (frame) => frame?.state === "dirty")).toBeGreaterThan(10);
+      expect(count(scene.memory.buffers, (buffer) => buffer?.state === "dirty")).toBeGreaterThan(10);
     },
     ({ trials: [usual, without] }) => expect(without.ticks).toBeGreaterThan(usual.ticks * 1.2),
     ({ writes }) => expect(count(writes, (write) => write === "commit record")).toBeGreaterThan(5000),

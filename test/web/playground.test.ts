@@ -1,7 +1,11 @@
 import { describe, expect, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { DiskImage } from "../../src/index.ts";
+import { changesBetween, findingsOf } from "../../src/lab/observe/power-cut.ts";
+import { diskAt } from "../../src/lab/observe/recording.ts";
 import { SUGGESTIONS } from "../../src/web/playground/lessons/suggestions.ts";
+import { logViewOf } from "../../src/web/playground/model/log-view.ts";
+import { sceneAt } from "../../src/web/playground/model/scene.ts";
 import { diskImage, inScratchDirectory, isRefused, nachos, succeeds } from "../cli/support.ts";
 import { classicImage } from "../support/classic.ts";
 import { formattedImage, randomBytes, text, textOf } from "../support/kernel.ts";
@@ -67,7 +71,7 @@ describe("the playground's machine", () => {
     await playground.change({ sync: false });
     await type("mkdir d");
     const { writes, end } = playground.bench.recording;
-    expect([writes, end.memory.frames.filter((frame) => frame?.state === "dirty").length]).toEqual([0, 3]);
+    expect([writes, end.memory.buffers.filter((buffer) => buffer?.state === "dirty").length]).toEqual([0, 3]);
   });
 
   test("replays what was typed into a program, and where it was stopped", async () => {
@@ -147,6 +151,30 @@ describe("the playground's disks", () => {
     await type("cat old", "mkdir d", "upgrade", "mkdir d");
     expect(screen()).toMatch(/from 1993\n.*OLD is a classic Nachos disk/s);
     expect(pathsOn(playground.bench.computer.image)).toEqual(["/", "/d", "/old"]);
+  });
+
+  test("a version 2 disk has links and today's times, the same in a replay, and a log that moves", async () => {
+    const { playground, type, screen } = openPlayground();
+    await type("fill a 100", "upgrade --size 1M", "ln -s a link", "fill big 400000", "fill b 9", "fill c 9", "ls -l");
+    expect(screen()).toMatch(/^l.*link -> a$/m);
+    expect(screen()).not.toContain("1970");
+    const { bytes } = playground.bench.computer.image;
+    await playground.change({});
+    expect(Bun.hash(playground.bench.computer.image.bytes)).toBe(Bun.hash(bytes));
+
+    await type("chmod 600 c");
+    const { recording } = playground.bench;
+    const [before, after] = [0, recording.steps.length].map((position) => findingsOf(diskAt(recording, position)));
+    expect(changesBetween(before, after)).toEqual([{ path: "/c", kind: "changed" }]);
+    const scene = sceneAt(recording, recording.steps.length, false);
+    const { track, recordSector, slots } = logViewOf(scene, scene.contents.layout);
+    expect([track > 0, scene.sectors[recordSector].role]).toEqual([true, "commit record"]);
+    expect(slots).toContainEqual(
+      expect.objectContaining({ use: { role: "file header", path: "/c" }, isCommitted: true }),
+    );
+
+    await playground.change({ log: false });
+    expect(pathsOn(playground.bench.computer.image)).toEqual(["/", "/a", "/b", "/big", "/c", "/link"]);
   });
 
   test("a disk that does not mount can be repaired", async () => {

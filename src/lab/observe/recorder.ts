@@ -2,15 +2,15 @@
 
 import type { DiskImage } from "../../hal/image.ts";
 import { blockOfSector } from "../../offline/inspect/inspection.ts";
-import type { Buffered as Frame } from "../../storage/buffer.ts";
-import type { FrameState, FrameView, Memory, Moment, Recording, SlotView, Step } from "./recording.ts";
+import type { Buffered } from "../../storage/buffer.ts";
+import type { BufferState, BufferView, Memory, Moment, Recording, SlotView, Step } from "./recording.ts";
 import { ThreadLanes } from "./thread-lanes.ts";
 import { type Listener, type Parts, type WatchedRequest, Watcher } from "./watcher.ts";
 
 /** Of one recording. Later requests are only counted. */
 const MOST_STEPS = 50_000;
 const AT_BOOT = { sector: 0, tick: 0, latency: 0 };
-const NO_MEMORY: Memory = { frames: [], slots: [] };
+const NO_MEMORY: Memory = { buffers: [], slots: [] };
 
 interface Take {
   readonly start: Moment;
@@ -25,7 +25,7 @@ export class Recorder implements Listener {
   private machine: Parts | undefined;
   private take: Take;
   private last = AT_BOOT;
-  private places: (Frame | undefined)[] = [];
+  private places: (Buffered | undefined)[] = [];
   private memory = NO_MEMORY;
   /** A copy of the disk, until the next write. Moments share it, since a disk can be large. */
   private snapshot: DiskImage | undefined;
@@ -106,28 +106,28 @@ export class Recorder implements Listener {
     if (!this.machine) return NO_MEMORY;
     const { cache, disk } = this.machine;
     const listed = this.watcher.slots();
-    const frames = this.seat(cache.contents()).map((frame, place): FrameView | undefined => {
-      if (!frame) return undefined;
-      const { use, isInLog } = this.watcher.contentOf(frame.block, listed);
-      const [sector, state, old] = [disk.sectorOf(frame.block), stateOf(frame), this.memory.frames[place]];
+    const buffers = this.seat(cache.contents()).map((buffer, place): BufferView | undefined => {
+      if (!buffer) return undefined;
+      const { use, isInLog } = this.watcher.contentOf(buffer.block, listed);
+      const [sector, state, old] = [disk.sectorOf(buffer.block), stateOf(buffer), this.memory.buffers[place]];
       return old?.use === use && old.sector === sector && old.state === state ? old : { use, isInLog, sector, state };
     });
     const slots = listed.map((slot, index): SlotView => {
-      const [{ use }, old] = [this.watcher.contentOf(slot.home), this.memory.slots[index]];
+      const [{ use }, old] = [this.watcher.contentOf(slot.home, listed), this.memory.slots[index]];
       return old?.use === use && old.slot === slot.slot && old.isCommitted === slot.isCommitted
         ? old
-        : { ...slot, use };
+        : { ...slot, use, sector: disk.sectorOf(slot.slot) };
     });
-    this.memory = { frames, slots };
+    this.memory = { buffers, slots };
     return this.memory;
   }
 
-  /** The cache keeps its frames in no order. Here a newcomer takes the first place that is empty. */
-  private seat(frames: readonly Frame[]): (Frame | undefined)[] {
-    const newcomers = new Set(frames);
-    const places = this.places.map((frame) => (frame && newcomers.delete(frame) ? frame : undefined));
-    for (const frame of newcomers)
-      places[places.includes(undefined) ? places.indexOf(undefined) : places.length] = frame;
+  /** The cache keeps its buffers in no order. Here a newcomer takes the first place that is empty. */
+  private seat(buffers: readonly Buffered[]): (Buffered | undefined)[] {
+    const newcomers = new Set(buffers);
+    const places = this.places.map((buffer) => (buffer && newcomers.delete(buffer) ? buffer : undefined));
+    for (const buffer of newcomers)
+      places[places.includes(undefined) ? places.indexOf(undefined) : places.length] = buffer;
     this.places = places;
     return places;
   }
@@ -144,7 +144,7 @@ export class Recorder implements Listener {
   }
 }
 
-function stateOf({ request, dirty }: Frame): FrameState {
+function stateOf({ request, dirty }: Buffered): BufferState {
   if (request?.op === "read") return "reading";
   if (dirty) return "dirty";
   return request ? "writing" : "clean";

@@ -6,21 +6,23 @@ import type { SlotInUse } from "../../storage/journal.ts";
 import type { Lane } from "./thread-lanes.ts";
 import type { Content, WatchedRequest } from "./watcher.ts";
 
-export type FrameState = "clean" | "dirty" | "reading" | "writing";
+export type BufferState = "clean" | "dirty" | "reading" | "writing";
 
-export interface FrameView extends Content {
+export interface BufferView extends Content {
   readonly sector: number;
-  readonly state: FrameState;
+  readonly state: BufferState;
 }
 
 export interface SlotView extends SlotInUse {
   readonly use: SectorUse;
+  /** Where the slot is. */
+  readonly sector: number;
 }
 
 /** What the kernel has in memory. */
 export interface Memory {
-  /** A frame keeps its place for as long as it is cached. */
-  readonly frames: readonly (FrameView | undefined)[];
+  /** A buffer keeps its place for as long as it is cached. */
+  readonly buffers: readonly (BufferView | undefined)[];
   readonly slots: readonly SlotView[];
 }
 

@@ -62,12 +62,13 @@ export class Watcher implements BootObserver {
     const { owners } = this;
     assert(owners, "a machine starts before it has blocks");
     const use = owners.labelOf(block);
-    if (use.role !== "log") return { use, isInLog: false };
+    const isOnLogTrack = use.role === "log";
+    // A version 2 log that runs out of slots borrows free blocks.
+    if (!isOnLogTrack && !owners.layout?.unix) return { use, isInLog: false };
+    const listed = (slots ?? this.slots()).find(({ slot }) => slot === block)?.home;
     // Recovery may read a slot before the log lists it.
-    const home =
-      (slots ?? this.slots()).find(({ slot }) => slot === block)?.home ??
-      [...owners.slotsAtBoot].find(([, slot]) => slot === block)?.[0];
-    return { use: home === undefined ? use : owners.labelOf(home), isInLog: true };
+    const home = listed ?? (isOnLogTrack || use.role === "free" ? owners.homesAtBoot.get(block) : undefined);
+    return home === undefined ? { use, isInLog: isOnLogTrack } : { use: owners.labelOf(home), isInLog: true };
   }
 
   private traced(entry: TraceEntry): void {

@@ -10,7 +10,7 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
   skew: "turns each track, so that a seek does not miss its start",
   placement: "gives a file one run of sectors",
   "scan-resistance": "keeps a long file from emptying the cache",
-  "late-install": "leaves committed sectors in the log until it needs the room",
-  relocation: "sends small overwrites to new sectors, side by side",
+  "late-install": "puts off the checkpoint until the log needs the room",
+  relocation: "uses copy-on-write for small overwrites, so that they lie side by side",
   detours: "writes the dirty blocks that the head happens to be near",
 };

@@ -10,7 +10,11 @@ export const ROLES: Readonly<Record<SectorRole, { letter: string; kind: string; 
   superblock: { letter: "S", kind: "system", meaning: "Says how the disk is laid out." },
   "commit record": { letter: "C", kind: "system", meaning: "Writing it makes a group of changes take effect." },
   "free map": { letter: "M", kind: "system", meaning: "One bit for each sector: in use, or free." },
-  log: { letter: "L", kind: "log", meaning: "Changes wait here until they are committed and copied home." },
+  log: {
+    letter: "L",
+    kind: "log",
+    meaning: "A slot of the write-ahead log. A change waits here until a checkpoint copies it home.",
+  },
   "directory header": { letter: "D", kind: "directory", meaning: "Leads to the entries of a directory." },
   "directory node": { letter: "d", kind: "directory", meaning: "Names, each with the place of its header." },
   "long name": {

@@ -86,7 +86,7 @@ const largeFiles: Lesson = {
   steps: [
     {
       heading: "Beyond 30 sectors",
-      text: "A classic Nachos header holds 30 sector numbers, so a file ends at 3,840 bytes. This one has 60,000, on nearly half the disk, and still only one header, marked F.",
+      text: "A classic Nachos header holds 30 sector numbers, so a file ends at 3,840 bytes. This one has 60,000, on nearly half the disk, and still only one header, or inode, marked F.",
       prediction: howMany(
         "A file of 60,000 bytes has 469 sectors of data. How many more sectors does it need, to say where those are?",
         { one: 1, "about 4": 4, "about 16": 16 },
@@ -196,7 +196,7 @@ const performance: Lesson = {
     },
     {
       heading: "Write-behind",
-      text: "Thousands of small writes meet in the cache, and each sector goes to the disk once. Frames with a dot are dirty. They leave in order, each just as its sector comes under the head. Press play to watch.",
+      text: "Thousands of small writes meet in the cache, and each sector goes to the disk once. Buffers with a dot are dirty. They leave in order, each just as its sector comes under the head. Press play to watch.",
       spotlight: "cache",
       position: ({ steps }) => Math.ceil(steps.length / 4),
     },
@@ -225,7 +225,7 @@ const hierarchy: Lesson = {
   steps: [
     {
       heading: "What one mkdir writes",
-      text: "A header for the new directory, an entry in its parent, and a bit in the free map. They go to the log, and one more write, of the commit record, makes all three count at once. They are copied home later.",
+      text: "A header for the new directory, an entry in its parent, and a bit in the free map. They go to the write-ahead log, and one more write, of the commit record, makes all three count at once. A checkpoint copies them home later.",
       prediction: whichOf(
         "Which sectors get new contents when `mkdir docs` runs on an empty disk?",
         writesOf,

@@ -2,20 +2,20 @@
 
 import { concatBytes } from "../../../hal/bytes.ts";
 import { STANDARD_TRACKS } from "../../../hal/disk-timing.ts";
-import { DiskImage, ImageError } from "../../../hal/image.ts";
+import { DiskImage } from "../../../hal/image.ts";
 import { boot } from "../../../kernel/kernel.ts";
-import { isClassicImage } from "../../../offline/classic.ts";
-import { upgradeImage } from "../../../offline/rebuild.ts";
+import type { BootOptions } from "../../../kernel/options.ts";
 import { type Command, type Context, commandDefiner, type HostFiles } from "../../../shell/command.ts";
 import { DISK_COMMANDS } from "../../../shell/command-table.ts";
 import { dumpDisk } from "../../../shell/commands/dump.ts";
+import { UPGRADE_OPTIONS, upgradedDisk } from "../../../shell/commands/upgrade.ts";
 import { contentsOf } from "../../../shell/copying/contents.ts";
 import { storeFile } from "../../../shell/copying/store-file.ts";
 import { destinationOf, nameOf } from "../../../shell/disk/disk-paths.ts";
 import { Failure, UsageError } from "../../../shell/errors.ts";
 import { counted } from "../../../shell/io/output.ts";
 import type { Source } from "../../../shell/io/streams.ts";
-import { FORMAT_OPTIONS, flag } from "../../../shell/syntax/options.ts";
+import { FORMAT_OPTIONS, flag, newDiskOf } from "../../../shell/syntax/options.ts";
 
 export interface PageContext extends Context {
   readonly hostFiles: HostFiles;
@@ -51,20 +51,22 @@ const get = define({
 const format = define({
   usage: "format",
   summary: "Start again with an empty disk",
-  examples: ["format --no-log", "format --tracks 64"],
+  examples: ["format --no-log", "format --unix", "format --size 64M"],
   options: FORMAT_OPTIONS,
-  run({ session, options: { tracks, log, skew } }): void {
-    session.rewrite(() => ({ image: emptyDisk(tracks, { log, skew }) }));
+  run({ session, options }): void {
+    const { tracks, format } = newDiskOf(options);
+    session.rewrite(() => ({ image: emptyDisk(tracks, { format, clock: session.bootOptions().clock }) }));
   },
 });
 
 const upgrade = define({
   usage: "upgrade",
-  summary: "Convert a disk written by Nachos 3.4",
-  run({ session }): void {
-    if (!isClassicImage(session.snapshot()))
-      throw new ImageError("not a classic Nachos disk, so there is nothing to upgrade");
-    session.rewrite((bytes) => ({ image: upgradeImage(new DiskImage(bytes)) }));
+  summary: "Convert a disk written by Nachos 3.4, or any disk to version 2",
+  options: UPGRADE_OPTIONS,
+  run(context): void {
+    const { session, output, options } = context;
+    const upgraded = upgradedDisk(context, options, { clock: session.bootOptions().clock }, { uid: 0, gid: 0 });
+    output.lines(session.rewrite(() => upgraded).notes);
   },
 });
 
@@ -82,9 +84,9 @@ export const PAGE_COMMANDS: readonly Command<PageContext>[] = [
   }),
 ];
 
-export function emptyDisk(tracks: number = STANDARD_TRACKS, format = { log: true, skew: true }): DiskImage {
+export function emptyDisk(tracks: number = STANDARD_TRACKS, options: BootOptions = { format: true }): DiskImage {
   const image = DiskImage.blank(tracks);
-  boot(image, { format }).halt();
+  boot(image, options).halt();
   return image;
 }
 

@@ -29,6 +29,8 @@ export interface Turn {
   /** Those that had been added to the page by then. */
   readonly files: ReadonlyMap<string, Uint8Array>;
   readonly tape: Tape;
+  /** When it was typed, in nanoseconds since 1970. The clock stands still during a command, so a replay is exact. */
+  readonly time: bigint;
 }
 
 /** Where a command's results go. */
@@ -57,7 +59,7 @@ export class Computer {
   ) {
     const image = reformatted ?? origin.image.clone();
     this.format = formatOf(origin.image);
-    this.settings = { ...settings, ...formatOf(image) };
+    this.settings = { ...settings, ...(reformatted ? formatOf(image) : this.format) };
     this.recorder = new Recorder(image);
     this.session = this.sessionOn(image);
   }
@@ -70,14 +72,18 @@ export class Computer {
     return new Computer(origin, settings, reformatted);
   }
 
+  private get time(): bigint {
+    return this.history.at(-1)?.time ?? 0n;
+  }
+
   /** `format`, `upgrade` and `fsck --repair` put another in its place. */
   get image(): DiskImage {
     return this.session.image;
   }
 
   get bootOptions(): BootOptions {
-    const { log: _log, skew: _skew, sync: _sync, ...options } = this.settings;
-    return options;
+    const { log: _log, skew: _skew, sync: _sync, unix: _unix, ...options } = this.settings;
+    return { ...options, clock: () => this.time };
   }
 
   get isOn(): boolean {
@@ -149,7 +155,11 @@ export class Computer {
   async switchOff(): Promise<void> {
     const tape = { input: [] };
     if (this.isOn)
-      await this.run({ line: "exit", files: new Map(), tape }, new TapeOperator(tape, () => {}), NO_SCREEN);
+      await this.run(
+        { line: "exit", files: new Map(), tape, time: this.time },
+        new TapeOperator(tape, () => {}),
+        NO_SCREEN,
+      );
   }
 
   private halt(output: Output): void {

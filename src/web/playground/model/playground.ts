@@ -248,7 +248,11 @@ export class Playground {
       () => performance.now() - this.refreshedAt > REFRESH_MS && this.follow("running"),
     );
     this.activity = "running";
-    await bench.run({ line, files: this.files, tape: operator.tape }, operator, this.console);
+    await bench.run(
+      { line, files: this.files, tape: operator.tape, time: BigInt(Date.now()) * 1_000_000n },
+      operator,
+      this.console,
+    );
     this.keyboard.dropReader();
     if (bench.computer !== computer) this.setAside(disk, `before "${line}"`, `"${line}" made a new disk.`);
     await breathe();

@@ -39,8 +39,9 @@ export function sceneAt(recording: Recording, position: number, isPowerCut: bool
       : done.length === 0
         ? start.disk
         : diskAt(recording, position);
-  const isWritten = (slot: SlotView): boolean => done.some(({ use, isInLog }) => isInLog && use === slot.use);
-  const memory = isPowerCut ? { frames: [], slots: held.slots.filter(isWritten) } : held;
+  const isWritten = (slot: SlotView): boolean =>
+    done.some(({ sector, use }) => sector === slot.sector && use === slot.use);
+  const memory = isPowerCut ? { buffers: [], slots: held.slots.filter(isWritten) } : held;
   const contents = contentsOfRecorded(disk);
   if (typeof contents === "string") {
     return {
@@ -54,9 +55,10 @@ export function sceneAt(recording: Recording, position: number, isPowerCut: bool
   }
 
   const sectors: MappedSector[] = contents.sectors.slice();
-  for (const { sector, use } of done) {
+  for (const { sector, use, isInLog } of done) {
     const isLoose = contents.sectors[sector]?.role === "free";
-    if (isLoose) sectors[sector] = { role: use.role, path: use.path, isUncommitted: true };
+    if (isLoose)
+      sectors[sector] = { ...(isInLog ? { role: "log" } : { role: use.role, path: use.path }), isUncommitted: true };
   }
   return { step, disk, contents, memory, problems: contents.problems, sectors };
 }

@@ -1,38 +1,22 @@
-// The log's slots and its record. What is committed is read from the disk, and the rest from the kernel's memory.
-
 import type { VNode } from "preact";
-import type { Layout } from "../../../fs/layout.ts";
-import type { SectorUse } from "../../../offline/check/checker.ts";
-import { committedSlots } from "../../../offline/inspect/inspection.ts";
-import { COMMIT_RECORD_BLOCK } from "../../../storage/commit-record.ts";
-import { sectorOfBlock } from "../../../storage/geometry.ts";
 import { Swatch } from "../../drawing/roles.tsx";
-import { quantity } from "../../drawing/text.ts";
-import type { Scene } from "../model/scene.ts";
+import { grouped, quantity } from "../../drawing/text.ts";
+import { logViewOf, type Slot } from "../model/log-view.ts";
 import { describeContent } from "./content-label.tsx";
 import { type Place, Places } from "./places.tsx";
 import type { SceneProps } from "./props.ts";
 
-interface Slot {
-  readonly sector: number;
-  readonly use: SectorUse;
-  readonly isCommitted: boolean;
-}
-
 export function LogPanel({ playground, scene }: SceneProps): VNode {
   const layout = typeof scene.contents === "string" ? undefined : scene.contents.layout;
-  const slots = layout ? slotsOf(scene, layout) : [];
+  const { track = 0, recordSector = 0, slots = [] } = layout ? logViewOf(scene, layout) : {};
+  const where = layout && layout.logTracks > 1 ? `on track ${grouped(track)}; ` : "";
   const committed = slots.filter((slot) => slot?.isCommitted).length;
   const isUnclean = scene.problems.some(({ kind }) => kind === "unclean");
   const record = layout?.log
-    ? `the record lists ${quantity(committed, "slot")}`
+    ? `${where}the record lists ${quantity(committed, "slot")}`
     : `none; the disk is marked ${isUnclean ? "unclean" : "clean"}`;
   const face = <Swatch use={{ role: "commit record" }} />;
-  const places: Place[] = [
-    { sector: COMMIT_RECORD_BLOCK, label: "The commit record", face },
-    "absent",
-    ...slots.map(placeOf),
-  ];
+  const places: Place[] = [{ sector: recordSector, label: "The commit record", face }, "absent", ...slots.map(placeOf)];
   return (
     <section id="log" class="card">
       <h2>
@@ -50,16 +34,6 @@ export function LogPanel({ playground, scene }: SceneProps): VNode {
       </ul>
     </section>
   );
-}
-
-function slotsOf({ disk, sectors, memory }: Scene, layout: Layout): (Slot | undefined)[] {
-  const listed = committedSlots(disk, layout);
-  return layout.slotsOn(0).map((number) => {
-    const sector = sectorOfBlock(number, layout);
-    const committed = sectors[listed.find((slot) => slot.sector === sector)?.home ?? -1];
-    const use = committed ?? memory.slots.find(({ slot, isCommitted }) => slot === number && !isCommitted)?.use;
-    return use && { sector, use, isCommitted: committed !== undefined };
-  });
 }
 
 function placeOf(slot: Slot | undefined, number: number): Place {

@@ -1,4 +1,4 @@
-// A grid of frames or slots. It is one stop for Tab, and the arrow keys move within it.
+// A grid of buffers or slots. It is one stop for Tab, and the arrow keys move within it.
 
 import type { VNode } from "preact";
 import { moveFocus } from "../../drawing/move-focus.ts";

@@ -23,7 +23,7 @@ const PURPOSES: Readonly<Record<Purpose, string>> = {
   detour: "detour",
   flush: "flush",
   commit: "commit",
-  install: "copy home",
+  install: "checkpoint",
 };
 
 export function RequestsTab({ playground }: PanelProps): VNode {

@@ -104,7 +104,7 @@ function barsOf({ spans }: Lane, { min, max }: Window): VNode[] {
 function kindOf({ state, waitsFor = "", holders }: Span): Kind {
   if (state !== "waiting") return state;
   if (holders.length > 0) return "lock";
-  return /^the read of|^a cache frame/.test(waitsFor) ? "disk" : "other";
+  return /^the read of|^a cache buffer/.test(waitsFor) ? "disk" : "other";
 }
 
 function describe({ state, waitsFor, holders }: Span): string {
