@@ -37,12 +37,12 @@ rootTest.each([1, 2, 3])("random calls by four users have the outcomes of the ho
 });
 
 rootTest.each([
-  ["rsync -aH", "rsync -aH tree mnt/"],
+  ["rsync -aH", "rsync -aH --modify-window=-1 tree mnt/"],
   ["cp -a", "cp -a tree mnt/"],
   ["tar", "tar --format=posix -cf - tree | tar -xpf - -C mnt --warning=no-timestamp"],
 ])("after %s and a remount, rsync and find see no difference", async (_, copy) => {
   await onMount(`${TREE}; ${SPECIALS}; ${copy}`);
-  const compare = "rsync -aHnic --delete tree/ mnt/tree/";
+  const compare = "rsync -aHnic --modify-window=-1 --delete tree/ mnt/tree/";
   expect(await onMount(`${compare}; diff ${listing("tree")} ${listing("mnt/tree")}; mnt/tree/run.sh`)).toBe("ran\n");
   expect(await onMount(`chmod 644 mnt/tree/private; ${compare}`)).toBe(".f...p..... private\n");
 });
@@ -104,4 +104,13 @@ rootTest("set-id bits go at another user's write or truncation, and at chown, bu
   const changes = [`${as(1001)} sh -c 'echo >> a'`, `${as(1001)} truncate -s 1 a`, "chown 1001 a", "echo >> a"];
   const script = changes.map((change) => `chmod 6777 a; ${change}; stat -c %a a`).join("\n");
   expect(await onMount(`cd mnt; touch a; ${script}`, OPEN)).toBe("777\n777\n777\n6777\n");
+});
+
+mountTest("on a full disk, modes change and every kind of name can be removed", async () => {
+  await bash("$NACHOS format --unix --tracks 64 --force 2>&1");
+  const stdout = await onMount(`
+    cd mnt; free=$(stat -f -c %f .); mkdir d; echo x | tee a > b; ln a hard; ln -s a soft; mkfifo pipe
+    ${causeOf("dd if=/dev/zero of=big bs=128")}; ${causeOf("mkdir e{1..9}")}
+    chmod 600 a; touch a; rm hard; mv a b; rmdir d; rm soft pipe; rm -r *; echo $((free - $(stat -f -c %f .)))`);
+  expect(stdout).toBe(`${"No space left on device\n".repeat(2)}0\n`);
 });
