@@ -18,6 +18,8 @@ export class Ledger {
   readonly problems: Problem[] = [];
   /** What a repair must say of each thing that it mends or cannot bring back, a line each. */
   readonly losses: string[] = [];
+  /** Those that the losses name. */
+  readonly harmed = new Set<Owner>();
   /** The damaged blocks that could be read whole all the same. Each is one of the problems. */
   readonly mended = new Set<number>();
 
@@ -27,8 +29,9 @@ export class Ledger {
     this.problems.push({ kind, path: owner?.path, sector: this.disk.sectorOf(block), message });
   }
 
-  lose({ path }: Owner, what: string): void {
-    if (path !== undefined) this.losses.push(`${path}: ${what}`);
+  lose(owner: Owner, what: string): void {
+    if (owner.path !== undefined) this.losses.push(`${owner.path}: ${what}`);
+    this.harmed.add(owner);
   }
 
   /** Reads a block that must be metadata, and reports it if it fails its checksum. One wrong byte is put right. */

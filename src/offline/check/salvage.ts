@@ -17,6 +17,7 @@ import {
   type Found,
   type FoundDirectory,
   type FoundFile,
+  filesUnder,
   type Position,
   positionIn,
 } from "./tree-walk.ts";
@@ -59,6 +60,11 @@ export function salvage(examination: Examination, place: "lost+found" | "root"):
   }
   const whole = [...home.children.values()].slice(known);
   if (home !== root && whole.length > 0) root.children.set(home.position.name, home);
+  for (const { block, position } of survey.linked.size > 0 ? filesUnder(root) : []) {
+    const first = tree.files.get(block)?.position;
+    if (first && first !== position && survey.harmed.has(first))
+      survey.lose(position, `is another name of ${first.path}`);
+  }
   const fragments = [
     ...salvager.tailsOfBrokenFiles(),
     ...salvager.looseData(),

@@ -23,7 +23,7 @@ export interface FoundFile extends FileContents {
   /** Its header. Names that have the same one are hard links. */
   readonly block: number;
   /** A symbolic link's. */
-  readonly target?: string;
+  readonly target?: string | undefined;
 }
 
 export interface FoundDirectory {
@@ -42,6 +42,22 @@ export function positionIn({ position: parent }: FoundDirectory, name: string): 
 
 export function emptyDirectory(position: Position, block: number): FoundDirectory {
   return { type: "directory", position, block, children: new Map() };
+}
+
+/** The root first, and each directory before those in it. */
+export function directoriesUnder(root: FoundDirectory): FoundDirectory[] {
+  const directories = [root];
+  for (const { children } of directories) {
+    for (const child of children.values()) if (child.type === "directory") directories.push(child);
+  }
+  return directories;
+}
+
+/** A file with several names comes once for each. */
+export function* filesUnder(root: FoundDirectory): Iterable<FoundFile> {
+  for (const { children } of directoriesUnder(root)) {
+    for (const child of children.values()) if (child.type !== "directory") yield child;
+  }
 }
 
 export class TreeWalk {
@@ -165,7 +181,9 @@ export class TreeWalk {
     const header = survey.follow(pointer, position);
     const file = header && this.checkHeader(header, position);
     if (header && file) {
-      const found = { ...file, position };
+      // Written out, since a disk can hold many of these and an object made by spreading is twice as large.
+      const { type, block, size, runs, sharesBlocks, target } = file;
+      const found: FoundFile = { type, position, block, size, runs: runs.slice(), sharesBlocks, target };
       files.set(header.block, found);
       if ((header.links ?? 1) !== 1) namesToCome.set(header.block, (header.links ?? 1) - 1);
       return found;

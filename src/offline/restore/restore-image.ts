@@ -8,6 +8,7 @@ import { DiskImage, hasImageMagic, ImageError, offsetOfSector, TRACK_SIZE } from
 import { originOf } from "../../kernel/image-origin.ts";
 import type { Problem } from "../check/findings.ts";
 import { layoutIn } from "../check/fixed-sectors.ts";
+import { filesUnder } from "../check/tree-walk.ts";
 import { startsAsClassic } from "../classic.ts";
 import { contentsOrReason, type DiskContents } from "../inspect/disk-contents.ts";
 import type { Attempt } from "./attempt.ts";
@@ -107,7 +108,7 @@ function isOnlyAppended(bytes: Uint8Array, length: number): boolean {
   return bytes.length > length && bytes.subarray(length).every((byte) => byte === 0x0d || byte === 0x0a);
 }
 
-function doubtfulFiles({ doubts }: Attempt, { sectors }: DiskContents): string[] {
+function doubtfulFiles({ doubts }: Attempt, { sectors, root }: DiskContents): string[] {
   const counts = new Map<string, { count: number; describe(count: number): string }>();
   const sectorAt = (offset: number): number => Math.max(0, Math.floor((offset - MAGIC_SIZE) / SECTOR_SIZE));
   for (const { from, to, describe } of doubts) {
@@ -119,5 +120,15 @@ function doubtfulFiles({ doubts }: Attempt, { sectors }: DiskContents): string[]
       counts.set(path, tally);
     }
   }
-  return Array.from(counts, ([path, { count, describe }]) => `${path}: ${describe(count)}`);
+  // A sector is known by the first name of its file, and the others must be named too.
+  const files = counts.size > 0 ? [...filesUnder(root)] : [];
+  const byHeader = new Map(
+    files
+      .filter(({ position }) => counts.has(position.path))
+      .map(({ block, position }) => [block, counts.get(position.path)]),
+  );
+  return files.flatMap(({ block, position }) => {
+    const tally = byHeader.get(block);
+    return tally ? `${position.path}: ${tally.describe(tally.count)}` : [];
+  });
 }

@@ -5,7 +5,7 @@ import { blocksIn, type Layout } from "../../fs/layout.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { Run } from "../check/file-check.ts";
 import type { Salvage } from "../check/salvage.ts";
-import type { FoundDirectory, FoundFile } from "../check/tree-walk.ts";
+import { directoriesUnder, type FoundDirectory, type FoundFile } from "../check/tree-walk.ts";
 import { packExtents } from "./packing.ts";
 import { blocksNeeded, roomOn } from "./tree-writer.ts";
 
@@ -23,11 +23,9 @@ export class Fitting {
     const { home, fragments, examination } = saved;
     const { root } = examination.tree;
     this.isHomeNeeded = home === root || root.children.has(home.position.name);
-    const directories = [root];
-    for (const directory of directories) {
+    for (const directory of directoriesUnder(root)) {
       for (const file of directory.children.values()) {
-        if (file.type === "directory") directories.push(file);
-        else if (file.sharesBlocks) this.extras.push({ directory, file });
+        if (file.type !== "directory" && file.sharesBlocks) this.extras.push({ directory, file });
       }
     }
     for (const file of fragments) this.extras.push({ directory: home, file });

@@ -15,7 +15,7 @@ import { writeNumber } from "../../storage/field.ts";
 import type { Progress } from "../check/checker.ts";
 import { keyFor, MOST_MODE } from "../check/decode.ts";
 import type { Survey, TaggedKind } from "../check/survey.ts";
-import type { Found, FoundDirectory, FoundFile } from "../check/tree-walk.ts";
+import { type Found, type FoundDirectory, type FoundFile, filesUnder } from "../check/tree-walk.ts";
 import { NewDisk } from "./new-disk.ts";
 import { type PlannedNode, type PlannedRecord, packExtents, packTree, rankOf } from "./packing.ts";
 
@@ -101,14 +101,9 @@ class TreeWriter {
   }
 
   private countLinks(root: FoundDirectory): void {
-    const directories = [root];
-    for (const { children } of directories) {
-      for (const child of children.values()) {
-        if (child.type === "directory") directories.push(child);
-        else if (this.source.linked.has(child.block) && !child.sharesBlocks) {
-          this.linked.set(child.block, { links: (this.linked.get(child.block)?.links ?? 0) + 1 });
-        }
-      }
+    for (const { block, sharesBlocks } of this.source.linked.size > 0 ? filesUnder(root) : []) {
+      if (!this.source.linked.has(block) || sharesBlocks) continue;
+      this.linked.set(block, { links: (this.linked.get(block)?.links ?? 0) + 1 });
     }
   }
 

@@ -58,6 +58,18 @@ test("what a lost root led to keeps its attributes and its links, in a private /
   expect(tree["/lost+found/null"]).toMatchObject({ type: "character device", rdev: 0x103 });
 });
 
+test("every name of a file that may have changed is named", () => {
+  const image = unixImage(4, { skew: false });
+  const kernel = boot(image, { placement: false });
+  kernel.run(kernel.fileSystem.writeFile("one", randomBytes(3000)));
+  kernel.run(kernel.fileSystem.link("one", "two"));
+  kernel.halt();
+  const { doubts } = restoreImage(image.bytes.slice(0, 128 * 45));
+  const disk = new Saboteur(image);
+  setByte(disk, disk.header("/one"), 12, 1);
+  for (const lines of [doubts, repaired(image).notes]) expect(lines.join("\n")).toMatch(/\/one: .*\/two: /s);
+});
+
 test("inspect shows attributes, and follows links inside a path", () => {
   const contents = diskContentsOf(sound);
   const sector = lookUp(contents, undefined, "short/../../short/second");
