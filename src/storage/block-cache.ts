@@ -18,7 +18,7 @@ import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import { type Buffered, CacheBuffer, type Durability } from "./buffer.ts";
-import type { EvictionPolicy } from "./eviction-policy.ts";
+import { type EvictionPolicy, scanResistant } from "./eviction-policy.ts";
 import { type DiskRequest, OVERDUE_TICKS, type Purpose, type SynchDisk } from "./synch-disk.ts";
 import { type DirtyBuffers, WriteBehind } from "./write-behind.ts";
 
@@ -378,11 +378,8 @@ export class BlockCache implements DirtyBuffers {
       this.peakHeld = Math.max(this.peakHeld, ++this.held);
       return true;
     }
-    const candidates = this.listed.filter((buffer) => buffer.isIdle);
-    if (candidates.length === 0) return false;
-    const victim = candidates[this.policy(candidates, { capacity: this.capacity, now: this.scheduler.interrupts.now })];
-    assert(victim, "the eviction policy returns an index into the candidates");
-    if (mayEvict && !mayEvict(victim)) return false;
+    const victim = this.chooseVictim();
+    if (!victim || (mayEvict && !mayEvict(victim))) return false;
     if (victim.dirty) {
       this.writeBehind.makeRoom(victim);
       return false;
@@ -392,5 +389,26 @@ export class BlockCache implements DirtyBuffers {
     this.removeBuffer(victim);
     this.evicted.push(victim);
     return true;
+  }
+
+  /** Undefined if no buffer can be had before some transfer ends. */
+  private chooseVictim(): CacheBuffer | undefined {
+    // A large copy comes this way for every sector, so the usual policy is not asked where its answer is plain: it takes
+    // the oldest clean block that a scan has finished with, and if all are dirty there is only the disk to wait for.
+    if (this.policy === scanResistant) {
+      let finished: CacheBuffer | undefined;
+      let isAnyClean = false;
+      for (const buffer of this.listed) {
+        if (buffer.dirty || !buffer.isIdle) continue;
+        isAnyClean = true;
+        if (buffer.spent && (!finished || buffer.lastUse < finished.lastUse)) finished = buffer;
+      }
+      if (finished || (!isAnyClean && this.writesUnderWay > 0)) return finished;
+    }
+    const candidates = this.listed.filter((buffer) => buffer.isIdle);
+    if (candidates.length === 0) return undefined;
+    const victim = candidates[this.policy(candidates, { capacity: this.capacity, now: this.scheduler.interrupts.now })];
+    assert(victim, "the eviction policy returns an index into the candidates");
+    return victim;
   }
 }

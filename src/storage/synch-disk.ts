@@ -5,9 +5,9 @@
 
 import { assert } from "../hal/assert.ts";
 import type { Disk } from "../hal/disk.ts";
-import { type DiskOperation, SEEK_TICKS_PER_TRACK, TURN_TICKS, trackOf } from "../hal/disk-timing.ts";
+import { type DiskOperation, SEEK_TICKS_PER_TRACK, SLOT_TICKS, TURN_TICKS, trackOf } from "../hal/disk-timing.ts";
 import type { Interrupts } from "../hal/interrupts.ts";
-import type { DiskPolicy } from "./disk-policy.ts";
+import { type DiskPolicy, shortestPositioningTime } from "./disk-policy.ts";
 import { FIRST_TRACK_ONLY, type Geometry, sectorOfBlock, trackOfBlock } from "./geometry.ts";
 
 /** A request that has waited this long is overdue: only older requests are started before it, so none starves. */
@@ -114,6 +114,14 @@ export class SynchDisk {
 
   private choose(): number {
     if (this.queue.length === 1) return 0;
+    if (this.interrupts.now - (this.queue[0]?.queuedAt ?? 0) >= this.overdueTicks) {
+      this.overrides++;
+      return 0;
+    }
+    // No request takes less than a slot, so in a run of consecutive sectors the usual policy need not be asked.
+    const oldest = this.queue[0]?.request;
+    if (this.policy === shortestPositioningTime && oldest && this.latencyOf(oldest.op, oldest.block) === SLOT_TICKS)
+      return 0;
     const waiting = this.queue.map(({ request: { op, block }, queuedAt }) => {
       const sector = this.sectorOf(block);
       const track = trackOf(sector);
@@ -127,8 +135,6 @@ export class SynchDisk {
         latency: this.disk.estimate(op, sector),
       };
     });
-    if (waiting.every(({ waited }) => waited < this.overdueTicks)) return this.policy(waiting);
-    this.overrides++;
-    return 0;
+    return this.policy(waiting);
   }
 }
