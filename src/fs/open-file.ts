@@ -81,12 +81,12 @@ export class OpenFile {
 
   /** @internal These three are for a mounted disk, where a file that has lost its name can still be asked about. */
   stat(): Op<FileStatus> {
-    return this.call("shared", this.file.status());
+    return this.call("shared", this.holdingStatus("shared", this.file.status()));
   }
 
   /** @internal */
   setAttributes(change: AttributeChange): Op {
-    return this.call("exclusive", this.change(change));
+    return this.call("exclusive", this.holdingStatus("exclusive", this.change(change)));
   }
 
   /** @internal */
@@ -111,6 +111,12 @@ export class OpenFile {
       // A small write has released the lock already, as it left the transaction gate.
       if (lock.isHeldByCurrentThread()) yield* lock.release();
     }
+  }
+
+  /** Without this lock, a handle could see a link or a rename half done. A directory's one lock is held already. */
+  private holdingStatus<T>(mode: LockMode, body: Op<T>): Op<T> {
+    const { lock, statusLock } = this.file;
+    return statusLock === lock ? body : statusLock.hold(mode, body);
   }
 
   private *reading(count: number, position: number | "current", isKept: boolean): Op<Uint8Array> {
