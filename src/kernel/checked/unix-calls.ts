@@ -18,7 +18,7 @@ export const SPECIAL_TYPE = rule(`one of "${SPECIAL_TYPES.join('", "')}"`, (valu
 );
 export const TIME = rule("a Date, seconds, or a bigint of nanoseconds, within 292 years of 1970", (value) => {
   if (typeof value === "bigint") return BigInt.asIntN(64, value) === value;
-  const seconds = value instanceof Date ? value.getTime() / 1000 : value;
+  const seconds = isRecord(value) && typeof value.getTime === "function" ? value.getTime() / 1000 : value;
   return typeof seconds === "number" && Math.abs(seconds) < Math.floor(2 ** 63 / NANOSECONDS_PER_SECOND);
 });
 

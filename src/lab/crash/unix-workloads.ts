@@ -103,6 +103,17 @@ export const UNIX_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
       spread(4),
     ),
 
+  // The log moves on so often that the path to it has to be cut short.
+  "long-path": () =>
+    scenario(
+      [],
+      times(36, (file) => [
+        open(`f${file}`),
+        ...times(2, (index) => [write(`f${file}`, 600 + 200 * index, 200), sync]),
+      ]),
+      spread(36),
+    ),
+
   // One commit changes more sectors of the free map than a log track has slots.
   "many-regions": () =>
     scenario([], [...times(28, (index) => [remove(`f${index}`)]), sync, put("new", 300)], spread(28)),

@@ -2,7 +2,7 @@
 
 import { assert } from "../../hal/assert.ts";
 import type { Call } from "../model/calls.ts";
-import { randomDisk, randomScenario } from "../model/random-scenario.ts";
+import { DISKS_PER_PLOT_DISK, randomDisk, randomScenario } from "../model/random-scenario.ts";
 import type { Scenario, Version } from "../model/scenario.ts";
 import {
   close,
@@ -286,12 +286,11 @@ export function namedCrashScenario(name: string, version: Version): Scenario {
   return { ...make(), unix: version === 2 };
 }
 
+const ONE_THREAD = { mostThreads: 1, callsPerThread: 30 };
+const THREE_THREADS = { mostThreads: 3, callsPerThread: 8 };
+
 export function randomCrashScenario(seed: number, version?: Version): Scenario {
   const disk = randomDisk(seed, version);
-  const isAlone = seed % 2 === 0 && !disk.props;
-  return randomScenario(
-    disk,
-    seed,
-    isAlone ? { mostThreads: 1, callsPerThread: 30 } : { mostThreads: 3, callsPerThread: 8 },
-  );
+  if (disk.props) return randomScenario(disk, seed / DISKS_PER_PLOT_DISK, THREE_THREADS);
+  return randomScenario(disk, seed, seed % 2 === 0 ? ONE_THREAD : THREE_THREADS);
 }

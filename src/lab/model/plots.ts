@@ -145,6 +145,34 @@ const longSeries: Plot = (random, { longBytes }) => {
   return [series(0, true), ...others];
 };
 
+/** A rewrite in calls much smaller than a block, while others use the bytes just ahead of it, which it may not have read. */
+const rewriteInCrumbs: Plot = (random) => {
+  const path = random.pick(LONG_FILES);
+  const size = random.pick([10, 30, 50, 100]);
+  // A series has to be long before a kernel takes it for a rewrite.
+  const lead = times(2, (index) => [write("rewriter", 5 * index * SECTOR_SIZE, 5 * SECTOR_SIZE, seedFrom(random))]);
+  const crumbs = times(12, (index) => [write("rewriter", 10 * SECTOR_SIZE + index * size, size, seedFrom(random))]);
+  const ahead = (): number => 10 * SECTOR_SIZE + random.below(14 * size);
+  const disturbance = (handle: string): Call =>
+    random.pick([
+      () => read(handle, ahead(), random.pick([5, 300])),
+      () => read(handle, ahead(), random.pick([5, 300])),
+      () => write(handle, ahead(), random.pick([5, SECTOR_SIZE, 20 * SECTOR_SIZE]), seedFrom(random)),
+      () => random.pick([truncate(handle, ahead()), remove(path), sync]),
+      () => put("/other", random.pick([100, 40 * SECTOR_SIZE]), seedFrom(random)),
+    ])();
+  const interrupted = crumbs.flatMap((call) => (random.below(6) === 0 ? [call, disturbance("rewriter")] : [call]));
+  // The others take their turns at the file's lock, and so keep step with the rewrite.
+  const other = (_: unknown, thread: number): Script => {
+    const handle = `own ${thread}`;
+    return [
+      open(path, handle),
+      ...times(10, () => [random.below(3) === 0 ? disturbance(handle) : { op: "length", handle }]),
+    ];
+  };
+  return [[open(path, "rewriter"), ...lead, ...interrupted], ...Array.from({ length: random.below(3) }, other)];
+};
+
 /** One thread makes changes and never syncs. The others sync whatever they have seen of them. */
 const seenAndThenSynced: Plot = (random, { longBytes }) => {
   const path = random.pick(["/long", "/long", journal(0)]);
@@ -221,12 +249,43 @@ const attributesSeenAndThenSynced: Plot = (random) => {
   return [[open("/g", "changer"), ...times(6, change)], ...Array.from({ length: random.between(1, 2) }, watcher)];
 };
 
+/** A call that changes two headers, or that a moved directory puts earlier in the order, is watched through handles. */
+const headersWatchedThroughHandles: Plot = (random, { longBytes }) => {
+  // A long name has blocks of its own, so the call may wait for the free map when it is half done.
+  const name = `/a/${"n".repeat(random.pick([1, 255, 255]))}`;
+  const change = (): Script =>
+    random.pick([
+      [link("/f", "/a/f2"), link("/g", name), sync, rename(name, "/a/f2"), remove("/a/f2")],
+      [link("/g", name), sync, remove(name)],
+      [link("/f", name), sync, put(name, 300), remove(name)],
+    ]);
+  const look = (): Script => {
+    const [first = "", second = ""] = random.shuffled(["/f", "/g"]);
+    const use = (handle: string): Call =>
+      random.below(4) > 0 ? { op: "stat", handle } : write(handle, 0, 5, seedFrom(random));
+    // A watcher that never waited for the disk would be done before the first change began.
+    return [read("/long", random.below(longBytes), 1), use(first), use(second)];
+  };
+  const mover = times(3, () => [rename("/a", "/c"), ...look(), rename("/c", "/a"), ...look()]);
+  return [
+    [open("/f"), open("/g"), ...times(3, change)],
+    [open("/long"), ...times(20, look)],
+    ...(random.below(2) === 0 ? [mover] : []),
+  ];
+};
+
 export const PLOTS: readonly Plot[] = [
   syncsBesideLargeCalls,
   crowdOfAppenders,
   directoryReplacedUnderWalks,
   longSeries,
+  rewriteInCrumbs,
   seenAndThenSynced,
 ];
 
-export const UNIX_PLOTS: readonly Plot[] = [...PLOTS, linkReplacedUnderWalks, attributesSeenAndThenSynced];
+export const UNIX_PLOTS: readonly Plot[] = [
+  ...PLOTS,
+  linkReplacedUnderWalks,
+  attributesSeenAndThenSynced,
+  headersWatchedThroughHandles,
+];

@@ -24,7 +24,7 @@ export interface RandomDisk extends DiskPlan {
 }
 
 /** Plots come by turns and not by chance, so that even a short run of seeds has every one. */
-const DISKS_PER_PLOT_DISK = 3;
+export const DISKS_PER_PLOT_DISK = 3;
 const GROUP_TRACKS = 32;
 
 /** Unless one is given, the versions take turns, two seeds at a time. */
