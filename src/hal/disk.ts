@@ -5,7 +5,7 @@ import type { Debug } from "./debug.ts";
 import { type DiskOperation, type DiskTiming, trackOf } from "./disk-timing.ts";
 import { type DiskImage, ImageError } from "./image.ts";
 import { ImageClaim } from "./image-claim.ts";
-import type { Interrupts } from "./interrupts.ts";
+import type { Interrupt, Interrupts } from "./interrupts.ts";
 
 export interface TraceEntry {
   readonly tick: number;
@@ -36,6 +36,14 @@ export class Disk {
   busy = false;
   headTrack = 0;
   readonly claim: ImageClaim;
+  private onDone: (() => void) | undefined;
+  private readonly completion: Interrupt = {
+    device: "disk",
+    handler: (): void => {
+      this.busy = false;
+      this.onDone?.();
+    },
+  };
 
   constructor(
     readonly image: DiskImage,
@@ -68,11 +76,8 @@ export class Disk {
     this.headTrack = trackOf(sector);
     this.trace({ tick, op, sector, latency });
     this.debug.disk?.(`tick ${tick}: ${op} sector ${sector}, latency ${latency}`);
-    const handler = (): void => {
-      this.busy = false;
-      onDone();
-    };
-    this.interrupts.schedule({ device: "disk", handler }, latency);
+    this.onDone = onDone;
+    this.interrupts.schedule(this.completion, latency);
   }
 
   /** Has the host store the writes so far. If it cannot, the machine stops dead. */

@@ -2,8 +2,8 @@
 // alive. A long copy would then need three times the image's size, so the garbage is collected as the disk works.
 
 /** A request leaves a few kilobytes, nearly all of which dies young. */
-const REQUESTS_A_COLLECTION = 4096;
-const COLLECTIONS_A_FULL_ONE = 8;
+const REQUESTS_A_COLLECTION = 8192;
+const COLLECTIONS_A_FULL_ONE = 4;
 
 /** Returns what to call at each disk request. */
 export function garbagePacer(): () => void {

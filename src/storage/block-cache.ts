@@ -18,7 +18,7 @@ import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";
 import { WaitQueue } from "../threads/wait-queue.ts";
 import { type Buffered, CacheBuffer, type Durability } from "./buffer.ts";
-import { type EvictionPolicy, scanResistant } from "./eviction-policy.ts";
+import { DATA_LIFETIME_TICKS, type EvictionPolicy, scanResistant } from "./eviction-policy.ts";
 import { type DiskRequest, OVERDUE_TICKS, type Purpose, type SynchDisk } from "./synch-disk.ts";
 import { type DirtyBuffers, WriteBehind } from "./write-behind.ts";
 
@@ -288,7 +288,7 @@ export class BlockCache implements DirtyBuffers {
     }
     const buffer = this.buffers.get(block);
     if (!buffer?.isLoading) return;
-    buffer.readers ??= new WaitQueue(this.scheduler, `the read of block ${block}`);
+    buffer.readers ??= new WaitQueue(this.scheduler, () => `the read of block ${block}`);
     yield* this.pinning(buffer, buffer.readers.wait());
   }
 
@@ -391,23 +391,24 @@ export class BlockCache implements DirtyBuffers {
     return true;
   }
 
-  /** Undefined if no buffer can be had before some transfer ends. */
   private chooseVictim(): CacheBuffer | undefined {
-    // A large copy comes this way for every sector, so the usual policy is not asked where its answer is plain: it takes
-    // the oldest clean block that a scan has finished with, and if all are dirty there is only the disk to wait for.
+    const { now } = this.scheduler.interrupts;
+    // A large copy comes this way for every sector, so the usual policy is not asked where its answer is plain: the
+    // oldest clean block that a scan has finished with, or else the oldest of all if nothing speaks for keeping that.
     if (this.policy === scanResistant) {
       let finished: CacheBuffer | undefined;
-      let isAnyClean = false;
+      let oldest: CacheBuffer | undefined;
       for (const buffer of this.listed) {
-        if (buffer.dirty || !buffer.isIdle) continue;
-        isAnyClean = true;
-        if (buffer.spent && (!finished || buffer.lastUse < finished.lastUse)) finished = buffer;
+        if (!buffer.isIdle) continue;
+        if (!oldest || buffer.lastUse < oldest.lastUse) oldest = buffer;
+        if (!buffer.dirty && buffer.spent && (!finished || buffer.lastUse < finished.lastUse)) finished = buffer;
       }
-      if (finished || (!isAnyClean && this.writesUnderWay > 0)) return finished;
+      if (finished || !oldest) return finished;
+      if (!oldest.structural && (oldest.spent || now - oldest.lastUseTick >= DATA_LIFETIME_TICKS)) return oldest;
     }
     const candidates = this.listed.filter((buffer) => buffer.isIdle);
     if (candidates.length === 0) return undefined;
-    const victim = candidates[this.policy(candidates, { capacity: this.capacity, now: this.scheduler.interrupts.now })];
+    const victim = candidates[this.policy(candidates, { capacity: this.capacity, now })];
     assert(victim, "the eviction policy returns an index into the candidates");
     return victim;
   }

@@ -27,7 +27,7 @@ export const leastRecentlyUsed: EvictionPolicy = (candidates): number => lowestR
 const STRUCTURE_SHARE = 7 / 8;
 const STRUCTURE_LIFETIME_TICKS = 1_000_000;
 const SCAN_SHARE = 3 / 4;
-const DATA_LIFETIME_TICKS = 128_000;
+export const DATA_LIFETIME_TICKS = 128_000;
 
 /**
  * Under LRU, reading or writing one large file pushes everything else out of the cache. Here a scan reuses the buffers

@@ -1,6 +1,8 @@
 import type { Scheduler } from "./scheduler.ts";
 import type { Op, Resource, Thread } from "./thread.ts";
 
+const nobody = (): readonly Thread[] => [];
+
 /**
  * Threads asleep until an event, first come first served. Waking never blocks, so interrupt handlers may do it.
  * Testing a condition and calling `wait` is one atomic step, so no wake-up is lost between them.
@@ -10,9 +12,14 @@ export class WaitQueue implements Resource {
 
   constructor(
     private readonly scheduler: Scheduler,
-    readonly name: string,
-    readonly holders: () => readonly Thread[] = () => [],
+    /** A function spares the host the making of a name that is seldom read. */
+    private readonly label: string | (() => string),
+    readonly holders: () => readonly Thread[] = nobody,
   ) {}
+
+  get name(): string {
+    return typeof this.label === "string" ? this.label : this.label();
+  }
 
   *wait(): Op {
     const wereEnabled = this.scheduler.interrupts.disable();

@@ -122,3 +122,19 @@ test("a policy that fails while the machine halts is reported once the disk is c
   expect(() => kernel.halt()).toThrow(PolicyError);
   expect(checkImage(image)).toMatchObject({ problems: [], files: 1 });
 });
+
+test("the cache and the disk's queue, where they do not ask the usual policies, choose as those would", () => {
+  const asked = (policy) => (choices, state) => policy(choices, state);
+  const statisticsWith = (options) => {
+    const kernel = boot(formattedImage({ tracks: 100 }), options);
+    function* copy(name, size) {
+      yield* kernel.fileSystem.writeFile(name, new Uint8Array(size).fill(1));
+      yield* kernel.fileSystem.readFile(name);
+    }
+    kernel.run(copy("alone", 100_000));
+    kernel.run(inThreads(kernel, [copy("a", 30_000), copy("b", 9000), copy("c", 300)]));
+    return kernel.halt();
+  };
+  const evictionPolicy = asked(EVICTION_POLICIES["scan-resistant"]());
+  expect(statisticsWith({ evictionPolicy, diskPolicy: asked(DISK_POLICIES.sptf()) })).toEqual(statisticsWith({}));
+});
