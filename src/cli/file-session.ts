@@ -130,6 +130,10 @@ export class FileSession extends Session {
     this.trace?.save();
   }
 
+  override collectGarbage(): void {
+    Bun.gc(true);
+  }
+
   protected override warn(message: string): void {
     this.output.error(message);
   }

@@ -30,7 +30,7 @@ export function upgradeImage(image: DiskImage, options: BootOptions = {}): DiskI
   return upgraded;
 }
 
-/** Returns a disk that checks clean, with all that could be read of this one. It uses up the `examination`. */
+/** Returns a disk that checks clean, with all that could be read of this one, or this one if it is sound. It uses up the `examination`. */
 export function repairImage(
   image: DiskImage,
   options: BootOptions = {},
@@ -39,7 +39,7 @@ export function repairImage(
 ): Repair {
   const { survey, isTreeSound } = examination;
   let { layout } = survey.disk;
-  if (survey.problems.length === 0) return { image: image.clone(), notes: [] };
+  if (survey.problems.length === 0) return { image, notes: [] };
 
   const claimed = survey.claimed;
   let saved = salvage(examination, "lost+found");

@@ -55,6 +55,9 @@ export abstract class Session {
   /** Tells the user of something that does not stop the command. */
   protected warn?(message: string): void;
 
+  /** For a command that makes much garbage beside a large image. Left alone, the engine lets it grow to the image's size. */
+  collectGarbage?(): void;
+
   /** Before a mount covers this host folder, a real path. The session must never look at anything through the mount. */
   keepClearOf?(folder: string): void;
 

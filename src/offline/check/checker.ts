@@ -69,7 +69,7 @@ function senseOf({ survey, marks }: Examination): number {
   const { disk, problems } = survey;
   let sense = -problems.filter(({ kind }) => kind !== "leaked").length;
   for (let block = disk.layout.dataStart; block < marks.length; block++) {
-    if (marks[block] !== "free" && disk.readMetadata(block)) sense++;
+    if (marks[block] !== "free" && disk.readTagged(block)) sense++;
   }
   return sense;
 }

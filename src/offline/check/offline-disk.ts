@@ -1,9 +1,11 @@
 import type { Attributes } from "../../fs/attributes.ts";
-import type { Extent, Layout } from "../../fs/layout.ts";
+import { type Extent, KIND_BYTE, type Layout } from "../../fs/layout.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { type DiskImage, offsetOfSector } from "../../hal/image.ts";
 import { sectorOfBlock } from "../../storage/geometry.ts";
 import { attributesIn, passesChecksum, Tagged } from "./decode.ts";
+
+export const KIND_BYTES: ReadonlySet<number | undefined> = new Set(Object.values(KIND_BYTE));
 
 /** A view of one physical sector. */
 export function sectorBytes({ bytes }: DiskImage, sector: number): Uint8Array {
@@ -47,6 +49,13 @@ export class OfflineDisk {
   readMetadata(block: number): Uint8Array | undefined {
     const bytes = this.read(block);
     return passesChecksum(bytes, block) ? bytes : undefined;
+  }
+
+  /** For a search of the whole disk: it turns most blocks of data away by their first byte, at next to no cost. */
+  readTagged(block: number): Tagged | undefined {
+    const first = this.latest.get(block)?.[0] ?? this.image.bytes[offsetOfSector(this.sectorOf(block))];
+    const bytes = KIND_BYTES.has(first) ? this.readMetadata(block) : undefined;
+    return bytes && new Tagged(block, bytes, this.layout);
   }
 
   /** Of the header in this block. Undefined where the format has none, or the header is damaged. */

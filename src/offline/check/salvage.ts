@@ -2,11 +2,11 @@
 //
 // Removing a file leaves its header on the disk, checksum and all. Only the free map tells it from a lost one.
 
-import { type FileType, KIND_BYTE, NO_BLOCK } from "../../fs/layout.ts";
+import { type Extent, type FileType, KIND_BYTE, NO_BLOCK } from "../../fs/layout.ts";
 import { encodeUtf8 } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { Examination } from "./checker.ts";
-import { isAllZeros, recordsIn, Tagged } from "./decode.ts";
+import { isAllZeros, recordsIn, type Tagged } from "./decode.ts";
 import { type Entry, readEntries } from "./directory-check.ts";
 import { checkExtentList, type FileContents } from "./file-check.ts";
 import { adoptByOlderNames, remainsOfDamagedSlots, type SlotFind, salvageUnlistedSlots } from "./log-salvage.ts";
@@ -108,8 +108,8 @@ class Salvager {
   ) {
     const { survey, marks } = examination;
     for (let block = survey.disk.layout.dataStart; block < marks.length; block++) {
-      const bytes = mayBeStray(examination, block) && survey.disk.readMetadata(block);
-      if (bytes) this.strays.push(new Tagged(block, bytes, survey.disk.layout));
+      const stray = mayBeStray(examination, block) && survey.disk.readTagged(block);
+      if (stray) this.strays.push(stray);
     }
   }
 
@@ -153,8 +153,12 @@ class Salvager {
     const { survey, marks, log } = this.examination;
     if (log.condition !== "settled") return [];
     const { disk, claims } = survey;
-    return runsWhere(disk, (block) => marks[block] === "used" && !claims[block] && !disk.readMetadata(block))
-      .filter((run) => !isAllZeros(disk.readExtent(run)))
+    const holdsAnything = ({ start, length }: Extent): boolean => {
+      for (let block = start; block < start + length; block++) if (!isAllZeros(disk.read(block))) return true;
+      return false;
+    };
+    return runsWhere(disk, (block) => marks[block] === "used" && !claims[block] && !disk.readTagged(block))
+      .filter(holdsAnything)
       .map((run) => {
         const size = run.length * SECTOR_SIZE;
         const contents: FileContents = { size, runs: [{ ...run, index: 0 }], sharesBlocks: false };

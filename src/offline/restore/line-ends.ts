@@ -11,6 +11,7 @@ import { offsetOfSector, TRACK_SIZE } from "../../hal/image.ts";
 import { type PlaceTest, placeTestFor } from "../../kernel/image-origin.ts";
 import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
 import { sectorOfBlock } from "../../storage/geometry.ts";
+import { KIND_BYTES } from "../check/offline-disk.ts";
 import type { Attempt, Doubt } from "./attempt.ts";
 
 const [CR, LF] = [0x0d, 0x0a];
@@ -21,10 +22,21 @@ interface Anchor {
   readonly returns: number;
 }
 
-/** Undefined if no conversion gives these bytes from an image of that `length`. A classic disk has no `layout`. */
-export function undoLineEnds(bytes: Uint8Array, length: number, layout: Layout | undefined): Attempt | undefined {
+/**
+ * Undefined if no conversion gives these bytes from an image of that `length`. A classic disk has no `layout`.
+ * Without `mayGuess`, also unless all is proved.
+ */
+export function undoLineEnds(
+  bytes: Uint8Array,
+  length: number,
+  layout: Layout | undefined,
+  mayGuess: boolean,
+): Attempt | undefined {
   const hasGrown = bytes.length > length;
   if (hasGrown) for (const at of lineFeedsIn(bytes)) if (bytes[at - 1] !== CR) return undefined;
+  // A conversion to LF leaves a CRLF only where there were two CRs.
+  if (!hasGrown && countOf(lineFeedsIn(bytes), (at) => bytes[at - 1] === CR) > 2 + (length - bytes.length) / 16)
+    return undefined;
   const bare = hasGrown ? withoutReturns(bytes) : bytes;
   const missing = length - bare.length;
   const lineFeeds = missing > 0 ? countOf(lineFeedsIn(bare)) : 0;
@@ -36,7 +48,8 @@ export function undoLineEnds(bytes: Uint8Array, length: number, layout: Layout |
   if (missing === 0) return { bytes: bare, cause, remedy, doubts: [] };
 
   const anchors = layout ? anchorsIn(bare, layout, missing, lineFeeds) : [];
-  return { cause, remedy, ...withReturns(bare, [...anchors, { at: bare.length, returns: missing }]) };
+  const restored = withReturns(bare, [...anchors, { at: bare.length, returns: missing }], mayGuess);
+  return restored && { cause, remedy, ...restored };
 }
 
 export function withoutReturns(bytes: Uint8Array): Uint8Array {
@@ -53,9 +66,9 @@ function* lineFeedsIn(bytes: Uint8Array, from = 0, to = bytes.length): Iterable<
   for (let at = part.indexOf(LF, from); at >= 0; at = part.indexOf(LF, at + 1)) yield at;
 }
 
-function countOf(items: Iterable<number>): number {
+function countOf(offsets: Iterable<number>, counts?: (at: number) => boolean): number {
   let count = 0;
-  for (const _ of items) count++;
+  for (const at of offsets) if (counts?.(at) ?? true) count++;
   return count;
 }
 
@@ -102,7 +115,11 @@ function* sealedWindows(bytes: Uint8Array, blocks: number): Iterable<{ at: numbe
   }
 }
 
-function withReturns(bare: Uint8Array, anchors: readonly Anchor[]): Pick<Attempt, "bytes" | "doubts"> {
+function withReturns(
+  bare: Uint8Array,
+  anchors: readonly Anchor[],
+  mayGuess: boolean,
+): Pick<Attempt, "bytes" | "doubts"> | undefined {
   const bytes = new Uint8Array(bare.length + (anchors.at(-1)?.returns ?? 0));
   const isSealedInPlace = placeTestFor(Math.floor(bytes.length / TRACK_SIZE));
   const doubts: Doubt[] = [];
@@ -120,6 +137,7 @@ function withReturns(bare: Uint8Array, anchors: readonly Anchor[]): Pick<Attempt
       continue;
     }
     if (isGuess) {
+      if (!mayGuess) return undefined;
       const [first = 0, last = 0] = [lineFeeds[0], lineFeeds.at(-1)];
       doubts.push({ from: first + start.returns, to: last + end.returns + 1, describe });
     }
@@ -152,6 +170,7 @@ function sealedWithOneReturn(
       const next = at + SECTOR_SIZE - 1;
       if (at < start.at || next > end.at || returns - start.returns > before || end.returns - returns - 1 > after)
         continue;
+      if (!KIND_BYTES.has(bare[at])) continue;
       const candidate = Uint8Array.of(...bare.subarray(at, lineFeed), CR, ...bare.subarray(lineFeed, next));
       if (!isSealedInPlace(candidate, sector)) continue;
       const rest = [Math.min(lineFeed + 1, next), next].map((at) => ({ at, returns: returns + 1 }));

@@ -91,7 +91,7 @@ function bestAttempt(bytes: Uint8Array, length: number, layout: Layout | undefin
     return { attempt, image, contents, problems: typeof contents === "string" ? Infinity : contents.problems.length };
   };
   let best = judged(spliceAtEnd(bytes, length));
-  const converted = undoLineEnds(bytes, length, layout);
+  const converted = undoLineEnds(bytes, length, layout, best.problems > 0);
   if (converted) {
     // A count of line ends that comes out exactly is evidence too.
     const other = judged(converted);

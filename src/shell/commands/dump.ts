@@ -1,6 +1,6 @@
 // `-D`: the whole file system, sector by sector and then file by file.
 
-import { decodeLatin1 } from "../../hal/bytes.ts";
+import { equalBytes } from "../../hal/bytes.ts";
 import { SECTOR_SIZE, SECTORS_PER_TRACK, sectorsFor } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import { examine, reportOn, type SectorRole, type SectorUse } from "../../offline/check/checker.ts";
@@ -33,7 +33,10 @@ const LETTERS: Readonly<Record<SectorRole, string>> = {
   free: ".",
 };
 
-const LINES_PER_WRITE = 1000;
+const LINES_PER_WRITE = 200;
+const LINES_PER_COLLECTION = 10_000;
+
+type Printer = Pick<Output, "lines">;
 
 /** The physical sectors that one file or directory has in each role, in runs from `first` to `last`. */
 type Holdings = Map<SectorRole, { readonly first: number; last: number }[]>;
@@ -56,6 +59,17 @@ export function dumpDisk({ session, output }: Context): void {
 
   const { survey, tree } = examination;
   const holdings = holdingsByOwner(survey);
+  let uncollected = 0;
+  const printer: Printer = {
+    lines(lines) {
+      output.lines(lines);
+      uncollected += lines.length;
+      // A collection takes longer the more files there are.
+      if (uncollected < Math.max(LINES_PER_COLLECTION, tree.files.size / 2)) return;
+      uncollected = 0;
+      session.collectGarbage?.();
+    },
+  };
   const waiting: Found[] = [tree.root];
   for (let found = waiting.pop(); found; found = waiting.pop()) {
     const first = tree.files.get(found.block) ?? found;
@@ -64,8 +78,8 @@ export function dumpDisk({ session, output }: Context): void {
       return `  ${role}: ${runs.map(({ first, last }) => (first === last ? first : `${first}-${last}`)).join(", ")}`;
     });
     const what = isFirst ? describeFound(found, survey.disk) : `another name of ${first.position.path}`;
-    output.lines(["", `${found.position.path}: ${what}`, ...sectors]);
-    if (found.type !== "directory" && isFirst) writeContents(output, sectorsOf(found, survey.disk));
+    printer.lines(["", `${found.position.path}: ${what}`, ...sectors]);
+    if (found.type !== "directory" && isFirst) writeContents(printer, sectorsOf(found, survey.disk));
     if (found.type === "directory") for (const child of childrenLastFirst(found.children)) waiting.push(child);
   }
 
@@ -152,21 +166,31 @@ function* sectorsOf({ type, size, runs }: FoundFile, disk: OfflineDisk): Iterabl
 }
 
 /** A line for each piece. A series of equal lines, as in a hole, is cut down to a star. */
-function writeContents(output: Output, pieces: Iterable<Piece>): void {
+function writeContents(output: Printer, pieces: Iterable<Piece>): void {
   const lines: string[] = [];
-  let previous: string | undefined;
+  let previous: Uint8Array | undefined;
   let isRepeating = false;
   for (const [offset, bytes] of pieces) {
-    const text = decodeLatin1(bytes);
-    if (text !== previous) lines.push(`  ${String(offset).padStart(7)}  ${text.replace(/[^ -[\]-~]/g, escapeByte)}`);
+    const isRepeat = previous !== undefined && equalBytes(bytes, previous);
+    if (!isRepeat) lines.push(`  ${String(offset).padStart(7)}  ${escaped(bytes)}`);
     else if (!isRepeating) lines.push("        *");
-    isRepeating = text === previous;
-    previous = text;
+    [previous, isRepeating] = [bytes, isRepeat];
     if (lines.length >= LINES_PER_WRITE) output.lines(lines.splice(0));
   }
   output.lines(lines);
 }
 
-function escapeByte(character: string): string {
-  return character === "\n" ? "\\n" : `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
+const ESCAPES = Array.from({ length: 256 }, (_, byte) => {
+  const character = String.fromCharCode(byte);
+  return character === "\n"
+    ? "\\n"
+    : /[ -[\]-~]/.test(character)
+      ? character
+      : `\\x${byte.toString(16).padStart(2, "0")}`;
+});
+
+function escaped(bytes: Uint8Array): string {
+  const parts = new Array<string | undefined>(bytes.length);
+  for (let at = 0; at < bytes.length; at++) parts[at] = ESCAPES[bytes[at] ?? 0];
+  return parts.join("");
 }
