@@ -49,6 +49,7 @@ describe("a submission loses only the test that it breaks, and is told its own l
   test.each([
     ["if it throws", () => inSeek("null.x;"), /> h1.seek\(950\) never returned\n.*mine\/openfile.ts:\d+: TypeError/],
     ["if it exits", () => inSeek("process.exit(0);"), /mine\/openfile.ts:\d+: a file system cannot call process.exit/],
+    ["if it signals a process", () => inSeek("process.kill(process.pid);"), /cannot call process.kill/],
     ["if it ends its process", () => inSeek("process.reallyExit(0);"), /ended before the test did \(code 0\)/],
     [
       "if it replaces a built-in",
@@ -117,7 +118,7 @@ test.each([
 });
 
 test("a call without its yield* is named beside the wrong bytes that it causes", async () => {
-  const slip = ["openfile", "yield* this.disk.writeSector(", "this.disk.writeSector("];
-  const { outputOf } = await graded(edited(STARTER, "mine", ...slip), "--test", "0.3");
-  expect(outputOf("0.3")).toMatch(/should give[\s\S]*Perhaps because mine\/openfile.ts:\d+: this.disk.writeSector/);
+  const slip = ["filesys", "yield* this.disk.writeSector(", "this.disk.writeSector("];
+  const { outputOf } = await graded(edited(STARTER, "mine", ...slip), "--test", "0.2");
+  expect(outputOf("0.2")).toMatch(/should give[\s\S]*Perhaps because mine\/filesys.ts:\d+: this.disk.writeSector/);
 });

@@ -83,9 +83,10 @@ function makeRepeatable(isAudible: boolean): void {
   Math.random = () => random.below(STEPS) / STEPS;
   Date.now = () => ++milliseconds;
   performance.now = Date.now;
-  process.exit = () => {
-    throw new Error("a file system cannot call process.exit; return, or throw an error");
+  const refuse = (name: string) => (): never => {
+    throw new Error(`a file system cannot call process.${name}; return, or throw an error`);
   };
+  [process.exit, process.kill] = [refuse("exit"), refuse("kill")];
   const print = isAudible ? console.error : () => {};
   for (const [name, member] of Object.entries(console)) {
     if (typeof member === "function" && name !== "Console" && (name !== "assert" || !isAudible)) {
