@@ -132,7 +132,7 @@ test("the cache and the disk's queue, where they do not ask the usual policies, 
       yield* kernel.fileSystem.readFile(name);
     }
     kernel.run(copy("alone", 100_000));
-    kernel.run(inThreads(kernel, [copy("a", 30_000), copy("b", 9000), copy("c", 300)]));
+    kernel.run(inThreads(kernel, 3, (index) => copy(`f${index}`, 30_000 >> (3 * index))));
     return kernel.halt();
   };
   const evictionPolicy = asked(EVICTION_POLICIES["scan-resistant"]());
