@@ -1,7 +1,7 @@
 // Saves what a damaged log still holds. Nothing here is proved, so none of it gets a name that a file had.
 
 import { KIND_BYTE } from "../../fs/layout.ts";
-import { decodeLatin1, decodeUtf8, equalBytes } from "../../hal/bytes.ts";
+import { decodeLatin1, decodeUtf8 } from "../../hal/bytes.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { Examination } from "./checker.ts";
 import { isAllZeros, recordsIn, sealedBlockOf, Tagged } from "./decode.ts";
@@ -91,12 +91,15 @@ export function salvageUnlistedSlots({ survey, tree, log }: Examination, home: F
 
   const finds: SlotFind[] = [];
   for (const { slot, copy } of headers) {
-    if (claims[copy.block] && equalBytes(copy.bytes, disk.read(copy.block))) continue;
     const contents = checkFile(scratch, copy, home.position);
     const name = names.get(copy.block) ?? tree.files.get(copy.block)?.position.name;
     const what = name === undefined ? "a file" : `"${name}"`;
     const description = `a version of ${what} from the log; where its data was in the log too, it has other bytes`;
-    if (contents.runs.length > 0) finds.push({ slot, contents, description });
+    // A version whose blocks are all in the tree would only repeat them under another name.
+    const isNew = contents.runs.some(({ start, length }) =>
+      Array.from(claims.slice(start, start + length)).includes(undefined),
+    );
+    if (isNew) finds.push({ slot, contents, description });
   }
   for (const slot of slots.filter((slot) => copies.every((copy) => copy.slot !== slot))) {
     finds.push({ slot, contents: oneBlock(slot), description: "a block of some file's data, from the log" });
