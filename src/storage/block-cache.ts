@@ -39,6 +39,8 @@ export class BlockCache implements DirtyBuffers {
   dataMisses = 0;
   peakHeld = 0;
   writesUnderWay = 0;
+  /** Is shown each buffer as the disk takes its bytes. */
+  onWrite: ((buffer: Buffered) => void) | undefined;
   /** The most sectors that `tryToCharge` gives out at a time. */
   readonly mostLastingCharges: number;
 
@@ -262,6 +264,7 @@ export class BlockCache implements DirtyBuffers {
       buffer: buffer.bytes,
       onStart: (): void => {
         buffer.dirty = false;
+        this.onWrite?.(buffer);
       },
       onDone: (): void => {
         buffer.request = undefined;

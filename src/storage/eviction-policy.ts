@@ -24,15 +24,16 @@ export type EvictionPolicy = (candidates: readonly CachedBlock[], cache: CacheSt
 
 export const leastRecentlyUsed: EvictionPolicy = (candidates): number => lowestRanked(candidates, () => 0);
 
-const STRUCTURE_SHARE = 7 / 8;
+/** Structure is favoured only while it leaves this many buffers for data. */
+const DATA_BUFFERS = 7;
 const STRUCTURE_LIFETIME_TICKS = 1_000_000;
-const SCAN_SHARE = 3 / 4;
+const SCAN_SHARE = 1 / 2;
 export const DATA_LIFETIME_TICKS = 128_000;
 
 /**
  * Under LRU, reading or writing one large file pushes everything else out of the cache. Here a scan reuses the buffers
  * that it has finished with, and leaves the rest alone. A writer's are dirty, so it may take others while it waits for the
- * disk, but only until it has most of the cache. Structure goes last, as long as it is recent and leaves room for data.
+ * disk, but only until it has half of the cache. Structure goes last, as long as it is recent and leaves room for data.
  */
 export const scanResistant: EvictionPolicy = (candidates, { capacity, now }): number => {
   let [structural, spent] = [0, 0];
@@ -40,8 +41,8 @@ export const scanResistant: EvictionPolicy = (candidates, { capacity, now }): nu
     if (block.structural) structural++;
     if (block.spent) spent++;
   }
-  const keepsStructure = structural <= capacity * STRUCTURE_SHARE;
-  const scanHasEnough = spent > capacity * SCAN_SHARE;
+  const keepsStructure = structural <= capacity - DATA_BUFFERS;
+  const scanHasEnough = spent > 0 && candidates.length - spent < capacity * (1 - SCAN_SHARE);
   const rankOf = (block: CachedBlock): number => {
     if (block.spent && !block.dirty) return 0;
     if (block.structural) return keepsStructure && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS ? 2 : 1;

@@ -1,22 +1,22 @@
 // Policy: where the log is, which new blocks it takes in, and which blocks a checkpoint copies home. Any answers would
 // be safe; these keep the head where the work is.
 
+import { SEEK_TICKS_PER_TRACK, trackOf } from "../hal/disk-timing.ts";
 import type { BlockCache } from "./block-cache.ts";
 import type { Buffered } from "./buffer.ts";
 import type { LoggedBlock, RecordStore } from "./commit-record.ts";
 import type { LogShape } from "./log-shape.ts";
 import type { SynchDisk } from "./synch-disk.ts";
 
-/** A commit of at most this share of the log's capacity is small. */
-const SMALL_SHARE = 0.35;
+/** A commit of at most this many blocks is small. */
+const SMALL_COMMIT = 11;
 /** The log stays where it is while the work is within this many tracks. */
 const NEAR_TRACKS = 24;
-/** A home that is further than this from the log is not worth a trip of its own. */
+/** A home that is further than this from the log is not worth a trip of its own. So many such blocks stay in the log. */
 const FAR_TRACKS = 48;
-/** Such blocks stay in the log while they take no more than this share of it. */
-const FAR_SHARE = 1 / 3;
-/** A halt leaves no more pointers than this for the next mount to follow. */
-const MOST_HOPS_AT_HALT = 2;
+const MOST_FAR_BLOCKS = 6;
+/** A halt tidies up if the trip to track 0 and back is no more than this share of the time since the boot. */
+const TIDYING_SHARE = 1 / 10;
 
 export class LogPolicy {
   /** The track of the latest allocation, if there has been one since the last commit. */
@@ -30,8 +30,9 @@ export class LogPolicy {
     private readonly shape: LogShape,
   ) {}
 
-  get isPathLong(): boolean {
-    return this.record.hops > MOST_HOPS_AT_HALT;
+  /** Whether a halt should spare later boots the pointers, and the blocks, that the log has gathered on its way. */
+  get isWorthTidying(): boolean {
+    return this.record.hops > 0 && 2 * this.logPosition * SEEK_TICKS_PER_TRACK <= TIDYING_SHARE * this.disk.now;
   }
 
   allocated(block: number): void {
@@ -42,13 +43,18 @@ export class LogPolicy {
    * The log follows the work, but moving costs a trip back to leave a pointer. So it moves only once the work has settled,
    * with two commits that are closer to each other than to the log, or at a halt, for the next boot's sake.
    */
-  nextLogTrack(blocksToCommit: number, isLast: boolean): number {
+  nextLogTrack(slotsInUse: readonly number[], isLast: boolean): number {
     const work = this.allocationTrack ?? this.disk.headTrack;
     const distance = Math.abs(work - this.logPosition);
-    const hasSettled = isLast || Math.abs(work - (this.lastWorkTrack ?? this.logPosition)) <= distance / 2;
+    const hasSettled =
+      (isLast && distance > FAR_TRACKS) ||
+      (!isLast && Math.abs(work - (this.lastWorkTrack ?? this.logPosition)) <= distance / 2);
     this.lastWorkTrack = work;
     this.allocationTrack = undefined;
-    if (distance <= NEAR_TRACKS || !hasSettled || blocksToCommit > this.cache.capacity) return this.record.logTrack;
+    // What the log holds has to be carried along, which is slow if much of that must first be read.
+    const toRead = slotsInUse.filter((slot) => !this.cache.holds(slot)).length;
+    const isLight = slotsInUse.length <= this.shape.logCapacity + 1 && toRead <= MOST_FAR_BLOCKS;
+    if (distance <= NEAR_TRACKS || !hasSettled || !isLight) return this.record.logTrack;
     return Math.min(Math.round(work / this.disk.geometry.groupTracks), this.shape.logTracks - 1);
   }
 
@@ -60,15 +66,24 @@ export class LogPolicy {
     const isNew = ({ dirty, durability, block }: Buffered): boolean =>
       dirty && durability === "at commit" && block >= this.shape.dataStart;
     const blocks = this.cache.contents().filter(isNew);
-    return blocks.length <= Math.min(room, this.shape.logCapacity * SMALL_SHARE - blocksToCommit) ? blocks : [];
+    return blocks.length <= Math.min(room, SMALL_COMMIT - blocksToCommit) ? blocks : [];
   }
 
-  /** All of them, but for a few that live far away. So the root, on track 0, travels with the log. */
-  homesToCheckpoint(committed: readonly LoggedBlock[], roomWanted: number): number[] {
+  /** The room that the log should have after a commit of this size: if it was small, enough for another like it. */
+  roomAfter(size: number): number {
+    return size <= SMALL_COMMIT ? size : 0;
+  }
+
+  /**
+   * All of them, but for those that live far away, which travel with the log. If those are too many, or we are tidying up,
+   * only the root and the map's summary stay, since nearly every call needs them.
+   */
+  homesToCheckpoint(committed: readonly LoggedBlock[], roomWanted: number, isTidying: boolean): number[] {
     const { logCapacity, logTracks } = this.shape;
     const isFar = (block: number): boolean => Math.abs(this.disk.trackOf(block) - this.logPosition) > FAR_TRACKS;
     const far = committed.filter(({ home, slot }) => logTracks > 1 && isFar(home) && !isFar(slot));
-    const kept = far.length <= Math.min(logCapacity * FAR_SHARE, logCapacity - roomWanted) ? far : [];
+    const most = Math.min(MOST_FAR_BLOCKS, logCapacity - roomWanted);
+    const kept = far.length <= most && !isTidying ? far : far.filter(({ home }) => trackOf(home) === 0).slice(0, most);
     return committed.filter((block) => !kept.includes(block)).map(({ home }) => home);
   }
 

@@ -41,6 +41,8 @@ export class Log implements Journal {
   private readonly committed = new Map<number, LoggedBlock>();
   /** By home, the blocks that have changed since the last commit. */
   private readonly running = new Map<number, RunningBlock>();
+  /** By slot, the checksum of what the disk holds there. */
+  private checksums = new Map<number, number>();
   private readonly pool: SlotPool;
   private readonly policy: LogPolicy;
 
@@ -54,19 +56,24 @@ export class Log implements Journal {
     this.pool = new SlotPool(disk, record, shape);
     this.policy = new LogPolicy(cache, disk, record, shape);
     this.startAfresh([]);
+    cache.onWrite = (buffer): void => {
+      if (buffer.block < shape.dataStart) this.checksums.set(buffer.block, record.checksumOf(buffer));
+    };
   }
 
   *commit(roomWanted: number): Op {
-    yield* this.commitRunning(roomWanted < this.capacity ? "more to come" : "emptying");
-    if (this.room < roomWanted) yield* this.checkpoint(roomWanted);
+    const size = yield* this.commitRunning(roomWanted < this.capacity ? "more to come" : "emptying");
+    if (this.room < Math.max(roomWanted, this.policy.roomAfter(size))) yield* this.checkpoint(roomWanted);
   }
 
   *shutDown(): Op {
     yield* this.commitRunning("last");
-    yield* this.checkpoint(0);
-    if (!this.policy.isPathLong) return;
-    // While we are on track 0, the root may as well be brought up to date, for the next mount to read ahead from.
+    const isTidying = this.policy.isWorthTidying;
+    yield* this.checkpoint(0, isTidying);
+    if (!isTidying) return;
+    // The root stays in the log, but its home is brought up to date, because the next mount reads ahead from there.
     yield* this.copyHome([...this.committed.keys()]);
+    yield* this.cache.flush("install");
     yield* this.record.shortenPath();
   }
 
@@ -86,19 +93,22 @@ export class Log implements Journal {
     return true;
   }
 
-  private *commitRunning(occasion: "more to come" | "emptying" | "last"): Op {
-    yield* this.dropUnchanged();
-    if (this.running.size === 0) return;
-    yield* this.moveTo(this.policy.nextLogTrack(this.running.size, occasion === "last"));
+  /** Returns how many blocks it committed. */
+  private *commitRunning(occasion: "more to come" | "emptying" | "last"): Op<number> {
+    this.dropUnchanged();
+    if (this.running.size === 0) return 0;
+    yield* this.followWork(occasion === "last");
     if (occasion === "more to come") this.takeInNewBlocks();
-    this.commits++;
-    this.blocksLogged += this.running.size;
+    const { size } = this.running;
     yield* this.writeRecord("commit");
+    this.commits++;
+    this.blocksLogged += size;
+    return size;
   }
 
   /** The protocol. */
   private *writeRecord(purpose: Purpose): Op {
-    const record = { unclean: false, blocks: yield* this.listSlots(), freeBlocks: this.freeBlocks };
+    const record = { unclean: false, blocks: this.listSlots(), freeBlocks: this.freeBlocks };
     yield* this.record.prepare(record, () => this.pool.take());
     yield* this.cache.flush(purpose); //               1. Write the slots, and the new blocks that they point to.
     this.disk.barrier(); //                            2. All that is durable before the record is.
@@ -108,8 +118,8 @@ export class Log implements Journal {
   }
 
   /** Copies committed slots to their homes, and then writes a record that leaves them out, which frees the slots. */
-  private *checkpoint(roomWanted: number): Op {
-    const homes = this.policy.homesToCheckpoint([...this.committed.values()], roomWanted);
+  private *checkpoint(roomWanted: number, isTidying: boolean = false): Op {
+    const homes = this.policy.homesToCheckpoint([...this.committed.values()], roomWanted, isTidying);
     if (homes.length === 0 && this.committed.size === this.recorded.length) return;
     yield* this.copyHome(homes);
     yield* this.writeRecord("install");
@@ -143,9 +153,9 @@ export class Log implements Journal {
   }
 
   verify(buffer: Buffered, home: number): Buffered {
-    const listed = buffer.isUnverified && buffer.block !== home ? this.committed.get(home) : undefined;
-    if (listed?.slot === buffer.block && this.record.checksumOf(buffer) !== listed.checksum) {
-      throw damageAt(this.disk.sectorOf(buffer.block), "a committed log slot fails its checksum");
+    const isSlotJustRead = buffer.isUnverified && buffer.block !== home;
+    if (isSlotJustRead && this.record.checksumOf(buffer) !== this.checksums.get(buffer.block)) {
+      throw damageAt(this.disk.sectorOf(buffer.block), "a log slot fails its checksum");
     }
     buffer.isUnverified = false;
     return buffer;
@@ -182,22 +192,28 @@ export class Log implements Journal {
   }
 
   /** A block that is back to its committed contents, like a directory after a create and a remove, needs no commit. */
-  private *dropUnchanged(): Op {
-    for (const [home, { committedDigest }] of this.running) {
-      if (committedDigest === undefined) continue;
-      const buffer = yield* this.fetch(home);
-      if (digestOf(buffer) !== committedDigest) continue;
+  private dropUnchanged(): void {
+    for (const [home, { slot, committedDigest }] of this.running) {
+      const buffer = committedDigest === undefined ? undefined : this.cache.peek(slot);
+      if (!buffer || digestOf(buffer) !== committedDigest) continue;
       this.giveUpSlot(home);
       this.cache.move(buffer, this.locate(home), "header");
     }
   }
 
-  /** Every logged block gets a new slot on the new track, so the record that follows leaves nothing behind. */
-  private *moveTo(logTrack: number): Op {
+  /** If the log moves, every block in it gets a slot on the new track, so the record that follows leaves nothing behind. */
+  private *followWork(isLast: boolean): Op {
+    const homes = [...new Set([...this.running.keys(), ...this.committed.keys()])];
+    const logTrack = this.policy.nextLogTrack(
+      homes.map((home) => this.locate(home)),
+      isLast,
+    );
     if (logTrack === this.record.logTrack) return;
     this.record.logTrack = logTrack;
-    for (const home of new Set([...this.running.keys(), ...this.committed.keys()])) {
-      this.add(yield* this.fetch(home), home, false);
+    for (const home of homes) {
+      const buffer = yield* this.fetch(home);
+      this.giveUpSlot(home);
+      this.add(buffer, home, false);
     }
   }
 
@@ -207,10 +223,12 @@ export class Log implements Journal {
   }
 
   /** What the next record lists: the running slots, and the committed ones that they do not supersede. */
-  private *listSlots(): Op<LoggedBlock[]> {
+  private listSlots(): LoggedBlock[] {
     const blocks = new Map(this.committed);
     for (const [home, { slot }] of this.running) {
-      blocks.set(home, { home, slot, checksum: this.record.checksumOf(yield* this.fetch(home)) });
+      const buffer = this.cache.peek(slot);
+      const checksum = buffer?.dirty ? this.record.checksumOf(buffer) : (this.checksums.get(slot) ?? 0);
+      blocks.set(home, { home, slot, checksum });
     }
     return [...blocks.values()];
   }
@@ -230,6 +248,7 @@ export class Log implements Journal {
     for (const home of this.running.keys()) this.cache.discard(this.locateCommitted(home));
     this.running.clear();
     this.recorded = blocks;
+    this.checksums = new Map(blocks.map(({ slot, checksum }) => [slot, checksum]));
     for (const block of blocks) this.committed.set(block.home, block);
     this.pool.reset(blocks);
     this.room = this.capacity - blocks.length;

@@ -48,6 +48,10 @@ export class SynchDisk {
     readonly overdueTicks: number = Math.max(OVERDUE_TICKS, 2 * disk.image.tracks * SEEK_TICKS_PER_TRACK),
   ) {}
 
+  get now(): number {
+    return this.interrupts.now;
+  }
+
   get headTrack(): number {
     return this.disk.headTrack;
   }

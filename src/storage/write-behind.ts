@@ -1,14 +1,14 @@
 // Policy: when dirty blocks go to the disk, short of a flush. The cheapest write is one that never happens, because the
-// block changed again or was freed, so dirty blocks wait until there is a reason. Write-behind is in one of three states:
+// block changed again or was freed, so dirty blocks wait until there is a reason. Write-behind is in one of four states:
 //
-//   idle         Nothing is being written. When the cache needs a dirty block's buffer, we write the dirty block that
-//                is nearest to the head, or start clustering.
+//   idle         There is no reason to write.
 //   streaming    One sequential writer has the cache to itself, and the disk follows it block by block. A read, or the
 //                end of the writer, stops the stream, and what is still dirty stays cached.
-//   clustering   The dirty blocks lie close together, so the disk gets all those of one track, and any that are filled
-//                there meanwhile. Given every dirty block, it would hop to the next track at each gap, and come back.
+//   clustering   The cache needs room, and its dirty blocks lie close together. The disk gets all those of one track, and
+//                any that are filled there meanwhile. Given them all, it would hop to the next track at each gap.
+//   picking      The cache needs room, and its dirty blocks are scattered. The disk gets the one nearest to the head.
 //
-// In the last two states, each write's interrupt starts the next one. A flush pauses all this, since many threads may be
+// Unless we are idle, each write's interrupt starts the next one. A flush pauses all this, since many threads may be
 // waiting for the flush.
 //
 // There is also the detour. A read spends most of its time waiting for its sector to come round, and a block that can be
@@ -32,8 +32,9 @@ export interface DirtyBuffers {
 type State =
   | { readonly name: "idle" }
   | { readonly name: "streaming"; last: Buffered | undefined }
-  /** `left` is how many more blocks the track may get, so that the cluster ends. */
-  | { readonly name: "clustering"; readonly track: number; left: number };
+  /** `left` is how many more blocks the track may get, so that the cluster ends. `victim` is what the cache wants next. */
+  | { readonly name: "clustering"; readonly track: number; left: number; victim?: Buffered }
+  | { readonly name: "picking"; victim?: Buffered };
 
 const IDLE: State = { name: "idle" };
 
@@ -63,9 +64,15 @@ export class WriteBehind {
     return this.pauses > 0;
   }
 
+  /** Whether a stream is writing a block, and has another to write after it. */
+  private get isStreamFlowing(): boolean {
+    const { state } = this;
+    return state.name === "streaming" && this.cache.writesUnderWay > 0 && this.nextToStream(state.last) !== undefined;
+  }
+
   pause(): void {
     this.pauses++;
-    if (this.state.name === "clustering") this.state = IDLE;
+    if (this.state.name !== "streaming") this.state = IDLE;
   }
 
   resume(): void {
@@ -74,7 +81,7 @@ export class WriteBehind {
 
   /** A sequential writer has filled a block. */
   writerAdvanced(): void {
-    if (this.state.name === "idle") {
+    if (this.state.name === "idle" || this.state.name === "picking") {
       const busy = this.cache.contents().filter((buffer) => buffer.speculative || (buffer.dirty && !buffer.structural));
       if (busy.length <= Math.max(this.cache.capacity * BUSY_SHARE, 6))
         this.state = { name: "streaming", last: undefined };
@@ -98,7 +105,9 @@ export class WriteBehind {
 
   /** The cache wants to evict a dirty block. Sees to it that some write is under way, after which the cache asks again. */
   makeRoom(victim: Buffered): void {
-    const { cache } = this;
+    const { cache, state } = this;
+    if (state.name === "clustering" || state.name === "picking") state.victim = victim;
+    else if (state.name === "streaming" && !this.isStreamFlowing) this.state = { name: "picking", victim };
     if (this.isPaused || cache.writesUnderWay > 0) return;
     const dirty = this.unwritten();
     // Structure is likely to change again, so it goes only when it has to leave too, or lies on the track anyway.
@@ -107,7 +116,7 @@ export class WriteBehind {
     const ready = dirty.filter((buffer) => old.includes(buffer) || buffer.structural || this.isFilled(buffer));
     const track = trackOf(victim.block);
     const isDense = old.some(({ block }) => onTrack(ready, trackOf(block)).length >= DENSE_TRACK);
-    this.state = isDense ? { name: "clustering", track, left: SECTORS_PER_TRACK } : IDLE;
+    this.state = isDense ? { name: "clustering", track, left: SECTORS_PER_TRACK } : { name: "picking" };
     if (isDense) cache.startWriting(onTrack(ready, track), "make room");
     else cache.startWriting(this.followsHead ? [this.standInFor(victim, old)] : old, "make room");
   }
@@ -117,7 +126,10 @@ export class WriteBehind {
     const { state } = this;
     if (this.isPaused) return;
     if (state.name === "streaming" && this.disk.isIdle) this.streamOneBlock(state);
-    else if (state.name === "clustering") this.extendCluster(state);
+    if (state.name === "clustering") this.extendCluster(state);
+    if ((state.name !== "clustering" && state.name !== "picking") || this.cache.writesUnderWay > 0) return;
+    this.state = IDLE;
+    if (state.victim?.isUnwritten && this.cache.peek(state.victim.block) === state.victim) this.makeRoom(state.victim);
   }
 
   /** The nearest block that the disk can write, and still read `target` as soon as if it had gone straight there. */
@@ -135,15 +147,18 @@ export class WriteBehind {
   }
 
   private streamOneBlock(stream: { last: Buffered | undefined }): void {
-    const { last } = stream;
-    let next = last && this.cache.peek(last.block + 1);
-    if (!next?.spent || !next.isUnwritten) {
-      next = this.unwritten().find((buffer) => buffer.spent);
-      // If the stream has passed over an older block, there are several writers, and clusters will suit them better.
-      if (!next || next.lastUse <= (last?.lastUse ?? 0)) return;
-    }
+    const next = this.nextToStream(stream.last);
+    if (!next) return;
     stream.last = next;
     this.cache.startWriting([next], "stream");
+  }
+
+  /** If the stream has passed over an older block, there are several writers, and clusters will suit them better. */
+  private nextToStream(last: Buffered | undefined): Buffered | undefined {
+    const following = last && this.cache.peek(last.block + 1);
+    if (following?.spent && following.isUnwritten) return following;
+    const oldest = this.unwritten().find((buffer) => buffer.spent);
+    return oldest && oldest.lastUse > (last?.lastUse ?? 0) ? oldest : undefined;
   }
 
   private extendCluster(cluster: { readonly track: number; left: number }): void {
@@ -152,7 +167,6 @@ export class WriteBehind {
     const more = onTrack(cache.contents(), cluster.track).filter(isDue).slice(0, cluster.left);
     cluster.left -= more.length;
     cache.startWriting(more, "make room");
-    if (cache.writesUnderWay === 0) this.state = IDLE;
   }
 
   /** Scattered blocks go one at a time, so that the nearest is always chosen from a whole cache of them. */

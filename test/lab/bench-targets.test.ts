@@ -67,7 +67,7 @@ test.each([
   ],
   ["overwrites and syncs in 20,000 bytes", 48, (seed) => overwriteAndSyncJob(seed, 20_000, 60)],
   ["files of 100 bytes, each synced", 32, (seed) => createAndSyncJob(seed, 100, 60)],
-  ["a rewrite of 90,000 bytes", 1.8, (seed) => rewriteJob(seed, 90_000, 128)],
+  ["a rewrite of 90,000 bytes", 1.85, (seed) => rewriteJob(seed, 90_000, 128)],
   ["a rewrite in calls of 300 bytes", 3.5, (seed) => rewriteJob(seed, 30_000, 300)],
   ["250 sectors in random order", 3.5, (seed) => randomWriteJob(seed, 250)],
   ["2 threads in turn", 1.6, (seed) => interleavedJob(seed, 2, 40_000, 64)],

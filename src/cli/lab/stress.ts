@@ -43,7 +43,10 @@ export const stress = defineHostCommand({
       output.progress(`schedule ${runs} of ${wanted}, ${calls} calls`);
     }
 
-    const flags = filesystem === undefined ? [...versionFlags(formatVersion), ...switches.flags] : [`--filesystem ${quoted(filesystem)}`];
+    const flags =
+      filesystem === undefined
+        ? [...versionFlags(formatVersion), ...switches.flags]
+        : [`--filesystem ${quoted(filesystem)}`];
     const replay = ["nachos stress --seed", violation?.seed, "--runs 1", ...flags].join(" ");
     if (json) output.json({ runs, calls, violations: violation ? [{ ...violation, replay }] : [] });
     else if (violation) output.lines([violation.problem, ...violation.history, `Replay: ${replay}`]);

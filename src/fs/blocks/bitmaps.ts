@@ -33,9 +33,10 @@ interface Sectors {
   readonly bitmap: Buffered | undefined;
 }
 
-type Change = readonly [buffer: Buffered, home: number, edit: () => void];
-
 export class Bitmaps {
+  /** For each region that has changed since the last commit: whether it was empty, mixed or full then. */
+  private readonly committedStates = new Map<number, number>();
+
   constructor(private readonly store: BlockStore) {}
 
   regionOf(block: number): Region {
@@ -69,16 +70,28 @@ export class Bitmaps {
     return bitsOf(region, yield* this.fetchLatest(region));
   }
 
+  hasChanged({ number }: Region): boolean {
+    return this.committedStates.has(number);
+  }
+
+  /** The two versions are about to become one. */
+  committing(): void {
+    this.committedStates.clear();
+  }
+
+  /** This and `either` are for a region that has changed. */
   *committed(region: Region): Op<Uint8Array> {
-    return bitsOf(region, yield* this.fetchCommitted(region));
+    const state = this.committedStates.get(region.number) ?? MIXED;
+    return state === MIXED ? (yield* this.fetchCommitted(region)).bytes : uniformBits(region, state);
   }
 
   /** The blocks that are in use in either version. */
   *either(region: Region): Op<Uint8Array> {
-    const { summary, bitmap } = yield* this.fetchCommitted(region);
-    const uniform = bitmap ? undefined : bitsOf(region, { summary, bitmap });
+    const state = this.committedStates.get(region.number) ?? MIXED;
+    const bitmap = state === MIXED ? yield* this.fetchCommitted(region) : undefined;
     const latest = yield* bitmap ? this.store.cache.pinning(bitmap, this.latest(region)) : this.latest(region);
-    return latest.map((byte, at) => byte | ((uniform ?? bitmap?.bytes)?.[at] ?? 0));
+    const committed = bitmap?.bytes ?? uniformBits(region, state);
+    return latest.map((byte, at) => byte | (committed[at] ?? 0));
   }
 
   /** Reads what `mark` will need for the part of the extent that lies in the region. */
@@ -95,12 +108,14 @@ export class Bitmaps {
       if (isSet(bits, bit) === isUsed) throw this.store.damage(region.first + bit, "it is in use but marked free");
     }
     setBits(bits, from, to, isUsed);
+    const { log } = this.store.layout;
+    if (log && !this.hasChanged(region)) this.committedStates.set(region.number, stateOf(region, summary));
     const state = [EMPTY, FULL].find((uniform) => equalBytes(bits, uniformBits(region, uniform))) ?? MIXED;
-    const changes: Change[] = bitmap ? [[bitmap, region.mapBlock, () => bitmap.bytes.set(bits)]] : [];
+    // The summary goes first, because changing the bitmap may evict any buffer that is clean.
     if (summary && region.summaryBlock !== undefined && state !== stateOf(region, summary)) {
-      changes.push([summary, region.summaryBlock, () => setState(region, summary, state)]);
+      this.change(summary, region.summaryBlock, () => setState(region, summary, state));
     }
-    this.change(changes);
+    if (bitmap) this.change(bitmap, region.mapBlock, () => bitmap.bytes.set(bits));
     return to - from;
   }
 
@@ -115,31 +130,23 @@ export class Bitmaps {
     return { summary, bitmap };
   }
 
-  /** It returns the one sector that has the answer. */
-  private *fetchCommitted(region: Region): Op<Sectors> {
-    const summary = region.summaryBlock === undefined ? undefined : yield* this.readCommitted(region.summaryBlock);
-    if (stateOf(region, summary) !== MIXED) return { summary, bitmap: undefined };
-    return { summary: undefined, bitmap: yield* this.readCommitted(region.mapBlock) };
-  }
-
-  private *readCommitted(block: number): Op<Buffered> {
+  private *fetchCommitted({ mapBlock }: Region): Op<Buffered> {
     const { cache, journal } = this.store;
-    const buffer = yield* cache.fetch(() => journal.locateCommitted(block), "structure");
-    return this.store.checked(journal.verify(buffer, block), block, "free map");
+    const buffer = yield* cache.fetch(() => journal.locateCommitted(mapBlock), "structure");
+    return this.store.checked(journal.verify(buffer, mapBlock), mapBlock, "free map");
   }
 
   /** The map has log slots of its own, so this does not count against a transaction's. */
-  private change(changes: readonly Change[]): void {
+  private change(buffer: Buffered, home: number, edit: () => void): void {
     const { cache, journal, layout } = this.store;
-    const unlogged = changes.filter(([, home]) => layout.log && !journal.isRunning(home));
-    for (const [buffer, home] of unlogged) journal.add(buffer, home, true);
-    for (const [buffer] of changes) cache.changed(buffer);
-    // Keeping a copy may evict any clean buffer, so it comes only once all of ours are dirty.
-    for (const [buffer, home] of unlogged) cache.keepCopy(buffer.bytes, journal.locateCommitted(home));
-    for (const [buffer, home, edit] of changes) {
-      edit();
-      seal(buffer, home);
+    if (layout.log && !journal.isRunning(home)) {
+      journal.add(buffer, home, true);
+      // We will go on comparing a bitmap with its committed version, and this saves reading that again.
+      if (!layout.summaryBlocks.includes(home)) cache.keepCopy(buffer.bytes, journal.locateCommitted(home));
     }
+    edit();
+    seal(buffer, home);
+    cache.changed(buffer);
   }
 }
 

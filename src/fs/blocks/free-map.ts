@@ -30,8 +30,7 @@ export class FreeMap {
   private readonly bitmaps: Bitmaps;
   /** The reservations that are not empty. */
   private readonly reservations = new Set<Reservation>();
-  /** The numbers of the regions that have changed since the last commit, and of those in which a block was freed. */
-  private readonly changed = new Set<number>();
+  /** The numbers of the regions in which a block has been freed since the last commit. */
   private readonly withFrees = new Set<number>();
   /** The region of the latest allocation. */
   private recent: Region | undefined;
@@ -49,7 +48,7 @@ export class FreeMap {
 
   /** The two versions are about to become one. */
   committing(): void {
-    this.changed.clear();
+    this.bitmaps.committing();
     this.withFrees.clear();
   }
 
@@ -134,7 +133,7 @@ export class FreeMap {
   *isNew(block: number): Op<boolean> {
     if (block < this.store.layout.dataStart) return false;
     const region = this.bitmaps.regionOf(block);
-    return this.changed.has(region.number) && !isSet(yield* this.bitmaps.committed(region), block - region.first);
+    return this.bitmaps.hasChanged(region) && !isSet(yield* this.bitmaps.committed(region), block - region.first);
   }
 
   *countFree(): Op<number> {
@@ -180,7 +179,6 @@ export class FreeMap {
     for (const region of this.bitmaps.regionsOf(extent)) {
       const count = yield* this.bitmaps.mark(region, extent, isUsed);
       if (journal.freeBlocks !== undefined) journal.freeBlocks += isUsed ? -count : count;
-      if (layout.log) this.changed.add(region.number);
       if (layout.log && !isUsed) this.withFrees.add(region.number);
     }
   }

@@ -12,16 +12,15 @@ import type { Layout } from "../layout.ts";
 import { isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
 import { planWrite } from "./planned-write.ts";
-import { Series } from "./series.ts";
 import { chooseStrategies } from "./write-choice.ts";
+import { WriteHistory } from "./write-history.ts";
 
 export function checkFileSize({ maxFileSize }: Layout, size: number): void {
   if (size > maxFileSize) throw new FsError("EFBIG", `a file can be at most ${maxFileSize} bytes long`);
 }
 
 export class FileWriter {
-  private readonly series = new Series();
-  private commitsAtLastWrite = 0;
+  private readonly history = new WriteHistory();
 
   constructor(
     private readonly header: FileHeader,
@@ -32,10 +31,12 @@ export class FileWriter {
   /** Look at the file, decide, and then do. */
   *write(data: Uint8Array, position: number): Op {
     if (data.length === 0) return;
-    const { header, lock, isTemporary } = this;
+    const { header, lock, history, isTemporary } = this;
     checkFileSize(header.volume.layout, position + data.length);
-    const seriesStart = this.extendSeries(position, position + data.length);
-    const write = yield* planWrite({ header, lock, data, position, seriesStart, isTemporary });
+    // What a temporary file gets a little at a time tends to be overwritten again, so it never counts as sequential.
+    const seriesStart = history.add(position, position + data.length, header.volume.journal.commits, !isTemporary);
+    const write = yield* planWrite({ header, lock, data, position, seriesStart, history, isTemporary });
+    if (seriesStart === position) history.scatteredOverwrites += write.existing;
     for (const strategy of chooseStrategies(write)) if (yield* strategy(write)) return;
   }
 
@@ -54,21 +55,10 @@ export class FileWriter {
 
   /** What is still dirty may yet be read or removed, so there is no hurry to write it. */
   finish(): void {
-    if (this.series.end === 0) return;
+    if (this.history.series.end === 0) return;
     const { cache, freeMap } = this.header.volume;
     cache.writerFinished();
     freeMap.growing.delete(this.header.block);
-  }
-
-  /**
-   * A caller that syncs between its writes has its blocks written anyway, and what a temporary file gets a little at a time
-   * tends to be overwritten again. So neither counts as sequential.
-   */
-  private extendSeries(position: number, end: number): number {
-    const { commits } = this.header.volume.journal;
-    this.series.add(position, end, commits === this.commitsAtLastWrite && !this.isTemporary);
-    this.commitsAtLastWrite = commits;
-    return this.series.start;
   }
 
   private *shrink(transaction: Transaction, length: number): Op {

@@ -7,7 +7,7 @@ import type { BlockRequest } from "../blocks/placement-policy.ts";
 import type { Allocator } from "../blocks/transaction.ts";
 import { isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
-import { type BlockRange, type PlannedWrite, SMALL_WRITE } from "./planned-write.ts";
+import type { BlockRange, PlannedWrite } from "./planned-write.ts";
 import type { PlacedRun } from "./remapping.ts";
 
 /** The blocks of a file that does not exist yet. */
@@ -18,14 +18,28 @@ export interface NewBlocks {
 
 export const NO_BLOCKS: BlockRange = { first: 0, end: 0 };
 
-/** The lowest run that is not a mere gap, so that the blocks of one commit lie together. */
+/**
+ * Why a small overwrite is made by copy-on-write, which decides where its new blocks go.
+ *
+ *   rewrite   The file is being rewritten in order. The new blocks follow each other in a long run.
+ *   crowd     Many threads append and sync, and the last blocks of their files would crowd their headers out of the log.
+ *             The new blocks of one commit go side by side, near the log.
+ *   scatter   Overwrites in any order would fill the log again and again. Each new block goes to its own place in a second
+ *             copy of the file, so the file lies in two runs meanwhile, and in one again once all of it is overwritten.
+ */
+export type CopyReason = "rewrite" | "crowd" | "scatter";
+
 const NEAR_THE_LOG: BlockRequest = { goal: 0, wanted: 1, precedingBlocks: 0, shortestRun: SECTORS_PER_TRACK / 2 };
 
 /** Reserves new blocks for the holes in a write's range, and for all of `replaced`, which lies within that range. */
-export function* placeBlocks(allocator: Allocator, write: PlannedWrite, replaced: BlockRange): Op<PlacedRun[]> {
-  const { header, range } = write;
+export function* placeBlocks(
+  allocator: Allocator,
+  write: PlannedWrite,
+  replaced: BlockRange,
+  reason?: CopyReason,
+): Op<PlacedRun[]> {
+  const { header, range, history } = write;
   const { growing } = header.volume.freeMap;
-  const isSmallCopy = replaced !== NO_BLOCKS && range.end - range.first <= SMALL_WRITE;
   const runs: PlacedRun[] = [];
   for (let index = range.first; index < range.end; ) {
     const old = header.cachedRunAt(index) ?? (yield* header.runAt(index));
@@ -37,16 +51,18 @@ export function* placeBlocks(allocator: Allocator, write: PlannedWrite, replaced
       continue;
     }
     const last = runs.at(-1);
-    const goal = last && last.index + last.length === index ? last.start + last.length : yield* goalOf(header, index);
+    const shadowStart = reason === "scatter" ? history.shadowStart : undefined;
+    const goal =
+      last && last.index + last.length === index ? last.start + last.length : yield* goalOf(header, index, shadowStart);
     // An append's last block will be replaced again at the next sync, so it need not lie with the rest of its file. The
     // full blocks before it stay for good, so they go with it only while the header has extents to spare.
-    const isAppend = isSmallCopy && write.end > write.oldLength;
-    const isNearLog = isAppend && (index === range.end - 1 || header.hasSpareExtents());
-    // A rewrite in small calls is worth copying only if the copy has room to go on in one run.
-    const shortestRun = isSmallCopy && !isAppend ? SECTORS_PER_TRACK : 1;
+    const isNearLog = reason === "crowd" && (index === range.end - 1 || header.hasSpareExtents());
+    const shortestRun = reason === "rewrite" || reason === "scatter" ? SECTORS_PER_TRACK : 1;
     const request = isNearLog ? NEAR_THE_LOG : { goal, wanted, precedingBlocks: index, shortestRun, growing };
     const { start, length } = yield* allocator.allocate(request, header.block);
     if (!isNearLog) growing.set(header.block, start + length);
+    // The first such block shows where the free space is. The second copy leaves a gap there, for the index sectors.
+    if (reason === "scatter") history.shadowStart ??= start + Math.ceil(sectorsFor(write.oldLength) / 4);
     runs.push({ index, start, length });
     index += length;
   }
@@ -71,11 +87,13 @@ export function* placeNewFile(allocator: Allocator, directory: number, blocks: n
  * A block goes after the one before it. But in the middle of a file it goes, if it can, where it would have gone had the
  * file been written in order. So a file that is filled at random still ends up in one run.
  */
-function* goalOf(header: FileHeader, index: number): Op<number> {
+function* goalOf(header: FileHeader, index: number, shadowStart: number | undefined): Op<number> {
+  const { freeMap } = header.volume;
   const inOrder = header.block + 1 + index;
+  if (shadowStart !== undefined) return (yield* freeMap.isAvailable(inOrder)) ? inOrder : shadowStart + index;
   if (index === 0) return inOrder;
   const before = header.cachedRunAt(index - 1) ?? (yield* header.runAt(index - 1));
   if (isHole(before) || before.start + 1 === inOrder) return inOrder;
   const isAppended = index >= sectorsFor(yield* header.length());
-  return !isAppended && (yield* header.volume.freeMap.isAvailable(inOrder)) ? inOrder : before.start + 1;
+  return !isAppended && (yield* freeMap.isAvailable(inOrder)) ? inOrder : before.start + 1;
 }

@@ -3,8 +3,10 @@
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
 import type { ReadWriteLock } from "../../threads/read-write-lock.ts";
 import type { Op } from "../../threads/thread.ts";
+import { NO_BLOCK } from "../layout.ts";
 import { isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
+import type { WriteHistory } from "./write-history.ts";
 
 /** A write of more blocks than this is large. It would keep a commit waiting too long to be one transaction. */
 export const SMALL_WRITE = 16;
@@ -25,6 +27,7 @@ export interface Write {
   readonly seriesStart: number;
   /** A file that never had a name does not outlive a crash, so its data is not logged. */
   readonly isTemporary: boolean;
+  readonly history: WriteHistory;
 }
 
 export interface PlannedWrite extends Write {
@@ -34,14 +37,26 @@ export interface PlannedWrite extends Write {
   /** How many of the range's blocks the file has, and how many are holes or lie beyond its end. */
   readonly existing: number;
   readonly holes: number;
+  readonly hasIndexSectors: boolean;
   readonly startsInHole: boolean;
   readonly endsInHole: boolean;
 }
 
-export function* planWrite({ header, lock, data, position, seriesStart, isTemporary }: Write): Op<PlannedWrite> {
+export function* planWrite({
+  header,
+  lock,
+  data,
+  position,
+  seriesStart,
+  isTemporary,
+  history,
+}: Write): Op<PlannedWrite> {
   const end = position + data.length;
   const range = { first: Math.floor(position / SECTOR_SIZE), end: sectorsFor(end) };
-  const oldLength = header.cachedLength() ?? (yield* header.length());
+  const { volume } = header;
+  const sector = volume.cached(header.block, "file") ?? (yield* volume.read(header.block, "file"));
+  const oldLength = volume.layout.field.size.get(sector);
+  const hasIndexSectors = volume.layout.field.next.get(sector) !== NO_BLOCK;
   let [holes, startsInHole, endsInHole] = [0, false, false];
   for (let index = range.first; index < range.end; ) {
     const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
@@ -58,11 +73,13 @@ export function* planWrite({ header, lock, data, position, seriesStart, isTempor
     position,
     seriesStart,
     isTemporary,
+    history,
     end,
     range,
     oldLength,
     existing,
     holes,
+    hasIndexSectors,
     startsInHole,
     endsInHole,
   };
@@ -76,8 +93,9 @@ export function keepsOldBytes(write: PlannedWrite, index: number): boolean {
 }
 
 /** The log slots that a write takes besides those of its data: for the header, and for a node of the list of extents. */
-export function slotsForHeader({ header, holes, end, oldLength, isTemporary }: PlannedWrite): number {
-  if (holes > 0 || end > oldLength) return 2;
+export function slotsForHeader({ header, hasIndexSectors, holes, end, oldLength, isTemporary }: PlannedWrite): number {
+  if (holes > 0) return hasIndexSectors ? 2 : 1;
+  if (end > oldLength) return 1;
   return header.volume.layout.unix && !isTemporary ? 1 : 0;
 }
 

@@ -2,7 +2,10 @@
 // where it is. Copy-on-write writes every block once, but it needs free blocks, and it scatters the file unless many
 // neighbours are replaced together.
 
-import { SECTOR_SIZE, SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
+import { SECTOR_SIZE, SECTORS_PER_TRACK, sectorsFor } from "../../hal/disk-timing.ts";
+import type { Op } from "../../threads/thread.ts";
+import { extentsPerNode } from "./extent-list.ts";
+import type { CopyReason } from "./placing.ts";
 import { type PlannedWrite, SMALL_WRITE, slotsInPlace } from "./planned-write.ts";
 import { copyOnWrite, inPieces, largeCopyOnWrite, largeLogged, logged, type Strategy } from "./write-strategies.ts";
 
@@ -23,16 +26,21 @@ export function chooseStrategies(write: PlannedWrite): Strategy[] {
   else if (isLarge && write.holes > 0) inPlace = largeLogged;
 
   if (isProtected && isLarge && write.existing > SMALL_OVERWRITE) return [largeCopyOnWrite, inPlace];
-  if (isProtected && !isLarge && isWorthCopying(write)) return [copyOnWrite, inPlace];
-  return [inPlace];
+  const reason = isProtected && !isLarge ? reasonToCopy(write) : undefined;
+  return reason ? [(): Op<boolean> => copyOnWrite(write, reason), inPlace] : [inPlace];
 }
 
-/** Only the speed depends on this. */
-function isWorthCopying({ header, existing, end, oldLength, seriesStart }: PlannedWrite): boolean {
-  const { options, gate } = header.volume;
-  if (!options.relocation || existing === 0) return false;
-  // When many threads append and sync, the last blocks of their files would crowd their headers out of the log.
-  if (end > oldLength) return gate.lastGroupSize >= CROWD;
-  // When a long file is being rewritten in order, its new blocks will lie side by side.
-  return oldLength - seriesStart > SECTORS_PER_TRACK * SECTOR_SIZE && end - seriesStart > SMALL_OVERWRITE * SECTOR_SIZE;
+/** Why a small overwrite is better copied than logged, if it is. Only the speed depends on this. */
+function reasonToCopy(write: PlannedWrite): CopyReason | undefined {
+  const { header, history, existing, end, oldLength, seriesStart } = write;
+  const { options, gate, layout, cache, journal } = header.volume;
+  if (!options.relocation || existing === 0) return undefined;
+  if (end > oldLength) return gate.lastGroupSize >= CROWD ? "crowd" : undefined;
+  const isLong =
+    oldLength - seriesStart > SECTORS_PER_TRACK * SECTOR_SIZE && end - seriesStart > SMALL_OVERWRITE * SECTOR_SIZE;
+  if (isLong) return "rewrite";
+  // Half copied, a file has an extent for every other block. It is worth it only if that list would fit in a third of the cache.
+  const isListShort = sectorsFor(oldLength) / 2 <= (extentsPerNode(layout, "index") * cache.capacity) / 3;
+  const wouldFillLog = history.scatteredOverwrites > SMALL_OVERWRITE && journal.room < journal.capacity / 2;
+  return layout.unix && wouldFillLog && isListShort ? "scatter" : undefined;
 }

@@ -16,7 +16,7 @@ import type { Transaction } from "../blocks/transaction.ts";
 import type { LargeCall } from "../blocks/volume.ts";
 import { isHole } from "./extent-list.ts";
 import { fillInPlace, fillLarge } from "./filling.ts";
-import { NO_BLOCKS, placeBlocks } from "./placing.ts";
+import { type CopyReason, NO_BLOCKS, placeBlocks } from "./placing.ts";
 import {
   type BlockRange,
   keepsOldBytes,
@@ -44,17 +44,17 @@ export function* logged(write: PlannedWrite): Op<boolean> {
 }
 
 /** One transaction. The blocks that exist are replaced by new ones, so only the pointers to them go through the log. */
-export function* copyOnWrite(write: PlannedWrite): Op<boolean> {
+export function* copyOnWrite(write: PlannedWrite, reason: CopyReason): Op<boolean> {
   const { header, range, lock } = write;
   function* body(transaction: Transaction): Op {
-    const runs = yield* placeBlocks(transaction, write, yield* committedPartOf(transaction, write));
+    const runs = yield* placeBlocks(transaction, write, yield* committedPartOf(transaction, write), reason);
     yield* copyKeptBytes(transaction, write, runs);
     yield* header.remap(transaction, runs);
     yield* fillInPlace(transaction, write, range);
     yield* finishHeader(transaction, write);
   }
   try {
-    const slots = (yield* header.hasIndexSectors()) ? 2 : 1;
+    const slots = write.hasIndexSectors ? 2 : 1;
     yield* header.volume.transact(slots, body, { triesOnce: true, lockToRelease: lock });
     return true;
   } catch (error) {

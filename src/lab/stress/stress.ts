@@ -46,7 +46,12 @@ export interface Verdict {
 type Overrides = () => BootOptions;
 
 /** Runs `count` seeds from `first` up, on disks of both versions unless one is given. */
-export function* stressRuns(first: number, count: number, overrides: Overrides = () => ({}), version?: Version): Generator<StressRun> {
+export function* stressRuns(
+  first: number,
+  count: number,
+  overrides: Overrides = () => ({}),
+  version?: Version,
+): Generator<StressRun> {
   let disk: RandomDisk | undefined;
   let start: Start | undefined;
   for (let seed = first; seed < first + count; seed++) {
