@@ -8,7 +8,7 @@ import { trackOf } from "../../hal/disk-timing.ts";
 import type { DiskImage } from "../../hal/image.ts";
 import type { CheckReport, SectorRole, SectorUse } from "./findings.ts";
 import { checkSuperblocks, possibleLayouts } from "./fixed-sectors.ts";
-import { applyLog, checkLogAgainstMap, type LogState, reportDamagedSlots } from "./log-check.ts";
+import { applyLog, checkFreeCount, type LogState, reportDamagedSlots } from "./log-check.ts";
 import { checkFreeMap, type Mark } from "./map-check.ts";
 import { OfflineDisk } from "./offline-disk.ts";
 import { type Claim, Survey } from "./survey.ts";
@@ -88,7 +88,7 @@ function examineAs(image: DiskImage, layout: Layout, progress?: Progress): Exami
   const isTreeSound = unmended() === before && [...survey.disk.lost].every((block) => !survey.claims[block]);
   reportDamagedSlots(survey, tree, log);
   const marks = checkFreeMap(survey);
-  checkLogAgainstMap(survey, log, marks);
+  checkFreeCount(survey, log, marks);
   return { survey, tree, marks, log, isTreeSound };
 }
 
@@ -122,8 +122,7 @@ function usesBySector({ survey, marks, log }: Examination): SectorUse[] {
     lastClaim = claim;
     uses[disk.sectorOf(block)] = lastUse;
   }
-  for (const { block } of log.slots) if (!claims[block]) uses[disk.sectorOf(block)] = useFor("log");
-  for (const block of log.continuations) if (!claims[block]) uses[disk.sectorOf(block)] = useFor("commit record");
+  for (const block of log.continuations) uses[disk.sectorOf(block)] = useFor("commit record");
   return uses;
 }
 

@@ -141,8 +141,7 @@ function isPossible({ block, home }: Slot, layout: Layout): boolean {
 }
 
 function canBeSlot(block: number, layout: Layout): boolean {
-  if (block >= layout.dataStart) return block < layout.totalBlocks;
-  return layout.slotsOn(Math.floor(block / SECTORS_PER_TRACK)).includes(block);
+  return block < layout.dataStart && layout.slotsOn(Math.floor(block / SECTORS_PER_TRACK)).includes(block);
 }
 
 function isEachOnce(slots: readonly Slot[], continuations: readonly number[]): boolean {

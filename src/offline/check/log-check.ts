@@ -69,16 +69,9 @@ export function reportDamagedSlots(survey: Survey, tree: TreeWalk, { damagedSlot
   }
 }
 
-/** The record's count of free blocks must be the map's, and the log may borrow only blocks that are free. */
-export function checkLogAgainstMap(survey: Survey, log: LogState, marks: readonly Mark[]): void {
-  if (log.condition !== "settled") return;
-  for (const block of [...log.slots.map((slot) => slot.block), ...log.continuations]) {
-    const claim = survey.claims[block];
-    if (!claim) continue;
-    survey.report("doubly used", block, "it is also in use by the log", claim.owner);
-    survey.lose(claim.owner, "may hold wrong bytes: the log used its sectors too");
-  }
-  if (log.freeBlocks === undefined || marks.includes("unknown")) return;
+/** The record's count of free blocks must be the map's. */
+export function checkFreeCount(survey: Survey, log: LogState, marks: readonly Mark[]): void {
+  if (log.condition !== "settled" || log.freeBlocks === undefined || marks.includes("unknown")) return;
   let free = 0;
   for (const mark of marks) if (mark === "free") free++;
   if (free !== log.freeBlocks) {

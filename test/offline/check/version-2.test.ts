@@ -131,6 +131,12 @@ describe("a disk of several groups, whose log has moved", () => {
     expect(notes.join("\n")).toContain("/filler: may be older");
   });
 
+  test("may not have a slot in the data area", () => {
+    const disk = new Saboteur(moved.clone());
+    setByte(disk, log.block, 28, 9);
+    expect(checkImage(disk.image).problems[0]).toMatchObject({ kind: "malformed", sector: disk.sectorOf(log.block) });
+  });
+
   test("is refused a move in a circle", () => {
     const disk = new Saboteur(moved.clone());
     for (const block of layout.recordBlocksOn(2)) setByte(disk, block, 16, 2);
