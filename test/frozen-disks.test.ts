@@ -45,3 +45,41 @@ describe.each([
       { image: new DiskImage(frozen(name)) },
     ));
 });
+
+/** A line of v2.list: the path, what lstat says of it, and the SHA-256 of a file's bytes or a link's target. */
+function* linesUnder(fs, path) {
+  const { type, mode, uid, gid, nlink, rdev, atimeNs, mtimeNs, ctimeNs } = yield* fs.lstat(path);
+  let sum = "-";
+  if (type === "file") sum = sha256(yield* fs.readFile(path));
+  if (type === "symlink") sum = sha256(yield* fs.readlink(path));
+  const lines = [[path, type, mode.toString(8), uid, gid, nlink, rdev, atimeNs, mtimeNs, ctimeNs, sum].join("\t")];
+  for (const { name } of type === "directory" ? yield* fs.list(path) : []) {
+    lines.push(...(yield* linesUnder(fs, `${path === "/" ? "" : path}/${name}`)));
+  }
+  return lines.sort();
+}
+
+// The crashed disk has a commit in its log and an orphan. So has the one with three groups, whose log has moved.
+describe.each([
+  ["v2.disk", "96303de819d18b67"],
+  ["v2-crashed.disk", "e7e25b96aa7431e0"],
+  ["v2-no-log.disk", "0db67cf743aec16f"],
+  ["v2-groups.disk", "2ce9642777b357d6"],
+])("%s", (name, hash) => {
+  test("is as it was frozen, and checks clean", () => {
+    expect(sha256(frozen(name))).toStartWith(hash);
+    expect(checkImage(new DiskImage(frozen(name))).problems).toEqual([]);
+  });
+
+  test("holds every file with its links, mode, owner and times, and can be changed", () =>
+    onDisk(
+      function* (fs) {
+        expect(yield* linesUnder(fs, "/")).toEqual(new TextDecoder().decode(frozen("v2.list")).trimEnd().split("\n"));
+        yield* fs.remove("sparse");
+        yield* fs.link("link", "many/entry number 50");
+        yield* fs.rename("docs", "many/docs");
+        expect(yield* fs.readFile("many/entry number 50")).toEqual(text("Hello from version 2.\n"));
+      },
+      { image: new DiskImage(frozen(name)) },
+    ));
+});
