@@ -90,15 +90,18 @@ export function* crashPointsOf(
   const options = (): BootOptions => ({ ...scenario.options, ...overrides?.() });
   const forTheRun = options();
   let tester: CrashTester;
+  let first: number;
   try {
     const { kernel, finish } = startRecording(setUp(scenario).image, forTheRun);
     runScripts(kernel, scenario.scripts);
-    tester = new CrashTester(finish(), options, recoverer);
+    const recording = finish();
+    first = Math.max(recording.writes.length - (scenario.lastWrites ?? Number.POSITIVE_INFINITY), 0);
+    tester = new CrashTester(recording, options, recoverer);
   } catch (error) {
     yield { writes: 0, problem: stoppedBy(error) };
     return;
   }
-  yield* tester.crashPoints(stretch, host, visit);
+  yield* tester.crashPoints(stretch ?? { ...EVERY_WRITE, first }, host, visit);
 }
 
 export class CrashTester {

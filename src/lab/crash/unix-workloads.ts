@@ -111,7 +111,7 @@ export const UNIX_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
         open(`f${file}`),
         ...times(2, (index) => [write(`f${file}`, 600 + 200 * index, 200), sync]),
       ]),
-      spread(36),
+      { ...spread(36), lastWrites: 100 },
     ),
 
   // One commit changes more sectors of the free map than a log track has slots.

@@ -151,26 +151,35 @@ const rewriteInCrumbs: Plot = (random) => {
   const size = random.pick([10, 30, 50, 100]);
   // A series has to be long before a kernel takes it for a rewrite.
   const lead = times(2, (index) => [write("rewriter", 5 * index * SECTOR_SIZE, 5 * SECTOR_SIZE, seedFrom(random))]);
-  const crumbs = times(12, (index) => [write("rewriter", 10 * SECTOR_SIZE + index * size, size, seedFrom(random))]);
-  const ahead = (): number => 10 * SECTOR_SIZE + random.below(14 * size);
-  const disturbance = (handle: string): Call =>
+  const disturbance = (handle: string, at: number): Call =>
     random.pick([
-      () => read(handle, ahead(), random.pick([5, 300])),
-      () => read(handle, ahead(), random.pick([5, 300])),
-      () => write(handle, ahead(), random.pick([5, SECTOR_SIZE, 20 * SECTOR_SIZE]), seedFrom(random)),
-      () => random.pick([truncate(handle, ahead()), remove(path), sync]),
-      () => put("/other", random.pick([100, 40 * SECTOR_SIZE]), seedFrom(random)),
+      () => read(handle, at, random.pick([5, 300])),
+      () => write(handle, at, random.pick([5, SECTOR_SIZE, 20 * SECTOR_SIZE]), seedFrom(random)),
+      () => truncate(handle, at),
+      () => truncate(handle, at),
+      () => random.pick([remove(path), sync, put("/other", 40 * SECTOR_SIZE, seedFrom(random))]),
     ])();
-  const interrupted = crumbs.flatMap((call) => (random.below(6) === 0 ? [call, disturbance("rewriter")] : [call]));
+  const ahead = (crumbs: number): number => 10 * SECTOR_SIZE + crumbs * size + random.below(20);
+  const count = random.between(2, 12);
+  const crumbs = times(count, (index) => [
+    write("rewriter", 10 * SECTOR_SIZE + index * size, size, seedFrom(random)),
+    ...(random.below(4) === 0 ? [read("rewriter", ahead(index + 1), 3)] : []),
+  ]);
+  const interrupted = [...crumbs, disturbance("rewriter", ahead(count))];
   // The others take their turns at the file's lock, and so keep step with the rewrite.
   const other = (_: unknown, thread: number): Script => {
     const handle = `own ${thread}`;
     return [
       open(path, handle),
-      ...times(10, () => [random.below(3) === 0 ? disturbance(handle) : { op: "length", handle }]),
+      ...times(10, () => [
+        random.below(6) === 0 ? disturbance(handle, ahead(random.below(count))) : { op: "length", handle },
+      ]),
     ];
   };
-  return [[open(path, "rewriter"), ...lead, ...interrupted], ...Array.from({ length: random.below(3) }, other)];
+  return [
+    [open(path, "rewriter"), ...lead, ...interrupted],
+    ...Array.from({ length: random.pick([0, 0, 1, 2]) }, other),
+  ];
 };
 
 /** One thread makes changes and never syncs. The others sync whatever they have seen of them. */

@@ -39,14 +39,15 @@ export function randomDisk(seed: number, version: Version = seed % 4 < 2 ? 1 : 2
  * commit has several sectors of the free map. Most of it is removed again, since every run has to read what is left.
  */
 function spreadOverGroups(disk: RandomDisk, random: Random): RandomDisk {
-  const groups = random.between(2, 5);
+  const isTight = disk.freeSectors !== undefined;
+  const groups = random.between(2, isTight ? 3 : 5);
   const paths = Array.from({ length: groups - 1 }, (_, index) => `/ballast ${index}`);
   const setup = [...disk.setup];
   for (const path of paths) {
     const blocks = BLOCKS_PER_MAP_SECTOR + random.between(-100, 20);
     setup.splice(random.below(setup.length), 0, put(path, blocks * SECTOR_SIZE));
   }
-  const removed = paths.filter(() => disk.freeSectors === undefined && random.below(3) > 0).map(remove);
+  const removed = paths.filter(() => !isTight && random.below(4) > 0).map(remove);
   const tracks = disk.tracks + (groups - 1) * GROUP_TRACKS;
   return { ...disk, tracks, setup, afterFilling: [...(disk.afterFilling ?? []), ...removed] };
 }

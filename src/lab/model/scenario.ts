@@ -28,6 +28,8 @@ export interface DiskPlan {
 export interface Scenario extends DiskPlan {
   readonly scripts: readonly Script[];
   readonly options: BootOptions;
+  /** If set, the rest of the run only leads up to this many writes at its end, and is not crashed. */
+  readonly lastWrites?: number;
 }
 
 export interface Start {
