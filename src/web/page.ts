@@ -10,9 +10,17 @@ interface Bundle {
   readonly notices: string;
 }
 
-/** Whatever comes from a user goes in `data`, which the script puts on the page as text and never as markup. */
-export function pageOf(title: string, { script, style, notices }: Bundle, data: unknown): string {
-  return `<!doctype html>
+/**
+ * Whatever comes from a user goes in `data`, which the script puts on the page as text and never as markup.
+ * `attachment` is lines of base64, which can be too many to hold in memory.
+ */
+export function* pageOf(
+  title: string,
+  { script, style, notices }: Bundle,
+  data: unknown,
+  attachment: Iterable<string> = [],
+): Generator<string> {
+  yield `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -25,6 +33,9 @@ export function pageOf(title: string, { script, style, notices }: Bundle, data: 
 <body>
 <noscript><p>This page needs JavaScript.</p></noscript>
 <script type="application/json" id="data">${JSON.stringify(data).replaceAll("<", "\\u003c")}</script>
+<script type="text/plain" id="attachment">`;
+  yield* attachment;
+  yield `</script>
 <script type="module">${script.replace(/<(?=\/script|!--)/gi, "\\x3c")}</script>
 <script type="text/plain" id="licences">
 ${notices.replace(/<(?=\/script|!--)/gi, "< ")}</script>

@@ -256,6 +256,20 @@ test("a browser that stores nothing warns before a reload", async () => {
   await sees(page, "#owners", "/mine");
 });
 
+test("a disk of 64 MB is drawn a group at a time, where the work is", async () => {
+  const page = await open(url);
+  await type(page, "format --size 64M", "fill big 3000000", "ln big again", "fill small 3000");
+  expect([await page.locator("#map i").count(), await page.locator(".groups span").count()]).toEqual([1024, 512]);
+  const group = page.locator(".groups input");
+  expect(Number(await group.inputValue())).toBeGreaterThan(20);
+  await sees(page, "#log h2", /on track \d{3};/);
+  await page.locator("#owners button", { hasText: "/small" }).hover();
+  await page.locator("#map .picked").first().waitFor();
+  await group.fill("511");
+  await page.locator('#map [data-sector="524287"]').click();
+  await sees(page, ".sector h3", "track 16383");
+});
+
 test.each([
   [1366, "light"],
   [360, "dark"],

@@ -145,3 +145,18 @@ test("shows a classic disk, and draws a trace with its phases apart", async () =
   expect(await drawnTicks(page)).toEqual([{ seek: 1000, rotation: 1400, transfer: 1000, idle: 10 }]);
   expect(await captions(page)).toEqual(["2 sectors in this window"]);
 });
+
+test("finds a file on a disk of 64 MB, in a page of the usual size", async () => {
+  const image = formattedImage({ tracks: 16_384 });
+  onImage(image, function* (fileSystem) {
+    yield* fileSystem.writeFile("/first", new Uint8Array(2_000_000).fill(1));
+    yield* fileSystem.symlink("first", "/link");
+  });
+  const url = await report({ disk: image.bytes });
+  expect(Bun.file(new URL(url)).size).toBeLessThan(2_000_000);
+  const page = await open(url, 360);
+  await page.locator("#owners button", { hasText: "/link" }).click();
+  const header = sectorOf(image, "file header", "/link");
+  expect(await detailsOf(page, header % 1024)).toStartWith(`Sector ${header}: `);
+  expect(await overflows(page)).toBe(false);
+});

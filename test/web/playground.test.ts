@@ -208,7 +208,12 @@ describe("nachos playground", () => {
     expect(await succeeds("playground")).toBe("Wrote playground.html; open it in a browser.\n");
     expect(dataIn("playground.html")).toEqual({});
     await succeeds("playground mine.html --disk DISK");
-    expect(Bun.gunzipSync(Buffer.from(dataIn("mine.html").disk.image, "base64"))).toEqual(diskImage().bytes);
+    const lines = readFileSync("mine.html", "utf8")
+      .match(/id="attachment">([^<]*)\n/)[1]
+      .split("\n");
+    expect(
+      Buffer.concat(lines.map((line) => Bun.gunzipSync(Buffer.from(line, "base64")))).equals(diskImage().bytes),
+    ).toBe(true);
     expect(readFileSync("mine.html").length).toBeLessThan(2_000_000);
   });
 

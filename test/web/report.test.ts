@@ -16,8 +16,8 @@ const TRACE = "tick,op,sector,latency\n0,read,0,500\n";
 describe("the page", () => {
   test("keeps its data, its script and its notices from ending their elements", () => {
     const text = "</ScRipt><!--";
-    const page = pageOf("title", { script: `"${text}"`, style: "", notices: text }, [text]);
-    expect(page.match(/<\/script|<!--/gi)).toEqual(Array(3).fill("</script"));
+    const page = [...pageOf("title", { script: `"${text}"`, style: "", notices: text }, [text])].join("");
+    expect(page.match(/<\/script|<!--/gi)).toEqual(Array(4).fill("</script"));
   });
 
   test("shows the characters of a name that are invisible or reorder text", () => {

@@ -20,7 +20,13 @@ export function checkDestination(
 }
 
 /** `entry` names the page's script: src/web has it as ENTRY.entry.tsx. */
-export async function savePage(page: OutputFile, entry: string, title: string, data: unknown): Promise<void> {
+export async function savePage(
+  page: OutputFile,
+  entry: string,
+  title: string,
+  data: unknown,
+  attachment?: Iterable<string>,
+): Promise<void> {
   const { browserBundle } = await import("../../host/bundles.ts");
-  page.write(pageOf(title, browserBundle(entry), data));
+  page.write(pageOf(title, browserBundle(entry), data, attachment));
 }

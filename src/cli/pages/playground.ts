@@ -1,11 +1,15 @@
 import { basename } from "node:path";
-import { contentsOf } from "../../offline/inspect/disk-contents.ts";
+import type { DiskImage } from "../../hal/image.ts";
+import { checkImage } from "../../offline/check/checker.ts";
+import { isClassicImage, readClassic } from "../../offline/classic.ts";
 import { UsageError } from "../../shell/errors.ts";
 import type { PlaygroundData } from "../../web/playground/playground-data.ts";
 import type { Settings } from "../common-options.ts";
 import { defineHostCommand } from "../host-command.ts";
 import { givenSwitches } from "../lab/switches.ts";
 import { checkDestination, savePage } from "./page-file.ts";
+
+const BYTES_A_LINE = 2 ** 18;
 
 export const playground = defineHostCommand({
   usage: "playground [page]",
@@ -16,18 +20,23 @@ export const playground = defineHostCommand({
     if (unused) throw new UsageError(`playground: ${unused} has no effect here; the page has its own settings`);
     const file = checkDestination(session, page);
 
-    let disk: PlaygroundData["disk"];
-    if (settings.disk !== undefined) {
-      const { gzipSync } = await import("node:zlib");
-      const image = session.snapshot();
-      // What the page could not show is refused here.
-      contentsOf(image);
-      disk = { name: basename(settings.disk), image: gzipSync(image.bytes).toString("base64") };
-    }
-    await savePage(file, "playground", "Nachos playground", { disk } satisfies PlaygroundData);
+    const image = settings.disk === undefined ? undefined : session.snapshot();
+    // What the page could not show is refused here.
+    if (image && isClassicImage(image)) readClassic(image);
+    else if (image) checkImage(image);
+    const data: PlaygroundData = { disk: image && { name: basename(settings.disk ?? ""), length: image.bytes.length } };
+    await savePage(file, "playground", "Nachos playground", data, image && linesOf(image));
     output.line(`Wrote ${page}; open it in a browser.`);
   },
 });
+
+function* linesOf({ bytes }: DiskImage): Generator<string> {
+  for (let start = 0; start < bytes.length; start += BYTES_A_LINE) {
+    yield `${Bun.gzipSync(bytes.slice(start, start + BYTES_A_LINE)).toBase64()}\n`;
+    // Left to itself, the collector lets the lines of a large image pile up.
+    if (start % (16 * BYTES_A_LINE) === 0) Bun.gc(true);
+  }
+}
 
 function optionsOfABoot(settings: Settings): string[] {
   const { stats, trace, seed, debug, crashAfter } = settings;

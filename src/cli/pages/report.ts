@@ -30,8 +30,11 @@ export const report = defineHostCommand({
     if (switched) throw new UsageError(`report: ${switched} has no effect here; save a --trace with it, and show that`);
     const file = checkDestination(session, page, { trace: options.trace, workload: options.workload });
 
-    const image = settings.disk === undefined ? undefined : session.snapshot();
-    const disk = diskDataOf(basename(settings.disk ?? "A sample disk"), contentsOf(image ?? sampleDisk()));
+    const name = basename(settings.disk ?? "A sample disk");
+    const disk = diskDataOf(name, contentsOf(settings.disk === undefined ? sampleDisk() : session.snapshot()));
+    // A large image should not stay in memory beside the benchmarks, unless they start from it.
+    Bun.gc(true);
+    const image = settings.disk !== undefined && options.workload !== undefined ? session.snapshot() : undefined;
     const trace = options.trace === undefined ? undefined : await readTraceFile(options.trace);
     const { measureFor } = await import("./report-runs.ts");
     const comparison = await measureFor(settings, options.workload, image, output);

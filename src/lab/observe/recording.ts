@@ -57,7 +57,10 @@ export interface Recording {
 
 /** The disk once the first `position` requests are done. It is also what a power failure at that point leaves. */
 export function diskAt({ start, steps }: Recording, position: number): DiskImage {
-  const image = start.disk.clone();
-  for (const { sector, written } of steps.slice(0, position)) if (written) image.writeSector(sector, written);
+  return writeOnto(start.disk.clone(), steps.slice(0, position));
+}
+
+export function writeOnto(image: DiskImage, steps: readonly Step[]): DiskImage {
+  for (const { sector, written } of steps) if (written) image.writeSector(sector, written);
   return image;
 }

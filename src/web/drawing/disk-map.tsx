@@ -29,11 +29,13 @@ interface Props {
   readonly problems: readonly Problem[];
   /** The sector under the head. */
   readonly head?: number | undefined;
+  /** On a disk that is drawn a group at a time, the sector whose group to show. */
+  readonly focus?: number | undefined;
   readonly selected?: number | undefined;
   readonly onSelect?: (sector: number) => void;
 }
 
-export function DiskMap({ sectors, problems, head, selected, onSelect }: Props): VNode {
+export function DiskMap({ sectors, problems, head, focus, selected, onSelect }: Props): VNode {
   const [pointed, point] = useState<number>();
   const [listed, pickListed] = useState<Pick>();
   const { path = sectors[pointed ?? -1]?.path, role } = listed ?? {};
@@ -41,7 +43,7 @@ export function DiskMap({ sectors, problems, head, selected, onSelect }: Props):
   const isPaged = groups > MOST_SHEETS;
   const [wanted, showGroup] = useState(0);
   const first = isPaged && wanted < groups ? wanted : 0;
-  useLayoutEffect(() => void (head !== undefined && showGroup(groupOf(head))), [head]);
+  useLayoutEffect(() => void (focus !== undefined && showGroup(groupOf(focus))), [focus]);
   useLayoutEffect(() => void (selected !== undefined && showGroup(groupOf(selected))), [selected]);
   const sheets = useMemo(
     () =>

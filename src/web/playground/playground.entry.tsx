@@ -82,8 +82,16 @@ function useLessonInAddress(playground: Playground): void {
 
 async function unpack({ disk }: PlaygroundData): Promise<Disk | undefined> {
   if (!disk) return undefined;
-  const stream = new Blob([encodeLatin1(atob(disk.image))]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return { name: disk.name, image: new DiskImage(new Uint8Array(await new Response(stream).arrayBuffer())) };
+  const [bytes, attachment] = [new Uint8Array(disk.length), document.getElementById("attachment")];
+  let at = 0;
+  for (const line of attachment?.textContent?.trim().split("\n") ?? []) {
+    const stream = new Blob([encodeLatin1(atob(line))]).stream().pipeThrough(new DecompressionStream("gzip"));
+    const piece = new Uint8Array(await new Response(stream).arrayBuffer());
+    bytes.set(piece, at);
+    at += piece.length;
+  }
+  attachment?.remove();
+  return { name: disk.name, image: new DiskImage(bytes) };
 }
 
 const screen = new TerminalScreen();

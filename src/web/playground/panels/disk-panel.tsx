@@ -16,7 +16,12 @@ export function DiskPanel({ playground, scene }: SceneProps): VNode {
   const { contents, sectors, problems, step, disk } = scene;
   const { origin, image } = playground.bench.computer;
   const isCopy = isClassicImage(image) && !isClassicImage(disk);
-  const { recording } = playground.bench;
+  const { recording, position } = playground.bench;
+  // A command ends with the head at the log, but what it did to its files is more worth seeing.
+  const work =
+    position === recording.steps.length
+      ? recording.steps.findLast(({ purpose }) => purpose !== "commit" && purpose !== "install")
+      : undefined;
   return (
     <section id="disk" class="card" style={useMemo(() => rowHeightsFor(recording), [recording])}>
       <h2>
@@ -34,6 +39,7 @@ export function DiskPanel({ playground, scene }: SceneProps): VNode {
         sectors={sectors}
         problems={problems}
         head={step?.sector}
+        focus={(work ?? step)?.sector}
         selected={playground.tab === "sector" ? playground.sector : undefined}
         onSelect={(sector) => playground.show({ tab: "sector", sector })}
       />
@@ -53,7 +59,7 @@ export function DiskPanel({ playground, scene }: SceneProps): VNode {
 /** Most disks are mostly empty, so the tracks up to the last that is used get taller rows than the rest. */
 function rowHeightsFor({ start, end, steps }: Recording): Record<string, string | number> {
   if (end.disk.tracks > STANDARD_TRACKS)
-    return { "--rows": `repeat(${STANDARD_TRACKS}, minmax(0, 1fr))`, "--stretch": 1 };
+    return { "--rows": `repeat(${STANDARD_TRACKS}, minmax(0, 1fr))`, "--stretch": 0 };
   const lastInUse = [start, end]
     .map(({ disk }) => contentsOfRecorded(disk))
     .map((contents) =>

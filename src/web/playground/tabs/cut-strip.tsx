@@ -2,8 +2,9 @@
 
 import type { VNode } from "preact";
 import { useEffect, useMemo, useReducer } from "preact/hooks";
+import type { DiskImage } from "../../../hal/image.ts";
 import { type Findings, findingsOf, type Verdict, verdictOn } from "../../../lab/observe/power-cut.ts";
-import { diskAt } from "../../../lab/observe/recording.ts";
+import { writeOnto } from "../../../lab/observe/recording.ts";
 import { moveFocus } from "../../drawing/move-focus.ts";
 import { quantity } from "../../drawing/text.ts";
 import { breathe } from "../model/operator.ts";
@@ -43,8 +44,12 @@ export function CutStrip({ playground, before, after, writesDone }: Props): VNod
   useEffect(() => {
     const left = shown.filter((position) => !verdicts.has(position));
     async function judge(): Promise<void> {
+      // One copy of the disk serves for them all, since a copy of a large one takes a while.
+      let [done, disk]: [number, DiskImage | undefined] = [0, undefined];
       for (let position = left.shift(); position !== undefined; position = left.shift()) {
-        verdicts.set(position, verdictOn(findingsOf(diskAt(recording, position)), before, after));
+        disk = writeOnto(disk ?? recording.start.disk.clone(), recording.steps.slice(done, position));
+        done = position;
+        verdicts.set(position, verdictOn(findingsOf(disk), before, after));
         redraw();
         await breathe();
       }
