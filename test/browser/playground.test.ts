@@ -262,7 +262,7 @@ test("a disk of 64 MB is drawn a group at a time, where the work is", async () =
   expect([await page.locator("#map i").count(), await page.locator(".groups span").count()]).toEqual([1024, 512]);
   const group = page.locator(".groups input");
   expect(Number(await group.inputValue())).toBeGreaterThan(20);
-  await sees(page, "#log h2", /on track \d{3};/);
+  await sees(page, "#log h2", /on track \d+;/);
   await page.locator("#owners button", { hasText: "/small" }).hover();
   await page.locator("#map .picked").first().waitFor();
   await group.fill("511");

@@ -20,7 +20,9 @@ export function DiskPanel({ playground, scene }: SceneProps): VNode {
   // A command ends with the head at the log, but what it did to its files is more worth seeing.
   const work =
     position === recording.steps.length
-      ? recording.steps.findLast(({ purpose }) => purpose !== "commit" && purpose !== "install")
+      ? recording.steps.findLast(
+          ({ use, isInLog, purpose }) => !isInLog && use.role !== "commit record" && purpose !== "install",
+        )
       : undefined;
   return (
     <section id="disk" class="card" style={useMemo(() => rowHeightsFor(recording), [recording])}>
