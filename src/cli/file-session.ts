@@ -20,6 +20,9 @@ import type { Settings } from "./common-options.ts";
 import { bootOptionsOf } from "./lab/switches.ts";
 import { idlePoliciesOf, idleWarning, notedIn } from "./user-code/idle-policies.ts";
 
+/** The runtime keeps the garbage of a smaller disk small by itself. */
+const LARGE_TRACKS = 2048;
+
 export class FileSession extends Session {
   /** Every output of the run comes from here. */
   readonly files = new UserFiles();
@@ -31,7 +34,7 @@ export class FileSession extends Session {
   /** Why the session is over, if its file has been taken from it. */
   private loss: ImageError | undefined;
   private readonly boots: BootOptions[] = [];
-  override readonly onRequest = garbagePacer();
+  private readonly pace = garbagePacer();
   private trace: TraceFile | undefined;
 
   constructor(
@@ -73,12 +76,17 @@ export class FileSession extends Session {
       observer,
       trace: (entry) => {
         trace?.(entry);
-        this.onRequest();
+        this.step();
       },
       clock: this.clock,
       defaultOwner: { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0 },
       debug: debugChannels(debug, (line) => this.output.note(line)),
     };
+  }
+
+  override step(): void {
+    // Without a kernel it is a repair or an upgrade, of any size.
+    if (!this.kernel || this.kernel.image.tracks >= LARGE_TRACKS) this.pace();
   }
 
   override mount(access: Access): Kernel {

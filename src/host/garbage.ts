@@ -1,18 +1,23 @@
 // The runtime lets garbage pile up to twice the size of what is alive before it collects any, and a large image is
-// alive. A long copy would then need three times the image's size, so the garbage is collected as the disk works.
+// alive. A long job would then need three times the image's size, so its garbage is collected as it goes.
 
-/** A request leaves a few kilobytes, nearly all of which dies young. */
-const REQUESTS_A_COLLECTION = 8192;
-const COLLECTIONS_A_FULL_ONE = 4;
+/** Long enough for some 20 MB of garbage. Nearly all of it dies young. */
+const COLLECTION_INTERVAL_MS = 40;
+const COLLECTIONS_A_FULL_ONE = 6;
+const STEPS_A_LOOK = 16;
 
-/** Returns what to call at each disk request. */
+/** Returns what to call at each small step of the job. */
 export function garbagePacer(): () => void {
-  let requests = 0;
+  let [steps, collections] = [0, 0];
+  let last: number | undefined;
   return () => {
-    if (++requests % REQUESTS_A_COLLECTION !== 0) return;
+    if (++steps % STEPS_A_LOOK !== 0) return;
+    last ??= performance.now();
+    if (performance.now() - last < COLLECTION_INTERVAL_MS) return;
     // Loaded late: most runs never get here.
     const { edenGC, fullGC }: typeof import("bun:jsc") = require("bun:jsc");
-    if (requests % (REQUESTS_A_COLLECTION * COLLECTIONS_A_FULL_ONE) === 0) fullGC();
+    if (++collections % COLLECTIONS_A_FULL_ONE === 0) fullGC();
     else edenGC();
+    last = performance.now();
   };
 }

@@ -234,6 +234,7 @@ function bytesOf(piece: string | Uint8Array): Uint8Array {
 export function givenDescriptor(path: string): number | undefined {
   const [, number] = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path) ?? [];
   if (number !== undefined) return Number(number);
+  if (!fs.existsSync(path)) return undefined;
   const identity = identityOf(path);
   return [1, 2].find((descriptor) => identityOfDescriptor(descriptor) === identity);
 }

@@ -1,7 +1,7 @@
 // The host files that one run of nachos reads and writes, and the rule that keeps them apart: an output never takes the
 // place of something that the run reads, nor of a file that is plainly of another kind.
 
-import { fstatSync, statSync } from "node:fs";
+import { existsSync, fstatSync, statSync } from "node:fs";
 import { decodeLatin1 } from "../hal/bytes.ts";
 import { hasImageMagic } from "../hal/image.ts";
 import { Failure } from "../shell/errors.ts";
@@ -44,7 +44,8 @@ export class UserFiles {
 
   /** Call it before the work, so that a slip costs nothing. */
   output(path: string, kind: OutputKind): OutputFile {
-    const output = this.copyOutput(path);
+    this.refuseIfInUse(path);
+    const output = new OutputFile(path);
     if (!isRegularFile(path)) {
       if (!statSync(path, { throwIfNoEntry: false })) this.outputs.set(path, kind.role);
       return output;
@@ -57,7 +58,8 @@ export class UserFiles {
 
   /** For a copy of the user's own data, which can be of any kind. */
   copyOutput(path: string): OutputFile {
-    this.refuseIfInUse(path);
+    // A tree has many files, and one that is not there yet can be no input.
+    if (this.outputs.size > 0 || existsSync(path)) this.refuseIfInUse(path);
     return new OutputFile(path);
   }
 

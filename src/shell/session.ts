@@ -29,8 +29,6 @@ export abstract class Session {
   classicImage: DiskImage | undefined;
   /** The files that the shell holds open, by name. They last as long as the boot. */
   readonly handles = new Map<string, OpenFile>();
-  /** For any machine that works for the session to call at each disk request. */
-  readonly onRequest: (() => void) | undefined;
   protected kernel: Kernel | undefined;
   private access: Access | undefined;
   private hasStopped = false;
@@ -58,6 +56,9 @@ export abstract class Session {
   /** For a command that makes much garbage beside a large image. Left alone, the engine lets it grow to the image's size. */
   collectGarbage?(): void;
 
+  /** Told of each small step of a long job, such as a disk request or a file, so that the host can tidy its memory. */
+  step?(): void;
+
   /** Before a mount covers this host folder, a real path. The session must never look at anything through the mount. */
   keepClearOf?(folder: string): void;
 
@@ -79,6 +80,7 @@ export abstract class Session {
 
   read<T>(body: (fileSystem: FileSystem) => Op<T>): T {
     const kernel = this.mount("read");
+    this.step?.();
     return kernel.run(body(kernel.fileSystem));
   }
 

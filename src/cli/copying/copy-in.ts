@@ -105,6 +105,7 @@ export class CopyIn {
     let sectors = 0;
     for (const { hostPath, name, depth, type, identity, attributes, target } of hostEntries) {
       show(entries.length, hostEntries.length);
+      session.step();
       const entry = { name: depth < 0 ? root : name, depth, type, kept: keptOf(attributes, this.isArchive) };
       const sameAs = this.isArchive && type !== "directory" ? positionsByIdentity.get(identity) : undefined;
       if (identity === image) {

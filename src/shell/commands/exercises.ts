@@ -50,14 +50,15 @@ export const EXERCISE_COMMANDS: readonly Command[] = [
 /** A file that had to be made goes again if the write fails. */
 function* fillFile(fileSystem: FileSystem, path: string, size: number, offset: number = 0): Op {
   const line = encodeUtf8(`This is ${nameOf(path)}.\n`);
-  const text = Uint8Array.from({ length: size }, (_, at) => line[(offset + at) % line.length] ?? 0);
-  const write = (): Op<number> => withOpenFile(fileSystem, path, (file) => file.writeAt(text, offset));
+  const read = (position: number, count: number): Uint8Array =>
+    new Uint8Array(count).map((_, at) => line[(offset + position + at) % line.length] ?? 0);
+  const write = (): Op<number> => withOpenFile(fileSystem, path, (file) => file.writeAt(read(0, size), offset));
   try {
     return void (yield* write());
   } catch (error) {
     if (!hasCode(error, "ENOENT")) throw error;
   }
-  if (offset === 0) return yield* fileSystem.writeFile(path, text);
+  if (offset === 0) return yield* fileSystem.writeFile(path, { length: size, read });
   yield* fileSystem.create(path);
   try {
     yield* write();

@@ -43,8 +43,13 @@ export const ls = defineCommand({
       else addEntries(rows, session, path, long || json);
     } finally {
       // What could be read of a damaged directory is still worth showing.
-      if (json) output.json(rows.map(jsonOf));
-      else if (long) output.lines(columns(rows.map(cellsOf), top.mode === undefined ? "lr" : "lrrrr"));
+      const each = <T>(convert: (row: Row) => T): T[] =>
+        rows.map((row) => {
+          session.step?.();
+          return convert(row);
+        });
+      if (json) output.json(each(jsonOf));
+      else if (long) output.lines(columns(each(cellsOf), top.mode === undefined ? "lr" : "lrrrr"));
       else output.lines(rows.map((row) => row.path ?? row.name));
     }
   },

@@ -20,7 +20,7 @@ export function scratchCopyOf(session: Session, kind: "trial" | "whole" = "trial
     placementPolicy,
     clock,
     defaultOwner,
-    trace: session.onRequest,
+    trace: () => session.step?.(),
   });
   copy.run(copy.fileSystem.chdir(session.read(workingDirectoryOf)));
   copy.run(fillUpTo(copy.fileSystem, session.read((fileSystem) => fileSystem.usage()).freeSectors));

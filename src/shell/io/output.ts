@@ -46,16 +46,20 @@ export function counted(count: number, one: string, many: string = `${one}s`): s
 export function columns(rows: readonly (readonly string[])[], alignments: string = ""): string[] {
   const widths: number[] = [];
   for (const row of rows) {
-    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, stringWidth(cell));
+    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, widthOf(cell));
   }
   return rows.map((row) => {
     const padded = row.map((cell, index) => {
-      const padding = " ".repeat((widths[index] ?? 0) - stringWidth(cell));
+      const padding = " ".repeat((widths[index] ?? 0) - widthOf(cell));
       if (alignments[index] === "r") return padding + cell;
       return index === row.length - 1 ? cell : cell + padding;
     });
     return padded.join("  ");
   });
+}
+
+function widthOf(text: string): number {
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
 }
 
 export class Output {
