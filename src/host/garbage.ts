@@ -3,8 +3,8 @@
 
 /** Long enough for some 20 MB of garbage. Nearly all of it dies young. */
 const COLLECTION_INTERVAL_MS = 40;
-const COLLECTIONS_A_FULL_ONE = 6;
-const STEPS_A_LOOK = 16;
+const COLLECTIONS_A_FULL_ONE = 8;
+const STEPS_A_LOOK = 64;
 
 /** Returns what to call at each small step of the job. */
 export function garbagePacer(): () => void {
@@ -12,12 +12,17 @@ export function garbagePacer(): () => void {
   let last: number | undefined;
   return () => {
     if (++steps % STEPS_A_LOOK !== 0) return;
-    last ??= performance.now();
-    if (performance.now() - last < COLLECTION_INTERVAL_MS) return;
+    last ??= cpuMilliseconds();
+    if (cpuMilliseconds() - last < COLLECTION_INTERVAL_MS) return;
     // Loaded late: most runs never get here.
     const { edenGC, fullGC }: typeof import("bun:jsc") = require("bun:jsc");
     if (++collections % COLLECTIONS_A_FULL_ONE === 0) fullGC();
     else edenGC();
-    last = performance.now();
+    last = cpuMilliseconds();
   };
+}
+
+/** Garbage grows with the work that is done, and on a busy host the clock says little about that. */
+function cpuMilliseconds(): number {
+  return process.cpuUsage().user / 1000;
 }
