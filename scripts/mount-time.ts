@@ -103,7 +103,7 @@ async function compareAll(): Promise<void> {
     await compare(`A 1.4 MB file on a mount, this build / ${EARLIER_VERSION}`, 1_400_000, 10, ...contenders);
   } else console.log(`The mount of ${EARLIER_VERSION} was skipped: the git history does not reach it.`);
   if (has("fuse2fs") && has("mke2fs")) {
-    await compare("A 60 MB file on a 64 MB mount, nachos / fuse2fs", 60e6, 1, nachos(binary, "--size", "64M"), FUSE2FS);
+    await compare("A 50 MB file on a 64 MB mount, nachos / fuse2fs", 50e6, 1, nachos(binary, "--size", "64M"), FUSE2FS);
   } else console.log("fuse2fs was skipped: install the packages fuse2fs and e2fsprogs.");
 }
 
