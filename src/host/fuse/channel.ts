@@ -9,7 +9,7 @@ import { isHostError } from "../host-error.ts";
 import { cString, type OpenChannel } from "./libfuse.ts";
 import { withLoopDevice } from "./loop-device.ts";
 import { isOurs, type MountPoint, mounts, SUBTYPE, topMountAt, unmounting } from "./mount-point.ts";
-import { encodeInvalidation, MAX_REQUEST_BYTES } from "./protocol.ts";
+import { encodeInvalidation, isNotice, MAX_REQUEST_BYTES } from "./protocol.ts";
 
 const [F_SETFL, POLLIN, MNT_DETACH] = [4, 1, 2];
 
@@ -58,12 +58,12 @@ export class Channel {
     }
   }
 
-  send(reply: Uint8Array): void {
+  send(message: Uint8Array): void {
     try {
-      writeSync(this.descriptor, reply);
+      writeSync(this.descriptor, message);
     } catch (error) {
-      // Nobody is waiting for it any more.
-      if (!isHostError(error, "ENOENT", "ENODEV")) throw error;
+      // Nobody is waiting for the reply any more, or this Linux does not know the notice.
+      if (!isHostError(error, "ENOENT", "ENODEV") && !(isHostError(error, "EINVAL") && isNotice(message))) throw error;
     }
   }
 

@@ -13,15 +13,19 @@ interface Place {
   readonly name: string;
 }
 
+/** There is a node for each file that Linux caches, so nodes share their empty collections. */
+const NONE: readonly never[] = [];
+const NO_CHILDREN = new Map<string, Node>();
+
 export class Node {
   /** Those of its names that Linux has asked about. A file with hard links may have others. */
-  places: readonly Place[] = [];
+  places: readonly Place[] = NONE;
   /** Likewise, only those that Linux has asked about. */
-  readonly children = new Map<string, Node>();
+  readonly children: Map<string, Node>;
   /** How often Linux has been given the id, less how often it has said to forget it. */
   lookups = 0;
   /** The handles that programs have opened by name. */
-  readonly openFiles = new Set<OpenFile>();
+  openFiles: readonly OpenFile[] = NONE;
   /** Opened before the node lost its last place. Linux tells of no O_PATH descriptor or working directory. */
   keeper: OpenFile | undefined;
   /** A program has called fsync on it. */
@@ -34,14 +38,23 @@ export class Node {
     readonly type: FileType,
     /** Of its header. It serves as the inode number. */
     readonly sector: number,
-  ) {}
+  ) {
+    this.children = type === "directory" ? new Map() : NO_CHILDREN;
+  }
 
   get hasPath(): boolean {
     return this.places.length > 0 || this.id === ROOT_ID;
   }
 
   get anyOpenFile(): OpenFile | undefined {
-    return this.keeper ?? this.openFiles.values().next().value;
+    return this.keeper ?? this.openFiles[0];
+  }
+
+  /** Returns whether it was among the open files. */
+  dropOpenFile(file: OpenFile): boolean {
+    if (!this.openFiles.includes(file)) return false;
+    this.openFiles = this.openFiles.length > 1 ? this.openFiles.filter((each) => each !== file) : NONE;
+    return true;
   }
 
   /** At ESTALE, Linux looks the name up again. */
@@ -58,10 +71,15 @@ export class Node {
   }
 }
 
+/** Linux would cache files until its own memory ran short, and each costs us about a kilobyte. */
+const MANY_NODES = 5000;
+const NODES_A_ROUND = 500;
+
 export class NodeTable {
   private readonly byId = new Map<number, Node>();
   private readonly bySector = new Map<number, Node>();
   private nextId = ROOT_ID;
+  private nextRoundAt = 0;
 
   /** With `keepsNamed`, a node stays for as long as it has a name, even once Linux has forgotten it. */
   constructor(
@@ -94,6 +112,19 @@ export class NodeTable {
     return node.lookups <= 0 ? node : undefined;
   }
 
+  /** The ids that Linux should be asked to forget, oldest first. Those in use stay, and go to the back of the line. */
+  surplus(): number[] {
+    if (this.keepsNamed || this.byId.size < MANY_NODES || this.nextId < this.nextRoundAt) return [];
+    this.nextRoundAt = this.nextId + NODES_A_ROUND;
+    const ids: number[] = [];
+    for (const [id, node] of this.byId) {
+      this.byId.delete(id);
+      this.byId.set(id, node);
+      if (ids.push(id) === 2 * NODES_A_ROUND) break;
+    }
+    return ids;
+  }
+
   removed(parent: Node, name: string): void {
     const node = this.detach(parent, name);
     if (!node) return;
@@ -116,7 +147,7 @@ export class NodeTable {
   }
 
   private attach(node: Node, parent: Node, name: string): void {
-    node.places = [...node.places, { parent, name }];
+    node.places = node.places.concat({ parent, name });
     parent.children.set(name, node);
   }
 
@@ -139,7 +170,7 @@ export class NodeTable {
         parent.children.delete(name);
         candidates.push(parent);
       }
-      node.places = [];
+      node.places = NONE;
     }
   }
 }

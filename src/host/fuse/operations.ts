@@ -122,7 +122,7 @@ export class Operations {
   /** Each program gets a handle of its own, for its own read-ahead, unless there is no name to open. */
   *open(node: Node): Op<number> {
     const file = (node.hasPath ? undefined : node.keeper) ?? (yield* this.fileSystem.open(node.path));
-    if (file !== node.keeper) node.openFiles.add(file);
+    if (file !== node.keeper) node.openFiles = [...node.openFiles, file];
     this.handles.set(this.nextHandle, { node, file });
     return this.nextHandle++;
   }
@@ -148,7 +148,7 @@ export class Operations {
 
   *close(handle: number): Op {
     const file = this.fileOf(handle);
-    const isOwn = this.handles.get(handle)?.node.openFiles.delete(file);
+    const isOwn = this.handles.get(handle)?.node.dropOpenFile(file);
     this.handles.delete(handle);
     if (isOwn) yield* file.close();
   }

@@ -265,10 +265,25 @@ export function readTransfer(request: Request): Transfer {
   return { handle, position, count, isForPageCache, dropsSetId: (flags & WRITE_DROPS_SET_ID) !== 0 };
 }
 
+/** A reply has the number of its request, and a notice has 0. */
+export function isNotice(message: Uint8Array): boolean {
+  return viewOf(message).getBigUint64(8, true) === 0n;
+}
+
 /** Not a reply, but a notice to Linux to drop what it holds of a node. It writes changed pages back first. */
 export function encodeInvalidation(nodeId: number, what: "attributes" | "pages"): Uint8Array {
   const [SIZE, INVALIDATE_INODE] = [40, 2];
   return new Writer(SIZE).uint32(SIZE, INVALIDATE_INODE).uint64(0, nodeId, what === "pages" ? 0 : -1, 0).bytes;
+}
+
+/** A notice to forget those of the nodes that no program is using. Linux before 6.18 refuses it. */
+export function encodePrune(nodeIds: readonly number[]): Uint8Array {
+  const [size, PRUNE] = [32 + 8 * nodeIds.length, 9];
+  return new Writer(size)
+    .uint32(size, PRUNE)
+    .uint64(0)
+    .uint32(nodeIds.length, 0)
+    .uint64(0, ...nodeIds).bytes;
 }
 
 /** A handle from `name_to_handle_at` holds the id and the generation, and opens a file only if both match. */

@@ -14,6 +14,7 @@ import {
   encodeInvalidation,
   encodeListing,
   encodeOpened,
+  encodePrune,
   encodeStatus,
   encodeUsage,
   encodeWritten,
@@ -103,6 +104,7 @@ export class Server {
       return undefined;
     }
     if (!UNANSWERED.includes(request.opcode)) send(reply);
+    this.prune(send);
     return undefined;
   }
 
@@ -120,6 +122,11 @@ export class Server {
       if (!(error instanceof FsError)) throw error;
       this.sayOnce("report", error.message);
     }
+  }
+
+  private prune(send: Send): void {
+    const surplus = this.nodes.surplus();
+    if (surplus.length > 0) send(encodePrune(surplus));
   }
 
   private waitBefore(opcode: number, bytes: Uint8Array): Wait | undefined {

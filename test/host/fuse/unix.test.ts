@@ -1,6 +1,7 @@
 // The server on a version 2 disk.
 
 import { expect, test } from "bun:test";
+import { NodeTable } from "../../../src/host/fuse/nodes.ts";
 import { boot, DiskImage } from "../../../src/index.ts";
 import { closedFile, connect, ROOT } from "./support.ts";
 
@@ -109,4 +110,14 @@ test("a removed symbolic link can be read and changed until it is forgotten", ()
   expect([linux.readlink(id).length, linux.setattr(id, { 0: 2, 76: 9 }).uid]).toEqual([4095, 9]);
   linux.forget(id, 1);
   expect(linux.freeSectors()).toBe(free);
+});
+
+test("the nodes stay few if Linux forgets what it is asked to, even while it needs the oldest", () => {
+  const nodes = new NodeTable({ type: "directory", sector: 0 }, false);
+  const known = new Set();
+  for (let sector = 1; sector <= 12_000; sector++) {
+    known.add(nodes.found(nodes.get(ROOT), `${sector}`, { type: "file", sector }).id);
+    for (const id of nodes.surplus()) if (id > 2000 && known.delete(id)) nodes.forget(id, 1);
+  }
+  expect(known.size).toBeWithin(4000, 6500);
 });
