@@ -90,7 +90,7 @@ describe("a module as a workload", () => {
     ["export const run = 1;", "w.ts: run must be a function, not 1"],
     ["export function run(k) { k.fileSystem.mkdir('d'); }", "w.ts: run must be a function*"],
     ["export async function run(k) { await 1; null.x; }", "w.ts: run must be a function*, not async"],
-    ["export function* run() {}\nexport const tracks = '40';", "w.ts: tracks must be a whole number from 2 to 400"],
+    ["export function* run() {}\nexport const tracks = '40';", "w.ts: tracks must be a whole number from 2 to 32768"],
     [
       "await 1;\nexport function* run() {}",
       "w.ts: a policy, a workload or a file system cannot use await outside a function",
