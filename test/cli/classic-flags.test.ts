@@ -103,7 +103,7 @@ test.each([
   ["-f -rs", "-rs: SEED is missing"],
   ["-f -rs soon", "-rs must be a whole number"],
   ["-f ls", '"ls" belongs to no flag'],
-  ["-f --tracks 401", "from 2 to 400"],
+  ["-f --tracks 32769", "from 2 to 32768"],
   ["-l --no-log", "add -f"],
   ["--stats", "nothing to do"],
 ])("%s is bad usage, and nothing runs", (line, message) => isRefused(line, 2, message));
