@@ -198,10 +198,11 @@ export class BlockCache implements DirtyBuffers {
 
   /**
    * Returns once the changes made so far are on the disk, however many more other threads make meanwhile. For the log's
-   * purposes, only the changes that a commit depends on count.
+   * purposes, only the changes that a commit depends on count. Blocks below `firstBlock` are left as they are.
    */
-  *flush(purpose: Purpose): Op {
-    const counts = (buffer: CacheBuffer): boolean => purpose === "flush" || buffer.durability === "at commit";
+  *flush(purpose: Purpose, firstBlock: number = 0): Op {
+    const counts = ({ block, durability }: CacheBuffer): boolean =>
+      block >= firstBlock && (purpose === "flush" || durability === "at commit");
     this.writeBehind.pause();
     // The second pass is for a block that had changed again while its write was under way.
     for (let pass = 0; pass < 2; pass++) yield* this.writeOut(this.listed.filter(counts), purpose);

@@ -45,12 +45,16 @@ export interface Journal {
    * says that the buffer holds those contents, and that if it does so again at the commit, nothing need be written.
    */
   add(buffer: Buffered, home: number, mayChangeBack: boolean): void;
-  /** Blocks have been allocated from here on, so this is where the work is. */
-  claimed(start: number): void;
+  /** The block goes back to its committed contents, if it has changed. */
+  undoAdd(home: number): void;
+  /** These blocks have been allocated, so this is where the work is. */
+  claimed(start: number, length: number): void;
   /** These blocks have been freed, so their latest contents need never reach the disk. */
   forget(start: number, length: number): void;
 
-  /** Brings the head to the log, so that a commit which follows is short. Transactions may be running. */
+  /** Writes the dirty blocks that are not in the log, so that a commit which follows is short. Transactions may be running. */
+  writeNewBlocks(): Op;
+  /** Brings the head to the log, for the same reason. */
   approach(): Op;
   /** Makes every change so far durable, and leaves at least this much `room`. No transaction may be running. */
   commit(roomWanted: number): Op;

@@ -12,6 +12,8 @@ import type { SynchDisk } from "./synch-disk.ts";
 const SMALL_COMMIT = 11;
 /** The log stays where it is while the work is within this many tracks. */
 const NEAR_TRACKS = 24;
+/** Reading one scattered block takes about as long as a seek of this many tracks and back. */
+const TRACKS_PER_READ = 8;
 /** A home that is further than this from the log is not worth a trip of its own. So many such blocks stay in the log. */
 const FAR_TRACKS = 48;
 const MOST_FAR_BLOCKS = 6;
@@ -21,6 +23,7 @@ const TIDYING_SHARE = 1 / 10;
 export class LogPolicy {
   /** The track of the latest allocation, if there has been one since the last commit. */
   private allocationTrack: number | undefined;
+  private blocksAllocated = 0;
   private lastWorkTrack: number | undefined;
 
   constructor(
@@ -35,25 +38,27 @@ export class LogPolicy {
     return this.record.hops > 0 && 2 * this.logPosition * SEEK_TICKS_PER_TRACK <= TIDYING_SHARE * this.disk.now;
   }
 
-  allocated(block: number): void {
-    this.allocationTrack = this.disk.trackOf(block);
+  allocated(start: number, length: number): void {
+    this.allocationTrack = this.disk.trackOf(start);
+    this.blocksAllocated += length;
   }
 
   /**
-   * The log follows the work, but moving costs a trip back to leave a pointer. So it moves only once the work has settled,
-   * with two commits that are closer to each other than to the log, or at a halt, for the next boot's sake.
+   * The log follows the work, but moving costs a trip back to leave a pointer. So it moves only if the work is likely to
+   * stay: much has been allocated there, or this commit is closer to the last one than to the log. At a halt it moves for
+   * the next boot's sake, if it is far away.
    */
   nextLogTrack(slotsInUse: readonly number[], isLast: boolean): number {
     const work = this.allocationTrack ?? this.disk.headTrack;
     const distance = Math.abs(work - this.logPosition);
-    const hasSettled =
-      (isLast && distance > FAR_TRACKS) ||
-      (!isLast && Math.abs(work - (this.lastWorkTrack ?? this.logPosition)) <= distance / 2);
+    const isNearLast = Math.abs(work - (this.lastWorkTrack ?? this.logPosition)) <= distance / 2;
+    const hasSettled = isLast ? distance > FAR_TRACKS : isNearLast || this.blocksAllocated > this.cache.capacity;
     this.lastWorkTrack = work;
     this.allocationTrack = undefined;
+    this.blocksAllocated = 0;
     // What the log holds has to be carried along, which is slow if much of that must first be read.
     const toRead = slotsInUse.filter((slot) => !this.cache.holds(slot)).length;
-    const isLight = slotsInUse.length <= this.shape.logCapacity + 1 && toRead <= MOST_FAR_BLOCKS;
+    const isLight = slotsInUse.length <= this.shape.logCapacity + 1 && toRead * TRACKS_PER_READ <= distance;
     if (distance <= NEAR_TRACKS || !hasSettled || !isLight) return this.record.logTrack;
     return Math.min(Math.round(work / this.disk.geometry.groupTracks), this.shape.logTracks - 1);
   }
@@ -75,15 +80,16 @@ export class LogPolicy {
   }
 
   /**
-   * All of them, but for those that live far away, which travel with the log. If those are too many, or we are tidying up,
-   * only the root and the map's summary stay, since nearly every call needs them.
+   * All of them, but for those that live far away, which travel with the log. If those are too many, only the two that
+   * changed last stay. The root and the map's summary stay even when we tidy up, since nearly every call needs them.
    */
   homesToCheckpoint(committed: readonly LoggedBlock[], roomWanted: number, isTidying: boolean): number[] {
     const { logCapacity, logTracks } = this.shape;
     const isFar = (block: number): boolean => Math.abs(this.disk.trackOf(block) - this.logPosition) > FAR_TRACKS;
     const far = committed.filter(({ home, slot }) => logTracks > 1 && isFar(home) && !isFar(slot));
     const most = Math.min(MOST_FAR_BLOCKS, logCapacity - roomWanted);
-    const kept = far.length <= most && !isTidying ? far : far.filter(({ home }) => trackOf(home) === 0).slice(0, most);
+    const latest = isTidying ? [] : far.slice(far.length <= most ? 0 : -2);
+    const kept = far.filter((block) => trackOf(block.home) === 0 || latest.includes(block)).slice(0, most);
     return committed.filter((block) => !kept.includes(block)).map(({ home }) => home);
   }
 

@@ -38,7 +38,7 @@ export class Log implements Journal {
   /** What the record on the disk lists. */
   private recorded: readonly LoggedBlock[] = [];
   /** The same by home, without the blocks that have been freed or copied home since. */
-  private readonly committed = new Map<number, LoggedBlock>();
+  private committed = new Map<number, LoggedBlock>();
   /** By home, the blocks that have changed since the last commit. */
   private readonly running = new Map<number, RunningBlock>();
   /** By slot, the checksum of what the disk holds there. */
@@ -173,18 +173,31 @@ export class Log implements Journal {
     this.cache.changed(buffer);
   }
 
-  claimed(start: number): void {
-    this.policy.allocated(start);
+  undoAdd(home: number): void {
+    const slot = this.running.get(home)?.slot;
+    if (slot === undefined) return;
+    this.cache.discard(slot);
+    this.running.delete(home);
+    this.pool.giveBack(slot);
+    if (!this.shape.isFreeMap(home)) this.room++;
+  }
+
+  claimed(start: number, length: number): void {
+    this.policy.allocated(start, length);
   }
 
   /** A slot that the record lists stays taken until the next record, because a crash would still need it. */
   forget(start: number, length: number): void {
     for (const home of [...this.running.keys(), ...this.committed.keys()]) {
       if (home < start || home >= start + length) continue;
-      for (const place of [this.locate(home), this.locateCommitted(home)]) this.cache.discard(place);
-      this.giveUpSlot(home);
+      this.undoAdd(home);
+      this.cache.discard(this.locateCommitted(home));
       this.committed.delete(home);
     }
+  }
+
+  writeNewBlocks(): Op {
+    return this.cache.flush("flush", this.shape.dataStart);
   }
 
   *approach(): Op {
@@ -196,8 +209,8 @@ export class Log implements Journal {
     for (const [home, { slot, committedDigest }] of this.running) {
       const buffer = committedDigest === undefined ? undefined : this.cache.peek(slot);
       if (!buffer || digestOf(buffer) !== committedDigest) continue;
-      this.giveUpSlot(home);
-      this.cache.move(buffer, this.locate(home), "header");
+      this.cache.move(buffer, this.locateCommitted(home), "header");
+      this.undoAdd(home);
     }
   }
 
@@ -211,9 +224,9 @@ export class Log implements Journal {
     if (logTrack === this.record.logTrack) return;
     this.record.logTrack = logTrack;
     for (const home of homes) {
-      const buffer = yield* this.fetch(home);
-      this.giveUpSlot(home);
-      this.add(buffer, home, false);
+      const oldSlot = this.running.get(home)?.slot;
+      this.add(yield* this.fetch(home), home, false);
+      if (oldSlot !== undefined) this.pool.giveBack(oldSlot);
     }
   }
 
@@ -222,12 +235,13 @@ export class Log implements Journal {
       this.add(buffer, buffer.block, false);
   }
 
-  /** What the next record lists: the running slots, and the committed ones that they do not supersede. */
+  /** What the next record lists: the committed slots that are not superseded, and after them the running ones. */
   private listSlots(): LoggedBlock[] {
     const blocks = new Map(this.committed);
     for (const [home, { slot }] of this.running) {
       const buffer = this.cache.peek(slot);
       const checksum = buffer?.dirty ? this.record.checksumOf(buffer) : (this.checksums.get(slot) ?? 0);
+      blocks.delete(home);
       blocks.set(home, { home, slot, checksum });
     }
     return [...blocks.values()];
@@ -249,17 +263,9 @@ export class Log implements Journal {
     this.running.clear();
     this.recorded = blocks;
     this.checksums = new Map(blocks.map(({ slot, checksum }) => [slot, checksum]));
-    for (const block of blocks) this.committed.set(block.home, block);
+    this.committed = new Map(blocks.map((block) => [block.home, block]));
     this.pool.reset(blocks);
     this.room = this.capacity - blocks.length;
-  }
-
-  private giveUpSlot(home: number): void {
-    const slot = this.running.get(home)?.slot;
-    if (slot === undefined) return;
-    this.running.delete(home);
-    this.pool.giveBack(slot);
-    if (!this.shape.isFreeMap(home)) this.room++;
   }
 
   private *fetch(home: number): Op<Buffered> {

@@ -53,9 +53,15 @@ export class NoLog implements Journal {
 
   add(): void {}
 
+  undoAdd(): void {}
+
   claimed(): void {}
 
   forget(): void {}
+
+  writeNewBlocks(): Op {
+    return this.cache.flush("flush");
+  }
 
   *approach(): Op {}
 

@@ -228,14 +228,14 @@ export class TransactionGate {
   private *makeDurable(transactions: number): Op {
     if (this.largeCalls > 0) return yield* this.transfersLock.hold("exclusive", this.returnAndCommit(transactions));
     const unwritten = this.cache.contents().filter((buffer) => buffer.dirty && buffer.durability !== "never");
-    if (unwritten.length > this.cache.capacity / 2 && !this.refusal) yield* this.cache.flush("flush");
+    if (unwritten.length > this.cache.capacity / 2 && !this.refusal) yield* this.journal.writeNewBlocks();
     yield* this.turnstile.hold(this.commitUnlessDurable(transactions));
   }
 
   /** A large call has filled the cache with dirty blocks, and taken the head far from the log. */
   private *returnAndCommit(transactions: number): Op {
     if (this.durable >= transactions || this.refusal) return;
-    yield* this.cache.flush("flush");
+    yield* this.journal.writeNewBlocks();
     yield* this.journal.approach();
     yield* this.turnstile.hold(this.commitUnlessDurable(transactions));
   }

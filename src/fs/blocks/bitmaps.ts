@@ -89,8 +89,9 @@ export class Bitmaps {
   *either(region: Region): Op<Uint8Array> {
     const state = this.committedStates.get(region.number) ?? MIXED;
     const bitmap = state === MIXED ? yield* this.fetchCommitted(region) : undefined;
+    const committed = bitmap?.bytes.slice() ?? uniformBits(region, state);
+    // The pinned buffer pays for our copy while we wait.
     const latest = yield* bitmap ? this.store.cache.pinning(bitmap, this.latest(region)) : this.latest(region);
-    const committed = bitmap?.bytes ?? uniformBits(region, state);
     return latest.map((byte, at) => byte | (committed[at] ?? 0));
   }
 
@@ -115,7 +116,9 @@ export class Bitmaps {
     if (summary && region.summaryBlock !== undefined && state !== stateOf(region, summary)) {
       this.change(summary, region.summaryBlock, () => setState(region, summary, state));
     }
-    if (bitmap) this.change(bitmap, region.mapBlock, () => bitmap.bytes.set(bits));
+    // The bitmap of an empty or full region does not count, so it need not be logged.
+    if (summary && state !== MIXED) this.store.journal.undoAdd(region.mapBlock);
+    else if (bitmap) this.change(bitmap, region.mapBlock, () => bitmap.bytes.set(bits));
     return to - from;
   }
 

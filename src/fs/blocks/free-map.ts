@@ -115,7 +115,7 @@ export class FreeMap {
   *claim(reservation: Reservation): Op {
     for (const extent of reservation) {
       this.store.cache.claimed(extent.start, extent.length);
-      this.store.journal.claimed(extent.start);
+      this.store.journal.claimed(extent.start, extent.length);
       yield* this.mark(extent, true);
     }
     this.reservations.delete(reservation);

@@ -111,7 +111,7 @@ export class Volume extends BlockStore {
   /** A large call's last transaction holds others up, so the long way back to the free map must not be part of it. */
   *returnFromFilling({ reserved }: LargeCall): Op {
     if (this.layout.mapSectors === 1 || blocksIn(reserved) <= this.cache.capacity) return;
-    yield* this.gate.runInPieces(1, () => this.cache.flush("flush"));
+    yield* this.gate.runInPieces(1, () => this.journal.writeNewBlocks());
     yield* this.gate.runInPieces(1, () => this.freeMap.prepareToClaim(reserved));
   }
 
