@@ -1,6 +1,7 @@
 // The options that the classic flags and every command take. A command's own option of the same name hides one.
 
 import * as z from "zod/mini";
+import { DISK_POLICIES, EVICTION_POLICIES } from "../kernel/textbook-policies.ts";
 import { namesOf } from "../lab/bench/configurations.ts";
 import {
   DEBUG_LETTERS,
@@ -16,8 +17,6 @@ import {
   withDefault,
 } from "../shell/syntax/options.ts";
 import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../storage/block-cache.ts";
-import { DISK_POLICIES } from "../storage/disk-policy.ts";
-import { EVICTION_POLICIES } from "../storage/textbook-eviction.ts";
 import { MAX_FRAMES, MIN_FRAMES } from "../vm/limits.ts";
 import { REPLACEMENT_POLICIES } from "../vm/replacement-policy.ts";
 

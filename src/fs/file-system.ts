@@ -105,7 +105,10 @@ export class FileSystem {
 
   /** @internal For a file that is too large to have in memory. */
   writeFile(path: string, contents: Uint8Array | ByteSource, options?: WriteFileOptions): Op;
-  /** Makes a file with its contents in one step. It takes over the name from anything but a directory, unless `exclusive`. */
+  /**
+   * Makes a file with its contents in one step. It takes over the name from anything but a directory, unless
+   * `exclusive`.
+   */
   writeFile(path: string, contents: Uint8Array, options?: WriteFileOptions): Op;
   writeFile(path: string, contents: Uint8Array | ByteSource, options: WriteFileOptions = {}): Op {
     return this.make("writeFile", path, { type: "file", contents, replaces: !options.exclusive, attributes: options });
@@ -176,7 +179,9 @@ export class FileSystem {
     return this.walker.run("rmdir", path, (walk) => this.remover.removeDirectory(walk, path), "shared");
   }
 
-  /** Moves a name. A directory can take the place of an empty directory, and anything else that of anything else. */
+  /**
+   * Moves a name. A directory can replace only an empty directory. Anything else can replace anything but a directory.
+   */
   rename(from: string, to: string): Op {
     const move = (walk: PathWalk): Op => this.renamer.rename(walk, from, to);
     return this.volume.allocating(() => this.walker.run("rename", `${from} -> ${to}`, move));

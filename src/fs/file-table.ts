@@ -26,14 +26,18 @@ export class ActiveFile implements Target {
   readonly directory: Directory;
   /** Handles and working directories. They keep its blocks allocated after it has lost its last name. */
   users = 0;
-  /** Its users, and the walks that have passed it. They keep this entry in the table, though a walk may find it freed. */
+  /**
+   * Its users, and the walks that have passed it. They keep this entry in the table, though a walk may find it freed.
+   */
   references = 0;
   /** An orphan has lost its last name, and waits for its last user to go. */
   state: "named" | "orphan" | "freed" = "named";
-  /** How often a directory or symbolic link has been moved or removed. Each time spoils the walks that came through it. */
+  /**
+   * How often a directory or symbolic link has been moved or removed. Each time spoils the walks that came through it.
+   */
   moves = 0;
   /** Its index sectors have all been read since it entered the table, so none is damaged. */
-  isListSound = false;
+  areExtentsChecked = false;
 
   constructor(
     private readonly volume: Volume,
@@ -124,7 +128,9 @@ export class FileTable {
     return file.status();
   }
 
-  /** Does `prepareToDrop`'s reading before the caller locks a directory, because a long list of extents is slow to read. */
+  /**
+   * Does `prepareToDrop`'s reading before the caller locks a directory, because a long list of extents is slow to read.
+   */
   *readAheadOfDrop(file: ActiveFile | undefined): Op {
     if (file?.type !== "file") return;
     try {
@@ -132,7 +138,7 @@ export class FileTable {
       // A file with no user has no writer, so taking its lock cannot make us wait for one that is waiting for space.
       if (!(yield* file.header.hasIndexSectors()) || file.users > 0) return;
       yield* file.lock.hold("shared", file.header.checkList());
-      file.isListSound = true;
+      file.areExtentsChecked = true;
     } catch (error) {
       // If another call has removed the file meanwhile, what looked like damage was some other file's block.
       if (file.state !== "freed") throw error;
@@ -144,7 +150,7 @@ export class FileTable {
     if ((yield* file.names()) > 1) return;
     if (file.type === "symlink") yield* file.target();
     // If others have the file open, its list of extents may be changing, and it will not be freed yet anyway.
-    if (file.type === "file" && file.users === 0 && !file.isListSound) yield* file.header.checkList();
+    if (file.type === "file" && file.users === 0 && !file.areExtentsChecked) yield* file.header.checkList();
   }
 
   /** The file has lost a name. If that was its last, and it has no user, it is freed at once. */

@@ -109,7 +109,8 @@ function version2(tracks: number): Plan {
     mapStride: SECTORS_PER_TRACK,
     summaryBlocks,
     record: "mirrored",
-    // Track 0 has 24 slots. One is for the free map, and four for the old and the new record's further sectors.
+    // A disk of one group has 24 slots. One is for the free map, and four for the old and the new record's
+    // continuation. On a larger disk, what does not fit on one log track overflows to the others.
     logCapacity: 19,
     slotsOn: (logTrack) => numbersFrom(logTrack * SECTORS_PER_TRACK, SECTORS_PER_TRACK).filter(isSlot),
     recordBlocksOn,

@@ -56,7 +56,7 @@ export class OpenFile {
     return this.call("shared", this.reader.giveBack(bytes, position));
   }
 
-  /** Writes all of `data` or none, and moves the position past it. Returns its length. */
+  /** Writes all of `data`, or fails and writes none, and moves the position past it. Returns its length. */
   write(data: Uint8Array): Op<number> {
     return this.call("exclusive", this.writeTo(data, "current"));
   }

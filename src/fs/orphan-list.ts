@@ -1,6 +1,6 @@
 // An orphan is a file that is still open but has no name. Its blocks must be freed at its last close, and a crash would
-// make the kernel forget that. So orphans are linked into a list on the disk, which starts in the root's header, and the
-// next mount frees whatever is on it.
+// make the kernel forget that. So orphans are linked into a list on the disk, which starts in the root's header, and
+// the next mount frees whatever is on it.
 
 import { Lock } from "../threads/synch.ts";
 import type { Op } from "../threads/thread.ts";

@@ -2,7 +2,7 @@
 
 import { Volume } from "../fs/blocks/volume.ts";
 import { FileSystem } from "../fs/file-system.ts";
-import { fetchLayout, format, layoutToFormat } from "../fs/mount.ts";
+import { fetchLayout } from "../fs/mount.ts";
 import type { DiskImage } from "../hal/image.ts";
 import { Machine } from "../hal/machine.ts";
 import { BlockCache } from "../storage/block-cache.ts";
@@ -12,6 +12,7 @@ import { Condition, Lock, Semaphore } from "../threads/synch.ts";
 import { Deadlock, type Op, type Thread } from "../threads/thread.ts";
 import { checkFrames } from "../vm/limits.ts";
 import type { PagingOptions } from "../vm/pager.ts";
+import { format, layoutToFormat } from "./format.ts";
 import { checkMountable } from "./image-origin.ts";
 import { type BootOptions, optimisationsOf } from "./options.ts";
 import { policiesOf } from "./policies.ts";

@@ -1,9 +1,8 @@
 // The policies that a boot runs with: built-in ones by name, or a user's own behind a guard.
 
 import { contiguous, type PlacementPolicy as FreeMapPolicy, lowestFree } from "../fs/blocks/placement-policy.ts";
-import { DISK_POLICIES, type DiskPolicy, type WaitingRequest } from "../storage/disk-policy.ts";
+import type { DiskPolicy, WaitingRequest } from "../storage/disk-policy.ts";
 import type { CachedBlock, EvictionPolicy } from "../storage/eviction-policy.ts";
-import { EVICTION_POLICIES } from "../storage/textbook-eviction.ts";
 import {
   DEFAULT_REPLACEMENT,
   REPLACEMENT_POLICIES,
@@ -11,6 +10,7 @@ import {
   type ResidentPage,
 } from "../vm/replacement-policy.ts";
 import type { PolicyGuard } from "./policy-guard.ts";
+import { DISK_POLICIES, EVICTION_POLICIES } from "./textbook-policies.ts";
 import { adaptPlacement, type PlacementPolicy } from "./user-placement.ts";
 
 export interface PolicyOptions {

@@ -10,7 +10,8 @@
 // The cache has no lock, because a thread loses the CPU only at a `yield*`. A buffer that it hands out is therefore
 // good until the caller's next `yield*`; after that it may have been evicted, and the caller must ask again. So a
 // thread holds no buffer while it waits for another, and any number of threads can share a small cache without
-// deadlock. The exceptions, `pinning` and `charging`, are for transactions, and the gate limits how many of those run.
+// deadlock. The exceptions are `pinning` and `charging`. They serve transactions and lazy copies, and the number of
+// both is limited.
 
 import { assert } from "../hal/assert.ts";
 import type { Scheduler } from "../threads/scheduler.ts";
@@ -178,6 +179,7 @@ export class BlockCache implements DirtyBuffers {
 
   /** Makes the buffer stand for another block, which is taken to hold the same bytes until `changed` is called. */
   move(buffer: CacheBuffer, block: number, use: Use): void {
+    assert(buffer.block !== block, "a buffer moves to another block");
     this.discard(block);
     this.withdrawWrite(buffer);
     this.buffers.delete(buffer.block);
@@ -211,7 +213,8 @@ export class BlockCache implements DirtyBuffers {
   }
 
   startWriting(buffers: readonly CacheBuffer[], purpose: Purpose): void {
-    // They are queued in block order, so that if they become overdue, and are served as they came, the head goes one way.
+    // They are queued in block order, so that if they become overdue, and are served as they came, the head goes one
+    // way.
     this.disk.submit(buffers.map((buffer) => this.writeRequestFor(buffer, purpose)).sort((a, b) => a.block - b.block));
   }
 

@@ -20,37 +20,8 @@ export type DiskPolicy = (queue: readonly WaitingRequest[]) => number;
 
 export const firstComeFirstServed: DiskPolicy = (): number => 0;
 
-const shortestSeekFirst: DiskPolicy = (queue): number => lowest(queue, ({ distance }) => Math.abs(distance));
-
-/** The elevator: on in one direction while any request lies that way, and then back. */
-function scan(): DiskPolicy {
-  let direction = 1;
-  return (queue): number => {
-    if (queue.every(({ distance }) => distance * direction < 0)) direction = -direction;
-    return lowest(queue, ({ distance }) => (distance * direction < 0 ? Number.POSITIVE_INFINITY : Math.abs(distance)));
-  };
-}
-
-/** Upwards only: after the highest request, the head starts again from the lowest. */
-const circularLook: DiskPolicy = (queue): number => {
-  const isAnyAhead = queue.some(({ distance }) => distance >= 0);
-  return lowest(queue, ({ distance }) => (isAnyAhead && distance < 0 ? Number.POSITIVE_INFINITY : distance));
+/** Counts seek and rotation together. On the standard disk a turn takes as long as the longest seek. */
+export const shortestPositioningTime: DiskPolicy = (queue): number => {
+  const latencies = queue.map(({ latency }) => latency);
+  return latencies.indexOf(Math.min(...latencies));
 };
-
-/** Counts seek and rotation together: on this disk a turn takes as long as the longest seek. */
-export const shortestPositioningTime: DiskPolicy = (queue): number => lowest(queue, ({ latency }) => latency);
-
-/** Each makes a policy for one boot, since a policy may remember things. */
-export const DISK_POLICIES = {
-  fcfs: (): DiskPolicy => firstComeFirstServed,
-  sstf: (): DiskPolicy => shortestSeekFirst,
-  scan,
-  "c-look": (): DiskPolicy => circularLook,
-  sptf: (): DiskPolicy => shortestPositioningTime,
-};
-
-/** Of equals, the oldest. */
-function lowest(queue: readonly WaitingRequest[], costOf: (request: WaitingRequest) => number): number {
-  const costs = queue.map(costOf);
-  return costs.indexOf(Math.min(...costs));
-}

@@ -32,8 +32,9 @@ export const DATA_LIFETIME_TICKS = 128_000;
 
 /**
  * Under LRU, reading or writing one large file pushes everything else out of the cache. Here a scan reuses the buffers
- * that it has finished with, and leaves the rest alone. A writer's are dirty, so it may take others while it waits for the
- * disk, but only until it has half of the cache. Structure goes last, as long as it is recent and leaves room for data.
+ * that it has finished with, and leaves the rest alone. A writer's are dirty, so it may take others while it waits for
+ * the disk, but only until it has half of the cache. Structure goes last, as long as it is recent and leaves room for
+ * data.
  */
 export const scanResistant: EvictionPolicy = (candidates, { capacity, now }): number => {
   let [structural, spent] = [0, 0];

@@ -28,7 +28,7 @@ export interface Journal {
   /** Deals with the last shutdown, at mount. Returns whether the disk is now known to be consistent. */
   recover(mayWrite: boolean, onTheWay?: OnTheWay): Op<boolean>;
   open(): Op;
-  /** For observers. One home can have both a committed slot and a running one. */
+  /** For observers. One home can have both a committed slot and a pending one. */
   slots(): SlotInUse[];
 
   /** Where the block's latest contents are: at its home, or in a slot. */
@@ -38,7 +38,7 @@ export interface Journal {
   /** Throws if a buffer that was read from the block's committed slot does not match the slot's checksum. */
   verify(buffer: Buffered, home: number): Buffered;
   /** Whether the block has been given a slot since the last commit. */
-  isRunning(home: number): boolean;
+  isPending(home: number): boolean;
 
   /**
    * Gives a slot to a block that is about to change, so that its committed contents stay as they are. `mayChangeBack`
@@ -52,7 +52,10 @@ export interface Journal {
   /** These blocks have been freed, so their latest contents need never reach the disk. */
   forget(start: number, length: number): void;
 
-  /** Writes the dirty blocks that are not in the log, so that a commit which follows is short. Transactions may be running. */
+  /**
+   * Writes the dirty blocks that are not in the log, so that a commit which follows is short. Transactions may be
+   * running.
+   */
   writeNewBlocks(): Op;
   /** Brings the head to the log, for the same reason. */
   approach(): Op;

@@ -14,7 +14,9 @@ const SMALL_COMMIT = 11;
 const NEAR_TRACKS = 24;
 /** Reading one scattered block takes about as long as a seek of this many tracks and back. */
 const TRACKS_PER_READ = 8;
-/** A home that is further than this from the log is not worth a trip of its own. So many such blocks stay in the log. */
+/**
+ * A home that is further than this from the log is not worth a trip of its own. So many such blocks stay in the log.
+ */
 const FAR_TRACKS = 48;
 const MOST_FAR_BLOCKS = 6;
 /** A halt tidies up if the trip to track 0 and back is no more than this share of the time since the boot. */
@@ -44,9 +46,9 @@ export class LogPolicy {
   }
 
   /**
-   * The log follows the work, but moving costs a trip back to leave a pointer. So it moves only if the work is likely to
-   * stay: much has been allocated there, or this commit is closer to the last one than to the log. At a halt it moves for
-   * the next boot's sake, if it is far away.
+   * The log follows the work, but moving costs a trip back to leave a pointer. So it moves only if the work is likely
+   * to stay: much has been allocated there, or this commit is closer to the last one than to the log. At a halt it
+   * moves for the next boot's sake, if it is far away.
    */
   nextLogTrack(slotsInUse: readonly number[], isLast: boolean): number {
     const work = this.allocationTrack ?? this.disk.headTrack;

@@ -8,7 +8,9 @@ export interface LogShape {
   recordBlocksOn(logTrack: number): readonly number[];
   /** How many blocks the log holds, besides those of the free map. */
   readonly logCapacity: number;
-  /** Whether the block is part of the free map. There are slots for all of that, so no call can change too much of it. */
+  /**
+   * Whether the block is part of the free map. There are slots for all of that, so no call can change too much of it.
+   */
   isFreeMap(block: number): boolean;
   /** A plain record is one sector. A mirrored one is written twice, and can go on in further sectors. */
   readonly record: "plain" | "mirrored";

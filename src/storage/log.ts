@@ -1,12 +1,13 @@
 // The write-ahead log. A block that the disk's committed state depends on is never overwritten in its place, its home.
 // Its new contents go to a free slot of the log, and they count only once the commit record lists that slot:
 //
-//   home  --add-->  running slot  --commit-->  committed slot  --checkpoint-->  home
+//   home  --add-->  pending slot  --commit-->  committed slot  --checkpoint-->  home
 //                        ^----------------add--------'
 //
-// A crash before the record is written leaves the old record, and so the old contents of every block. A crash after it
-// leaves the new contents of every block. What makes this so is one invariant: we never write to a slot that the record
-// on the disk lists, nor to a block that the state under that record uses.
+// A pending slot holds a change made since the last commit. A crash before the record is written leaves the old record,
+// and so the old contents of every block. A crash after it leaves the new contents of every block. What makes this so
+// is one invariant: we never write to a slot that the record on the disk lists, nor to a block that the state under
+// that record uses.
 //
 // The cache knows a logged block by its slot's number, so it may write the block out whenever it needs the room. The
 // checkpoint, which copies committed slots to their homes, is put off until the log is short of room: log-policy.ts.
@@ -23,7 +24,7 @@ import type { LogShape } from "./log-shape.ts";
 import { SlotPool } from "./slot-pool.ts";
 import type { Purpose, SynchDisk } from "./synch-disk.ts";
 
-interface RunningBlock {
+interface PendingBlock {
   readonly slot: number;
   /** A hash of the block's committed contents, to notice that it has been changed back. */
   readonly committedDigest: string | undefined;
@@ -37,10 +38,10 @@ export class Log implements Journal {
   freeBlocks: number | undefined;
   /** What the record on the disk lists. */
   private recorded: readonly LoggedBlock[] = [];
-  /** The same by home, without the blocks that have been freed or copied home since. */
+  /** The record's entries by home, the latest last, without the blocks that have been freed or copied home since. */
   private committed = new Map<number, LoggedBlock>();
   /** By home, the blocks that have changed since the last commit. */
-  private readonly running = new Map<number, RunningBlock>();
+  private readonly pending = new Map<number, PendingBlock>();
   /** By slot, the checksum of what the disk holds there. */
   private checksums = new Map<number, number>();
   private readonly pool: SlotPool;
@@ -62,16 +63,17 @@ export class Log implements Journal {
   }
 
   *commit(roomWanted: number): Op {
-    const size = yield* this.commitRunning(roomWanted < this.capacity ? "more to come" : "emptying");
+    const size = yield* this.commitPending(roomWanted < this.capacity ? "more to come" : "emptying");
     if (this.room < Math.max(roomWanted, this.policy.roomAfter(size))) yield* this.checkpoint(roomWanted);
   }
 
   *shutDown(): Op {
-    yield* this.commitRunning("last");
+    yield* this.commitPending("last");
     const isTidying = this.policy.isWorthTidying;
     yield* this.checkpoint(0, isTidying);
     if (!isTidying) return;
-    // The root stays in the log, but its home is brought up to date, because the next mount reads ahead from there.
+    // The record still lists the root and the summary. We update their homes too, since the next mount reads ahead
+    // there.
     yield* this.copyHome([...this.committed.keys()]);
     yield* this.cache.flush("install");
     yield* this.record.shortenPath();
@@ -94,19 +96,19 @@ export class Log implements Journal {
   }
 
   /** Returns how many blocks it committed. */
-  private *commitRunning(occasion: "more to come" | "emptying" | "last"): Op<number> {
+  private *commitPending(occasion: "more to come" | "emptying" | "last"): Op<number> {
     this.dropUnchanged();
-    if (this.running.size === 0) return 0;
+    if (this.pending.size === 0) return 0;
     yield* this.followWork(occasion === "last");
     if (occasion === "more to come") this.takeInNewBlocks();
-    const { size } = this.running;
+    const { size } = this.pending;
     yield* this.writeRecord("commit");
     this.commits++;
     this.blocksLogged += size;
     return size;
   }
 
-  /** The protocol. */
+  /** Writes a commit record, for a commit or a checkpoint. The order of these steps is what makes a crash safe. */
   private *writeRecord(purpose: Purpose): Op {
     const record = { unclean: false, blocks: this.listSlots(), freeBlocks: this.freeBlocks };
     yield* this.record.prepare(record, () => this.pool.take());
@@ -140,12 +142,12 @@ export class Log implements Journal {
   slots(): SlotInUse[] {
     return [
       ...this.recorded.map(({ slot, home }) => ({ slot, home, isCommitted: true })),
-      ...Array.from(this.running, ([home, { slot }]) => ({ slot, home, isCommitted: false })),
+      ...Array.from(this.pending, ([home, { slot }]) => ({ slot, home, isCommitted: false })),
     ];
   }
 
   locate(home: number): number {
-    return this.running.get(home)?.slot ?? this.locateCommitted(home);
+    return this.pending.get(home)?.slot ?? this.locateCommitted(home);
   }
 
   locateCommitted(home: number): number {
@@ -161,23 +163,23 @@ export class Log implements Journal {
     return buffer;
   }
 
-  isRunning(home: number): boolean {
-    return this.running.has(home);
+  isPending(home: number): boolean {
+    return this.pending.has(home);
   }
 
   add(buffer: Buffered, home: number, mayChangeBack: boolean): void {
     const slot = this.pool.take(home);
-    this.running.set(home, { slot, committedDigest: mayChangeBack ? digestOf(buffer) : undefined });
+    this.pending.set(home, { slot, committedDigest: mayChangeBack ? digestOf(buffer) : undefined });
     if (!this.shape.isFreeMap(home)) this.room--;
     this.cache.move(buffer, slot, "structure");
     this.cache.changed(buffer);
   }
 
   undoAdd(home: number): void {
-    const slot = this.running.get(home)?.slot;
+    const slot = this.pending.get(home)?.slot;
     if (slot === undefined) return;
     this.cache.discard(slot);
-    this.running.delete(home);
+    this.pending.delete(home);
     this.pool.giveBack(slot);
     if (!this.shape.isFreeMap(home)) this.room++;
   }
@@ -188,7 +190,7 @@ export class Log implements Journal {
 
   /** A slot that the record lists stays taken until the next record, because a crash would still need it. */
   forget(start: number, length: number): void {
-    for (const home of [...this.running.keys(), ...this.committed.keys()]) {
+    for (const home of [...this.pending.keys(), ...this.committed.keys()]) {
       if (home < start || home >= start + length) continue;
       this.undoAdd(home);
       this.cache.discard(this.locateCommitted(home));
@@ -206,7 +208,7 @@ export class Log implements Journal {
 
   /** A block that is back to its committed contents, like a directory after a create and a remove, needs no commit. */
   private dropUnchanged(): void {
-    for (const [home, { slot, committedDigest }] of this.running) {
+    for (const [home, { slot, committedDigest }] of this.pending) {
       const buffer = committedDigest === undefined ? undefined : this.cache.peek(slot);
       if (!buffer || digestOf(buffer) !== committedDigest) continue;
       this.cache.move(buffer, this.locateCommitted(home), "header");
@@ -214,9 +216,11 @@ export class Log implements Journal {
     }
   }
 
-  /** If the log moves, every block in it gets a slot on the new track, so the record that follows leaves nothing behind. */
+  /**
+   * If the log moves, every block in it gets a slot on the new track, so the record that follows leaves nothing behind.
+   */
   private *followWork(isLast: boolean): Op {
-    const homes = [...new Set([...this.running.keys(), ...this.committed.keys()])];
+    const homes = [...new Set([...this.pending.keys(), ...this.committed.keys()])];
     const logTrack = this.policy.nextLogTrack(
       homes.map((home) => this.locate(home)),
       isLast,
@@ -224,21 +228,21 @@ export class Log implements Journal {
     if (logTrack === this.record.logTrack) return;
     this.record.logTrack = logTrack;
     for (const home of homes) {
-      const oldSlot = this.running.get(home)?.slot;
+      const oldSlot = this.pending.get(home)?.slot;
       this.add(yield* this.fetch(home), home, false);
       if (oldSlot !== undefined) this.pool.giveBack(oldSlot);
     }
   }
 
   private takeInNewBlocks(): void {
-    for (const buffer of this.policy.newBlocksToLog(this.running.size, this.room))
+    for (const buffer of this.policy.newBlocksToLog(this.pending.size, this.room))
       this.add(buffer, buffer.block, false);
   }
 
-  /** What the next record lists: the committed slots that are not superseded, and after them the running ones. */
+  /** What the next record lists: the committed slots that are not superseded, and after them the pending ones. */
   private listSlots(): LoggedBlock[] {
     const blocks = new Map(this.committed);
-    for (const [home, { slot }] of this.running) {
+    for (const [home, { slot }] of this.pending) {
       const buffer = this.cache.peek(slot);
       const checksum = buffer?.dirty ? this.record.checksumOf(buffer) : (this.checksums.get(slot) ?? 0);
       blocks.delete(home);
@@ -259,8 +263,8 @@ export class Log implements Journal {
   }
 
   private startAfresh(blocks: readonly LoggedBlock[]): void {
-    for (const home of this.running.keys()) this.cache.discard(this.locateCommitted(home));
-    this.running.clear();
+    for (const home of this.pending.keys()) this.cache.discard(this.locateCommitted(home));
+    this.pending.clear();
     this.recorded = blocks;
     this.checksums = new Map(blocks.map(({ slot, checksum }) => [slot, checksum]));
     this.committed = new Map(blocks.map((block) => [block.home, block]));

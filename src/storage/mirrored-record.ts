@@ -1,7 +1,8 @@
 // Version 2's commit record. Each of its sectors is written twice, so that a torn write or a flipped bit loses nothing.
 //
-// A log track has two pairs of record sectors, which take turns, and the record with the highest sequence number counts.
-// When the log moves to another track, it leaves a pointer behind. A mount starts on track 0 and follows the pointers:
+// A log track has two pairs of record sectors, which take turns, and the record with the highest sequence number
+// counts. When the log moves to another track, it leaves a pointer behind. A mount starts on track 0 and follows the
+// pointers:
 //
 //   log track 0               log track 7               log track 8
 //   [ 41: moved to 7 ]  --->  [ 96: moved to 8 ]  --->  [ 99: slots ... ]  --->  [ more slots, if over ten ]
@@ -55,6 +56,8 @@ export class MirroredRecord implements RecordStore {
   /** It is empty only while a disk is being formatted. */
   private path: Stop[] = [];
   private sequence = 0;
+  /** The record sectors that the mount found torn or damaged, until they are written again. */
+  private readonly spoiled = new Set<number>();
   /** The slots of the next record's continuation, two for each of its sectors. */
   private prepared: number[] = [];
 
@@ -117,7 +120,8 @@ export class MirroredRecord implements RecordStore {
     yield* this.write(onPath >= 0 ? this.pairOf(stop) : this.shape.recordBlocksOn(this.logTrack), fill, purpose);
     stop.nextPair = 1 - stop.nextPair;
     this.path = onPath >= 0 ? this.path.slice(0, onPath + 1) : [...this.path, stop];
-    // Then the pointer to the new track is what commits. Until it is written, a mount finds the old record.
+    // If the log has just moved to a new track, the pointer to it is the commit point. Until then a mount finds the old
+    // record.
     if (this.needsRewriting || this.hops > MOST_HOPS) yield* this.shortenPath();
     else if (onPath < 0) yield* this.pointFrom(this.hops - 1);
     this.needsRewriting = false;
@@ -140,8 +144,13 @@ export class MirroredRecord implements RecordStore {
   }
 
   private *write(blocks: readonly number[], fill: (sector: Sector) => void, purpose: Purpose): Op {
-    for (const block of blocks) yield* this.put(block, RECORD_KIND, fill);
-    yield* this.cache.flush(purpose);
+    // A spoiled copy is mended before its twin is touched. Otherwise one more torn write could leave both spoiled.
+    const first = blocks.filter((block) => this.spoiled.delete(block));
+    for (const group of [first, blocks.filter((block) => !first.includes(block))]) {
+      for (const block of group) yield* this.put(block, RECORD_KIND, fill);
+      yield* this.cache.flush(purpose);
+      if (first.length > 0) this.disk.barrier();
+    }
     for (const block of blocks) this.cache.discard(block);
     this.sequence++;
   }
@@ -173,7 +182,8 @@ export class MirroredRecord implements RecordStore {
     for (const block of blocks) this.cache.prefetch(block, false);
     const sequences: number[] = [];
     for (const block of blocks) sequences.push(sequenceOf(yield* this.fetch(block), RECORD_KIND));
-    // The copies are written one after the other, so no crash spoils both. They may have been the newest.
+    for (const block of blocks.filter((_, index) => sequences[index] === -1)) this.spoiled.add(block);
+    // A crash spoils only the copy that is being written. If both of a pair are spoiled, they may have been the newest.
     const lost = blocks.find((_, index) => sequences[index] === -1 && sequences[index ^ 1] === -1);
     if (lost !== undefined) throw this.damage(lost, "both copies of the commit record fail their checksum");
     const newest = sequences.indexOf(Math.max(...sequences));

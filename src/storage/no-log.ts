@@ -47,7 +47,7 @@ export class NoLog implements Journal {
     return buffer;
   }
 
-  isRunning(): boolean {
+  isPending(): boolean {
     return false;
   }
 

@@ -21,15 +21,15 @@ export class SlotPool {
   }
 
   /**
-   * The slot is on the log's track if one is free there. Removing a large file can change more of the free map than that
-   * track holds; then each block of the map goes to a slot of its own group.
+   * The slot is on the log's track if one is free there. Removing a large file can change more of the free map than
+   * that track holds; then each block of the map goes to a slot of its own group.
    */
   take(home?: number): number {
     const { logTracks } = this.shape;
     const first = home !== undefined && this.shape.isFreeMap(home) ? trackOf(home) : this.record.logTrack;
     let slot = this.bestOn(this.record.logTrack);
     for (let step = 0; slot === undefined && step < logTracks; step++) slot = this.bestOn((first + step) % logTracks);
-    assert(slot !== undefined, "transactions stay within the slots that they reserved");
+    assert(slot !== undefined, "transactions stay within the slots that they asked for");
     this.taken.add(slot);
     return slot;
   }
@@ -46,8 +46,8 @@ export class SlotPool {
   }
 
   /**
-   * The free slot that passes under the head last before the next record does, so that a small commit takes only part of
-   * a turn. The very last is no good: the thread that writes the record needs a moment to wake up.
+   * The free slot that passes under the head last before the next record does, so that a small commit takes only part
+   * of a turn. The very last is no good: the thread that writes the record needs a moment to wake up.
    */
   private bestOn(logTrack: number): number | undefined {
     const target = this.record.nextBlock - 2;

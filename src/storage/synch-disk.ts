@@ -1,7 +1,7 @@
 // SynchDisk: a queue of requests in front of the disk, which takes only one.
 //
-// The interrupt handler starts the next request. A woken thread would be 10 ticks late, by when the next sector has begun
-// to pass under the head, and the request would wait a whole turn for it to come round again.
+// The interrupt handler starts the next request. A woken thread would be 10 ticks late, by when the next sector has
+// begun to pass under the head, and the request would wait a whole turn for it to come round again.
 
 import { assert } from "../hal/assert.ts";
 import type { Disk } from "../hal/disk.ts";
@@ -13,7 +13,9 @@ import { FIRST_TRACK_ONLY, type Geometry, sectorOfBlock, trackOfBlock } from "./
 /** A request that has waited this long is overdue: only older requests are started before it, so none starves. */
 export const OVERDUE_TICKS = 8 * TURN_TICKS;
 
-/** Why a request is made. write-behind.ts explains streams and detours. "install" is a write of the log's checkpoint. */
+/**
+ * Why a request is made. write-behind.ts explains streams and detours. "install" is a write of the log's checkpoint.
+ */
 export type Purpose = "read" | "read ahead" | "stream" | "make room" | "detour" | "flush" | "commit" | "install";
 
 export interface DiskRequest {

@@ -2,8 +2,9 @@
 //
 // A transaction is the part of one call that changes the disk. Transactions run side by side, and each enters the gate
 // only when log slots and memory have been set aside for it, so none can get stuck halfway. A commit waits for the
-// running transactions to end, holds back new ones, and makes all that have ended durable at once. This is group commit.
-// Because a commit never happens in the middle of a transaction, a crash keeps all of each transaction or none of it.
+// running transactions to end, holds back new ones, and makes all that have ended durable at once. This is group
+// commit. Because a commit never happens in the middle of a transaction, a crash keeps all of each transaction or none
+// of it.
 //
 // Everybody who wants to change anything waits for a commit, so transactions must be short. A large call moves its data
 // outside the gate, a piece at a time, and stands still during a commit so as not to pull the head away from the log.
@@ -35,7 +36,7 @@ export interface DurabilityOptions {
   readonly writeBehind: boolean;
   /** False commits the log before each call returns. */
   readonly groupCommit: boolean;
-  /** False makes a checkpoint after every commit. */
+  /** False makes a checkpoint after every commit. The switch keeps its released name: to "install" is to checkpoint. */
   readonly lateInstall: boolean;
 }
 
@@ -48,7 +49,7 @@ export class TransactionGate {
   private abortedBy: FsError | undefined;
   private syncing = 0;
   private running = 0;
-  private reservedSlots = 0;
+  private promisedSlots = 0;
   /** How many transactions have ever been admitted, and how many of those are durable. */
   private admitted = 0;
   private durable = 0;
@@ -77,8 +78,8 @@ export class TransactionGate {
   }
 
   /**
-   * Runs a transaction that logs at most `slots` blocks besides the free map. If it succeeds, `lockToRelease` is released
-   * in the same critical section that leaves the gate, which saves a small write 10 of its 40 ticks.
+   * Runs a transaction that logs at most `slots` blocks besides the free map. If it succeeds, `lockToRelease` is
+   * released in the same critical section that leaves the gate, which saves a small write 10 of its 40 ticks.
    */
   *run<T>(slots: number, transaction: () => Op<T>, lockToRelease?: ReadWriteLock): Op<T> {
     if (this.turnstile.isFree && this.journal.isOpen && this.hasRoomFor(slots)) {
@@ -99,7 +100,9 @@ export class TransactionGate {
     return result;
   }
 
-  /** Runs a transaction with no other beside it, and after a commit if `wantsCommit` says so once they have all ended. */
+  /**
+   * Runs a transaction with no other beside it, and after a commit if `wantsCommit` says so once they have all ended.
+   */
   *runAlone<T>(slots: number, wantsCommit: () => boolean, transaction: () => Op<T>): Op<T> {
     const result = yield* this.turnstile.hold(this.runInTurn(slots, wantsCommit, transaction));
     yield* this.writeThrough(slots);
@@ -124,7 +127,9 @@ export class TransactionGate {
     return this.turnstile.hold(this.afterTransactions(look));
   }
 
-  /** Makes every transaction durable that has begun. One that is still running counts, since `stat` may have seen it. */
+  /**
+   * Makes every transaction durable that has begun. One that is still running counts, since `stat` may have seen it.
+   */
   *sync(): Op {
     const wanted = this.admitted;
     this.syncing++;
@@ -155,7 +160,7 @@ export class TransactionGate {
   }
 
   private hasRoomFor(slots: number): boolean {
-    return this.running < this.mostRunning && this.reservedSlots + slots <= this.journal.room;
+    return this.running < this.mostRunning && this.promisedSlots + slots <= this.journal.room;
   }
 
   private *admitInTurn(slots: number): Op {
@@ -172,14 +177,14 @@ export class TransactionGate {
     if (this.refusal) throw new FsError("EROFS", this.refusal);
     this.admitted++;
     this.running++;
-    this.reservedSlots += slots;
+    this.promisedSlots += slots;
     // A transaction that logs nothing changes nothing that a crash has to preserve.
     if (slots > 0 && !this.ageAlarm) this.setAgeAlarm();
   }
 
   private leave(slots: number): void {
     this.running--;
-    this.reservedSlots -= slots;
+    this.promisedSlots -= slots;
     this.transactionEnded.wakeAll();
   }
 
@@ -224,7 +229,9 @@ export class TransactionGate {
     return yield* body;
   }
 
-  /** Commits, unless that many transactions are durable already. The slow part comes first, while others can still run. */
+  /**
+   * Commits, unless that many transactions are durable already. The slow part comes first, while others can still run.
+   */
   private *makeDurable(transactions: number): Op {
     if (this.largeCalls > 0) return yield* this.transfersLock.hold("exclusive", this.returnAndCommit(transactions));
     const unwritten = this.cache.contents().filter((buffer) => buffer.dirty && buffer.durability !== "never");

@@ -1,18 +1,19 @@
 // Policy: when dirty blocks go to the disk, short of a flush. The cheapest write is one that never happens, because the
-// block changed again or was freed, so dirty blocks wait until there is a reason. Write-behind is in one of four states:
+// block changed again or was freed, so dirty blocks wait until there is a reason. Write-behind is in one of four
+// states:
 //
 //   idle         There is no reason to write.
 //   streaming    One sequential writer has the cache to itself, and the disk follows it block by block. A read, or the
 //                end of the writer, stops the stream, and what is still dirty stays cached.
-//   clustering   The cache needs room, and its dirty blocks lie close together. The disk gets all those of one track, and
-//                any that are filled there meanwhile. Given them all, it would hop to the next track at each gap.
+//   clustering   The cache needs room, and its dirty blocks lie close together. The disk gets all those of one track,
+//                and any that are filled there meanwhile. Given them all, it would hop to the next track at each gap.
 //   picking      The cache needs room, and its dirty blocks are scattered. The disk gets the one nearest to the head.
 //
 // Unless we are idle, each write's interrupt starts the next one. A flush pauses all this, since many threads may be
 // waiting for the flush.
 //
-// There is also the detour. A read spends most of its time waiting for its sector to come round, and a block that can be
-// written in that time costs nothing.
+// There is also the detour. A read spends most of its time waiting for its sector to come round, and a block that can
+// be written in that time costs nothing.
 
 import { SECTORS_PER_TRACK, SEEK_TICKS_PER_TRACK, SLOT_TICKS, trackOf } from "../hal/disk-timing.ts";
 import type { Buffered } from "./buffer.ts";
@@ -32,7 +33,9 @@ export interface DirtyBuffers {
 type State =
   | { readonly name: "idle" }
   | { readonly name: "streaming"; last: Buffered | undefined }
-  /** `left` is how many more blocks the track may get, so that the cluster ends. `victim` is what the cache wants next. */
+  /**
+   * `left` is how many more blocks the track may get, so that the cluster ends. `victim` is what the cache wants next.
+   */
   | { readonly name: "clustering"; readonly track: number; left: number; victim?: Buffered }
   | { readonly name: "picking"; victim?: Buffered };
 
@@ -103,7 +106,9 @@ export class WriteBehind {
     if (this.state.name === "streaming") this.state = IDLE;
   }
 
-  /** The cache wants to evict a dirty block. Sees to it that some write is under way, after which the cache asks again. */
+  /**
+   * The cache wants to evict a dirty block. Sees to it that some write is under way, after which the cache asks again.
+   */
   makeRoom(victim: Buffered): void {
     const { cache, state } = this;
     if (state.name === "clustering" || state.name === "picking") state.victim = victim;

@@ -1,8 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { boot, checkImage, PolicyError } from "../../src/index.ts";
+import { DISK_POLICIES, EVICTION_POLICIES } from "../../src/kernel/textbook-policies.ts";
 import { installProgram, MATMULT } from "../../src/lab/programs.ts";
-import { DISK_POLICIES } from "../../src/storage/disk-policy.ts";
-import { EVICTION_POLICIES } from "../../src/storage/textbook-eviction.ts";
 import { formattedImage, inThreads, onDisk, onImage, randomBytes } from "../support/kernel.ts";
 
 function* work(fs, kernel) {

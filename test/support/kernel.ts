@@ -7,9 +7,9 @@ export const text = (string) => new TextEncoder().encode(string);
 export const textOf = (bytes) => new TextDecoder().decode(bytes);
 export const randomBytes = (length, seed = length) => new Random(seed).bytes(length);
 
-export function formattedImage({ tracks = 32, log = true, skew = true } = {}) {
+export function formattedImage({ tracks = 32, log = true, skew = true, unix = false } = {}) {
   const image = DiskImage.blank(tracks);
-  boot(image, { format: { log, skew } }).halt();
+  boot(image, { format: { log, skew, unix } }).halt();
   return image;
 }
 

@@ -1,5 +1,6 @@
 import * as z from "zod/mini";
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
+import { DISK_POLICIES, EVICTION_POLICIES } from "../../kernel/textbook-policies.ts";
 import { namesOf } from "../../lab/bench/configurations.ts";
 import {
   flag,
@@ -17,8 +18,6 @@ import {
   withDefault,
 } from "../../shell/syntax/options.ts";
 import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../../storage/block-cache.ts";
-import { DISK_POLICIES } from "../../storage/disk-policy.ts";
-import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
 import { MAX_FRAMES, MIN_FRAMES } from "../../vm/limits.ts";
 import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
 import { OVERDUE } from "../common-options.ts";

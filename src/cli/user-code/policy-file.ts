@@ -2,9 +2,8 @@
 
 import { existsSync } from "node:fs";
 import type { PolicyOptions } from "../../kernel/policies.ts";
+import { DISK_POLICIES, EVICTION_POLICIES } from "../../kernel/textbook-policies.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
-import { DISK_POLICIES } from "../../storage/disk-policy.ts";
-import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
 import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
 import { placesOf } from "./blame.ts";
 import { type Guest, newGuest } from "./guest.ts";

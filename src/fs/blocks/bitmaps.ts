@@ -1,13 +1,13 @@
-// The free map as it is on the disk. The data area is cut into regions, and each has a bitmap: one sector, with a bit for
-// each block, set if the block is in use.
+// The free map as it is on the disk. The data area is cut into regions, and each has a bitmap: one sector, with a bit
+// for each block, set if the block is in use.
 //
 // A large disk also has a summary, which says of each region whether it is empty, full or mixed. Only a mixed region's
 // bitmap counts. So a search passes over full regions without going there, and a file of 60 MB is allocated by changing
 // two bitmaps and not 500. Without a summary, every region is mixed.
 //
-// The map goes through the log like any other metadata, so until the next commit it has two versions, the latest and the
-// committed. Callers are in a transaction, so the committed version cannot change under them. Bits that are returned are
-// good until the next `yield*`.
+// The map goes through the log like any other metadata, so until the next commit it has two versions, the latest and
+// the committed. Whoever compares them is in a transaction, so no commit comes between. Bits that are returned are good
+// until the next `yield*`.
 
 import { equalBytes } from "../../hal/bytes.ts";
 import type { Buffered } from "../../storage/buffer.ts";
@@ -106,7 +106,11 @@ export class Bitmaps {
     const bits = bitsOf(region, { summary, bitmap });
     const [from, to] = bitRange(region, extent);
     for (let bit = from; bit < to; bit++) {
-      if (isSet(bits, bit) === isUsed) throw this.store.damage(region.first + bit, "it is in use but marked free");
+      if (isSet(bits, bit) === isUsed)
+        throw this.store.damage(
+          region.first + bit,
+          isUsed ? "it was reserved, but is marked in use" : "it is in use but marked free",
+        );
     }
     setBits(bits, from, to, isUsed);
     const { log } = this.store.layout;
@@ -142,7 +146,7 @@ export class Bitmaps {
   /** The map has log slots of its own, so this does not count against a transaction's. */
   private change(buffer: Buffered, home: number, edit: () => void): void {
     const { cache, journal, layout } = this.store;
-    if (layout.log && !journal.isRunning(home)) {
+    if (layout.log && !journal.isPending(home)) {
       journal.add(buffer, home, true);
       // We will go on comparing a bitmap with its committed version, and this saves reading that again.
       if (!layout.summaryBlocks.includes(home)) cache.keepCopy(buffer.bytes, journal.locateCommitted(home));

@@ -1,5 +1,5 @@
-// A mounted disk as numbered blocks, for reading. It finds each block's latest contents, whether they are at the block's
-// home or in the log, and checks metadata. A buffer that it returns is good until the caller's next `yield*`.
+// A mounted disk as numbered blocks, for reading. It finds each block's latest contents, whether they are at the
+// block's home or in the log, and checks metadata. A buffer that it returns is good until the caller's next `yield*`.
 
 import type { BlockCache, Use } from "../../storage/block-cache.ts";
 import type { Buffered } from "../../storage/buffer.ts";

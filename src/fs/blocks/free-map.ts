@@ -104,7 +104,9 @@ export class FreeMap {
     for (const extent of reservation.splice(0)) this.store.forget(extent);
   }
 
-  /** Reads the sectors of the map that `claim` will change, last first, so that the head ends where the blocks begin. */
+  /**
+   * Reads the sectors of the map that `claim` will change, last first, so that the head ends where the blocks begin.
+   */
   *prepareToClaim(reservation: Reservation): Op {
     for (const extent of reservation.toReversed()) {
       for (const region of this.bitmaps.regionsOf(extent).reverse()) yield* this.bitmaps.fetchFor(region, extent);
@@ -129,7 +131,7 @@ export class FreeMap {
     yield* this.mark(extent, false);
   }
 
-  /** Whether the block was claimed since the last commit. */
+  /** Whether a block that is in use now was free at the last commit. */
   *isNew(block: number): Op<boolean> {
     if (block < this.store.layout.dataStart) return false;
     const region = this.bitmaps.regionOf(block);

@@ -1,6 +1,7 @@
 // Copy-on-write of a block that is overwritten only in part has to read the old block, for the rest of its bytes. But a
-// program that rewrites a file in order, 10 bytes a call, will soon overwrite that rest too. So we put the read off, and
-// note which bytes the new block still lacks. If anybody wants them first, or a commit comes, we make the copy after all.
+// program that rewrites a file in order, 10 bytes a call, will soon overwrite that rest too. So we put the read off,
+// and note which bytes the new block still lacks. If anybody wants them first, or a commit comes, we make the copy
+// after all.
 //
 // The old block has been freed by then, but a freed block is not reused before the next commit, so its bytes are safe.
 
@@ -25,7 +26,9 @@ export class LazyCopies {
     return true;
   }
 
-  /** These bytes are about to be written. Returns false if that would leave a gap, so that the copy must be finished. */
+  /**
+   * These bytes are about to be written. Returns false if that would leave a gap, so that the copy must be finished.
+   */
   overwrite(block: number, from: number, to: number): boolean {
     const copy = this.unfinished.get(block);
     if (!copy) return true;

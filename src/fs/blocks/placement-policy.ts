@@ -18,7 +18,9 @@ export interface BlockRequest {
 export interface PlacementPolicy {
   /** Where the search of the free map starts, to go upwards and then around. `recent` starts the region last used. */
   searchFrom(request: BlockRequest, recent: number): number;
-  /** Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer. */
+  /**
+   * Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer.
+   */
   choose(runs: Iterable<Extent>, request: BlockRequest): Extent | undefined;
 }
 

@@ -1,10 +1,11 @@
 // A transaction is the right to change the disk, and every change to a block that a file owns goes through one.
+// Reserved blocks belong to no file yet, so a large call can fill them outside any transaction.
 //
 // The rule that makes a crash safe is that we never overwrite a block that the last commit depends on. Before such a
 // block first changes, `prepare` gives it a slot in the log. Three sorts of block need no slot, and go straight home:
 //
-//   a new block               It is reserved, or was claimed since the last commit. The committed free map says that it is
-//                             free, and no committed header points to it, so a crash simply forgets it.
+//   a new block               It is reserved, or was claimed since the last commit. The committed free map says that it
+//                             is free, and no committed header points to it, so a crash simply forgets it.
 //   a temporary file's data   A crash frees the whole file.
 //   a block that is dirty     A commit leaves every committed block clean at its home, and a change would have moved it
 //   at its home               to a slot. So this block is of one of the other two sorts, and we need not look which.
@@ -37,7 +38,9 @@ export class Transaction implements Allocator {
     readonly volume: BlockStore,
     private readonly freeMap: FreeMap,
     private slotsLeft: number,
-    /** What a large call reserved beforehand. It is claimed with this transaction's own blocks, but outlives a failure. */
+    /**
+     * What a large call reserved beforehand. It is claimed with this transaction's own blocks, but outlives a failure.
+     */
     private readonly reservedEarlier: Reservation | undefined,
   ) {}
 
@@ -46,7 +49,7 @@ export class Transaction implements Allocator {
     const { volume } = this;
     const needsSlot = this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
     const buffer = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
-    // If a header with times could count as changed back, the ticks would depend on whether the clock had moved.
+    // A header with times is committed even if it looks unchanged. Otherwise the ticks would depend on the time of day.
     const isReserved = this.prepare(buffer, block, needsSlot, !(volume.layout.unix && isHeader(kind)));
     edit(buffer);
     seal(buffer, block);
@@ -74,7 +77,9 @@ export class Transaction implements Allocator {
     observer?.initialised?.(block, kind);
   }
 
-  /** A data block, for the caller to change before its next `yield*`. Unless it keeps its old bytes, it comes as zeros. */
+  /**
+   * A data block, for the caller to change before its next `yield*`. Unless it keeps its old bytes, it comes as zeros.
+   */
   *dataBuffer(block: number, keepsOldBytes: boolean, isTemporary: boolean): Op<Buffered> {
     const { volume } = this;
     const needsSlot = !isTemporary && this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
@@ -98,7 +103,7 @@ export class Transaction implements Allocator {
     const { cache, journal, lazyCopies } = this.volume;
     const isLazy = mayBeLazy && journal.locate(from) === from && !cache.holds(from) && lazyCopies.tryToBegin(from, to);
     const buffer = yield* isLazy ? cache.blank(to, "data") : this.volume.readData(from);
-    assert(!buffer.dirty, "a committed block is clean, so the cache can let go of it");
+    assert(!buffer.dirty, "a committed block is clean, so its buffer can be given to the new block");
     if (!isLazy) cache.move(buffer, to, "data");
     cache.changed(buffer, "once claimed");
   }
@@ -147,17 +152,19 @@ export class Transaction implements Allocator {
   /** What can be told without waiting. If this is true, only the committed free map knows whether the block is new. */
   private mayNeedSlot(block: number): boolean {
     const { layout, journal, cache } = this.volume;
-    if (!layout.log || journal.isRunning(block)) return false;
+    if (!layout.log || journal.isPending(block)) return false;
     return !cache.peek(block)?.dirty && !this.freeMap.isReserved(block);
   }
 
-  /** Called just before a block changes. Returns whether it is only reserved, so that the change leaves no trace yet. */
+  /**
+   * Called just before a block changes. Returns whether it is only reserved, so that the change leaves no trace yet.
+   */
   private prepare(buffer: Buffered, block: number, needsSlot: boolean, mayChangeBack: boolean): boolean {
     const { journal, cache } = this.volume;
     // Another transaction may have given the block a slot while this one waited for it.
-    if (needsSlot && !journal.isRunning(block)) {
+    if (needsSlot && !journal.isPending(block)) {
       this.slotsLeft--;
-      assert(this.slotsLeft >= 0, "a transaction logs no more blocks than it reserved");
+      assert(this.slotsLeft >= 0, "a transaction logs no more blocks than it asked slots for");
       journal.add(buffer, block, mayChangeBack);
     }
     const isReserved = this.freeMap.isReserved(block);

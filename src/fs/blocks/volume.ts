@@ -92,7 +92,10 @@ export class Volume extends BlockStore {
     return yield* gate.runAlone(slots, wantsCommit, () => this.attemptAlone(slots, body, reserved));
   }
 
-  /** Runs a call that may allocate, and gives it try 3. It holds no directory between tries, so that large calls can end. */
+  /**
+   * Runs a call that may allocate, and gives it try 3. If it fails it must unlock its directories, which large calls
+   * need.
+   */
   *allocating<T>(call: () => Op<T>, isLarge: boolean = false): Op<T> {
     if (this.options.readAhead) this.freeMap.readAheadOnce();
     try {
@@ -108,7 +111,9 @@ export class Volume extends BlockStore {
     return this.allocating(() => this.withReservation(body), true);
   }
 
-  /** A large call's last transaction holds others up, so the long way back to the free map must not be part of it. */
+  /**
+   * Writes a large call's data and reads its bitmaps now, so that its last transaction need not wait for a long seek.
+   */
   *returnFromFilling({ reserved }: LargeCall): Op {
     if (this.layout.mapSectors === 1 || blocksIn(reserved) <= this.cache.capacity) return;
     yield* this.gate.runInPieces(1, () => this.journal.writeNewBlocks());

@@ -14,7 +14,10 @@ const BLOCK_OFFSET = 2;
 export const LARGEST_BRANCH_RECORD: SizedRecord = { key: " ".repeat(1 + MAX_KEY_LENGTH), type: "child" };
 
 export interface NodeRecord {
-  /** It has a character for each byte. In a branch it is the lowest rank that the child may hold, or empty for the first. */
+  /**
+   * It has a character for each byte. In a branch it is the lowest rank that the child may hold, or empty for the
+   * first.
+   */
   readonly key: string;
   readonly type: FileType | "child";
   /** The entry's header, or the child. */
@@ -33,8 +36,8 @@ export interface DirectoryNode {
 }
 
 /**
- * A key's rank is what the tree is ordered by: its length, then its bytes. So `file10` follows `file9`, and numbered files fill the
- * leaves one after another.
+ * A key's rank is what the tree is ordered by: its length, then its bytes. So `file10` follows `file9`, and numbered
+ * files fill the leaves one after another.
  */
 export function rankOf(key: string): string {
   return String.fromCharCode(key.length) + key;
@@ -55,7 +58,9 @@ export function sizeOf({ pointerSize }: SectorFormat, records: readonly SizedRec
   );
 }
 
-/** The bytes that a node has for records. The root shares its sector with the directory's attributes, if there are any. */
+/**
+ * The bytes that a node has for records. The root shares its sector with the directory's attributes, if there are any.
+ */
 export function roomIn(format: SectorFormat, isRoot: boolean = false): number {
   return PAYLOAD_SIZE - (isRoot ? format.headerBodyStart : format.bodyStart);
 }

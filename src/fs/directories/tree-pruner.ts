@@ -12,8 +12,8 @@ import type { NodeStore, Step } from "./node-store.ts";
 const MOST_MERGES = 3;
 
 /**
- * A branch holds at least four children, and a leaf three entries. So if no two neighbours can merge, each level at least
- * doubles the entries. A tree of height 4 with only 20 entries, say, must have a pair somewhere that can merge.
+ * A branch holds at least four children, and a leaf three entries. So if no two neighbours can merge, each level at
+ * least doubles the entries. A tree of height 4 with only 20 entries, say, must have a pair somewhere that can merge.
  */
 function isTooTall(height: number, entries: number): boolean {
   return height > 2 && entries < 2 ** (height + 1);

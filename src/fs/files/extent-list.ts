@@ -1,6 +1,7 @@
-// A file's blocks as a list of extents, in file order. An extent is a run of consecutive blocks, so a file that lies in one
-// piece needs only one, however long it is. The list starts in the header and goes on in a chain of index sectors; we call
-// both of those nodes. An extent that starts at NO_BLOCK is a hole, and so is everything beyond the end of the list.
+// A file's blocks as a list of extents, in file order. An extent is a run of consecutive blocks, so a file that lies in
+// one piece needs only one, however long it is. The list starts in the header and goes on in a chain of index sectors;
+// we call both of those nodes. An extent that starts at NO_BLOCK is a hole, and so is everything beyond the end of the
+// list.
 
 import { PAYLOAD_SIZE, type Sector } from "../../storage/checksum.ts";
 import { readNumber, writeNumber } from "../../storage/field.ts";

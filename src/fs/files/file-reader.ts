@@ -90,7 +90,8 @@ export class FileReader {
     const length = Math.min(SECTOR_SIZE - offset, position + count - at);
     copyBytes(buffer.bytes, offset, result, at - position, length);
     if (offset + length < SECTOR_SIZE) return;
-    // We are at the end of the block. A scan has no more use for it, unless the file is small enough to stay cached whole.
+    // We are at the end of the block. A scan has no more use for it, unless the file is small enough to stay cached
+    // whole.
     if (isKept || (this.readAhead.isSequential && sectorsFor(fileLength) > cache.capacity / 2)) cache.readPast(buffer);
   }
 }

@@ -1,5 +1,6 @@
-// Writes and truncates one open file. Each call is all or nothing across a crash. Callers hold the file's lock
-// exclusively; a small write releases it for them, as it leaves the transaction gate.
+// Writes and truncates one open file. Each call is all or nothing across a crash, except an overwrite that fits neither
+// in the log nor in the free space. Callers hold the file's lock exclusively. A small write releases it for them, as it
+// leaves the transaction gate.
 //
 // Invariant: the bytes of a file's last block that lie beyond its length are zero.
 
@@ -28,7 +29,7 @@ export class FileWriter {
     private readonly isTemporary: boolean,
   ) {}
 
-  /** Look at the file, decide, and then do. */
+  /** Looks at what the file has there, chooses the strategies, and runs the first that finds room. */
   *write(data: Uint8Array, position: number): Op {
     if (data.length === 0) return;
     const { header, lock, history, isTemporary } = this;
@@ -37,7 +38,10 @@ export class FileWriter {
     const seriesStart = history.add(position, position + data.length, header.volume.journal.commits, !isTemporary);
     const write = yield* planWrite({ header, lock, data, position, seriesStart, history, isTemporary });
     if (seriesStart === position) history.scatteredOverwrites += write.existing;
-    for (const strategy of chooseStrategies(write)) if (yield* strategy(write)) return;
+    for (const strategy of chooseStrategies(write)) {
+      const isDone = yield* strategy(write);
+      if (isDone) return;
+    }
   }
 
   *truncate(length: number): Op {

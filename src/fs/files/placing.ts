@@ -1,5 +1,5 @@
-// Reserves the new blocks that a write needs. This file says where each would best go, and the free map and the placement
-// policy decide what it gets.
+// Reserves the new blocks that a write needs. This file says where each would best go, and the free map and the
+// placement policy decide what it gets.
 
 import { SECTORS_PER_TRACK, sectorsFor } from "../../hal/disk-timing.ts";
 import type { Op } from "../../threads/thread.ts";
@@ -22,10 +22,10 @@ export const NO_BLOCKS: BlockRange = { first: 0, end: 0 };
  * Why a small overwrite is made by copy-on-write, which decides where its new blocks go.
  *
  *   rewrite   The file is being rewritten in order. The new blocks follow each other in a long run.
- *   crowd     Many threads append and sync, and the last blocks of their files would crowd their headers out of the log.
- *             The new blocks of one commit go side by side, near the log.
- *   scatter   Overwrites in any order would fill the log again and again. Each new block goes to its own place in a second
- *             copy of the file, so the file lies in two runs meanwhile, and in one again once all of it is overwritten.
+ *   crowd     Many threads append and sync, and the last blocks of their files would crowd their headers out of the
+ *             log. The new blocks of one commit go side by side, near the log.
+ *   scatter   Overwrites in any order would fill the log again and again. Each new block goes to its own place in a
+ *             second copy of the file, which so lies in two runs, and in one again once all of it is overwritten.
  */
 export type CopyReason = "rewrite" | "crowd" | "scatter";
 
@@ -84,8 +84,8 @@ export function* placeNewFile(allocator: Allocator, directory: number, blocks: n
 }
 
 /**
- * A block goes after the one before it. But in the middle of a file it goes, if it can, where it would have gone had the
- * file been written in order. So a file that is filled at random still ends up in one run.
+ * A block goes after the one before it. But in the middle of a file it goes, if it can, where it would have gone had
+ * the file been written in order. So a file that is filled at random still ends up in one run.
  */
 function* goalOf(header: FileHeader, index: number, shadowStart: number | undefined): Op<number> {
   const { freeMap } = header.volume;

@@ -42,15 +42,8 @@ export interface PlannedWrite extends Write {
   readonly endsInHole: boolean;
 }
 
-export function* planWrite({
-  header,
-  lock,
-  data,
-  position,
-  seriesStart,
-  isTemporary,
-  history,
-}: Write): Op<PlannedWrite> {
+export function* planWrite(write: Write): Op<PlannedWrite> {
+  const { header, data, position } = write;
   const end = position + data.length;
   const range = { first: Math.floor(position / SECTOR_SIZE), end: sectorsFor(end) };
   const { volume } = header;
@@ -66,23 +59,7 @@ export function* planWrite({
     index += run.length;
   }
   const existing = range.end - range.first - holes;
-  return {
-    header,
-    lock,
-    data,
-    position,
-    seriesStart,
-    isTemporary,
-    history,
-    end,
-    range,
-    oldLength,
-    existing,
-    holes,
-    hasIndexSectors,
-    startsInHole,
-    endsInHole,
-  };
+  return { ...write, end, range, oldLength, existing, holes, hasIndexSectors, startsInHole, endsInHole };
 }
 
 /** Whether the block holds bytes that the write must keep. Only its first and last blocks can. */
@@ -92,14 +69,15 @@ export function keepsOldBytes(write: PlannedWrite, index: number): boolean {
   return isPart && !(index === write.range.first ? write.startsInHole : write.endsInHole);
 }
 
-/** The log slots that a write takes besides those of its data: for the header, and for a node of the list of extents. */
-export function slotsForHeader({ header, hasIndexSectors, holes, end, oldLength, isTemporary }: PlannedWrite): number {
-  if (holes > 0) return hasIndexSectors ? 2 : 1;
-  if (end > oldLength) return 1;
-  return header.volume.layout.unix && !isTemporary ? 1 : 0;
+/**
+ * The log slots that a write takes besides those of its data: for the header, and for a node of the list of extents.
+ */
+export function slotsForHeader(write: PlannedWrite, getsNewBlocks: boolean): number {
+  if (getsNewBlocks) return write.hasIndexSectors ? 2 : 1;
+  return write.end > write.oldLength || (write.header.volume.layout.unix && !write.isTemporary) ? 1 : 0;
 }
 
 /** The log slots that a write takes if its existing blocks are overwritten in place. */
 export function slotsInPlace(write: PlannedWrite): number {
-  return (write.isTemporary ? 0 : write.existing) + slotsForHeader(write);
+  return (write.isTemporary ? 0 : write.existing) + slotsForHeader(write, write.holes > 0);
 }

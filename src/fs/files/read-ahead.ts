@@ -1,6 +1,7 @@
-// Policy: which blocks are read before they are asked for. Within a file, we read the blocks in front of a caller that goes
-// through it in order. Across files, we read the blocks after a header, because files that were made together lie
-// together. After a listing we read a file's neighbours with it, because whoever lists a directory tends to visit all of it.
+// Policy: which blocks are read before they are asked for. Within a file, we read the blocks in front of a caller that
+// goes through it in order. Across files, we read the blocks after a header, because files that were made together lie
+// together. After a listing we read a file's neighbours with it, because whoever lists a directory tends to visit all
+// of it.
 
 import { sectorsFor } from "../../hal/disk-timing.ts";
 import type { Buffered } from "../../storage/buffer.ts";

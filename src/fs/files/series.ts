@@ -1,4 +1,6 @@
-/** Notices sequential access. A series is a run of calls on one handle, each of which begins where the last one ended. */
+/**
+ * Notices sequential access. A series is a run of calls on one handle, each of which begins where the last one ended.
+ */
 export class Series {
   /** The positions in the file at which the series began, and at which its latest call ended. */
   start = 0;

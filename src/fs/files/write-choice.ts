@@ -1,6 +1,6 @@
-// Chooses how a write is made all or nothing. The log writes every block twice and has few slots, but it leaves the file
-// where it is. Copy-on-write writes every block once, but it needs free blocks, and it scatters the file unless many
-// neighbours are replaced together.
+// Chooses how a write is made all or nothing. The log writes every block twice and has few slots, but it leaves the
+// file where it is. Copy-on-write writes every block once, but it needs free blocks, and it scatters the file unless
+// many neighbours are replaced together.
 
 import { SECTOR_SIZE, SECTORS_PER_TRACK, sectorsFor } from "../../hal/disk-timing.ts";
 import type { Op } from "../../threads/thread.ts";
@@ -9,7 +9,7 @@ import type { CopyReason } from "./placing.ts";
 import { type PlannedWrite, SMALL_WRITE, slotsInPlace } from "./planned-write.ts";
 import { copyOnWrite, inPieces, largeCopyOnWrite, largeLogged, logged, type Strategy } from "./write-strategies.ts";
 
-/** An overwrite of up to this many blocks is best logged. */
+/** Overwriting up to this many blocks, in one call or in several, is never worth copy-on-write. */
 const SMALL_OVERWRITE = 8;
 /** If this many threads share each commit, they are a crowd. */
 const CROWD = 3;
@@ -39,7 +39,8 @@ function reasonToCopy(write: PlannedWrite): CopyReason | undefined {
   const isLong =
     oldLength - seriesStart > SECTORS_PER_TRACK * SECTOR_SIZE && end - seriesStart > SMALL_OVERWRITE * SECTOR_SIZE;
   if (isLong) return "rewrite";
-  // Half copied, a file has an extent for every other block. It is worth it only if that list would fit in a third of the cache.
+  // Half copied, a file has an extent for every other block. It is worth it only if that list would fit in a third of
+  // the cache.
   const isListShort = sectorsFor(oldLength) / 2 <= (extentsPerNode(layout, "index") * cache.capacity) / 3;
   const wouldFillLog = history.scatteredOverwrites > SMALL_OVERWRITE && journal.room < journal.capacity / 2;
   return layout.unix && wouldFillLog && isListShort ? "scatter" : undefined;

@@ -1,5 +1,6 @@
-// What one handle has written since the last commit. It decides only the speed: how the next write is made, where its new
-// blocks go, and when the cache writes them. A commit wipes it, because a caller that syncs has its blocks written anyway.
+// What one handle has written lately. It decides only the speed: how the next write is made, where its new blocks go,
+// and when the cache writes them. A commit ends the series and the count, because a caller that syncs has its blocks
+// written anyway.
 
 import { Series } from "./series.ts";
 

@@ -1,9 +1,10 @@
-// The ways to make a write all or nothing. write-choice.ts picks among them.
+// The ways to make a write all or nothing across a crash, and a last resort that is not. write-choice.ts picks among
+// them.
 //
-// A write may not overwrite the file's committed blocks in their homes, or a crash could leave half of it. There are two
-// ways round that. The write-ahead log takes the new contents into its slots, and copies them home after the commit.
-// Copy-on-write puts them in new blocks, and has the header point there instead. Either way the disk shows the old
-// file until the commit record is written, and the new file from then on. Holes always get new blocks.
+// A write may not overwrite the file's committed blocks where they lie, or a crash could leave half of it. There are
+// two ways round that. The write-ahead log puts the new contents in sectors of its own, its slots, and copies them over
+// later. Copy-on-write puts them in new blocks, and has the header point there instead. Either way the disk shows the
+// old file until the commit record is written, and the new file from then on. Holes always get new blocks.
 //
 // Each strategy returns true, or false if it found no room for a second copy and so has changed nothing.
 
@@ -54,8 +55,7 @@ export function* copyOnWrite(write: PlannedWrite, reason: CopyReason): Op<boolea
     yield* finishHeader(transaction, write);
   }
   try {
-    const slots = write.hasIndexSectors ? 2 : 1;
-    yield* header.volume.transact(slots, body, { triesOnce: true, lockToRelease: lock });
+    yield* header.volume.transact(slotsForHeader(write, true), body, { triesOnce: true, lockToRelease: lock });
     return true;
   } catch (error) {
     if (error instanceof Shortage) return false;
@@ -67,8 +67,7 @@ export function* copyOnWrite(write: PlannedWrite, reason: CopyReason): Op<boolea
 export function* largeCopyOnWrite(write: PlannedWrite): Op<boolean> {
   const wholeBlocks = { first: sectorsFor(write.position), end: Math.floor(write.end / SECTOR_SIZE) };
   try {
-    // Four slots: the header, one index sector, and the two blocks at the ends.
-    yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, wholeBlocks, 4));
+    yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, wholeBlocks, "all"));
     return true;
   } catch (error) {
     if (hasCode(error, "ENOSPC")) return false;
@@ -76,25 +75,21 @@ export function* largeCopyOnWrite(write: PlannedWrite): Op<boolean> {
   }
 }
 
-/** A large write that is mostly into holes, such as an append. The blocks that exist go through the log. */
+/** A large write with holes to fill, such as an append, whose existing blocks fit in the log and go through it. */
 export function* largeLogged(write: PlannedWrite): Op<boolean> {
-  yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, NO_BLOCKS, slotsInPlace(write)));
+  yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, NO_BLOCKS, "all"));
   return true;
 }
 
 /**
- * The last resort, when the existing blocks do not fit in the log and there is no room to copy them. This is the one write
- * that a crash can cut short. The holes go first, so that if the disk is too full even for them, nothing has changed.
+ * The last resort, when the existing blocks do not fit in the log and there is no room to copy them. This is the one
+ * write that a crash can cut short. The holes go first, so that if the disk is too full even for them, nothing has
+ * changed.
  */
 export function* inPieces(write: PlannedWrite): Op<boolean> {
   const { header, isTemporary } = write;
   const { volume } = header;
-  const runs = yield* volume.largeCall(function* (call: LargeCall): Op<PlacedRun[]> {
-    const runs = yield* placeBlocks(call, write, NO_BLOCKS);
-    yield* fillLarge(volume, call, runs, write);
-    yield* volume.transact(slotsForHeader(write), (transaction) => publish(transaction, write, runs, []), call);
-    return runs;
-  });
+  const runs = yield* volume.largeCall((call) => inThreeSteps(call, write, NO_BLOCKS, "holes only"));
   const pieceBlocks = volume.layout.log && !isTemporary ? volume.journal.capacity - 1 : SMALL_WRITE;
   for (const { first, end } of gapsBetween(runs, write.range)) {
     for (let at = first; at < end; at += pieceBlocks) {
@@ -111,29 +106,28 @@ export function* inPieces(write: PlannedWrite): Op<boolean> {
  * once. The commit that includes it first waits for the new blocks to reach the disk, and the old ones stay as they are
  * until that commit is over.
  */
-function* inThreeSteps(call: LargeCall, write: PlannedWrite, replaced: BlockRange, slots: number): Op {
-  const { volume } = write.header;
+function* inThreeSteps(
+  call: LargeCall,
+  write: PlannedWrite,
+  replaced: BlockRange,
+  scope: "all" | "holes only",
+): Op<PlacedRun[]> {
+  const { header, range } = write;
+  const { volume } = header;
   // 1. Reserve new blocks, for the holes and for the blocks to be replaced.
   const runs = yield* placeBlocks(call, write, replaced);
   // 2. Fill them.
   yield* fillLarge(volume, call, runs, write);
-  // 3. Point the file at them, free the blocks that they replace, and claim them in the free map.
-  yield* volume.transact(
-    slots,
-    (transaction) => publish(transaction, write, runs, gapsBetween(runs, write.range)),
-    call,
-  );
-}
-
-function* publish(
-  transaction: Transaction,
-  write: PlannedWrite,
-  runs: readonly PlacedRun[],
-  inPlace: readonly BlockRange[],
-): Op {
-  yield* write.header.remap(transaction, runs);
-  for (const part of inPlace) yield* fillInPlace(transaction, write, part);
-  yield* finishHeader(transaction, write);
+  // 3. Point the file at them, free the blocks that they replace, and log whatever else the write changes.
+  const others = scope === "all" ? gapsBetween(runs, range) : [];
+  function* publish(transaction: Transaction): Op {
+    yield* header.remap(transaction, runs);
+    for (const part of others) yield* fillInPlace(transaction, write, part);
+    yield* finishHeader(transaction, write);
+  }
+  const dataSlots = write.isTemporary ? 0 : others.reduce((blocks, { first, end }) => blocks + end - first, 0);
+  yield* volume.transact(dataSlots + slotsForHeader(write, runs.length > 0), publish, { reserved: call.reserved });
+  return runs;
 }
 
 /** The length and the times change in one step, because `stat` reads them without the file's lock. */
@@ -142,19 +136,22 @@ function finishHeader(transaction: Transaction, { header, end, oldLength, isTemp
   return header.volume.layout.unix && !isTemporary ? transaction.touch(header, MODIFIED) : [];
 }
 
-/** The write's range, without any blocks at its ends that can change for free, being new or in the log already. */
+/** The write's range, without any blocks at its ends that need no new slot, being holes, new, or in the log. */
 function* committedPartOf(transaction: Transaction, { header, range }: PlannedWrite): Op<BlockRange> {
-  function* isFree(index: number): Op<boolean> {
+  function* needsNoSlot(index: number): Op<boolean> {
     const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
     return isHole(run) || !(yield* transaction.needsSlot(run.start));
   }
   let { first, end } = range;
-  while (first < end && (yield* isFree(first))) first++;
-  while (first < end && (yield* isFree(end - 1))) end--;
+  while (first < end && (yield* needsNoSlot(first))) first++;
+  while (first < end && (yield* needsNoSlot(end - 1))) end--;
   return { first, end };
 }
 
-/** This is the "copy" in copy-on-write. If the write covers the start of the block, the next write may cover the rest. */
+/**
+ * This is the "copy" in copy-on-write. If the write covers the start of a block, the copy is put off, since the next
+ * write may cover the rest: see lazy-copies.ts.
+ */
 function* copyKeptBytes(transaction: Transaction, write: PlannedWrite, runs: readonly PlacedRun[]): Op {
   for (const index of new Set([write.range.first, write.range.end - 1])) {
     const run = runs.find((run) => index >= run.index && index < run.index + run.length);

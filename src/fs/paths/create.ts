@@ -102,7 +102,7 @@ export class Creator {
       if (old?.leadsOn) old.moves++;
       if (old) yield* table.dropName(transaction, old);
     }
-    yield* volume.transact(slots, body, filled?.call);
+    yield* volume.transact(slots, body, { reserved: filled?.call.reserved });
   }
 
   private *addOrphan(transaction: Transaction): Op<ActiveFile> {

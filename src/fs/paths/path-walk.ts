@@ -1,8 +1,8 @@
 // One attempt by one call to follow its paths.
 //
 // A walk locks each directory only while it looks in it, so a slow call holds up nobody above it. The price is that a
-// directory or symbolic link that the walk has passed may be moved or removed behind it. So a call `confirm`s its walk at
-// the moment it takes effect, with its last directory locked, and starts again if the path may no longer lead there.
+// directory or symbolic link that the walk has passed may be moved or removed behind it. So a call `confirm`s its walk
+// at the moment it takes effect, with its last directory locked, and starts again if the path may no longer lead there.
 
 import { utf8Length } from "../../hal/bytes.ts";
 import { FsError } from "../../storage/errors.ts";

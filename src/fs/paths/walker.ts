@@ -1,5 +1,6 @@
 // Runs each call on a walk of its own, and again if something moves under the walk. The second time it locks the tree's
-// shape, which every call needs that moves or removes a directory or a symbolic link. So no call starts over for ever.
+// shape. Every call that moves or removes a directory or a symbolic link needs that lock, so the second walk is left
+// alone.
 
 import { FsError } from "../../storage/errors.ts";
 import { type LockMode, ReadWriteLock } from "../../threads/read-write-lock.ts";

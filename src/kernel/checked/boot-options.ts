@@ -1,8 +1,7 @@
 import type { DiskImage } from "../../hal/image.ts";
-import { DISK_POLICIES } from "../../storage/disk-policy.ts";
-import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
 import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
 import type { BootOptions } from "../options.ts";
+import { DISK_POLICIES, EVICTION_POLICIES } from "../textbook-policies.ts";
 import {
   asSwitch,
   BOOLEAN,

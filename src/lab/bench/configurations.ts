@@ -2,8 +2,7 @@
 
 import type { FormatOptions } from "../../fs/layout.ts";
 import { ALL_OPTIMISATIONS, type BootOptions, NO_OPTIMISATIONS, type Optimisations } from "../../kernel/options.ts";
-import { DISK_POLICIES } from "../../storage/disk-policy.ts";
-import { EVICTION_POLICIES } from "../../storage/textbook-eviction.ts";
+import { DISK_POLICIES, EVICTION_POLICIES } from "../../kernel/textbook-policies.ts";
 import { REPLACEMENT_POLICIES } from "../../vm/replacement-policy.ts";
 import type { DiskChoice } from "./scratch-disk.ts";
 

@@ -1,8 +1,7 @@
 // The machine that the user has asked for.
 
+import type { DISK_POLICIES, EVICTION_POLICIES } from "../../../kernel/textbook-policies.ts";
 import { ALL_ON, type Settings as BenchSettings, namesOf } from "../../../lab/bench/configurations.ts";
-import type { DISK_POLICIES } from "../../../storage/disk-policy.ts";
-import type { EVICTION_POLICIES } from "../../../storage/textbook-eviction.ts";
 import type { REPLACEMENT_POLICIES } from "../../../vm/replacement-policy.ts";
 
 export interface Settings extends BenchSettings {

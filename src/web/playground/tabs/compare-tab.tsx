@@ -2,10 +2,9 @@
 
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import { DISK_POLICIES, EVICTION_POLICIES } from "../../../kernel/textbook-policies.ts";
 import { ALL_OFF, namesOf } from "../../../lab/bench/configurations.ts";
 import { MAX_CACHE_SECTORS, MIN_CACHE_SECTORS } from "../../../storage/block-cache.ts";
-import { DISK_POLICIES } from "../../../storage/disk-policy.ts";
-import { EVICTION_POLICIES } from "../../../storage/textbook-eviction.ts";
 import { REPLACEMENT_POLICIES } from "../../../vm/replacement-policy.ts";
 import { BarChart, type Bars } from "../../drawing/bar-chart.tsx";
 import { GLOSSARY } from "../../drawing/glossary.ts";
