@@ -3,6 +3,7 @@
 
 import type { NewAttributes } from "../../fs/attributes.ts";
 import type { DirectoryEntry, FileStatus, FileSystem } from "../../fs/file-system.ts";
+import type { ByteSource } from "../../fs/files/filling.ts";
 import type { OpenFile } from "../../fs/open-file.ts";
 import type { Op } from "../../threads/thread.ts";
 import { describeAttributes } from "./attributes.ts";
@@ -28,7 +29,7 @@ export const FILE_SYSTEM_CALLS = {
     (_, path, data, how) => ({
       op: "writeFile",
       path,
-      data,
+      data: bytesOf(data),
       ...(how?.exclusive && { exclusive: true }),
       ...making(how),
     }),
@@ -95,4 +96,9 @@ function describeStatus(status: FileStatus): Result {
 function making(given: NewAttributes = {}): { attributes?: NewAttributes } {
   const entries = Object.entries(given).filter(([name, value]) => name !== "exclusive" && value !== undefined);
   return entries.length > 0 ? { attributes: Object.fromEntries(entries) } : {};
+}
+
+/** The shell's `put` gives a source that is read a piece at a time. */
+function bytesOf(data: Uint8Array | ByteSource): Uint8Array {
+  return "read" in data ? data.read(0, data.length) : data;
 }

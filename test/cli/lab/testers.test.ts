@@ -78,6 +78,11 @@ describe("crashtest --workload FILE", () => {
     expect(firstOf(await nachos([...words, "--no-log", "--at", at]))).toEqual(first);
   });
 
+  test("passes a script of links and modes on version 2", async () => {
+    writeHostTree({ "w.txt": "touch a\nln a b\nln -s b s\nsync\nchmod 600 s\nmv s t\nrm a\n" });
+    expect(await jsonOf("crashtest --workload w.txt --format-version 2 --host")).toMatchObject({ violations: 0 });
+  });
+
   test("starts from a copy of --disk, and leaves the disk alone", async () => {
     await script("mkdir old", "touch old/file");
     writeHostTree({ "w.txt": "mv old/file new\nrmdir old\n" });
