@@ -1,4 +1,4 @@
-import { WORKLOAD_NAMES } from "../../lab/crash/workloads.ts";
+import { versionsOf, WORKLOAD_NAMES } from "../../lab/crash/workloads.ts";
 import { UsageError } from "../../shell/errors.ts";
 import {
   flag,
@@ -56,6 +56,13 @@ export const crashtest = defineHostCommand({
     const { chooseWorkloads } = await import("../user-code/workload-file.ts");
     const { CrashRun } = await import("./crash-run.ts");
     const { names, files } = await chooseWorkloads(workload, NAMES);
+    if (
+      context.options.formatVersion === 1 &&
+      files.length === 0 &&
+      names.every((name) => !versionsOf(name).includes(1))
+    ) {
+      throw new UsageError(`crashtest: ${names.join(", ")} can run only on version 2`);
+    }
     if (context.options.states && names.includes("random"))
       context.output.note("crashtest: --states leaves out the random mixes");
     noteIdleOptions(context, "crashtest", "--disk");
