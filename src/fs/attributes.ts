@@ -44,7 +44,7 @@ export interface AttributeChange extends Omit<NewAttributes, "rdev"> {
 }
 
 /** Seconds since 1970, a Date, or nanoseconds. */
-export type Time = number | Date | bigint;
+export type Time = number | { getTime(): number } | bigint;
 
 /** The change that a write makes. */
 export const MODIFIED: AttributeChange = { mtimeNs: "now" };
