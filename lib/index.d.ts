@@ -1,6 +1,9 @@
 // Generated from src/ by `make library`.
+export type { NewAttributes, Time } from "./fs/attributes.js";
 export type { DirectoryEntry, DiskUsage, FileStatus, FileSystem } from "./fs/file-system.js";
+export type { FileType } from "./fs/layout.js";
 export type { OpenFile } from "./fs/open-file.js";
+export type { Clock } from "./hal/clock.js";
 export { PowerFailure, type TraceEntry } from "./hal/disk.js";
 export { DiskImage, ImageError } from "./hal/image.js";
 export { boot } from "./kernel/checked/kernel.js";
@@ -10,6 +13,7 @@ export { PolicyError } from "./kernel/policy-guard.js";
 export type { ProgramOptions, ProgramOutcome } from "./kernel/program-run.js";
 export { formatStatistics, type Statistics } from "./kernel/statistics.js";
 export type { FreeRun, PlacementPolicy, PlacementRequest } from "./kernel/user-placement.js";
+export type { CourseFileSystem, CourseOpenFile, DiskTransfer, Machine, MachineDisk, Submission, } from "./lab/course/interface.js";
 export { checkImage, type ImageProblem, type ImageReport } from "./offline/image-report.js";
 export type { DiskPolicy, WaitingRequest } from "./storage/disk-policy.js";
 export { type ErrorCode, FsError } from "./storage/errors.js";

@@ -88,7 +88,7 @@ class DiskImage {
   tracks;
   constructor(bytes) {
     this.bytes = bytes;
-    if (!(bytes instanceof Uint8Array))
+    if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1)
       throw new ImageError(`an image is made from a Uint8Array, not ${describe(bytes)}`);
     if (!hasImageMagic(bytes))
       throw new ImageError("not a Nachos disk image");
@@ -97,9 +97,10 @@ class DiskImage {
       throw new ImageError(`the image is truncated: ${bytes.length} bytes is not a whole number of tracks`);
     }
   }
-  static blank(tracks = STANDARD_TRACKS) {
+  static blank(count = STANDARD_TRACKS) {
+    const tracks = numberFrom(count);
     if (!Number.isInteger(tracks) || tracks < 1) {
-      throw new ImageError(`a disk's tracks are a whole number, one or more, not ${describe(tracks)}`);
+      throw new ImageError(`a disk's tracks are a whole number, one or more, not ${describe(count)}`);
     }
     const bytes = new Uint8Array(MAGIC_SIZE + tracks * TRACK_SIZE);
     new DataView(bytes.buffer).setUint32(0, MAGIC, true);
@@ -108,20 +109,36 @@ class DiskImage {
   clone() {
     return new DiskImage(new Uint8Array(this.bytes));
   }
+  scratchCopy() {
+    return this.clone();
+  }
+  get storage() {
+    return this.bytes;
+  }
   sector(sector) {
-    const sectors = this.tracks * SECTORS_PER_TRACK;
-    if (!Number.isInteger(sector) || sector < 0 || sector >= sectors) {
-      throw new RangeError(`the disk has sectors 0 to ${sectors - 1}, not ${describe(sector)}`);
-    }
-    return this.bytes.subarray(offsetOfSector(sector), offsetOfSector(sector + 1));
+    return this.sectorIn(this.bytes, sector);
   }
   writeSector(sector, contents) {
-    if (!(contents instanceof Uint8Array) || contents.length > SECTOR_SIZE) {
+    if (typeof contents !== "object" || !(contents?.length <= SECTOR_SIZE)) {
       throw new TypeError(`a sector takes a Uint8Array of up to ${SECTOR_SIZE} bytes, not ${describe(contents)}`);
     }
     this.sector(sector).set(contents);
   }
   flush() {}
+  sectorIn(bytes, sector) {
+    const offset = offsetOfSector(this.checked(sector));
+    return bytes.subarray(offset, offset + SECTOR_SIZE);
+  }
+  checked(given) {
+    const sector = numberFrom(given);
+    const sectors = this.tracks * SECTORS_PER_TRACK;
+    if (Number.isInteger(sector) && sector >= 0 && sector < sectors)
+      return sector;
+    throw new RangeError(`the disk has sectors 0 to ${sectors - 1}, not ${describe(given)}`);
+  }
+}
+function numberFrom(value) {
+  return typeof value === "string" ? Number(value.trim() || Number.NaN) : value;
 }
 
 // src/hal/image-claim.ts
@@ -133,15 +150,15 @@ class ImageClaim {
   isReleased = false;
   constructor(image) {
     this.image = image;
-    this.sharers = sharersOf.get(image.bytes) ?? { running: 0 };
+    this.sharers = sharersOf.get(image.storage) ?? { running: 0 };
     this.sharers.running++;
-    sharersOf.set(image.bytes, this.sharers);
+    sharersOf.set(image.storage, this.sharers);
   }
   get isShared() {
     return this.sharers.running > 1;
   }
   get conflict() {
-    if (sharersOf.get(this.image.bytes) === this.sharers)
+    if (sharersOf.get(this.image.storage) === this.sharers)
       return;
     return new ImageError("another kernel has written to this image since this one booted; boot it again, or use image.clone()");
   }
@@ -149,7 +166,7 @@ class ImageClaim {
     if (!this.isShared)
       return;
     this.sharers = { running: 1 };
-    sharersOf.set(this.image.bytes, this.sharers);
+    sharersOf.set(this.image.storage, this.sharers);
   }
   release() {
     if (!this.isReleased)
@@ -177,6 +194,14 @@ class Disk {
   busy = false;
   headTrack = 0;
   claim;
+  onDone;
+  completion = {
+    device: "disk",
+    handler: () => {
+      this.busy = false;
+      this.onDone?.();
+    }
+  };
   constructor(image, timing, interrupts, debug, options) {
     this.image = image;
     this.timing = timing;
@@ -202,11 +227,11 @@ class Disk {
     this.headTrack = trackOf(sector);
     this.trace({ tick, op, sector, latency });
     this.debug.disk?.(`tick ${tick}: ${op} sector ${sector}, latency ${latency}`);
-    const handler = () => {
-      this.busy = false;
-      onDone();
-    };
-    this.interrupts.schedule({ device: "disk", handler }, latency);
+    this.onDone = onDone;
+    this.interrupts.schedule(this.completion, latency);
+  }
+  flush() {
+    this.interrupts.fault ??= imageErrorOf(() => this.image.flush());
   }
   trace(entry) {
     try {
@@ -217,27 +242,286 @@ class Disk {
   }
   transfer(op, sector, buffer) {
     if (op === "read") {
-      buffer.set(this.image.sector(sector));
       this.reads++;
-      return;
+      return imageErrorOf(() => buffer.set(this.image.sector(sector)));
     }
     if (this.writes === this.options.crashAfter)
       return new PowerFailure(this.writes);
-    const { conflict } = this.claim;
-    if (conflict)
-      return conflict;
-    try {
-      this.image.writeSector(sector, buffer);
-    } catch (error) {
-      if (error instanceof ImageError)
-        return error;
-      throw error;
-    }
+    const fault = this.claim.conflict ?? imageErrorOf(() => this.image.writeSector(sector, buffer));
+    if (fault)
+      return fault;
     this.writes++;
     this.claim.excludeOthers();
     return;
   }
 }
+function imageErrorOf(access) {
+  try {
+    access();
+    return;
+  } catch (error) {
+    if (error instanceof ImageError)
+      return error;
+    throw error;
+  }
+}
+// src/hal/bytes.ts
+import CRC32 from "crc-32";
+import { sha256 } from "@noble/hashes/sha2.js";
+const encoder = new TextEncoder;
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+function encodeUtf8(text) {
+  return encoder.encode(text);
+}
+function decodeUtf8(bytes) {
+  return decoder.decode(bytes);
+}
+function utf8Length(text) {
+  return /^[ -~]*$/.test(text) ? text.length : encodeUtf8(text).length;
+}
+function isUtf8(bytes) {
+  return equalBytes(encodeUtf8(decodeUtf8(bytes)), bytes);
+}
+function encodeLatin1(text) {
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0;at < text.length; at++)
+    bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+function decodeLatin1(bytes, start = 0, end = bytes.length) {
+  let text = "";
+  for (let at = start;at < Math.min(end, bytes.length); at++)
+    text += String.fromCharCode(bytes[at] ?? 0);
+  return text;
+}
+function concatBytes(parts) {
+  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+function compareBytes(a, b) {
+  const shorter = Math.min(a.length, b.length);
+  for (let at = 0;at < shorter; at++) {
+    if (a[at] !== b[at])
+      return (a[at] ?? 0) - (b[at] ?? 0);
+  }
+  return a.length - b.length;
+}
+function equalBytes(a, b) {
+  return a.length === b.length && compareBytes(a, b) === 0;
+}
+function viewOf(bytes) {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+function crc32(bytes) {
+  return CRC32.buf(bytes) >>> 0;
+}
+
+// src/storage/checksum.ts
+const PAYLOAD_SIZE = SECTOR_SIZE - 4;
+function seal(sector, block) {
+  sector.view.setUint32(PAYLOAD_SIZE, checksumOf(sector, block), true);
+}
+function isSealed(sector, block) {
+  return sector.view.getUint32(PAYLOAD_SIZE, true) === checksumOf(sector, block);
+}
+function checksumOf({ bytes, payload }, block) {
+  return (crc32(payload ?? bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
+}
+
+// src/storage/commit-record.ts
+const COMMIT_RECORD_BLOCK = 1;
+const MAX_LOG_SLOTS = 30;
+const RECORD_KIND = 76;
+function slotChecksum({ bytes }) {
+  return crc32(bytes.toReversed());
+}
+
+// src/storage/geometry.ts
+const FIRST_TRACK_ONLY = { logTracks: 1, groupTracks: 2 ** 16, skew: false, skewLead: 0 };
+function trackOfBlock(block, { logTracks, groupTracks }) {
+  const dataTrack = trackOf(block) - logTracks;
+  return dataTrack < 0 ? trackOf(block) * groupTracks : 1 + dataTrack + Math.floor(dataTrack / (groupTracks - 1));
+}
+function sectorOfBlock(block, geometry) {
+  const track = trackOfBlock(block, geometry);
+  const turn = geometry.skew && trackOf(block) >= geometry.logTracks ? track + geometry.skewLead : 0;
+  return track * SECTORS_PER_TRACK + (block + turn) % SECTORS_PER_TRACK;
+}
+
+// src/storage/field.ts
+function readNumber(bytes, offset, size) {
+  let value = 0;
+  for (let at = offset + size - 1;at >= offset; at--)
+    value = value << 8 | (bytes[at] ?? 0);
+  return value >>> 0;
+}
+function writeNumber(bytes, offset, size, value) {
+  for (let index = 0;index < size; index++)
+    bytes[offset + index] = value >>> 8 * index;
+}
+function fieldAt(offset, size) {
+  return {
+    get: ({ bytes }) => readNumber(bytes, offset, size),
+    set: ({ bytes }, value) => writeNumber(bytes, offset, size, value)
+  };
+}
+function constantField(value) {
+  return { get: () => value, set: () => {} };
+}
+
+// src/fs/sector-format.ts
+const FILE_TYPES = [
+  "file",
+  "directory",
+  "symlink",
+  "fifo",
+  "socket",
+  "character device",
+  "block device"
+];
+const KIND_BYTE = {
+  file: 70,
+  directory: 68,
+  symlink: 83,
+  fifo: 80,
+  socket: 75,
+  "character device": 67,
+  "block device": 86,
+  index: 73,
+  "directory node": 66,
+  "long name": 78
+};
+function isHeader(kind) {
+  return kind !== "index" && kind !== "directory node" && kind !== "long name" && kind !== "free map";
+}
+const VERSION_1_SECTORS = {
+  unix: false,
+  pointerSize: 2,
+  lengthSize: 2,
+  field: { ...commonFields(2), links: constantField(1) },
+  headerBodyStart: 12,
+  bodyStart: 12,
+  maxFileSize: 2 ** 16 * SECTOR_SIZE
+};
+const VERSION_2_SECTORS = {
+  unix: true,
+  pointerSize: 3,
+  lengthSize: 4,
+  field: { ...commonFields(3), links: fieldAt(15, 3) },
+  headerBodyStart: 52,
+  bodyStart: 5,
+  maxFileSize: 2 ** 32 - 1
+};
+const OWNER_FIELDS = { mode: fieldAt(18, 2), uid: fieldAt(20, 4), gid: fieldAt(24, 4) };
+const TIME_OFFSETS = { atimeNs: 28, mtimeNs: 36, ctimeNs: 44 };
+function bodyStartOf(format, kind) {
+  return isHeader(kind) ? format.headerBodyStart : format.bodyStart;
+}
+function bodyStartIn(format, { bytes }) {
+  const kind = bytes[0];
+  const isPlain = kind === KIND_BYTE.index || kind === KIND_BYTE["directory node"] || kind === KIND_BYTE["long name"];
+  return isPlain ? format.bodyStart : format.headerBodyStart;
+}
+function commonFields(pointerSize) {
+  return {
+    kind: fieldAt(0, 1),
+    count: fieldAt(1, 1),
+    next: fieldAt(2, pointerSize),
+    height: fieldAt(2, pointerSize),
+    parent: fieldAt(2 + pointerSize, pointerSize),
+    nextOrphan: fieldAt(2 + 2 * pointerSize, pointerSize),
+    size: fieldAt(2 + 3 * pointerSize, 4)
+  };
+}
+
+// src/fs/layout.ts
+const MIN_TRACKS = 2;
+const MAX_VERSION_1_TRACKS = 400;
+const MAX_TRACKS = 32768;
+const SUPERBLOCK = 0;
+const SUPERBLOCK_COPY = 2;
+const ROOT_BLOCK = 3;
+const FREE_MAP_START = 4;
+const NO_BLOCK = 0;
+const BLOCKS_PER_MAP_SECTOR = PAYLOAD_SIZE * 8;
+const REGIONS_PER_SUMMARY_SECTOR = PAYLOAD_SIZE * 4;
+function layoutOf(tracks, { log, skew, unix = false }) {
+  const plan = unix || tracks > MAX_VERSION_1_TRACKS ? version2(tracks) : version1(tracks, log);
+  return { ...plan, log, skew, tracks, totalBlocks: tracks * SECTORS_PER_TRACK };
+}
+function version1(tracks, log, mapSectors = 1) {
+  const logStart = FREE_MAP_START + mapSectors;
+  const slots = log ? numbersFrom(logStart, Math.min(26 + mapSectors, MAX_LOG_SLOTS)) : [];
+  const dataStart = logStart + slots.length;
+  if (regionsIn(tracks, dataStart) > mapSectors)
+    return version1(tracks, log, mapSectors + 1);
+  return {
+    ...VERSION_1_SECTORS,
+    ...FIRST_TRACK_ONLY,
+    version: 1,
+    skewLead: 6,
+    dataStart,
+    mapSectors,
+    mapStride: 1,
+    summaryBlocks: [],
+    record: "plain",
+    logCapacity: slots.length - mapSectors,
+    slotsOn: () => slots,
+    recordBlocksOn: () => [COMMIT_RECORD_BLOCK],
+    isFreeMap: (block) => block >= FREE_MAP_START && block < logStart
+  };
+}
+const GROUP_TRACKS = 32;
+const RECORD_POSITIONS = [5, 6, 19, 20];
+const SUMMARY_BLOCKS = [1, 31, 30];
+function version2(tracks) {
+  const logTracks = Math.ceil(tracks / GROUP_TRACKS);
+  const dataStart = logTracks * SECTORS_PER_TRACK;
+  const mapSectors = regionsIn(tracks, dataStart);
+  const summaryBlocks = SUMMARY_BLOCKS.slice(0, logTracks > 1 ? Math.ceil(mapSectors / REGIONS_PER_SUMMARY_SECTOR) : 0);
+  const recordBlocksOn = (logTrack) => RECORD_POSITIONS.map((at) => logTrack * SECTORS_PER_TRACK + at);
+  const isFreeMap = (block) => block < dataStart && (block % SECTORS_PER_TRACK === FREE_MAP_START || summaryBlocks.includes(block));
+  const isSlot = (block) => ![SUPERBLOCK, SUPERBLOCK_COPY, ROOT_BLOCK].includes(block) && !RECORD_POSITIONS.includes(block % SECTORS_PER_TRACK) && !isFreeMap(block);
+  return {
+    ...VERSION_2_SECTORS,
+    version: 2,
+    logTracks,
+    groupTracks: GROUP_TRACKS,
+    skewLead: 22,
+    dataStart,
+    mapSectors,
+    mapStride: SECTORS_PER_TRACK,
+    summaryBlocks,
+    record: "mirrored",
+    logCapacity: 19,
+    slotsOn: (logTrack) => numbersFrom(logTrack * SECTORS_PER_TRACK, SECTORS_PER_TRACK).filter(isSlot),
+    recordBlocksOn,
+    isFreeMap
+  };
+}
+function regionsIn(tracks, dataStart) {
+  return Math.ceil((tracks * SECTORS_PER_TRACK - dataStart) / BLOCKS_PER_MAP_SECTOR);
+}
+function numbersFrom(first, count) {
+  return Array.from({ length: count }, (_, index) => first + index);
+}
+function blocksIn(extents) {
+  return extents.reduce((sum, { length }) => sum + length, 0);
+}
+function addExtent(extents, extent) {
+  const last = extents.at(-1);
+  const carriesOn = last && extent.start === (last.start === NO_BLOCK ? NO_BLOCK : last.start + last.length);
+  if (carriesOn)
+    extents[extents.length - 1] = { start: last.start, length: last.length + extent.length };
+  else
+    extents.push(extent);
+}
+
 // src/storage/errors.ts
 const DESCRIPTIONS = {
   EBADF: "the file is closed",
@@ -247,11 +531,16 @@ const DESCRIPTIONS = {
   EINVAL: "invalid argument",
   EIO: "the disk is damaged",
   EISDIR: "is a directory",
+  ELOOP: "too many levels of symbolic links",
+  EMLINK: "too many links",
   ENAMETOOLONG: "file name too long",
   ENOENT: "no such file or directory",
   ENOSPC: "no space left on the disk",
   ENOTDIR: "not a directory",
   ENOTEMPTY: "directory not empty",
+  ENOTSUP: "operation not supported",
+  ENXIO: "a pipe, socket or device has no contents on the disk",
+  EPERM: "operation not permitted",
   EROFS: "read-only file system"
 };
 
@@ -292,6 +581,9 @@ class ReadWriteLock {
   }
   holders() {
     return this.owners;
+  }
+  isHeldByCurrentThread() {
+    return this.owners.includes(this.scheduler.current);
   }
   get admitsReader() {
     return this.waiting.length === 0 && this.admits("shared");
@@ -342,15 +634,20 @@ class ReadWriteLock {
 }
 
 // src/threads/wait-queue.ts
+const nobody = () => [];
+
 class WaitQueue {
   scheduler;
-  name;
+  label;
   holders;
   sleepers = [];
-  constructor(scheduler, name, holders = () => []) {
+  constructor(scheduler, label, holders = nobody) {
     this.scheduler = scheduler;
-    this.name = name;
+    this.label = label;
     this.holders = holders;
+  }
+  get name() {
+    return typeof this.label === "string" ? this.label : this.label();
   }
   *wait() {
     const wereEnabled = this.scheduler.interrupts.disable();
@@ -477,113 +774,9 @@ class Condition {
   }
 }
 
-// src/hal/bytes.ts
-import CRC32 from "crc-32";
-import { sha256 } from "@noble/hashes/sha2.js";
-const encoder = new TextEncoder;
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-function encodeUtf8(text) {
-  return encoder.encode(text);
-}
-function decodeUtf8(bytes) {
-  return decoder.decode(bytes);
-}
-function utf8Length(text) {
-  return /^[ -~]*$/.test(text) ? text.length : encodeUtf8(text).length;
-}
-function isUtf8(bytes) {
-  return equalBytes(encodeUtf8(decodeUtf8(bytes)), bytes);
-}
-function encodeLatin1(text) {
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0;at < text.length; at++)
-    bytes[at] = text.charCodeAt(at);
-  return bytes;
-}
-function decodeLatin1(bytes, start = 0, end = bytes.length) {
-  let text = "";
-  for (let at = start;at < Math.min(end, bytes.length); at++)
-    text += String.fromCharCode(bytes[at] ?? 0);
-  return text;
-}
-function concatBytes(parts) {
-  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
-}
-function compareBytes(a, b) {
-  const shorter = Math.min(a.length, b.length);
-  for (let at = 0;at < shorter; at++) {
-    if (a[at] !== b[at])
-      return (a[at] ?? 0) - (b[at] ?? 0);
-  }
-  return a.length - b.length;
-}
-function equalBytes(a, b) {
-  return a.length === b.length && compareBytes(a, b) === 0;
-}
-function viewOf(bytes) {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-function crc32(bytes) {
-  return CRC32.buf(bytes) >>> 0;
-}
-
-// src/storage/checksum.ts
-const PAYLOAD_SIZE = SECTOR_SIZE - 4;
-function seal(sector, block) {
-  sector.view.setUint32(PAYLOAD_SIZE, checksumOf(sector, block), true);
-}
-function isSealed(sector, block) {
-  return sector.view.getUint32(PAYLOAD_SIZE, true) === checksumOf(sector, block);
-}
-function checksumOf({ bytes, payload }, block) {
-  return (crc32(payload ?? bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
-}
-
-// src/storage/commit-record.ts
-const COMMIT_RECORD_BLOCK = 1;
-const KIND = 76;
-const AT = { kind: 0, unclean: 1, slots: 4 };
-const BYTES_PER_SLOT = 4;
-const MAX_LOG_SLOTS = (PAYLOAD_SIZE - AT.slots) / BYTES_PER_SLOT;
-const CLEAN_RECORD = { unclean: false, blocks: [] };
-function slotChecksum({ bytes }) {
-  return crc32(bytes.toReversed()) & 65535;
-}
-function* fetchRecord(cache) {
-  const frame = yield* cache.fetch(() => COMMIT_RECORD_BLOCK, "data");
-  if (!isSealed(frame, COMMIT_RECORD_BLOCK) || frame.view.getUint8(AT.kind) !== KIND) {
-    throw damageAt(COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
-  }
-  cache.readPast(frame);
-  const slots = Array.from({ length: MAX_LOG_SLOTS }, (_, slot) => ({
-    slot,
-    home: frame.view.getUint16(AT.slots + slot * BYTES_PER_SLOT, true),
-    checksum: frame.view.getUint16(AT.slots + slot * BYTES_PER_SLOT + 2, true)
-  }));
-  return { unclean: frame.view.getUint8(AT.unclean) !== 0, blocks: slots.filter(({ home }) => home !== 0) };
-}
-function* writeBackRecord(cache, record, purpose) {
-  const frame = yield* cache.blank(COMMIT_RECORD_BLOCK, "data");
-  frame.view.setUint8(AT.kind, KIND);
-  frame.view.setUint8(AT.unclean, Number(record.unclean));
-  for (const { slot, home, checksum } of record.blocks) {
-    frame.view.setUint16(AT.slots + slot * BYTES_PER_SLOT, home, true);
-    frame.view.setUint16(AT.slots + slot * BYTES_PER_SLOT + 2, checksum, true);
-  }
-  seal(frame, COMMIT_RECORD_BLOCK);
-  yield* cache.pinning(frame, cache.flush(purpose, frame));
-  cache.discard(COMMIT_RECORD_BLOCK);
-}
-
 // src/storage/transaction-gate.ts
 const MAX_DIRTY_AGE_TICKS = 5000000;
-const SECTORS_PER_UPDATE = 3;
+const SECTORS_PER_TRANSACTION = 4;
 const SPARE_SECTORS = 2;
 
 class TransactionGate {
@@ -591,75 +784,74 @@ class TransactionGate {
   cache;
   journal;
   options;
+  beforeCommit;
   refusal;
   lastGroupSize = 0;
+  abortedBy;
   syncing = 0;
   running = 0;
-  reservedSlots = 0;
-  ended = 0;
+  promisedSlots = 0;
+  admitted = 0;
   durable = 0;
   mostRunning;
   turnstile;
-  updateEnded;
-  bulkLock;
+  transactionEnded;
+  transfersLock;
   largeCalls = 0;
   ageAlarm;
-  constructor(scheduler, cache, journal, options) {
+  constructor(scheduler, cache, journal, options, beforeCommit) {
     this.scheduler = scheduler;
     this.cache = cache;
     this.journal = journal;
     this.options = options;
-    this.mostRunning = Math.floor((cache.capacity - cache.longLoanLimit - SPARE_SECTORS) / SECTORS_PER_UPDATE);
+    this.beforeCommit = beforeCommit;
+    const sectors = cache.capacity - cache.mostLastingCharges - SPARE_SECTORS;
+    this.mostRunning = Math.floor(sectors / SECTORS_PER_TRANSACTION);
     this.turnstile = new Lock(scheduler, "transaction gate");
-    this.updateEnded = new WaitQueue(scheduler, "the running updates");
-    this.bulkLock = new ReadWriteLock(scheduler, "the large transfers");
+    this.transactionEnded = new WaitQueue(scheduler, "the running transactions");
+    this.transfersLock = new ReadWriteLock(scheduler, "the large transfers");
   }
-  *run(slots, update, exit) {
-    const { scheduler, options } = this;
+  *run(slots, transaction, lockToRelease) {
     if (this.turnstile.isFree && this.journal.isOpen && this.hasRoomFor(slots)) {
       this.admit(slots);
-      yield* scheduler.preemptionPoint();
+      yield* this.scheduler.preemptionPoint();
     } else {
       yield* this.turnstile.hold(this.admitInTurn(slots));
     }
-    const defersWrites = options.groupCommit && options.writeBehind;
-    let staysInSection = false;
     let result;
     try {
-      result = yield* update();
-      staysInSection = defersWrites && exit === "caller ends the section";
-    } finally {
-      const wereEnabled = scheduler.interrupts.disable();
-      this.leave(slots);
-      if (!staysInSection)
-        yield* scheduler.restoreInterrupts(wereEnabled);
+      result = yield* transaction();
+    } catch (error) {
+      yield* this.leaveAndRelease(slots, undefined);
+      throw error;
     }
-    if (!defersWrites)
+    yield* this.leaveAndRelease(slots, lockToRelease);
+    if (!this.options.groupCommit || !this.options.writeBehind)
       yield* this.writeThrough(slots);
     return result;
   }
-  *runAlone(slots, wantsCommit, update) {
-    const result = yield* this.turnstile.hold(this.runInTurn(slots, wantsCommit, update));
+  *runAlone(slots, wantsCommit, transaction) {
+    const result = yield* this.turnstile.hold(this.runInTurn(slots, wantsCommit, transaction));
     yield* this.writeThrough(slots);
     return result;
   }
   *runInPieces(pieces, move) {
     this.largeCalls++;
     try {
-      for (const piece of pieces) {
+      for (let piece = 0;piece < pieces; piece++) {
         if (!this.turnstile.isFree)
           yield* this.turnstile.hold(this.scheduler.preemptionPoint());
-        yield* this.bulkLock.hold("shared", move(piece));
+        yield* this.transfersLock.hold("shared", move(piece));
       }
     } finally {
       this.largeCalls--;
     }
   }
   between(look) {
-    return this.turnstile.hold(this.afterUpdates(look));
+    return this.turnstile.hold(this.afterTransactions(look));
   }
   *sync() {
-    const wanted = this.ended;
+    const wanted = this.admitted;
     this.syncing++;
     try {
       if (this.options.groupCommit)
@@ -668,19 +860,29 @@ class TransactionGate {
     } finally {
       this.syncing--;
     }
+    this.reportLoss();
   }
   *shutDown() {
-    if (this.ended > 0)
-      yield* this.turnstile.hold(this.commit(this.journal.capacity));
+    if (this.admitted > 0)
+      yield* this.turnstile.hold(this.commit("last"));
+    this.reportLoss();
+  }
+  abort(error) {
+    this.abortedBy ??= error instanceof FsError ? error : new FsError("EIO", String(error));
+    this.refusal ??= `changes are refused: ${this.abortedBy.reason}`;
+  }
+  reportLoss() {
+    if (this.abortedBy)
+      throw new FsError("EIO", `changes since the last sync are lost: ${this.abortedBy.reason}`);
   }
   hasRoomFor(slots) {
-    return this.running < this.mostRunning && this.reservedSlots + slots <= this.journal.room;
+    return this.running < this.mostRunning && this.promisedSlots + slots <= this.journal.room;
   }
   *admitInTurn(slots) {
-    assert(slots <= this.journal.capacity, "an update fits in the log");
+    assert(slots <= this.journal.capacity, "a transaction fits in the log");
     while (!this.refusal && !this.hasRoomFor(slots)) {
       if (this.running > 0)
-        yield* this.updateEnded.wait();
+        yield* this.transactionEnded.wait();
       else
         yield* this.commit(slots);
     }
@@ -691,24 +893,31 @@ class TransactionGate {
   admit(slots) {
     if (this.refusal)
       throw new FsError("EROFS", this.refusal);
+    this.admitted++;
     this.running++;
-    this.reservedSlots += slots;
+    this.promisedSlots += slots;
     if (slots > 0 && !this.ageAlarm)
       this.setAgeAlarm();
   }
   leave(slots) {
     this.running--;
-    this.reservedSlots -= slots;
-    this.ended++;
-    this.updateEnded.wakeAll();
+    this.promisedSlots -= slots;
+    this.transactionEnded.wakeAll();
   }
-  *runInTurn(slots, wantsCommit, update) {
-    yield* this.waitForUpdates();
+  *leaveAndRelease(slots, lock) {
+    const wereEnabled = this.scheduler.interrupts.disable();
+    this.leave(slots);
+    if (lock)
+      yield* lock.release();
+    yield* this.scheduler.restoreInterrupts(wereEnabled);
+  }
+  *runInTurn(slots, wantsCommit, transaction) {
+    yield* this.waitForTransactions();
     if (wantsCommit())
       yield* this.commit(slots);
     yield* this.admitInTurn(slots);
     try {
-      return yield* update();
+      return yield* transaction();
     } finally {
       this.leave(slots);
     }
@@ -726,301 +935,751 @@ class TransactionGate {
     this.ageAlarm = { device: "flush alarm", isTimer: true, handler };
     this.scheduler.interrupts.schedule(this.ageAlarm, MAX_DIRTY_AGE_TICKS);
   }
-  *waitForUpdates() {
+  *waitForTransactions() {
     while (this.running > 0)
-      yield* this.updateEnded.wait();
+      yield* this.transactionEnded.wait();
   }
-  *afterUpdates(body) {
-    yield* this.waitForUpdates();
+  *afterTransactions(body) {
+    yield* this.waitForTransactions();
     return yield* body;
   }
-  *makeDurable(updates) {
+  *makeDurable(transactions) {
     if (this.largeCalls > 0)
-      return yield* this.bulkLock.hold("exclusive", this.returnAndCommit(updates));
-    const unwritten = this.cache.contents().filter((frame) => frame.dirty && frame.durability !== "never");
+      return yield* this.transfersLock.hold("exclusive", this.returnAndCommit(transactions));
+    const unwritten = this.cache.contents().filter((buffer) => buffer.dirty && buffer.durability !== "never");
     if (unwritten.length > this.cache.capacity / 2 && !this.refusal)
-      yield* this.cache.flush("flush");
-    yield* this.turnstile.hold(this.commitUnlessDurable(updates));
+      yield* this.journal.writeNewBlocks();
+    yield* this.turnstile.hold(this.commitUnlessDurable(transactions));
   }
-  *returnAndCommit(updates) {
-    if (this.durable >= updates || this.refusal)
+  *returnAndCommit(transactions) {
+    if (this.durable >= transactions || this.refusal)
       return;
-    yield* this.cache.flush("flush");
-    yield* fetchRecord(this.cache);
-    yield* this.turnstile.hold(this.commitUnlessDurable(updates));
+    yield* this.journal.writeNewBlocks();
+    yield* this.journal.approach();
+    yield* this.turnstile.hold(this.commitUnlessDurable(transactions));
   }
-  *commitUnlessDurable(updates) {
-    if (this.durable >= updates)
+  *commitUnlessDurable(transactions) {
+    if (this.durable >= transactions)
       return;
     yield* this.commit(0);
     this.lastGroupSize = this.syncing;
   }
   *commit(roomWanted) {
-    yield* this.waitForUpdates();
+    const { journal } = this;
+    yield* this.waitForTransactions();
     if (this.ageAlarm)
       this.scheduler.interrupts.cancel(this.ageAlarm);
     this.ageAlarm = undefined;
     if (this.refusal)
       return;
-    yield* this.journal.commit(this.options.lateInstall ? roomWanted : this.journal.capacity);
-    this.durable = this.ended;
-  }
-}
-
-// src/fs/layout.ts
-const MIN_TRACKS = 2;
-const MAX_TRACKS = 400;
-const MAX_FILE_SIZE = 2 ** 16 * SECTOR_SIZE;
-const SUPERBLOCK = 0;
-const SUPERBLOCK_COPY = 2;
-const ROOT_BLOCK = 3;
-const FREE_MAP_START = 4;
-const NO_BLOCK = 0;
-const BLOCKS_PER_MAP_SECTOR = PAYLOAD_SIZE * 8;
-const LOG_SLOTS_FOR_CALLS = 26;
-function layoutOf(tracks, { log, skew }) {
-  const totalBlocks = tracks * SECTORS_PER_TRACK;
-  for (let mapSectors = 1;; mapSectors++) {
-    const logStart = FREE_MAP_START + mapSectors;
-    const logSlots = log ? Math.min(LOG_SLOTS_FOR_CALLS + mapSectors, MAX_LOG_SLOTS) : 0;
-    const dataStart = logStart + logSlots;
-    if (dataStart + mapSectors * BLOCKS_PER_MAP_SECTOR >= totalBlocks) {
-      return { log, skew, tracks, totalBlocks, mapSectors, logStart, logSlots, dataStart };
+    try {
+      yield* this.beforeCommit();
+      if (roomWanted === "last")
+        yield* journal.shutDown();
+      else
+        yield* journal.commit(this.options.lateInstall ? roomWanted : journal.capacity);
+      this.durable = this.admitted;
+    } catch (error) {
+      if (!(error instanceof FsError))
+        throw error;
+      this.abort(error);
     }
   }
 }
-function blocksIn(extents) {
-  return extents.reduce((sum, { length }) => sum + length, 0);
+
+// src/storage/log-policy.ts
+const SMALL_COMMIT = 11;
+const NEAR_TRACKS = 24;
+const TRACKS_PER_READ = 8;
+const FAR_TRACKS = 48;
+const MOST_FAR_BLOCKS = 6;
+const TIDYING_SHARE = 1 / 10;
+
+class LogPolicy {
+  cache;
+  disk;
+  record;
+  shape;
+  allocationTrack;
+  blocksAllocated = 0;
+  lastWorkTrack;
+  constructor(cache, disk, record, shape) {
+    this.cache = cache;
+    this.disk = disk;
+    this.record = record;
+    this.shape = shape;
+  }
+  get isWorthTidying() {
+    return this.record.hops > 0 && 2 * this.logPosition * SEEK_TICKS_PER_TRACK <= TIDYING_SHARE * this.disk.now;
+  }
+  allocated(start, length) {
+    this.allocationTrack = this.disk.trackOf(start);
+    this.blocksAllocated += length;
+  }
+  nextLogTrack(slotsInUse, isLast) {
+    const work = this.allocationTrack ?? this.disk.headTrack;
+    const distance = Math.abs(work - this.logPosition);
+    const isNearLast = Math.abs(work - (this.lastWorkTrack ?? this.logPosition)) <= distance / 2;
+    const hasSettled = isLast ? distance > FAR_TRACKS : isNearLast || this.blocksAllocated > this.cache.capacity;
+    this.lastWorkTrack = work;
+    this.allocationTrack = undefined;
+    this.blocksAllocated = 0;
+    const toRead = slotsInUse.filter((slot) => !this.cache.holds(slot)).length;
+    const isLight = slotsInUse.length <= this.shape.logCapacity + 1 && toRead * TRACKS_PER_READ <= distance;
+    if (distance <= NEAR_TRACKS || !hasSettled || !isLight)
+      return this.record.logTrack;
+    return Math.min(Math.round(work / this.disk.geometry.groupTracks), this.shape.logTracks - 1);
+  }
+  newBlocksToLog(blocksToCommit, room) {
+    const isNew = ({ dirty, durability, block }) => dirty && durability === "at commit" && block >= this.shape.dataStart;
+    const blocks = this.cache.contents().filter(isNew);
+    return blocks.length <= Math.min(room, SMALL_COMMIT - blocksToCommit) ? blocks : [];
+  }
+  roomAfter(size) {
+    return size <= SMALL_COMMIT ? size : 0;
+  }
+  homesToCheckpoint(committed, roomWanted, isTidying) {
+    const { logCapacity, logTracks } = this.shape;
+    const isFar = (block) => Math.abs(this.disk.trackOf(block) - this.logPosition) > FAR_TRACKS;
+    const far = committed.filter(({ home, slot }) => logTracks > 1 && isFar(home) && !isFar(slot));
+    const most = Math.min(MOST_FAR_BLOCKS, logCapacity - roomWanted);
+    const latest = isTidying ? [] : far.slice(far.length <= most ? 0 : -2);
+    const kept = far.filter((block) => trackOf(block.home) === 0 || latest.includes(block)).slice(0, most);
+    return committed.filter((block) => !kept.includes(block)).map(({ home }) => home);
+  }
+  get logPosition() {
+    return this.disk.trackOf(this.record.nextBlock);
+  }
 }
-const KIND_BYTE = {
-  file: 70,
-  directory: 68,
-  index: 73,
-  "directory node": 66,
-  "long name": 78
-};
-function uint8At(offset) {
-  return { get: ({ view }) => view.getUint8(offset), set: ({ view }, value) => view.setUint8(offset, value) };
+
+// src/storage/slot-pool.ts
+class SlotPool {
+  disk;
+  record;
+  shape;
+  taken = new Set;
+  constructor(disk, record, shape) {
+    this.disk = disk;
+    this.record = record;
+    this.shape = shape;
+  }
+  reset(recorded) {
+    this.taken = new Set([...recorded.map(({ slot }) => slot), ...this.record.ownSlots]);
+  }
+  take(home) {
+    const { logTracks } = this.shape;
+    const first = home !== undefined && this.shape.isFreeMap(home) ? trackOf(home) : this.record.logTrack;
+    let slot = this.bestOn(this.record.logTrack);
+    for (let step = 0;slot === undefined && step < logTracks; step++)
+      slot = this.bestOn((first + step) % logTracks);
+    assert(slot !== undefined, "transactions stay within the slots that they asked for");
+    this.taken.add(slot);
+    return slot;
+  }
+  giveBack(slot) {
+    this.taken.delete(slot);
+  }
+  canHold({ home, slot }) {
+    const { shape } = this;
+    const logTrack = Math.min(trackOf(slot), shape.logTracks - 1);
+    return home < shape.totalBlocks && shape.slotsOn(logTrack).includes(slot);
+  }
+  bestOn(logTrack) {
+    const target = this.record.nextBlock - 2;
+    const free = this.shape.slotsOn(logTrack).filter((slot) => !this.taken.has(slot));
+    const costs = free.map((slot) => {
+      const sector = this.disk.sectorOf(slot);
+      return trackOf(sector) * SECTORS_PER_TRACK + (target - sector & SECTORS_PER_TRACK - 1);
+    });
+    return free[costs.indexOf(Math.min(...costs))];
+  }
 }
-function uint16At(offset) {
-  return {
-    get: ({ view }) => view.getUint16(offset, true),
-    set: ({ view }, value) => view.setUint16(offset, value, true)
-  };
-}
-function uint32At(offset) {
-  return {
-    get: ({ view }) => view.getUint32(offset, true),
-    set: ({ view }, value) => view.setUint32(offset, value, true)
-  };
-}
-const FIELD = {
-  kind: uint8At(0),
-  count: uint8At(1),
-  next: uint16At(2),
-  height: uint16At(2),
-  parent: uint16At(4),
-  nextOrphan: uint16At(6),
-  size: uint32At(8)
-};
-const BODY_START = 12;
-const BODY_SIZE = PAYLOAD_SIZE - BODY_START;
 
 // src/storage/log.ts
-const SMALL_SHARE = 1 / 3;
-
 class Log {
   cache;
   disk;
-  area;
+  record;
+  shape;
   capacity;
-  isOpen = true;
+  room = 0;
   commits = 0;
   blocksLogged = 0;
+  freeBlocks;
   recorded = [];
   committed = new Map;
-  running = new Map;
-  room;
-  constructor(cache, disk, area) {
+  pending = new Map;
+  checksums = new Map;
+  pool;
+  policy;
+  constructor(cache, disk, record, shape) {
     this.cache = cache;
     this.disk = disk;
-    this.area = area;
-    this.capacity = area.slots - area.setAside.length;
-    this.room = this.capacity;
-  }
-  *open() {}
-  slots() {
-    const committing = [...this.committed.values()].filter((block) => !this.recorded.includes(block));
-    return [
-      ...this.recorded.map(({ slot, home }) => ({ slot, home, isCommitted: true })),
-      ...committing.map(({ slot, home }) => ({ slot, home, isCommitted: false })),
-      ...Array.from(this.running, ([home, { slot }]) => ({ slot, home, isCommitted: false }))
-    ];
-  }
-  locate(block) {
-    const entry = this.running.get(block);
-    return entry ? this.area.start + entry.slot : this.locateCommitted(block);
-  }
-  locateCommitted(block) {
-    const entry = this.committed.get(block);
-    return entry ? this.area.start + entry.slot : block;
-  }
-  isProtected(block) {
-    return this.running.has(block);
-  }
-  protect(frame, home, change) {
-    const committedDigest = change === "replace" ? undefined : digestOf(frame);
-    this.running.set(home, { slot: this.freeSlot(), committedDigest });
-    if (!this.area.setAside.includes(home))
-      this.room--;
-    this.cache.move(frame, this.locate(home), "structure");
-    if (change === "edit-and-compare")
-      this.cache.keepCopy(frame.bytes, this.locateCommitted(home));
-  }
-  forget(block) {
-    for (const place of [this.locate(block), this.locateCommitted(block), block])
-      this.cache.discard(place);
-    if (this.running.delete(block))
-      this.room++;
-    this.committed.delete(block);
+    this.record = record;
+    this.shape = shape;
+    this.capacity = shape.logCapacity;
+    this.pool = new SlotPool(disk, record, shape);
+    this.policy = new LogPolicy(cache, disk, record, shape);
+    this.startAfresh([]);
+    cache.onWrite = (buffer) => {
+      if (buffer.block < shape.dataStart)
+        this.checksums.set(buffer.block, record.checksumOf(buffer));
+    };
   }
   *commit(roomWanted) {
-    if (roomWanted < this.capacity)
-      this.takeInNewBlocks();
-    const changed = yield* this.endRunning();
-    if (changed.length > 0) {
-      const unchanged = [...this.committed.keys()].filter((home) => !changed.some((block) => block.home === home));
-      if (this.capacity - unchanged.length - changed.length < Math.max(changed.length + 2, roomWanted)) {
-        yield* this.sendHome(unchanged);
-      }
-      yield* this.writeRecord("commit", changed);
-      this.commits++;
-      this.blocksLogged += changed.length;
-    }
-    this.room = this.capacity - this.recorded.length;
-    if (this.room < roomWanted)
-      yield* this.install();
+    const size = yield* this.commitPending(roomWanted < this.capacity ? "more to come" : "emptying");
+    if (this.room < Math.max(roomWanted, this.policy.roomAfter(size)))
+      yield* this.checkpoint(roomWanted);
   }
-  *recover(mayInstall) {
-    this.recorded = (yield* fetchRecord(this.cache)).blocks;
-    for (const block of this.recorded) {
-      if (block.slot >= this.area.slots || block.home >= this.area.diskBlocks) {
-        throw damageAt(COMMIT_RECORD_BLOCK, "the commit record points outside the disk");
-      }
-      this.committed.set(block.home, block);
-      const frame = yield* this.fetch(block.home);
-      if (slotChecksum(frame) !== block.checksum) {
-        throw damageAt(this.disk.sectorOf(frame.block), "a committed log slot fails its checksum");
-      }
+  *shutDown() {
+    yield* this.commitPending("last");
+    const isTidying = this.policy.isWorthTidying;
+    yield* this.checkpoint(0, isTidying);
+    if (!isTidying)
+      return;
+    yield* this.copyHome([...this.committed.keys()]);
+    yield* this.cache.flush("install");
+    yield* this.record.shortenPath();
+  }
+  *recover(mayWrite, onTheWay) {
+    const { blocks, freeBlocks } = yield* this.record.fetchFrom(onTheWay);
+    this.freeBlocks = freeBlocks;
+    if (!blocks.every((block) => this.pool.canHold(block))) {
+      throw damageAt(this.disk.sectorOf(this.record.nextBlock), "the commit record points outside the disk");
     }
-    this.room = this.capacity - this.recorded.length;
-    if (this.recorded.length > 0 && mayInstall)
-      yield* this.install();
+    this.startAfresh(blocks);
+    for (const { slot } of blocks)
+      this.cache.prefetch(slot, false);
+    for (const { home } of blocks)
+      yield* this.fetch(home);
+    this.disk.barrier();
+    if (mayWrite)
+      yield* this.checkpoint(0);
     return true;
   }
-  takeInNewBlocks() {
-    const { start, slots } = this.area;
-    const fresh = this.cache.contents().filter((frame) => frame.isAwaitedByCommit && frame.block >= start + slots);
-    if (fresh.length > this.room || this.running.size + fresh.length > slots * SMALL_SHARE)
+  *commitPending(occasion) {
+    this.dropUnchanged();
+    if (this.pending.size === 0)
+      return 0;
+    yield* this.followWork(occasion === "last");
+    if (occasion === "more to come")
+      this.takeInNewBlocks();
+    const { size } = this.pending;
+    yield* this.writeRecord("commit");
+    this.commits++;
+    this.blocksLogged += size;
+    return size;
+  }
+  *writeRecord(purpose) {
+    const record = { unclean: false, blocks: this.listSlots(), freeBlocks: this.freeBlocks };
+    yield* this.record.prepare(record, () => this.pool.take());
+    yield* this.cache.flush(purpose);
+    this.disk.barrier();
+    yield* this.record.writeBack(record, purpose);
+    this.disk.barrier();
+    this.startAfresh(record.blocks);
+  }
+  *checkpoint(roomWanted, isTidying = false) {
+    const homes = this.policy.homesToCheckpoint([...this.committed.values()], roomWanted, isTidying);
+    if (homes.length === 0 && this.committed.size === this.recorded.length)
       return;
-    for (const frame of fresh) {
-      this.protect(frame, frame.block, "replace");
-      this.cache.changed(frame);
+    yield* this.copyHome(homes);
+    yield* this.writeRecord("install");
+  }
+  get isOpen() {
+    return !this.record.needsRewriting;
+  }
+  open() {
+    return this.writeRecord("commit");
+  }
+  get logTrack() {
+    return this.record.logTrack;
+  }
+  slots() {
+    return [
+      ...this.recorded.map(({ slot, home }) => ({ slot, home, isCommitted: true })),
+      ...Array.from(this.pending, ([home, { slot }]) => ({ slot, home, isCommitted: false }))
+    ];
+  }
+  locate(home) {
+    return this.pending.get(home)?.slot ?? this.locateCommitted(home);
+  }
+  locateCommitted(home) {
+    return this.committed.get(home)?.slot ?? home;
+  }
+  verify(buffer, home) {
+    const isSlotJustRead = buffer.isUnverified && buffer.block !== home;
+    if (isSlotJustRead && this.record.checksumOf(buffer) !== this.checksums.get(buffer.block)) {
+      throw damageAt(this.disk.sectorOf(buffer.block), "a log slot fails its checksum");
+    }
+    buffer.isUnverified = false;
+    return buffer;
+  }
+  isPending(home) {
+    return this.pending.has(home);
+  }
+  add(buffer, home, mayChangeBack) {
+    const slot = this.pool.take(home);
+    this.pending.set(home, { slot, committedDigest: mayChangeBack ? digestOf(buffer) : undefined });
+    if (!this.shape.isFreeMap(home))
+      this.room--;
+    this.cache.move(buffer, slot, "structure");
+    this.cache.changed(buffer);
+  }
+  undoAdd(home) {
+    const slot = this.pending.get(home)?.slot;
+    if (slot === undefined)
+      return;
+    this.cache.discard(slot);
+    this.pending.delete(home);
+    this.pool.giveBack(slot);
+    if (!this.shape.isFreeMap(home))
+      this.room++;
+  }
+  claimed(start, length) {
+    this.policy.allocated(start, length);
+  }
+  forget(start, length) {
+    for (const home of [...this.pending.keys(), ...this.committed.keys()]) {
+      if (home < start || home >= start + length)
+        continue;
+      this.undoAdd(home);
+      this.cache.discard(this.locateCommitted(home));
+      this.committed.delete(home);
     }
   }
-  *endRunning() {
-    const changed = [];
-    for (const [home, { slot, committedDigest }] of this.running) {
-      const frame = yield* this.fetch(home);
-      if (committedDigest !== undefined && digestOf(frame) === committedDigest) {
-        this.running.delete(home);
-        this.cache.move(frame, this.locate(home), "data");
-      } else {
-        changed.push({ slot, home, checksum: slotChecksum(frame) });
-      }
+  writeNewBlocks() {
+    return this.cache.flush("flush", this.shape.dataStart);
+  }
+  *approach() {
+    this.cache.readPast(yield* this.cache.fetch(() => this.record.nextBlock, "header"));
+  }
+  dropUnchanged() {
+    for (const [home, { slot, committedDigest }] of this.pending) {
+      const buffer = committedDigest === undefined ? undefined : this.cache.peek(slot);
+      if (!buffer || digestOf(buffer) !== committedDigest)
+        continue;
+      this.cache.move(buffer, this.locateCommitted(home), "header");
+      this.undoAdd(home);
     }
-    return changed;
   }
-  *install() {
-    yield* this.sendHome([...this.committed.keys()]);
-    yield* this.writeRecord("install", []);
+  *followWork(isLast) {
+    const homes = [...new Set([...this.pending.keys(), ...this.committed.keys()])];
+    const logTrack = this.policy.nextLogTrack(homes.map((home) => this.locate(home)), isLast);
+    if (logTrack === this.record.logTrack)
+      return;
+    this.record.logTrack = logTrack;
+    for (const home of homes) {
+      const oldSlot = this.pending.get(home)?.slot;
+      this.add(yield* this.fetch(home), home, false);
+      if (oldSlot !== undefined)
+        this.pool.giveBack(oldSlot);
+    }
   }
-  *sendHome(homes) {
+  takeInNewBlocks() {
+    for (const buffer of this.policy.newBlocksToLog(this.pending.size, this.room))
+      this.add(buffer, buffer.block, false);
+  }
+  listSlots() {
+    const blocks = new Map(this.committed);
+    for (const [home, { slot }] of this.pending) {
+      const buffer = this.cache.peek(slot);
+      const checksum = buffer?.dirty ? this.record.checksumOf(buffer) : this.checksums.get(slot) ?? 0;
+      blocks.delete(home);
+      blocks.set(home, { home, slot, checksum });
+    }
+    return [...blocks.values()];
+  }
+  *copyHome(homes) {
     for (const home of homes)
       this.cache.prefetch(this.locate(home), false);
     for (const home of homes) {
-      const frame = yield* this.fetch(home);
+      const buffer = yield* this.fetch(home);
       this.committed.delete(home);
-      this.cache.move(frame, home, "data");
-      this.cache.changed(frame);
+      this.cache.move(buffer, home, "data");
+      this.cache.changed(buffer);
     }
   }
-  *writeRecord(purpose, changed) {
-    for (const block of changed) {
-      this.cache.discard(this.locateCommitted(block.home));
-      this.committed.set(block.home, block);
-    }
-    this.running.clear();
-    const blocks = [...this.committed.values()];
-    yield* writeBackRecord(this.cache, { unclean: false, blocks }, purpose);
+  startAfresh(blocks) {
+    for (const home of this.pending.keys())
+      this.cache.discard(this.locateCommitted(home));
+    this.pending.clear();
     this.recorded = blocks;
+    this.checksums = new Map(blocks.map(({ slot, checksum }) => [slot, checksum]));
+    this.committed = new Map(blocks.map((block) => [block.home, block]));
+    this.pool.reset(blocks);
     this.room = this.capacity - blocks.length;
   }
-  fetch(home) {
-    return this.cache.fetch(() => this.locate(home), "structure");
-  }
-  freeSlot() {
-    const taken = new Set([...this.recorded, ...this.running.values()].map(({ slot }) => slot));
-    let slot = this.area.slots - 1;
-    while (taken.has(slot))
-      slot--;
-    assert(slot >= 0, "transactions stay within the slots they reserved");
-    return slot;
+  *fetch(home) {
+    return this.verify(yield* this.cache.fetch(() => this.locate(home), "structure"), home);
   }
 }
 function digestOf({ bytes }) {
   return decodeLatin1(sha256(bytes), 0, 8);
 }
 
+// src/storage/mirrored-record.ts
+const CONTINUATION_KIND = 77;
+const FIELD = {
+  kind: fieldAt(0, 1),
+  count: fieldAt(1, 1),
+  unclean: fieldAt(2, 1),
+  sequence: fieldAt(9, 4),
+  freeBlocks: fieldAt(13, 3),
+  movedTo: fieldAt(16, 2)
+};
+const CONTINUATION = [fieldAt(3, 3), fieldAt(6, 3)];
+const ENTRIES = Array.from({ length: 10 }, (_, index) => ({
+  home: fieldAt(24 + 10 * index, 3),
+  slot: fieldAt(27 + 10 * index, 3),
+  checksum: fieldAt(30 + 10 * index, 4)
+}));
+const MOST_HOPS = 32;
+
+class MirroredRecord {
+  cache;
+  disk;
+  shape;
+  logTrack = 0;
+  ownSlots = [];
+  needsRewriting = false;
+  path = [];
+  sequence = 0;
+  spoiled = new Set;
+  prepared = [];
+  constructor(cache, disk, shape) {
+    this.cache = cache;
+    this.disk = disk;
+    this.shape = shape;
+  }
+  get hops() {
+    return this.path.length - 1;
+  }
+  get nextBlock() {
+    const stop = this.path.find(({ logTrack }) => logTrack === this.logTrack);
+    return this.pairOf(stop ?? { logTrack: this.logTrack, nextPair: 0 })[0] ?? 0;
+  }
+  checksumOf(slot) {
+    return slotChecksum(slot);
+  }
+  *fetchFrom(onTheWay) {
+    let sector = yield* this.fetchNewest();
+    while (FIELD.movedTo.get(sector) !== 0) {
+      const next = FIELD.movedTo.get(sector);
+      if (next >= this.shape.logTracks || this.path.some(({ logTrack }) => logTrack === next)) {
+        throw this.damage(sector.block, "the commit record points nowhere");
+      }
+      this.logTrack = next;
+      if (onTheWay && this.hops === 0)
+        yield* onTheWay(this.disk.trackOf(this.nextBlock));
+      sector = yield* this.fetchNewest();
+    }
+    const [unclean, freeBlocks] = [FIELD.unclean.get(sector) !== 0, FIELD.freeBlocks.get(sector)];
+    const blocks = entriesOf(sector);
+    for (let copies = continuationOf(sector);copies.length > 0; copies = continuationOf(sector)) {
+      sector = yield* this.fetchContinuation(copies);
+      blocks.push(...entriesOf(sector));
+    }
+    return { unclean, blocks, freeBlocks };
+  }
+  *prepare({ blocks }, takeSlot) {
+    const sectors = Math.max(Math.ceil(blocks.length / ENTRIES.length) - 1, 0);
+    this.prepared = Array.from({ length: 2 * sectors }, takeSlot);
+    for (const [index, slot] of this.prepared.entries()) {
+      yield* this.put(slot, CONTINUATION_KIND, (sector) => this.fillIn(sector, blocks, 1 + Math.floor(index / 2)));
+    }
+  }
+  *writeBack({ unclean, blocks, freeBlocks = 0 }, purpose) {
+    const fill = (sector) => {
+      FIELD.unclean.set(sector, Number(unclean));
+      FIELD.freeBlocks.set(sector, freeBlocks);
+      this.fillIn(sector, blocks, 0);
+    };
+    const onPath = this.path.findIndex(({ logTrack }) => logTrack === this.logTrack);
+    const stop = this.path[onPath] ?? { logTrack: this.logTrack, nextPair: 0 };
+    yield* this.write(onPath >= 0 ? this.pairOf(stop) : this.shape.recordBlocksOn(this.logTrack), fill, purpose);
+    stop.nextPair = 1 - stop.nextPair;
+    this.path = onPath >= 0 ? this.path.slice(0, onPath + 1) : [...this.path, stop];
+    if (this.needsRewriting || this.hops > MOST_HOPS)
+      yield* this.shortenPath();
+    else if (onPath < 0)
+      yield* this.pointFrom(this.hops - 1);
+    this.needsRewriting = false;
+    this.ownSlots = this.prepared.splice(0);
+    for (const slot of this.ownSlots)
+      this.cache.discard(slot);
+  }
+  shortenPath() {
+    return this.pointFrom(0);
+  }
+  *pointFrom(place) {
+    const stop = this.path[place];
+    if (!stop || place === this.hops)
+      return;
+    this.disk.barrier();
+    yield* this.write(this.pairOf(stop), (sector) => FIELD.movedTo.set(sector, this.logTrack), "commit");
+    stop.nextPair = 1 - stop.nextPair;
+    this.path.splice(place + 1, this.hops - place - 1);
+  }
+  *write(blocks, fill, purpose) {
+    const first = blocks.filter((block) => this.spoiled.delete(block));
+    for (const group of [first, blocks.filter((block) => !first.includes(block))]) {
+      for (const block of group)
+        yield* this.put(block, RECORD_KIND, fill);
+      yield* this.cache.flush(purpose);
+      if (first.length > 0)
+        this.disk.barrier();
+    }
+    for (const block of blocks)
+      this.cache.discard(block);
+    this.sequence++;
+  }
+  *put(block, kind, fill) {
+    const buffer = yield* this.cache.blank(block, "header");
+    FIELD.kind.set(buffer, kind);
+    FIELD.sequence.set(buffer, this.sequence + 1);
+    fill(buffer);
+    seal(buffer, block);
+    this.cache.changed(buffer);
+  }
+  fillIn(sector, blocks, part) {
+    const own = blocks.slice(part * ENTRIES.length, (part + 1) * ENTRIES.length);
+    FIELD.count.set(sector, own.length);
+    for (const [copy, field] of CONTINUATION.entries())
+      field.set(sector, this.prepared[2 * part + copy] ?? 0);
+    for (const [index, { home, slot, checksum }] of own.entries()) {
+      ENTRIES[index]?.home.set(sector, home);
+      ENTRIES[index]?.slot.set(sector, slot);
+      ENTRIES[index]?.checksum.set(sector, checksum);
+    }
+  }
+  *fetchNewest() {
+    const blocks = this.shape.recordBlocksOn(this.logTrack);
+    for (const block of blocks)
+      this.cache.prefetch(block, false);
+    const sequences = [];
+    for (const block of blocks)
+      sequences.push(sequenceOf(yield* this.fetch(block), RECORD_KIND));
+    for (const block of blocks.filter((_, index) => sequences[index] === -1))
+      this.spoiled.add(block);
+    const lost = blocks.find((_, index) => sequences[index] === -1 && sequences[index ^ 1] === -1);
+    if (lost !== undefined)
+      throw this.damage(lost, "both copies of the commit record fail their checksum");
+    const newest = sequences.indexOf(Math.max(...sequences));
+    this.sequence = Math.max(this.sequence, ...sequences);
+    this.needsRewriting ||= sequences[newest ^ 1] !== sequences[newest];
+    this.path.push({ logTrack: this.logTrack, nextPair: newest < 2 ? 1 : 0 });
+    return yield* this.fetch(blocks[newest] ?? 0);
+  }
+  *fetchContinuation(copies) {
+    const isRepeated = copies.some((block) => this.ownSlots.includes(block));
+    this.ownSlots = [...this.ownSlots, ...copies];
+    for (const block of copies) {
+      if (isRepeated || block >= this.shape.totalBlocks)
+        break;
+      const sector = yield* this.fetch(block);
+      if (sequenceOf(sector, CONTINUATION_KIND) >= 0)
+        return sector;
+      this.needsRewriting = true;
+    }
+    throw this.damage(copies[0] ?? 0, "both copies of the rest of the commit record are bad");
+  }
+  *fetch(block) {
+    const buffer = yield* this.cache.fetch(() => block, "header");
+    this.cache.readPast(buffer);
+    return buffer;
+  }
+  pairOf({ logTrack, nextPair }) {
+    return this.shape.recordBlocksOn(logTrack).slice(2 * nextPair, 2 * nextPair + 2);
+  }
+  damage(block, problem) {
+    return damageAt(this.disk.sectorOf(block), problem);
+  }
+}
+function sequenceOf(sector, kind) {
+  return isSealed(sector, sector.block) && FIELD.kind.get(sector) === kind ? FIELD.sequence.get(sector) : -1;
+}
+function continuationOf(sector) {
+  return CONTINUATION.map((field) => field.get(sector)).filter((block) => block !== 0);
+}
+function entriesOf(sector) {
+  return ENTRIES.slice(0, FIELD.count.get(sector)).map(({ home, slot, checksum }) => ({
+    home: home.get(sector),
+    slot: slot.get(sector),
+    checksum: checksum.get(sector)
+  }));
+}
+
 // src/storage/no-log.ts
 class NoLog {
   cache;
+  disk;
+  record;
   capacity = Number.POSITIVE_INFINITY;
   room = Number.POSITIVE_INFINITY;
+  logTrack = 0;
   commits = 0;
   blocksLogged = 0;
   isOpen = false;
-  constructor(cache) {
+  freeBlocks;
+  constructor(cache, disk, record) {
     this.cache = cache;
+    this.disk = disk;
+    this.record = record;
   }
   *recover() {
-    return !(yield* fetchRecord(this.cache)).unclean;
+    const { unclean, freeBlocks } = yield* this.record.fetchFrom();
+    this.freeBlocks = freeBlocks;
+    return !unclean;
   }
-  *open() {
-    yield* writeBackRecord(this.cache, { unclean: true, blocks: [] }, "commit");
-    this.isOpen = true;
+  open() {
+    return this.mark(true);
   }
   slots() {
     return [];
   }
-  locate(block) {
-    return block;
+  locate(home) {
+    return home;
   }
-  locateCommitted(block) {
-    return block;
+  locateCommitted(home) {
+    return home;
   }
-  isProtected() {
+  verify(buffer) {
+    return buffer;
+  }
+  isPending() {
     return false;
   }
-  protect() {}
-  forget(block) {
-    this.cache.discard(block);
+  add() {}
+  undoAdd() {}
+  claimed() {}
+  forget() {}
+  writeNewBlocks() {
+    return this.cache.flush("flush");
   }
+  *approach() {}
   *commit() {
-    if (!this.isOpen)
+    if (this.isOpen)
+      yield* this.mark(false);
+  }
+  shutDown() {
+    return this.commit();
+  }
+  *mark(unclean) {
+    yield* this.cache.flush("commit");
+    this.disk.barrier();
+    yield* this.record.writeBack({ unclean, blocks: [], freeBlocks: this.freeBlocks }, "commit");
+    this.disk.barrier();
+    this.isOpen = unclean;
+  }
+}
+
+// src/storage/plain-record.ts
+const KIND = fieldAt(0, 1);
+const UNCLEAN = fieldAt(1, 1);
+const homeOf = (index) => fieldAt(4 + 4 * index, 2);
+const checksumOf2 = (index) => fieldAt(6 + 4 * index, 2);
+
+class PlainRecord {
+  cache;
+  firstSlot;
+  logTrack = 0;
+  nextBlock = COMMIT_RECORD_BLOCK;
+  ownSlots = [];
+  hops = 0;
+  needsRewriting = false;
+  constructor(cache, firstSlot) {
+    this.cache = cache;
+    this.firstSlot = firstSlot;
+  }
+  checksumOf(slot) {
+    return slotChecksum(slot) & 65535;
+  }
+  *fetchFrom() {
+    const buffer = yield* this.cache.fetch(() => COMMIT_RECORD_BLOCK, "header");
+    if (!isSealed(buffer, COMMIT_RECORD_BLOCK) || KIND.get(buffer) !== RECORD_KIND) {
+      throw damageAt(COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
+    }
+    this.cache.readPast(buffer);
+    const blocks = Array.from({ length: MAX_LOG_SLOTS }, (_, index) => ({
+      slot: this.firstSlot + index,
+      home: homeOf(index).get(buffer),
+      checksum: checksumOf2(index).get(buffer)
+    }));
+    return {
+      unclean: UNCLEAN.get(buffer) !== 0,
+      blocks: blocks.filter(({ home }) => home !== 0),
+      freeBlocks: undefined
+    };
+  }
+  *prepare() {}
+  *writeBack({ unclean, blocks }, purpose) {
+    const buffer = yield* this.cache.blank(COMMIT_RECORD_BLOCK, "header");
+    KIND.set(buffer, RECORD_KIND);
+    UNCLEAN.set(buffer, Number(unclean));
+    for (const { slot, home, checksum } of blocks) {
+      homeOf(slot - this.firstSlot).set(buffer, home);
+      checksumOf2(slot - this.firstSlot).set(buffer, checksum);
+    }
+    seal(buffer, COMMIT_RECORD_BLOCK);
+    this.cache.changed(buffer);
+    yield* this.cache.flush(purpose);
+    this.cache.discard(COMMIT_RECORD_BLOCK);
+  }
+  *shortenPath() {}
+}
+
+// src/fs/blocks/lazy-copies.ts
+class LazyCopies {
+  cache;
+  unfinished = new Map;
+  constructor(cache) {
+    this.cache = cache;
+  }
+  has(block) {
+    return this.unfinished.has(block);
+  }
+  tryToBegin(source, block) {
+    if (!this.cache.tryToCharge())
+      return false;
+    this.unfinished.set(block, { source, lacksFrom: 0 });
+    return true;
+  }
+  overwrite(block, from, to) {
+    const copy = this.unfinished.get(block);
+    if (!copy)
+      return true;
+    if (from > copy.lacksFrom)
+      return false;
+    copy.lacksFrom = Math.max(copy.lacksFrom, to);
+    if (copy.lacksFrom === SECTOR_SIZE)
+      this.forget(block, 1);
+    return true;
+  }
+  *finish(block) {
+    const { cache } = this;
+    const copy = this.unfinished.get(block);
+    if (!copy)
       return;
-    yield* writeBackRecord(this.cache, CLEAN_RECORD, "commit");
-    this.isOpen = false;
+    const target = yield* cache.fetch(() => block, "data");
+    if (this.unfinished.get(block) !== copy)
+      return;
+    const source = yield* cache.pinning(target, cache.fetch(() => copy.source, "data"));
+    if (this.unfinished.get(block) !== copy)
+      return;
+    target.bytes.set(source.bytes.subarray(copy.lacksFrom), copy.lacksFrom);
+    cache.changed(target);
+    this.forget(block, 1);
+  }
+  *finishAll() {
+    for (const block of this.unfinished.keys())
+      yield* this.finish(block);
+  }
+  forget(start, length) {
+    for (const block of this.unfinished.keys()) {
+      if (block >= start && block < start + length && this.unfinished.delete(block))
+        this.cache.refund(1);
+    }
   }
 }
 
@@ -1030,32 +1689,62 @@ class BlockStore {
   disk;
   cache;
   layout;
+  now;
+  defaultOwner;
+  record;
   journal;
+  lazyCopies;
   observer;
-  constructor(scheduler, disk, cache, layout) {
+  constructor(scheduler, disk, cache, layout, now, defaultOwner) {
     this.scheduler = scheduler;
     this.disk = disk;
     this.cache = cache;
     this.layout = layout;
-    const { logStart: start, logSlots: slots, mapSectors, totalBlocks: diskBlocks } = layout;
-    const setAside = Array.from({ length: mapSectors }, (_, index) => FREE_MAP_START + index);
-    disk.skewed = layout.skew;
-    this.journal = layout.log ? new Log(cache, disk, { start, slots, setAside, diskBlocks }) : new NoLog(cache);
+    this.now = now;
+    this.defaultOwner = defaultOwner;
+    disk.geometry = layout;
+    this.record = layout.record === "plain" ? new PlainRecord(cache, FREE_MAP_START + layout.mapSectors) : new MirroredRecord(cache, disk, layout);
+    this.journal = layout.log ? new Log(cache, disk, this.record, layout) : new NoLog(cache, disk, this.record);
+    this.lazyCopies = new LazyCopies(cache);
   }
   *read(block, kind) {
-    return this.checked(yield* this.readData(block, useOf(kind)), block, kind);
+    return this.checked(yield* this.fetch(block, useOf(kind)), block, kind);
   }
   cached(block, kind) {
-    const frame = this.cachedData(block, useOf(kind));
-    return frame && this.checked(frame, block, kind);
+    const buffer = this.lookUp(block, useOf(kind));
+    return buffer && this.checked(buffer, block, kind);
   }
-  readData(block, use = "data") {
+  *readData(block) {
+    yield* this.lazyCopies.finish(block);
+    return yield* this.fetch(block, "data");
+  }
+  cachedData(block) {
+    return this.lazyCopies.has(block) ? undefined : this.lookUp(block, "data");
+  }
+  *fetch(block, use) {
     if (block >= this.layout.totalBlocks)
       throw this.damage(block, "it is pointed to, but lies outside the disk");
-    return this.cache.fetch(() => this.journal.locate(block), use);
+    return this.journal.verify(yield* this.cache.fetch(() => this.journal.locate(block), use), block);
   }
-  cachedData(block, use = "data") {
-    return this.cache.lookUp(this.journal.locate(block), use);
+  lookUp(block, use) {
+    const buffer = this.cache.lookUp(this.journal.locate(block), use);
+    return buffer && this.journal.verify(buffer, block);
+  }
+  checked(buffer, block, kind) {
+    if (buffer.checkedAs === kind)
+      return buffer;
+    if (!isSealed(buffer, block))
+      throw this.damage(block, `${describe2(kind)} fails its checksum`);
+    const isOtherKind = kind !== "free map" && this.layout.field.kind.get(buffer) !== KIND_BYTE[kind];
+    if (isOtherKind)
+      throw this.damage(block, `it does not hold ${describe2(kind)}`);
+    buffer.checkedAs = kind;
+    return buffer;
+  }
+  forget({ start, length }) {
+    this.lazyCopies.forget(start, length);
+    this.journal.forget(start, length);
+    this.cache.discardRun(start, length);
   }
   checkExtent({ start, length }) {
     if (start < this.layout.dataStart || start + length > this.layout.totalBlocks) {
@@ -1068,44 +1757,172 @@ class BlockStore {
   damage(block, problem) {
     return damageAt(this.sectorOf(block), problem);
   }
-  checked(frame, block, kind) {
-    if (frame.checkedAs === kind)
-      return frame;
-    if (!isSealed(frame, block))
-      throw this.damage(block, `${describe2(kind)} fails its checksum`);
-    const isOtherKind = kind !== "free map" && FIELD.kind.get(frame) !== KIND_BYTE[kind];
-    if (isOtherKind)
-      throw this.damage(block, `it does not hold ${describe2(kind)}`);
-    frame.checkedAs = kind;
-    return frame;
-  }
 }
 function useOf(kind) {
-  return kind === "file" ? "data" : "structure";
+  return isHeader(kind) && kind !== "directory" ? "header" : "structure";
 }
 function describe2(kind) {
-  if (kind === "file" || kind === "directory")
+  if (isHeader(kind))
     return `a ${kind} header`;
   return kind === "index" ? "an index sector" : `a ${kind} sector`;
+}
+
+// src/fs/blocks/bitmaps.ts
+const [EMPTY, MIXED, FULL] = [0, 1, 2];
+
+class Bitmaps {
+  store;
+  committedStates = new Map;
+  constructor(store) {
+    this.store = store;
+  }
+  regionOf(block) {
+    const { dataStart, totalBlocks, mapStride, summaryBlocks } = this.store.layout;
+    const number = Math.floor((block - dataStart) / BLOCKS_PER_MAP_SECTOR);
+    const first = dataStart + number * BLOCKS_PER_MAP_SECTOR;
+    return {
+      number,
+      first,
+      end: Math.min(first + BLOCKS_PER_MAP_SECTOR, totalBlocks),
+      mapBlock: FREE_MAP_START + number * mapStride,
+      summaryBlock: summaryBlocks[Math.floor(number / REGIONS_PER_SUMMARY_SECTOR)]
+    };
+  }
+  regionsOf({ start, length }) {
+    const regions = [this.regionOf(start)];
+    for (let next = regions[0]?.end ?? 0;next < start + length; next += BLOCKS_PER_MAP_SECTOR)
+      regions.push(this.regionOf(next));
+    return regions;
+  }
+  *isFull(region) {
+    return region.summaryBlock !== undefined && stateOf(region, yield* this.store.read(region.summaryBlock, "free map")) === FULL;
+  }
+  *latest(region) {
+    return bitsOf(region, yield* this.fetchLatest(region));
+  }
+  hasChanged({ number }) {
+    return this.committedStates.has(number);
+  }
+  committing() {
+    this.committedStates.clear();
+  }
+  *committed(region) {
+    const state = this.committedStates.get(region.number) ?? MIXED;
+    return state === MIXED ? (yield* this.fetchCommitted(region)).bytes : uniformBits(region, state);
+  }
+  *either(region) {
+    const state = this.committedStates.get(region.number) ?? MIXED;
+    const bitmap = state === MIXED ? yield* this.fetchCommitted(region) : undefined;
+    const committed = bitmap?.bytes.slice() ?? uniformBits(region, state);
+    const latest = yield* bitmap ? this.store.cache.pinning(bitmap, this.latest(region)) : this.latest(region);
+    return latest.map((byte, at) => byte | (committed[at] ?? 0));
+  }
+  fetchFor(region, { start, length }) {
+    return this.fetchLatest(region, start > region.first || start + length < region.end);
+  }
+  *mark(region, extent, isUsed) {
+    const { summary, bitmap } = yield* this.fetchFor(region, extent);
+    const bits = bitsOf(region, { summary, bitmap });
+    const [from, to] = bitRange(region, extent);
+    for (let bit = from;bit < to; bit++) {
+      if (isSet(bits, bit) === isUsed)
+        throw this.store.damage(region.first + bit, isUsed ? "it was reserved, but is marked in use" : "it is in use but marked free");
+    }
+    setBits(bits, from, to, isUsed);
+    const { log } = this.store.layout;
+    if (log && !this.hasChanged(region))
+      this.committedStates.set(region.number, stateOf(region, summary));
+    const state = [EMPTY, FULL].find((uniform) => equalBytes(bits, uniformBits(region, uniform))) ?? MIXED;
+    if (summary && region.summaryBlock !== undefined && state !== stateOf(region, summary)) {
+      this.change(summary, region.summaryBlock, () => setState(region, summary, state));
+    }
+    if (summary && state !== MIXED)
+      this.store.journal.undoAdd(region.mapBlock);
+    else if (bitmap)
+      this.change(bitmap, region.mapBlock, () => bitmap.bytes.set(bits));
+    return to - from;
+  }
+  *fetchLatest(region, wantsBitmap = false) {
+    const { store } = this;
+    if (region.summaryBlock === undefined)
+      return { summary: undefined, bitmap: yield* store.read(region.mapBlock, "free map") };
+    const summary = yield* store.read(region.summaryBlock, "free map");
+    if (!wantsBitmap && stateOf(region, summary) !== MIXED)
+      return { summary, bitmap: undefined };
+    const bitmap = yield* store.cache.pinning(summary, store.fetch(region.mapBlock, "structure"));
+    if (stateOf(region, summary) === MIXED)
+      store.checked(bitmap, region.mapBlock, "free map");
+    return { summary, bitmap };
+  }
+  *fetchCommitted({ mapBlock }) {
+    const { cache, journal } = this.store;
+    const buffer = yield* cache.fetch(() => journal.locateCommitted(mapBlock), "structure");
+    return this.store.checked(journal.verify(buffer, mapBlock), mapBlock, "free map");
+  }
+  change(buffer, home, edit) {
+    const { cache, journal, layout } = this.store;
+    if (layout.log && !journal.isPending(home)) {
+      journal.add(buffer, home, true);
+      if (!layout.summaryBlocks.includes(home))
+        cache.keepCopy(buffer.bytes, journal.locateCommitted(home));
+    }
+    edit();
+    seal(buffer, home);
+    cache.changed(buffer);
+  }
+}
+function isSet(bits, bit) {
+  return ((bits[bit >> 3] ?? 0) & 1 << (bit & 7)) !== 0;
+}
+function setBits(bits, from, to, value) {
+  for (let bit = from;bit < to; bit++) {
+    bits[bit >> 3] = (bits[bit >> 3] ?? 0) & ~(1 << (bit & 7)) | Number(value) << (bit & 7);
+  }
+}
+function bitRange({ first, end }, { start, length }) {
+  return [Math.max(start, first) - first, Math.min(start + length, end) - first];
+}
+function bitsOf(region, { summary, bitmap }) {
+  const state = stateOf(region, summary);
+  return bitmap && state === MIXED ? bitmap.bytes.slice(0, PAYLOAD_SIZE) : uniformBits(region, state);
+}
+function uniformBits({ first, end }, state) {
+  const bits = new Uint8Array(PAYLOAD_SIZE);
+  return state === EMPTY ? bits : bits.fill(255, 0, (end - first) / 8);
+}
+function stateOf({ number }, summary) {
+  const bit = 2 * (number % REGIONS_PER_SUMMARY_SECTOR);
+  return summary ? (summary.bytes[bit >> 3] ?? 0) >> (bit & 7) & 3 : MIXED;
+}
+function setState({ number }, { bytes }, state) {
+  const bit = 2 * (number % REGIONS_PER_SUMMARY_SECTOR);
+  bytes[bit >> 3] = (bytes[bit >> 3] ?? 0) & ~(3 << (bit & 7)) | state << (bit & 7);
 }
 
 // src/fs/blocks/free-map.ts
 class Shortage extends Error {
 }
+const REGIONS_FOR_A_WISH = 4;
 
 class FreeMap {
   store;
   placement;
   growing = new Map;
+  bitmaps;
   reservations = new Set;
-  sectorsWithFrees = new Set;
-  hasReadAhead = false;
+  withFrees = new Set;
+  recent;
   constructor(store, placement) {
     this.store = store;
     this.placement = placement;
+    this.bitmaps = new Bitmaps(store);
   }
   get hasUncommittedFrees() {
-    return [...this.sectorsWithFrees].some((mapBlock) => this.store.journal.isProtected(mapBlock));
+    return this.withFrees.size > 0;
+  }
+  committing() {
+    this.bitmaps.committing();
+    this.withFrees.clear();
   }
   hasReservationsBesides(own) {
     return [...this.reservations].some((reservation) => reservation !== own);
@@ -1118,22 +1935,26 @@ class FreeMap {
     return false;
   }
   readAheadOnce() {
-    if (!this.hasReadAhead)
-      this.store.cache.prefetch(this.store.journal.locate(FREE_MAP_START), false);
-    this.hasReadAhead = true;
+    if (this.recent)
+      return;
+    const { cache, journal, layout } = this.store;
+    const here = layout.dataStart + Math.min(journal.logTrack, layout.mapSectors - 1) * BLOCKS_PER_MAP_SECTOR;
+    cache.prefetch(journal.locate(this.bitmaps.regionOf(here).mapBlock), false);
+    this.recent = this.regionNearLog();
   }
   *reserve(request, reservation) {
     const { dataStart, totalBlocks, mapSectors } = this.store.layout;
-    const searchFrom = this.placement.searchFrom(request);
-    let from = searchFrom >= dataStart && searchFrom < totalBlocks ? searchFrom : dataStart;
-    for (let searched = 0;searched < mapSectors; searched++) {
-      const region = this.regionOf(from);
-      const runs = freeRuns(yield* this.unavailableIn(region), region, from, request);
-      const run = this.placement.choose(runs, request);
-      if (run) {
-        const taken = { start: run.start, length: Math.min(run.length, request.wanted) };
-        this.add([taken], reservation);
-        return taken;
+    const recent = (this.recent ?? this.regionNearLog()).first;
+    const wish = this.placement.searchFrom(request, recent);
+    let from = wish < totalBlocks ? Math.max(wish, dataStart) : recent;
+    let regionsLeft = (request.shortestRun ?? 1) > 1 ? REGIONS_FOR_A_WISH : mapSectors;
+    for (let searched = 0;searched < mapSectors && regionsLeft > 0; searched++) {
+      const region = this.bitmaps.regionOf(from);
+      if (!(yield* this.bitmaps.isFull(region))) {
+        regionsLeft--;
+        const run = this.placement.choose(freeRuns(yield* this.unavailableIn(region), region, from, request), request);
+        if (run)
+          return this.take(region, { start: run.start, length: Math.min(run.length, request.wanted) }, reservation);
       }
       from = region.end < totalBlocks ? region.end : dataStart;
     }
@@ -1142,121 +1963,86 @@ class FreeMap {
   *isAvailable(block) {
     if (block < this.store.layout.dataStart || block >= this.store.layout.totalBlocks)
       return false;
-    const region = this.regionOf(block);
+    const region = this.bitmaps.regionOf(block);
     return !isSet(yield* this.unavailableIn(region), block - region.first);
   }
-  transfer(from, to) {
-    this.add(this.empty(from), to);
-  }
   cancel(reservation) {
-    for (const extent of this.empty(reservation))
-      this.forget(extent);
+    this.reservations.delete(reservation);
+    for (const extent of reservation.splice(0))
+      this.store.forget(extent);
+  }
+  *prepareToClaim(reservation) {
+    for (const extent of reservation.toReversed()) {
+      for (const region of this.bitmaps.regionsOf(extent).reverse())
+        yield* this.bitmaps.fetchFor(region, extent);
+    }
   }
   *claim(reservation) {
     for (const extent of reservation) {
-      for (let block = extent.start;block < extent.start + extent.length; block++)
-        this.store.cache.claimed(block);
+      this.store.cache.claimed(extent.start, extent.length);
+      this.store.journal.claimed(extent.start, extent.length);
       yield* this.mark(extent, true);
     }
-    this.empty(reservation);
+    this.reservations.delete(reservation);
+    reservation.length = 0;
   }
   *free(extent) {
     this.store.checkExtent(extent);
-    this.forget(extent);
+    this.store.forget(extent);
     yield* this.mark(extent, false);
   }
-  *isFresh(block) {
+  *isNew(block) {
     if (block < this.store.layout.dataStart)
       return false;
-    const region = this.regionOf(block);
-    if (!this.store.journal.isProtected(region.mapBlock))
-      return false;
-    return !isSet((yield* this.committedVersion(region)).bytes, block - region.first);
+    const region = this.bitmaps.regionOf(block);
+    return this.bitmaps.hasChanged(region) && !isSet(yield* this.bitmaps.committed(region), block - region.first);
   }
   *countFree() {
-    const { dataStart, totalBlocks } = this.store.layout;
+    const { journal, layout } = this.store;
+    if (journal.freeBlocks !== undefined)
+      return journal.freeBlocks;
     let count = 0;
-    for (let block = dataStart;block < totalBlocks; block += BLOCKS_PER_MAP_SECTOR) {
-      const { mapBlock, first, end } = this.regionOf(block);
-      const { bytes } = yield* this.store.read(mapBlock, "free map");
-      for (let bit = 0;bit < end - first; bit++)
-        if (!isSet(bytes, bit))
+    for (const region of this.bitmaps.regionsOf({
+      start: layout.dataStart,
+      length: layout.totalBlocks - layout.dataStart
+    })) {
+      const bits = yield* this.bitmaps.latest(region);
+      for (let bit = 0;bit < region.end - region.first; bit++)
+        if (!isSet(bits, bit))
           count++;
     }
     return count;
   }
-  add(extents, reservation) {
-    for (const extent of extents)
-      reservation.push(extent);
-    if (reservation.length > 0)
-      this.reservations.add(reservation);
+  regionNearLog() {
+    const { journal, layout } = this.store;
+    return this.bitmaps.regionOf(layout.dataStart + Math.max(journal.logTrack - 1, 0) * BLOCKS_PER_MAP_SECTOR);
   }
-  empty(reservation) {
-    this.reservations.delete(reservation);
-    return reservation.splice(0);
-  }
-  forget({ start, length }) {
-    for (let block = start;block < start + length; block++)
-      this.store.journal.forget(block);
+  take(region, extent, reservation) {
+    addExtent(reservation, extent);
+    this.reservations.add(reservation);
+    this.recent = region;
+    return extent;
   }
   *unavailableIn(region) {
-    const { store } = this;
-    const latest = yield* store.read(region.mapBlock, "free map");
-    const mayDiffer = store.journal.isProtected(region.mapBlock) && this.sectorsWithFrees.has(region.mapBlock);
-    const committed = mayDiffer ? yield* store.cache.pinning(latest, this.committedVersion(region)) : undefined;
-    const bits = committed ? union(latest, committed) : latest.bytes.slice();
+    let bits = yield* this.bitmaps.latest(region);
+    if (this.withFrees.has(region.number))
+      bits = yield* this.bitmaps.either(region);
     for (const reservation of this.reservations) {
       for (const extent of reservation)
-        for (const bit of bitsOf(extent, region))
-          setBit(bits, bit, true);
+        setBits(bits, ...bitRange(region, extent), true);
     }
     return bits;
   }
-  committedVersion({ mapBlock }) {
-    return this.store.cache.fetch(() => this.store.journal.locateCommitted(mapBlock), "structure");
-  }
-  *mark(extent, used) {
-    const { store } = this;
-    for (let block = extent.start;block < extent.start + extent.length; block = this.regionOf(block).end) {
-      const region = this.regionOf(block);
-      const latest = yield* store.read(region.mapBlock, "free map");
-      const bits = bitsOf(extent, region);
-      const wrong = bits.find((bit) => isSet(latest.bytes, bit) === used);
-      if (wrong !== undefined)
-        throw store.damage(region.first + wrong, "it is in use but marked free");
-      if (!store.journal.isProtected(region.mapBlock)) {
-        store.journal.protect(latest, region.mapBlock, "edit-and-compare");
-        this.sectorsWithFrees.delete(region.mapBlock);
-      }
-      if (!used)
-        this.sectorsWithFrees.add(region.mapBlock);
-      for (const bit of bits)
-        setBit(latest.bytes, bit, used);
-      seal(latest, region.mapBlock);
-      store.cache.changed(latest);
+  *mark(extent, isUsed) {
+    const { journal, layout } = this.store;
+    for (const region of this.bitmaps.regionsOf(extent)) {
+      const count = yield* this.bitmaps.mark(region, extent, isUsed);
+      if (journal.freeBlocks !== undefined)
+        journal.freeBlocks += isUsed ? -count : count;
+      if (layout.log && !isUsed)
+        this.withFrees.add(region.number);
     }
   }
-  regionOf(block) {
-    const { dataStart, totalBlocks } = this.store.layout;
-    const index = Math.floor((block - dataStart) / BLOCKS_PER_MAP_SECTOR);
-    const first = dataStart + index * BLOCKS_PER_MAP_SECTOR;
-    return { mapBlock: FREE_MAP_START + index, first, end: Math.min(first + BLOCKS_PER_MAP_SECTOR, totalBlocks) };
-  }
-}
-function isSet(bits, bit) {
-  return ((bits[bit >> 3] ?? 0) & 1 << (bit & 7)) !== 0;
-}
-function setBit(bits, bit, value) {
-  bits[bit >> 3] = (bits[bit >> 3] ?? 0) & ~(1 << (bit & 7)) | Number(value) << (bit & 7);
-}
-function union(one, other) {
-  return one.bytes.map((byte, at) => byte | (other.bytes[at] ?? 0));
-}
-function bitsOf({ start, length }, { first, end }) {
-  const bits = [];
-  for (let block = Math.max(start, first);block < Math.min(start + length, end); block++)
-    bits.push(block - first);
-  return bits;
 }
 function* freeRuns(bits, region, from, request) {
   const parts = [
@@ -1265,6 +2051,8 @@ function* freeRuns(bits, region, from, request) {
   ];
   for (const [first, end] of parts) {
     for (let bit = first;bit < end; bit++) {
+      while (bits[bit >> 3] === 255)
+        bit += 8 - (bit & 7);
       const start = bit;
       while (bit < end && !isSet(bits, bit))
         bit += bits[bit >> 3] === 0 ? 8 - (bit & 7) : 1;
@@ -1275,56 +2063,139 @@ function* freeRuns(bits, region, from, request) {
   }
 }
 
+// src/fs/attributes.ts
+const MODIFIED = { mtimeNs: "now" };
+const MAX_LINKS = 65000;
+function checkIsUnix({ unix }) {
+  if (!unix)
+    throw new FsError("ENOTSUP", 'this disk has no links, modes, owners or times; run "nachos upgrade --unix"');
+}
+function nanosecondsOf(time) {
+  if (typeof time === "bigint")
+    return time;
+  const seconds = typeof time === "number" ? time : Math.floor(time.getTime() / 1000);
+  if (!Number.isFinite(seconds))
+    throw new FsError("EINVAL", `${time} is not a time`);
+  const rest = typeof time === "number" ? (time - Math.floor(time)) * 1e9 : (time.getTime() - seconds * 1000) * 1e6;
+  return BigInt(Math.floor(seconds)) * 1000000000n + BigInt(Math.round(rest));
+}
+function checkAttributes(format, given) {
+  if (!format.unix)
+    return;
+  for (const name of ["mode", "uid", "gid", "rdev"]) {
+    const [value = 0, most] = [given[name], name === "mode" ? 4095 : 2 ** 32 - 1];
+    if (!Number.isInteger(value) || value < 0 || value > most) {
+      throw new FsError("EINVAL", `the ${name} must be a whole number from 0 to ${most}, not ${value}`);
+    }
+  }
+  if ([given.atimeNs, given.mtimeNs].some((time) => typeof time === "bigint" && BigInt.asIntN(64, time) !== time)) {
+    throw new FsError("EINVAL", "a time must lie between the years 1678 and 2261");
+  }
+}
+function firstAttributes(type, given, owner) {
+  const { mode, uid = owner.uid, gid = owner.gid } = given;
+  const usual = type === "directory" ? 493 : type === "symlink" ? 511 : 420;
+  return { mode: mode ?? usual, uid, gid, atimeNs: "now", mtimeNs: "now" };
+}
+function changeAttributes(header, change, now) {
+  if (change.mode !== undefined)
+    OWNER_FIELDS.mode.set(header, change.mode);
+  if (change.uid !== undefined)
+    OWNER_FIELDS.uid.set(header, change.uid);
+  if (change.gid !== undefined)
+    OWNER_FIELDS.gid.set(header, change.gid);
+  for (const name of ["atimeNs", "mtimeNs"]) {
+    const time = change[name];
+    if (time !== undefined)
+      header.view.setBigInt64(TIME_OFFSETS[name], time === "now" ? now : time, true);
+  }
+  header.view.setBigInt64(TIME_OFFSETS.ctimeNs, now, true);
+}
+function statusOf({ unix, field }, header, type, sector) {
+  const size = field.size.get(header);
+  if (!unix)
+    return { type, size, sector };
+  const isDevice = type === "character device" || type === "block device";
+  return {
+    type,
+    size: isDevice ? 0 : size,
+    sector,
+    mode: OWNER_FIELDS.mode.get(header),
+    uid: OWNER_FIELDS.uid.get(header),
+    gid: OWNER_FIELDS.gid.get(header),
+    nlink: field.links.get(header),
+    rdev: isDevice ? size : 0,
+    atimeNs: header.view.getBigInt64(TIME_OFFSETS.atimeNs, true),
+    mtimeNs: header.view.getBigInt64(TIME_OFFSETS.mtimeNs, true),
+    ctimeNs: header.view.getBigInt64(TIME_OFFSETS.ctimeNs, true)
+  };
+}
+
 // src/fs/blocks/transaction.ts
 class Transaction {
   volume;
   freeMap;
   slotsLeft;
-  staged;
+  reservedEarlier;
   hasChanges = false;
   reserved = [];
-  constructor(volume, freeMap, slotsLeft, staged) {
+  constructor(volume, freeMap, slotsLeft, reservedEarlier) {
     this.volume = volume;
     this.freeMap = freeMap;
     this.slotsLeft = slotsLeft;
-    this.staged = staged;
+    this.reservedEarlier = reservedEarlier;
   }
-  get hasReserved() {
-    return this.reserved.length > 0 || this.staged !== undefined;
-  }
-  *update(block, kind, change) {
+  *update(block, kind, edit) {
     const { volume } = this;
-    const needsProtection = this.mayNeedProtection(block) && !(yield* this.freeMap.isFresh(block));
-    const frame = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
-    this.prepare(frame, block, needsProtection, "edit", false);
-    change(frame);
-    seal(frame, block);
+    const needsSlot = this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const buffer = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
+    const isReserved = this.prepare(buffer, block, needsSlot, !(volume.layout.unix && isHeader(kind)));
+    edit(buffer);
+    seal(buffer, block);
+    this.hasChanges ||= !isReserved;
+  }
+  *touch({ block, type }, change, edit) {
+    const { layout, now } = this.volume;
+    if (!layout.unix && !edit)
+      return;
+    yield* this.update(block, type, (header) => {
+      edit?.(header);
+      if (layout.unix)
+        changeAttributes(header, change, now());
+    });
   }
   *initialise(block, kind, fill) {
-    const frame = yield* this.volume.cache.blank(block, useOf(kind));
-    FIELD.kind.set(frame, KIND_BYTE[kind]);
-    fill(frame);
-    seal(frame, block);
-    this.volume.cache.changed(frame, this.freeMap.isReserved(block) ? "once claimed" : "at commit");
-    this.volume.observer?.initialised?.(block, kind);
+    const { cache, layout, observer } = this.volume;
+    const buffer = yield* cache.blank(block, useOf(kind));
+    layout.field.kind.set(buffer, KIND_BYTE[kind]);
+    fill(buffer);
+    seal(buffer, block);
+    cache.changed(buffer, this.freeMap.isReserved(block) ? "once claimed" : "at commit");
+    observer?.initialised?.(block, kind);
   }
-  *dataFrame(block, change, isTemporary) {
+  *dataBuffer(block, keepsOldBytes, isTemporary) {
     const { volume } = this;
-    const needsProtection = !isTemporary && this.mayNeedProtection(block) && !(yield* this.freeMap.isFresh(block));
-    const frame = volume.cachedData(block) ?? (yield* change === "edit" ? volume.readData(block) : volume.cache.blank(volume.journal.locate(block), "data"));
-    this.prepare(frame, block, needsProtection, change, isTemporary);
-    if (change === "replace")
-      frame.bytes.fill(0);
-    return frame;
+    const needsSlot = !isTemporary && this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const buffer = volume.lookUp(block, "data") ?? (yield* keepsOldBytes ? volume.fetch(block, "data") : volume.cache.blank(volume.journal.locate(block), "data"));
+    const isReserved = this.prepare(buffer, block, needsSlot, keepsOldBytes);
+    if (isTemporary)
+      volume.cache.changed(buffer, "never");
+    if (!keepsOldBytes)
+      buffer.bytes.fill(0);
+    this.hasChanges ||= !isReserved;
+    return buffer;
   }
-  *needsProtection(block) {
-    return this.mayNeedProtection(block) && !(yield* this.freeMap.isFresh(block));
+  *needsSlot(block) {
+    return this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
   }
-  *copyData(from, to) {
-    const frame = yield* this.volume.readData(from);
-    assert(!frame.dirty, "a committed block is clean, so the cache can let go of it");
-    this.volume.cache.move(frame, to, "data");
-    this.volume.cache.changed(frame, "once claimed");
+  *copyData(from, to, mayBeLazy) {
+    const { cache, journal, lazyCopies } = this.volume;
+    const isLazy = mayBeLazy && journal.locate(from) === from && !cache.holds(from) && lazyCopies.tryToBegin(from, to);
+    const buffer = yield* isLazy ? cache.blank(to, "data") : this.volume.readData(from);
+    assert(!buffer.dirty, "a committed block is clean, so its buffer can be given to the new block");
+    if (!isLazy)
+      cache.move(buffer, to, "data");
+    cache.changed(buffer, "once claimed");
   }
   *allocate(request, owner) {
     const extent = yield* this.freeMap.reserve(request, this.reserved);
@@ -1341,41 +2212,40 @@ class Transaction {
     return blocks;
   }
   *free(extent) {
-    this.hasChanges = true;
     yield* this.claimReserved();
     yield* this.freeMap.free(extent);
   }
   freeBlock(block) {
     return this.free({ start: block, length: 1 });
   }
-  handOver(reservation) {
-    this.freeMap.transfer(this.reserved, reservation);
+  get hasBlocksToClaim() {
+    return this.reserved.length > 0 || this.hasChanges && this.reservedEarlier !== undefined;
   }
   *claimReserved() {
     this.hasChanges = true;
-    if (this.staged)
-      yield* this.freeMap.claim(this.staged);
+    if (this.reservedEarlier)
+      yield* this.freeMap.claim(this.reservedEarlier);
     yield* this.freeMap.claim(this.reserved);
   }
   cancelReserved() {
     this.freeMap.cancel(this.reserved);
   }
-  mayNeedProtection(block) {
+  mayNeedSlot(block) {
     const { layout, journal, cache } = this.volume;
-    if (!layout.log || journal.isProtected(block))
+    if (!layout.log || journal.isPending(block))
       return false;
     return !cache.peek(block)?.dirty && !this.freeMap.isReserved(block);
   }
-  prepare(frame, block, needsProtection, change, isTemporary) {
+  prepare(buffer, block, needsSlot, mayChangeBack) {
     const { journal, cache } = this.volume;
-    if (needsProtection && !journal.isProtected(block)) {
+    if (needsSlot && !journal.isPending(block)) {
       this.slotsLeft--;
-      assert(this.slotsLeft >= 0, "a transaction logs no more blocks than it reserved");
-      journal.protect(frame, block, change);
+      assert(this.slotsLeft >= 0, "a transaction logs no more blocks than it asked slots for");
+      journal.add(buffer, block, mayChangeBack);
     }
     const isReserved = this.freeMap.isReserved(block);
-    cache.changed(frame, isTemporary ? "never" : isReserved ? "once claimed" : "at commit");
-    this.hasChanges ||= !isReserved;
+    cache.changed(buffer, isReserved ? "once claimed" : "at commit");
+    return isReserved;
   }
 }
 
@@ -1384,102 +2254,125 @@ class Volume extends BlockStore {
   options;
   freeMap;
   gate;
+  onTransaction;
   spaceLock;
-  abortedBy;
   constructor(scheduler, disk, cache, layout, options) {
-    super(scheduler, disk, cache, layout);
+    super(scheduler, disk, cache, layout, options.clock, options.defaultOwner);
     this.options = options;
     this.freeMap = new FreeMap(this, options.placement);
-    const groupCommit = options.groupCommit || !layout.log;
-    this.gate = new TransactionGate(scheduler, cache, this.journal, { ...options, groupCommit });
+    const durability = { ...options, groupCommit: options.groupCommit || !layout.log };
+    this.gate = new TransactionGate(scheduler, cache, this.journal, durability, () => {
+      this.freeMap.committing();
+      return this.lazyCopies.finishAll();
+    });
     this.spaceLock = new ReadWriteLock(scheduler, "the free space");
   }
-  *allocating(attempt, isLarge = false) {
-    if (this.options.readAhead)
-      this.freeMap.readAheadOnce();
-    try {
-      return yield* isLarge ? this.spaceLock.hold("shared", attempt()) : attempt();
-    } catch (error) {
-      if (!(error instanceof Shortage))
-        throw error;
-    }
-    return yield* this.spaceLock.hold("exclusive", attempt());
-  }
-  staging(call) {
-    return this.allocating(() => this.stage(call), true);
-  }
-  *transact(slots, update, options = {}) {
-    const { staged, triesOnce, exit = "own section" } = options;
+  *transact(slots, body, { reserved, triesOnce, lockToRelease } = {}) {
     const { gate, freeMap } = this;
     if (slots > this.journal.capacity)
       throw new FsError("ENOSPC", "the change is too large for the log");
+    this.onTransaction?.();
     try {
-      return yield* gate.run(slots, () => this.attempt(slots, update, staged), exit);
+      return yield* gate.run(slots, () => this.attempt(slots, body, reserved), lockToRelease);
     } catch (error) {
       if (triesOnce || !(error instanceof Shortage))
         throw error;
     }
     const wantsCommit = () => freeMap.hasUncommittedFrees;
-    return yield* gate.runAlone(slots, wantsCommit, () => this.attemptAlone(slots, update, staged));
+    return yield* gate.runAlone(slots, wantsCommit, () => this.attemptAlone(slots, body, reserved));
   }
-  *sync() {
-    yield* this.gate.sync();
-    this.reportLoss();
-  }
-  *shutDown() {
-    yield* this.gate.shutDown();
-    this.reportLoss();
-  }
-  *stage({ reserve, fill, publish }) {
-    const staged = [];
+  *allocating(call, isLarge = false) {
+    if (this.options.readAhead)
+      this.freeMap.readAheadOnce();
     try {
-      const blocks = yield* this.transact(0, function* (transaction) {
-        const reserved = yield* reserve(transaction);
-        transaction.handOver(staged);
-        return reserved;
-      });
-      yield* fill(blocks);
-      const isFarAway = this.layout.mapSectors > 1 && blocksIn(staged) > this.cache.capacity;
-      if (isFarAway)
-        yield* this.gate.runInPieces([undefined], () => this.returnToMap());
-      yield* publish(blocks, staged);
+      return yield* isLarge ? this.spaceLock.hold("shared", call()) : call();
+    } catch (error) {
+      if (!(error instanceof Shortage))
+        throw error;
+    }
+    return yield* this.spaceLock.hold("exclusive", call());
+  }
+  largeCall(body) {
+    return this.allocating(() => this.withReservation(body), true);
+  }
+  *returnFromFilling({ reserved }) {
+    if (this.layout.mapSectors === 1 || blocksIn(reserved) <= this.cache.capacity)
+      return;
+    yield* this.gate.runInPieces(1, () => this.journal.writeNewBlocks());
+    yield* this.gate.runInPieces(1, () => this.freeMap.prepareToClaim(reserved));
+  }
+  *withReservation(body) {
+    const reserved = [];
+    try {
+      return yield* body({ reserved, allocate: (request, owner) => this.reserve(request, reserved, owner) });
     } finally {
-      this.freeMap.cancel(staged);
+      this.freeMap.cancel(reserved);
     }
   }
-  *returnToMap() {
-    yield* this.cache.flush("flush");
-    yield* this.freeMap.countFree();
+  *reserve(request, reserved, owner) {
+    const extent = yield* this.transact(0, () => this.freeMap.reserve(request, reserved), { reserved });
+    this.observer?.allocated?.(extent, owner);
+    return extent;
   }
-  *attempt(slots, update, staged) {
-    const transaction = new Transaction(this, this.freeMap, slots, staged);
+  *attempt(slots, body, reserved) {
+    const transaction = new Transaction(this, this.freeMap, slots, reserved);
     try {
-      const result = yield* update(transaction);
-      if (transaction.hasReserved)
+      const result = yield* body(transaction);
+      if (transaction.hasBlocksToClaim)
         yield* transaction.claimReserved();
       return result;
     } catch (error) {
       transaction.cancelReserved();
       if (transaction.hasChanges)
-        this.abort(error);
+        this.gate.abort(error);
       throw error;
     }
   }
-  *attemptAlone(slots, update, staged) {
-    const isContended = this.freeMap.hasReservationsBesides(staged);
+  *attemptAlone(slots, body, reserved) {
+    const isContended = this.freeMap.hasReservationsBesides(reserved);
     try {
-      return yield* this.attempt(slots, update, staged);
+      return yield* this.attempt(slots, body, reserved);
     } catch (error) {
       throw error instanceof Shortage && !isContended ? new FsError("ENOSPC") : error;
     }
   }
-  reportLoss() {
-    if (this.abortedBy)
-      throw new FsError("EIO", `changes since the last sync are lost: ${this.abortedBy.reason}`);
+}
+
+// src/fs/directories/text-chain.ts
+const MAX_TEXT_BYTES = 4095;
+function blocksForText({ bodyStart }, text) {
+  return Math.ceil(utf8Length(text) / (PAYLOAD_SIZE - bodyStart));
+}
+function* writeText(transaction, text, blocks) {
+  const { field, bodyStart } = transaction.volume.layout;
+  const [bytes, partSize] = [encodeUtf8(text), PAYLOAD_SIZE - bodyStart];
+  for (const [index, block] of blocks.entries()) {
+    const part = bytes.subarray(index * partSize, (index + 1) * partSize);
+    yield* transaction.initialise(block, "long name", (sector) => {
+      field.count.set(sector, part.length);
+      field.next.set(sector, blocks[index + 1] ?? NO_BLOCK);
+      sector.bytes.set(part, bodyStart);
+    });
   }
-  abort(error) {
-    this.abortedBy ??= error instanceof FsError ? error : new FsError("EIO", String(error));
-    this.gate.refusal ??= `changes are refused: ${this.abortedBy.reason}`;
+}
+function* readText(volume, first) {
+  const { field, bodyStart } = volume.layout;
+  const parts = [];
+  for (let block = first;block !== NO_BLOCK; ) {
+    if (parts.length * (PAYLOAD_SIZE - bodyStart) > MAX_TEXT_BYTES)
+      throw volume.damage(first, "a long name does not end");
+    const sector = yield* volume.read(block, "long name");
+    parts.push(sector.bytes.slice(bodyStart, bodyStart + field.count.get(sector)));
+    block = field.next.get(sector);
+  }
+  return decodeUtf8(concatBytes(parts));
+}
+function* freeText(transaction, first) {
+  const { volume } = transaction;
+  for (let block = first;block !== NO_BLOCK; ) {
+    const next = volume.layout.field.next.get(yield* volume.read(block, "long name"));
+    yield* transaction.freeBlock(block);
+    block = next;
   }
 }
 
@@ -1489,7 +2382,6 @@ const LONGEST_SHORT_NAME = 30;
 const PREFIX_BYTES = 14;
 const HASH_BYTES = 16;
 const MAX_KEY_LENGTH = PREFIX_BYTES + 1 + HASH_BYTES;
-const MAX_NAME_BLOCKS = Math.ceil(MAX_NAME_BYTES / BODY_SIZE);
 const ASCII = /^[ -~]*$/;
 function keyOf(name) {
   if (name.length <= LONGEST_SHORT_NAME && ASCII.test(name))
@@ -1511,45 +2403,14 @@ function compareNames(a, b) {
     at++;
   return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
 }
-function blocksForName(name) {
-  const length = utf8Length(name);
-  return length <= LONGEST_SHORT_NAME ? 0 : Math.ceil(length / BODY_SIZE);
-}
-function* writeLongName(transaction, name, blocks) {
-  const bytes = encodeUtf8(name);
-  for (const [index, block] of blocks.entries()) {
-    const part = bytes.subarray(index * BODY_SIZE, (index + 1) * BODY_SIZE);
-    yield* transaction.initialise(block, "long name", (sector) => {
-      FIELD.count.set(sector, part.length);
-      FIELD.next.set(sector, blocks[index + 1] ?? NO_BLOCK);
-      sector.bytes.set(part, BODY_START);
-    });
-  }
-}
-function* readLongName(volume, first) {
-  const parts = [];
-  for (let block = first;block !== NO_BLOCK; ) {
-    if (parts.length === MAX_NAME_BLOCKS)
-      throw volume.damage(first, "a long name does not end");
-    const sector = yield* volume.read(block, "long name");
-    parts.push(sector.bytes.slice(BODY_START, BODY_START + FIELD.count.get(sector)));
-    block = FIELD.next.get(sector);
-  }
-  return decodeUtf8(concatBytes(parts));
-}
-function* freeLongName(transaction, first) {
-  for (let block = first;block !== NO_BLOCK; ) {
-    const next = FIELD.next.get(yield* transaction.volume.read(block, "long name"));
-    yield* transaction.freeBlock(block);
-    block = next;
-  }
+function blocksForName(format, name) {
+  return utf8Length(name) <= LONGEST_SHORT_NAME ? 0 : blocksForText(format, name);
 }
 
 // src/fs/directories/directory-node.ts
-const RECORD_TYPES = ["child", "file", "directory"];
-const RECORD_OVERHEAD = 4;
-const NAME_POINTER_SIZE = 2;
-const MAX_BRANCH_RECORD_SIZE = RECORD_OVERHEAD + 1 + MAX_KEY_LENGTH;
+const RECORD_TYPES = ["child", ...FILE_TYPES];
+const BLOCK_OFFSET = 2;
+const LARGEST_BRANCH_RECORD = { key: " ".repeat(1 + MAX_KEY_LENGTH), type: "child" };
 function rankOf(key) {
   return String.fromCharCode(key.length) + key;
 }
@@ -1559,46 +2420,53 @@ function childRecord(key, block) {
 function hasNameBlock({ key, type }) {
   return type !== "child" && isLongKey(key);
 }
-function sizeOf(records) {
-  return records.reduce((size, record) => size + RECORD_OVERHEAD + record.key.length + (hasNameBlock(record) ? NAME_POINTER_SIZE : 0), 0);
+function sizeOf({ pointerSize }, records) {
+  return records.reduce((size, record) => size + BLOCK_OFFSET + record.key.length + pointerSize * (hasNameBlock(record) ? 2 : 1), 0);
 }
-function fitsInNode(records) {
-  return sizeOf(records) <= BODY_SIZE;
+function roomIn(format, isRoot = false) {
+  return PAYLOAD_SIZE - (isRoot ? format.headerBodyStart : format.bodyStart);
+}
+function fitsInNode(format, records, isRoot = false) {
+  return sizeOf(format, records) <= roomIn(format, isRoot);
 }
 
 class NodeView {
   sector;
+  pointerSize;
   height;
   offsets;
   freeBytes;
-  constructor(sector, height, offsets, freeBytes) {
+  constructor(sector, pointerSize, height, offsets, freeBytes) {
     this.sector = sector;
+    this.pointerSize = pointerSize;
     this.height = height;
     this.offsets = offsets;
     this.freeBytes = freeBytes;
   }
-  static of(sector) {
+  static of(format, sector) {
     const { view, bytes } = sector;
-    const height = FIELD.height.get(sector);
+    const { field, pointerSize } = format;
+    const height = field.height.get(sector);
+    const bodyStart = bodyStartIn(format, sector);
     const offsets = [];
-    let at = BODY_START;
-    for (let left = FIELD.count.get(sector);left > 0; left--) {
+    let at = bodyStart;
+    for (let left = field.count.get(sector);left > 0; left--) {
       const type = RECORD_TYPES[view.getUint8(at + 1)];
-      const keyStart = at + RECORD_OVERHEAD;
+      const keyStart = at + BLOCK_OFFSET + pointerSize;
       offsets.push(at);
       at = keyStart + view.getUint8(at);
       for (let byte = keyStart;height === 0 && byte < at; byte++) {
         if (bytes[byte] !== 0)
           continue;
-        at += NAME_POINTER_SIZE;
+        at += pointerSize;
         break;
       }
       if (!type || type === "child" !== height > 0 || at > PAYLOAD_SIZE)
         return;
     }
-    if (height > 0 && (offsets.length === 0 || bytes[BODY_START] !== 0))
+    if (height > 0 && (offsets.length === 0 || bytes[bodyStart] !== 0))
       return;
-    return new NodeView(sector, height, offsets, PAYLOAD_SIZE - at);
+    return new NodeView(sector, pointerSize, height, offsets, PAYLOAD_SIZE - at);
   }
   get count() {
     return this.offsets.length;
@@ -1616,7 +2484,7 @@ class NodeView {
         return length < key.length;
       for (let index = 0;index < length; index++) {
         const wanted = isLeaf ? key.charCodeAt(index) : index === 0 ? key.length : key.charCodeAt(index - 1);
-        const byte = view.getUint8(at + RECORD_OVERHEAD + index);
+        const byte = view.getUint8(at + BLOCK_OFFSET + this.pointerSize + index);
         if (byte !== wanted)
           return byte < wanted;
       }
@@ -1629,37 +2497,40 @@ class NodeView {
   recordFrom(at) {
     const { view, bytes } = this.sector;
     const type = RECORD_TYPES[view.getUint8(at + 1)] ?? "child";
-    const keyEnd = at + RECORD_OVERHEAD + view.getUint8(at);
-    const key = decodeLatin1(bytes, at + RECORD_OVERHEAD, keyEnd);
-    const nameBlock = hasNameBlock({ key, type }) ? view.getUint16(keyEnd, true) : NO_BLOCK;
-    return { key, type, block: view.getUint16(at + 2, true), nameBlock };
+    const keyStart = at + BLOCK_OFFSET + this.pointerSize;
+    const keyEnd = keyStart + view.getUint8(at);
+    const key = decodeLatin1(bytes, keyStart, keyEnd);
+    const nameBlock = hasNameBlock({ key, type }) ? readNumber(bytes, keyEnd, this.pointerSize) : NO_BLOCK;
+    return { key, type, block: readNumber(bytes, at + BLOCK_OFFSET, this.pointerSize), nameBlock };
   }
 }
-function encodeNode(sector, { height, records }) {
-  assert(fitsInNode(records), "a directory node fits in its sector");
+function encodeNode(format, sector, { height, records }) {
   const { bytes, view } = sector;
-  FIELD.height.set(sector, height);
-  FIELD.count.set(sector, records.length);
-  bytes.fill(0, BODY_START, PAYLOAD_SIZE);
-  let at = BODY_START;
+  const { field, pointerSize } = format;
+  let at = bodyStartIn(format, sector);
+  assert(at + sizeOf(format, records) <= PAYLOAD_SIZE, "a directory node fits in its sector");
+  field.height.set(sector, height);
+  field.count.set(sector, records.length);
+  bytes.fill(0, at, PAYLOAD_SIZE);
   for (const [position, record] of records.entries()) {
     const key = height > 0 && position === 0 ? "" : record.key;
     view.setUint8(at, key.length);
     view.setUint8(at + 1, RECORD_TYPES.indexOf(record.type));
-    view.setUint16(at + 2, record.block, true);
+    writeNumber(bytes, at + BLOCK_OFFSET, pointerSize, record.block);
+    const keyStart = at + BLOCK_OFFSET + pointerSize;
     for (let index = 0;index < key.length; index++)
-      bytes[at + RECORD_OVERHEAD + index] = key.charCodeAt(index);
+      bytes[keyStart + index] = key.charCodeAt(index);
     if (hasNameBlock(record))
-      view.setUint16(at + RECORD_OVERHEAD + key.length, record.nameBlock, true);
-    at += sizeOf([{ key, type: record.type }]);
+      writeNumber(bytes, keyStart + key.length, pointerSize, record.nameBlock);
+    at += sizeOf(format, [{ key, type: record.type }]);
   }
 }
-function splitNode({ height, records }, inserted) {
+function splitNode(format, { height, records }, inserted) {
   const middle = Math.ceil(records.length / 2);
   let cut = height === 0 && inserted === records.length - 1 ? inserted : middle;
-  while (!fitsInNode(records.slice(0, cut)))
+  while (!fitsInNode(format, records.slice(0, cut)))
     cut--;
-  while (!fitsInNode(records.slice(cut)))
+  while (!fitsInNode(format, records.slice(cut)))
     cut++;
   const [below, above] = records.slice(cut - 1, cut + 1).map(({ key }) => key);
   assert(below !== undefined && above !== undefined, "both halves of a split hold a record");
@@ -1669,10 +2540,10 @@ function splitNode({ height, records }, inserted) {
     separator: height === 0 ? shortestPrefixAbove(rankOf(below), rankOf(above)) : above
   };
 }
-function joinNodes({ left, right, separator }) {
+function joinNodes(format, { left, right, separator }) {
   const keyed = ({ height, records }, firstKey) => records.map((record, position) => height > 0 && position === 0 ? { ...record, key: firstKey } : record);
   const records = [...keyed(left, ""), ...keyed(right, separator)];
-  return fitsInNode(records) ? { height: left.height, records } : undefined;
+  return fitsInNode(format, records) ? { height: left.height, records } : undefined;
 }
 function shortestPrefixAbove(below, above) {
   let length = 1;
@@ -1692,7 +2563,7 @@ class NodeStore {
     this.root = root;
   }
   *view(block, above) {
-    const node = NodeView.of(yield* this.volume.read(block, this.kindOf(block)));
+    const node = NodeView.of(this.volume.layout, yield* this.volume.read(block, this.kindOf(block)));
     if (node && (above === undefined || node.height === above - 1))
       return node;
     throw this.volume.damage(block, "its directory records make no sense");
@@ -1701,10 +2572,13 @@ class NodeStore {
     return (yield* this.view(block, above)).decode();
   }
   writeBack(transaction, block, node) {
-    return transaction.update(block, this.kindOf(block), (sector) => encodeNode(sector, node));
+    return transaction.update(block, this.kindOf(block), (sector) => encodeNode(this.volume.layout, sector, node));
   }
   initialise(transaction, block, node) {
-    return transaction.initialise(block, "directory node", (sector) => encodeNode(sector, node));
+    return transaction.initialise(block, "directory node", (sector) => encodeNode(this.volume.layout, sector, node));
+  }
+  fits(block, { records }) {
+    return fitsInNode(this.volume.layout, records, block === this.root);
   }
   kindOf(block) {
     return block === this.root ? "directory" : "directory node";
@@ -1776,7 +2650,8 @@ class TreePruner {
       yield* this.transaction.freeBlock(step.block);
       return yield* this.dropRecord([parent, ...higher], mergesLeft);
     }
-    const isSparse = sizeOf(node.records) <= BODY_SIZE / (node.height === 0 ? 3 : 2);
+    const { layout } = this.transaction.volume;
+    const isSparse = sizeOf(layout, node.records) <= roomIn(layout) / (node.height === 0 ? 3 : 2);
     if (parent && mergesLeft > 0 && isSparse) {
       for (const position of [parent.position, parent.position + 1]) {
         if (!(yield* this.mergeLeftwards(parent.block, position, { block: step.block, node })))
@@ -1793,7 +2668,7 @@ class TreePruner {
     const [left, right] = [view.recordAt(position - 1), view.recordAt(position)];
     if (!left || !right)
       return false;
-    const joined = joinNodes({
+    const joined = joinNodes(transaction.volume.layout, {
       left: left.block === edited?.block ? edited.node : yield* nodes.fetchFrom(left.block, view.height),
       right: right.block === edited?.block ? edited.node : yield* nodes.fetchFrom(right.block, view.height),
       separator: right.key
@@ -1829,7 +2704,10 @@ class TreePruner {
       const only = root.height > 0 && root.count === 1 ? root.recordAt(0) : undefined;
       if (!only)
         return;
-      yield* nodes.writeBack(transaction, nodes.root, yield* nodes.fetchFrom(only.block, root.height));
+      const child = yield* nodes.fetchFrom(only.block, root.height);
+      if (!nodes.fits(nodes.root, child))
+        return;
+      yield* nodes.writeBack(transaction, nodes.root, child);
       yield* transaction.freeBlock(only.block);
     }
   }
@@ -1873,21 +2751,25 @@ class DirectoryTree {
         node = yield* this.nodes.view(block, above);
     }
   }
-  costToInsert({ steps }, size) {
-    const roomy = steps.findIndex(({ freeBytes }, level) => freeBytes >= (level === 0 ? size : MAX_BRANCH_RECORD_SIZE));
+  costToInsert({ steps }, record) {
+    const { layout } = this.volume;
+    const spareAt = ({ freeBytes }, level) => freeBytes - sizeOf(layout, [level === 0 ? record : LARGEST_BRANCH_RECORD]);
+    const spare = steps.map(spareAt);
+    const roomy = spare.findIndex((bytes) => bytes >= 0);
     const splits = roomy >= 0 ? roomy : steps.length;
-    const inPlace = Math.min(splits, steps.length - 1, LEVELS_SPLIT_IN_PLACE);
+    const rootMovesWhole = roomy < 0 && (spare.at(-1) ?? 0) + roomIn(layout) - roomIn(layout, true) >= 0;
+    const inPlace = Math.min(splits, steps.length - 1, LEVELS_SPLIT_IN_PLACE) + Number(rootMovesWhole);
     return { changes: Math.min(splits, LEVELS_SPLIT_IN_PLACE) + 1, newBlocks: 2 * splits - inPlace };
   }
   insert(transaction, place, record, spare) {
-    return this.volume.cache.borrowing(NODES_HELD, this.insertUpwards(transaction, place, record, spare));
+    return this.volume.cache.charging(NODES_HELD, this.insertUpwards(transaction, place, record, spare));
   }
   replace(transaction, { steps: [leaf] }, record) {
     assert(leaf, "a place has a leaf");
-    return this.volume.cache.borrowing(1, this.replaceInLeaf(transaction, leaf, record));
+    return this.volume.cache.charging(1, this.replaceInLeaf(transaction, leaf, record));
   }
   remove(transaction, { steps }, entriesLeft) {
-    return this.volume.cache.borrowing(NODES_HELD, new TreePruner(this.nodes, transaction).remove(steps, entriesLeft));
+    return this.volume.cache.charging(NODES_HELD, new TreePruner(this.nodes, transaction).remove(steps, entriesLeft));
   }
   *insertUpwards(transaction, { steps }, entry, spare) {
     const { nodes } = this;
@@ -1899,9 +2781,13 @@ class DirectoryTree {
         node.records[position] = childRecord(node.records[position]?.key ?? "", movedTo);
       const inserted = node.height === 0 ? position : position + 1;
       node.records.splice(inserted, 0, record);
-      if (fitsInNode(node.records))
+      if (nodes.fits(block, node))
         return yield* nodes.writeBack(transaction, block, node);
-      const { left, right, separator } = splitNode(node, inserted);
+      if (fitsInNode(this.volume.layout, node.records)) {
+        const records = [childRecord("", yield* this.addNode(transaction, node, spare))];
+        return yield* nodes.writeBack(transaction, block, { height: node.height + 1, records });
+      }
+      const { left, right, separator } = splitNode(this.volume.layout, node, inserted);
       record = childRecord(separator, yield* this.addNode(transaction, right, spare));
       if (block === nodes.root) {
         const records = [childRecord("", yield* this.addNode(transaction, left, spare)), record];
@@ -1930,6 +2816,7 @@ class DirectoryTree {
 class Directory {
   volume;
   block;
+  type = "directory";
   tree;
   constructor(volume, block) {
     this.volume = volume;
@@ -1944,7 +2831,7 @@ class Directory {
     const { volume } = this;
     const entries = [];
     function* addLong(target, nameBlock) {
-      entries.push({ ...target, name: yield* readLongName(volume, nameBlock) });
+      entries.push({ ...target, name: yield* readText(volume, nameBlock) });
     }
     yield* this.tree.walk((record) => {
       if (isLongKey(record.key))
@@ -1962,55 +2849,63 @@ class Directory {
     });
     if (!found)
       throw this.volume.damage(header, "the directory is not in its parent");
-    return isLongKey(found.key) ? yield* readLongName(this.volume, found.nameBlock) : nameOfShortKey(found.key);
+    return isLongKey(found.key) ? yield* readText(this.volume, found.nameBlock) : nameOfShortKey(found.key);
   }
   *entryCount() {
-    return FIELD.size.get(yield* this.volume.read(this.block, "directory"));
+    return this.volume.layout.field.size.get(yield* this.volume.read(this.block, "directory"));
   }
   *parent() {
-    return FIELD.parent.get(yield* this.volume.read(this.block, "directory"));
+    return this.volume.layout.field.parent.get(yield* this.volume.read(this.block, "directory"));
   }
   setParent(transaction, parent) {
-    return transaction.update(this.block, "directory", (header) => FIELD.parent.set(header, parent));
+    return transaction.touch(this, {}, (header) => this.volume.layout.field.parent.set(header, parent));
   }
   *slotsToSet(name) {
     const key = keyOf(name);
     const place = yield* this.tree.find(key);
-    return place.record ? 1 : this.tree.costToInsert(place, sizeOf([{ key, type: "file" }])).changes + 1;
+    return (place.record ? 1 : this.tree.costToInsert(place, { key, type: "file" }).changes) + 1;
   }
   *slotsToRemove() {
     const header = yield* this.volume.read(this.block, "directory");
-    return TreePruner.changesToRemove(FIELD.height.get(header), FIELD.size.get(header) - 1);
+    return TreePruner.changesToRemove(this.volume.layout.field.height.get(header), this.volume.layout.field.size.get(header) - 1);
   }
   *set(transaction, name, { type, block }) {
     const key = keyOf(name);
     const place = yield* this.tree.find(key);
-    if (place.record)
+    if (place.record) {
       yield* this.tree.replace(transaction, place, { ...place.record, type, block });
-    else
+      yield* transaction.touch(this, MODIFIED);
+      this.volume.observer?.unnamed?.(place.record.block, this.block, name);
+    } else {
       yield* this.add(transaction, name, place, { key, type, block });
+    }
+    this.volume.observer?.named?.(block, this.block, name);
   }
   *remove(transaction, name) {
     const entriesLeft = (yield* this.entryCount()) - 1;
     const place = yield* this.tree.find(keyOf(name));
     assert(place.record, "the name to remove exists");
     yield* this.tree.remove(transaction, place, entriesLeft);
-    yield* freeLongName(transaction, place.record.nameBlock);
-    yield* this.countEntries(transaction, -1);
+    yield* freeText(transaction, place.record.nameBlock);
+    yield* this.countEntry(transaction, place.record, -1);
+    this.volume.observer?.unnamed?.(place.record.block, this.block, name);
   }
   *add(transaction, name, place, record) {
-    const { newBlocks } = this.tree.costToInsert(place, sizeOf([record]));
-    const spare = yield* transaction.allocateBlocks(blocksForName(name) + newBlocks, this.block);
-    const nameBlocks = spare.splice(0, blocksForName(name));
-    yield* writeLongName(transaction, name, nameBlocks);
+    const forName = blocksForName(this.volume.layout, name);
+    const spare = yield* transaction.allocateBlocks(forName + this.tree.costToInsert(place, record).newBlocks, this.block);
+    const nameBlocks = spare.splice(0, forName);
+    yield* writeText(transaction, name, nameBlocks);
     yield* this.tree.insert(transaction, place, { ...record, nameBlock: nameBlocks[0] ?? NO_BLOCK }, spare);
     for (const unused of spare)
       yield* transaction.freeBlock(unused);
-    yield* this.countEntries(transaction, 1);
+    yield* this.countEntry(transaction, record, 1);
   }
-  countEntries(transaction, change) {
-    return transaction.update(this.block, "directory", (header) => {
-      FIELD.size.set(header, FIELD.size.get(header) + change);
+  countEntry(transaction, { type }, change) {
+    const { size, links } = this.volume.layout.field;
+    return transaction.touch(this, MODIFIED, (header) => {
+      size.set(header, size.get(header) + change);
+      if (type === "directory")
+        links.set(header, links.get(header) + change);
     });
   }
 }
@@ -2021,14 +2916,15 @@ function targetOf({ type, block }) {
 
 // src/fs/files/signposts.ts
 const FREE_POSTS = 16;
-const POSTS_PER_SECTOR = SECTOR_SIZE / 4;
 
 class Signposts {
   cache;
+  postSize;
   posts = [];
-  sectorsBorrowed = 0;
-  constructor(cache) {
+  sectorsCharged = 0;
+  constructor(cache, postSize) {
     this.cache = cache;
+    this.postSize = postSize;
   }
   nearestBefore(index) {
     return this.posts.findLast(({ firstIndex }) => firstIndex <= index);
@@ -2038,10 +2934,10 @@ class Signposts {
     if (this.posts[before]?.firstIndex === node.firstIndex)
       return;
     this.posts.splice(before + 1, 0, node);
-    if (this.posts.length <= FREE_POSTS + this.sectorsBorrowed * POSTS_PER_SECTOR)
+    if (this.posts.length <= FREE_POSTS + this.sectorsCharged * SECTOR_SIZE / this.postSize)
       return;
-    if (this.cache.tryToBorrow())
-      this.sectorsBorrowed++;
+    if (this.cache.tryToCharge())
+      this.sectorsCharged++;
     else
       this.dropLeastUseful(node);
   }
@@ -2050,9 +2946,9 @@ class Signposts {
   }
   clear() {
     this.posts = [];
-    if (this.sectorsBorrowed > 0)
-      this.cache.repay(this.sectorsBorrowed);
-    this.sectorsBorrowed = 0;
+    if (this.sectorsCharged > 0)
+      this.cache.refund(this.sectorsCharged);
+    this.sectorsCharged = 0;
   }
   dropLeastUseful(newest) {
     const gaps = this.posts.map((post, at) => {
@@ -2064,43 +2960,43 @@ class Signposts {
 }
 
 // src/fs/files/extent-list.ts
-const EXTENT_SIZE = 4;
-const EXTENTS_PER_NODE = BODY_SIZE / EXTENT_SIZE;
-const MAX_FILE_BLOCKS = MAX_FILE_SIZE / SECTOR_SIZE;
+const BEYOND_ANY_FILE = 2 ** 25;
 function isHole({ start }) {
   return start === NO_BLOCK;
 }
 function partOf(extent, skip, most) {
   return { start: isHole(extent) ? NO_BLOCK : extent.start + skip, length: Math.min(extent.length - skip, most) };
 }
-function mergeIntoLast(extents, extent) {
-  const last = extents.at(-1);
-  if (!last || !(isHole(last) ? isHole(extent) : last.start + last.length === extent.start))
-    return false;
-  extents[extents.length - 1] = { start: last.start, length: last.length + extent.length };
-  return true;
+function extentsPerNode(format, kind) {
+  return Math.floor((PAYLOAD_SIZE - bodyStartOf(format, kind)) / (format.pointerSize + format.lengthSize));
 }
-function extentAt({ view }, slot) {
-  const offset = BODY_START + slot * EXTENT_SIZE;
-  return { start: view.getUint16(offset, true), length: view.getUint16(offset + 2, true) };
+function extentAt(format, node, position) {
+  const { pointerSize, lengthSize } = format;
+  const offset = bodyStartIn(format, node) + position * (pointerSize + lengthSize);
+  if (position >= format.field.count.get(node) || offset + pointerSize + lengthSize > PAYLOAD_SIZE)
+    return;
+  return {
+    start: readNumber(node.bytes, offset, pointerSize),
+    length: readNumber(node.bytes, offset + pointerSize, lengthSize)
+  };
 }
-function extentCount(node) {
-  return Math.min(FIELD.count.get(node), EXTENTS_PER_NODE);
-}
-function decodeExtents(node) {
+function decodeExtents(format, node) {
   const extents = [];
-  while (extents.length < extentCount(node))
-    extents.push(extentAt(node, extents.length));
+  for (let next = extentAt(format, node, 0);next; next = extentAt(format, node, extents.length))
+    extents.push(next);
   return extents;
 }
-function encodeExtents(node, extents, next) {
-  FIELD.count.set(node, extents.length);
-  FIELD.next.set(node, next);
-  node.bytes.fill(0, BODY_START, PAYLOAD_SIZE);
-  extents.forEach(({ start, length }, slot) => {
-    node.view.setUint16(BODY_START + slot * EXTENT_SIZE, start, true);
-    node.view.setUint16(BODY_START + slot * EXTENT_SIZE + 2, length, true);
-  });
+function encodeExtents(format, node, extents, next) {
+  const { field, pointerSize, lengthSize } = format;
+  field.count.set(node, extents.length);
+  field.next.set(node, next);
+  let offset = bodyStartIn(format, node);
+  node.bytes.fill(0, offset, PAYLOAD_SIZE);
+  for (const { start, length } of extents) {
+    writeNumber(node.bytes, offset, pointerSize, start);
+    writeNumber(node.bytes, offset + pointerSize, lengthSize, length);
+    offset += pointerSize + lengthSize;
+  }
 }
 
 class ExtentCursor {
@@ -2110,7 +3006,7 @@ class ExtentCursor {
   constructor(volume, header) {
     this.volume = volume;
     this.header = header;
-    this.signposts = new Signposts(volume.cache);
+    this.signposts = new Signposts(volume.cache, volume.layout.pointerSize + volume.layout.lengthSize);
   }
   *runAt(index) {
     return (yield* this.find(index)).run;
@@ -2129,16 +3025,20 @@ class ExtentCursor {
       const run = this.runIn(sector, node, index);
       if (run)
         return { node, run };
-      const described = blocksIn(decodeExtents(sector));
+      const described = blocksIn(decodeExtents(this.volume.layout, sector));
       if (described === 0)
         throw this.volume.damage(node.block, "it describes no blocks, yet the list goes on");
-      node = { block: FIELD.next.get(sector), kind: "index", firstIndex: node.firstIndex + described };
+      node = {
+        block: this.volume.layout.field.next.get(sector),
+        kind: "index",
+        firstIndex: node.firstIndex + described
+      };
     }
   }
   runIn(sector, { firstIndex }, index) {
+    const { layout } = this.volume;
     let skip = index - firstIndex;
-    for (let slot = 0, count = extentCount(sector);slot < count; slot++) {
-      const extent = extentAt(sector, slot);
+    for (let position = 0, extent = extentAt(layout, sector, 0);extent; extent = extentAt(layout, sector, ++position)) {
       if (skip < extent.length) {
         if (!isHole(extent))
           this.volume.checkExtent(extent);
@@ -2146,15 +3046,16 @@ class ExtentCursor {
       }
       skip -= extent.length;
     }
-    return FIELD.next.get(sector) === NO_BLOCK ? { start: NO_BLOCK, length: MAX_FILE_BLOCKS - index } : undefined;
+    return layout.field.next.get(sector) === NO_BLOCK ? { start: NO_BLOCK, length: BEYOND_ANY_FILE } : undefined;
   }
 }
 function* visitNode(volume, { block, kind }, visit) {
-  for (let slot = 0;; slot++) {
-    const sector = yield* volume.read(block, kind);
-    if (slot >= extentCount(sector))
-      return FIELD.next.get(sector);
-    yield* visit(extentAt(sector, slot));
+  for (let position = 0;; position++) {
+    const sector = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
+    const extent = extentAt(volume.layout, sector, position);
+    if (!extent)
+      return volume.layout.field.next.get(sector);
+    yield* visit(extent);
   }
 }
 function* freeChain(transaction, first, end, visit) {
@@ -2181,29 +3082,31 @@ class ExtentWriter {
     this.goal = goal;
   }
   get room() {
-    return EXTENTS_PER_NODE - this.tail.length;
+    const kind = this.tail === this.head ? this.headNode.kind : "index";
+    return extentsPerNode(this.transaction.volume.layout, kind) - this.tail.length;
   }
   *add(extent) {
-    if (mergeIntoLast(this.tail, extent))
+    addExtent(this.tail, extent);
+    if (this.room >= 0)
       return;
-    if (this.room === 0) {
-      const block = yield* this.transaction.allocateBlock(this.headNode.block, this.goal);
-      yield* this.closeTail(block);
-      this.tail = [];
-      this.tailBlock = block;
-    }
-    this.tail.push(extent);
+    const overflow = this.tail.splice(-1);
+    const block = yield* this.transaction.allocateBlock(this.headNode.block, this.goal);
+    yield* this.closeTail(block);
+    this.tail = overflow;
+    this.tailBlock = block;
   }
   *publish(next) {
     yield* this.closeTail(next);
     const { block, kind } = this.headNode;
-    yield* this.transaction.update(block, kind, (node) => encodeExtents(node, this.head, this.afterHead));
+    const { layout } = this.transaction.volume;
+    yield* this.transaction.update(block, kind, (node) => encodeExtents(layout, node, this.head, this.afterHead));
   }
   *closeTail(next) {
+    const { layout } = this.transaction.volume;
     if (this.tail === this.head)
       this.afterHead = next;
     else
-      yield* this.transaction.initialise(this.tailBlock, "index", (node) => encodeExtents(node, this.tail, next));
+      yield* this.transaction.initialise(this.tailBlock, "index", (node) => encodeExtents(layout, node, this.tail, next));
   }
 }
 
@@ -2224,7 +3127,7 @@ class Remapping {
     this.copiedTo = firstNode.firstIndex;
   }
   run() {
-    return this.transaction.volume.cache.borrowing(ExtentWriter.SECTORS_HELD, this.copyAndSplice());
+    return this.transaction.volume.cache.charging(ExtentWriter.SECTORS_HELD, this.copyAndSplice());
   }
   *copyAndSplice() {
     for (const run of this.runs) {
@@ -2253,9 +3156,9 @@ class Remapping {
   *absorbIfItFits(block) {
     const { volume } = this.transaction;
     const { room } = this.writer;
-    if (block === NO_BLOCK || room < EXTENTS_PER_NODE * 3 / 4)
+    if (block === NO_BLOCK || room < extentsPerNode(volume.layout, "index") * 3 / 4)
       return block;
-    if (decodeExtents(yield* volume.read(block, "index")).length > room)
+    if (decodeExtents(volume.layout, yield* volume.read(block, "index")).length > room)
       return block;
     return yield* visitNode(volume, { block, kind: "index" }, (extent) => this.copy(extent));
   }
@@ -2268,7 +3171,8 @@ class Remapping {
         index += old.length;
       }
     }
-    const second = FIELD.next.get(yield* this.transaction.volume.read(this.firstNode.block, this.firstNode.kind));
+    const { volume } = this.transaction;
+    const second = volume.layout.field.next.get(yield* volume.read(this.firstNode.block, this.firstNode.kind));
     yield* freeChain(this.transaction, second, firstKeptNode, () => []);
   }
   *oldRun(index, end) {
@@ -2280,7 +3184,7 @@ class Remapping {
 class FileHeader {
   volume;
   block;
-  static SLOTS_TO_CHANGE = 2;
+  type = "file";
   cursor;
   constructor(volume, block) {
     this.volume = volume;
@@ -2288,14 +3192,14 @@ class FileHeader {
     this.cursor = new ExtentCursor(volume, { block, kind: "file", firstIndex: 0 });
   }
   *length() {
-    return FIELD.size.get(yield* this.volume.read(this.block, "file"));
+    return this.volume.layout.field.size.get(yield* this.volume.read(this.block, "file"));
   }
   cachedLength() {
     const header = this.volume.cached(this.block, "file");
-    return header && FIELD.size.get(header);
+    return header && this.volume.layout.field.size.get(header);
   }
   setLength(transaction, length) {
-    return transaction.update(this.block, "file", (header) => FIELD.size.set(header, length));
+    return transaction.touch(this, MODIFIED, (header) => this.volume.layout.field.size.set(header, length));
   }
   runAt(index) {
     return this.cursor.runAt(index);
@@ -2305,12 +3209,12 @@ class FileHeader {
   }
   hasSpareExtents() {
     const header = this.volume.cached(this.block, "file");
-    if (!header || FIELD.next.get(header) !== NO_BLOCK)
+    if (!header || this.volume.layout.field.next.get(header) !== NO_BLOCK)
       return false;
-    return FIELD.count.get(header) < EXTENTS_PER_NODE * 3 / 4;
+    return this.volume.layout.field.count.get(header) < extentsPerNode(this.volume.layout, "file") * 3 / 4;
   }
   *hasIndexSectors() {
-    return FIELD.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
+    return this.volume.layout.field.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
   }
   *remap(transaction, runs) {
     const [first] = runs;
@@ -2323,7 +3227,7 @@ class FileHeader {
   *shrink(transaction, length) {
     const kept = sectorsFor(length);
     const node = yield* this.cursor.nodeAt(Math.max(kept - 1, 0));
-    this.cursor.signposts.forget(node.firstIndex, MAX_FILE_BLOCKS);
+    this.cursor.signposts.forget(node.firstIndex, BEYOND_ANY_FILE);
     let toKeep = kept - node.firstIndex;
     const freeUnkept = function* (extent) {
       const keptHere = Math.min(toKeep, extent.length);
@@ -2333,12 +3237,13 @@ class FileHeader {
     };
     yield* freeChain(transaction, yield* visitNode(this.volume, node, freeUnkept), NO_BLOCK, freeUnkept);
     yield* transaction.update(node.block, node.kind, (sector) => {
-      encodeExtents(sector, firstBlocksOf(decodeExtents(sector), kept - node.firstIndex), NO_BLOCK);
+      const { layout } = this.volume;
+      encodeExtents(layout, sector, firstBlocksOf(decodeExtents(layout, sector), kept - node.firstIndex), NO_BLOCK);
     });
     yield* this.setLength(transaction, length);
   }
   *checkList() {
-    yield* this.cursor.runAt(MAX_FILE_BLOCKS - 1);
+    yield* this.cursor.runAt(BEYOND_ANY_FILE);
   }
   close() {
     this.cursor.signposts.clear();
@@ -2359,38 +3264,48 @@ function firstBlocksOf(extents, count) {
   });
 }
 
+// src/fs/files/series.ts
+class Series {
+  start = 0;
+  end = 0;
+  add(position, end, mayContinue = true) {
+    const continues = mayContinue && position === this.end;
+    if (!continues)
+      this.start = position;
+    this.end = end;
+    return continues;
+  }
+}
+const TRUSTED_SERIES = 512;
+
 // src/fs/files/read-ahead.ts
-const BLOCKS_TO_TRUST = 4;
 const FIRST_WINDOW = 4;
 const WINDOW_SHARE = 1 / 5;
 
 class FileReadAhead {
   header;
-  seriesEnd = 0;
-  seriesStart = 0;
+  series = new Series;
   prefetchedTo = 0;
   reached;
   constructor(header) {
     this.header = header;
   }
   get isSequential() {
-    return this.seriesStart === 0 || this.seriesEnd - this.seriesStart > BLOCKS_TO_TRUST * SECTOR_SIZE;
+    return this.series.start === 0 || this.series.end - this.series.start > TRUSTED_SERIES;
   }
   begin(position, end) {
-    if (position !== this.seriesEnd) {
-      this.seriesStart = position;
-      this.prefetchedTo = 0;
-      this.reached = undefined;
-    }
-    this.seriesEnd = end;
+    if (this.series.add(position, end))
+      return;
+    this.prefetchedTo = 0;
+    this.reached = undefined;
   }
   reach(index, fileLength) {
     const { cache, journal, options } = this.header.volume;
     if (!options.readAhead || index === this.reached)
       return;
     this.reached = index;
-    const limit = sectorsFor(this.isSequential ? fileLength : this.seriesEnd);
-    const grown = Math.max(FIRST_WINDOW, sectorsFor(this.seriesEnd - this.seriesStart));
+    const limit = sectorsFor(this.isSequential ? fileLength : this.series.end);
+    const grown = Math.max(FIRST_WINDOW, sectorsFor(this.series.end - this.series.start));
     const window = Math.min(grown, Math.floor(cache.capacity * WINDOW_SHARE));
     for (let next = Math.max(this.prefetchedTo, index);next <= index + window && next < limit; next++) {
       const run = this.header.cachedRunAt(next);
@@ -2413,9 +3328,9 @@ class HeaderReadAhead {
   constructor(volume) {
     this.volume = volume;
   }
-  listed(directory, headers) {
+  listed(directory, entries) {
     const earlier = this.expected.filter((entry) => entry.directory !== directory);
-    const latest = headers.slice(0, MOST_LISTED).map((header) => ({ header, directory }));
+    const latest = entries.slice(0, MOST_LISTED).map(({ block: header }) => ({ header, directory }));
     this.expected = [...latest, ...earlier].slice(0, MOST_LISTED);
   }
   reached(header, isOpening) {
@@ -2436,7 +3351,7 @@ class HeaderReadAhead {
       return;
     const distance = (block) => Math.abs(block - header);
     const near = this.expected.filter((entry) => entry.directory === directory && distance(entry.header) <= NEAR_BLOCKS).map((entry) => entry.header).sort((a, b) => distance(a) - distance(b));
-    const readData = (frame) => this.prefetch(this.firstBlocksOf(frame));
+    const readData = (buffer) => this.prefetch(this.firstBlocksOf(buffer));
     this.prefetch([header, ...near].slice(0, NEIGHBOURS), wantsData ? readData : undefined);
   }
   moveOnTo(header) {
@@ -2446,12 +3361,13 @@ class HeaderReadAhead {
     if (!last)
       return;
     const data = this.firstBlocksOf(last).map((block) => cache.peek(journal.locate(block)));
-    for (const frame of [last, ...data])
-      if (frame)
-        cache.readPast(frame);
+    for (const buffer of [last, ...data])
+      if (buffer)
+        cache.readPast(buffer);
   }
   firstBlocksOf(header) {
-    const [first] = FIELD.kind.get(header) === KIND_BYTE.file ? decodeExtents(header) : [];
+    const { layout } = this.volume;
+    const [first] = layout.field.kind.get(header) === KIND_BYTE.file ? decodeExtents(layout, header) : [];
     if (!first || isHole(first))
       return [];
     return this.blocksFrom(first.start, Math.min(first.length, FIRST_BLOCKS));
@@ -2461,8 +3377,8 @@ class HeaderReadAhead {
     const widest = Math.floor(cache.capacity * WINDOW_SHARE);
     const isInOrder = header > this.lastHeader && header <= this.lastHeader + widest;
     this.lastHeader = header;
-    const frame = cache.peek(journal.locate(header));
-    if (frame && !frame.speculative)
+    const buffer = cache.peek(journal.locate(header));
+    if (buffer && !buffer.speculative)
       return;
     this.prefetch(this.blocksFrom(header, 1 + (isInOrder ? widest : 1)));
   }
@@ -2481,10 +3397,13 @@ class HeaderReadAhead {
 
 // src/fs/orphan-list.ts
 const LIST_HEAD = { type: "directory", block: ROOT_BLOCK };
-function deallocate(transaction, { type, block }) {
-  if (type === "directory")
-    return transaction.freeBlock(block);
-  return deallocateFile(transaction, block);
+function* deallocate(transaction, { type, block }) {
+  const { volume } = transaction;
+  if (type === "file")
+    return yield* deallocateFile(transaction, block);
+  if (type === "symlink")
+    yield* freeText(transaction, volume.layout.field.next.get(yield* volume.read(block, type)));
+  yield* transaction.freeBlock(block);
 }
 
 class OrphanList {
@@ -2505,14 +3424,19 @@ class OrphanList {
   *reclaimAll() {
     this.members.length = 0;
     for (let block = yield* this.next(LIST_HEAD);block !== NO_BLOCK; block = yield* this.next(LIST_HEAD)) {
-      const isDirectory = FIELD.kind.get(yield* this.volume.readData(block)) === KIND_BYTE.directory;
-      const orphan = { type: isDirectory ? "directory" : "file", block };
+      const kind = this.volume.layout.field.kind.get(yield* this.volume.fetch(block, "header"));
+      const orphan = { type: FILE_TYPES.find((type) => KIND_BYTE[type] === kind) ?? "file", block };
       this.members.push(orphan);
       yield* this.reclaim(orphan);
     }
   }
   *pushFront(transaction, orphan) {
-    yield* this.link(transaction, orphan, yield* this.next(LIST_HEAD));
+    const { nextOrphan, links } = this.volume.layout.field;
+    const next = yield* this.next(LIST_HEAD);
+    yield* transaction.touch(orphan, {}, (header) => {
+      nextOrphan.set(header, next);
+      links.set(header, 0);
+    });
     yield* this.link(transaction, LIST_HEAD, orphan.block);
     this.members.unshift(orphan);
   }
@@ -2526,31 +3450,55 @@ class OrphanList {
     this.members.splice(position, 1);
   }
   *next({ type, block }) {
-    return FIELD.nextOrphan.get(yield* this.volume.read(block, type));
+    return this.volume.layout.field.nextOrphan.get(yield* this.volume.read(block, type));
   }
   link(transaction, { type, block }, next) {
-    return transaction.update(block, type, (header) => FIELD.nextOrphan.set(header, next));
+    return transaction.update(block, type, (header) => this.volume.layout.field.nextOrphan.set(header, next));
   }
 }
 
 // src/fs/file-table.ts
 class ActiveFile {
+  volume;
   type;
   block;
   lock;
+  statusLock;
   header;
   directory;
   users = 0;
   references = 0;
   state = "named";
   moves = 0;
-  isListSound = false;
+  areExtentsChecked = false;
   constructor(volume, type, block) {
+    this.volume = volume;
     this.type = type;
     this.block = block;
-    this.lock = new ReadWriteLock(volume.scheduler, `the ${type} at sector ${volume.sectorOf(block)}`);
+    const name = `the ${type} at sector ${volume.sectorOf(block)}`;
+    this.lock = new ReadWriteLock(volume.scheduler, name);
+    this.statusLock = type === "directory" ? this.lock : new ReadWriteLock(volume.scheduler, `the status of ${name}`);
     this.header = new FileHeader(volume, block);
     this.directory = new Directory(volume, block);
+  }
+  get leadsOn() {
+    return this.type === "directory" || this.type === "symlink";
+  }
+  *status() {
+    const { volume, type, block } = this;
+    return statusOf(volume.layout, yield* volume.read(block, type), type, volume.sectorOf(block));
+  }
+  *names() {
+    const header = yield* this.volume.read(this.block, this.type);
+    return this.type === "directory" ? 1 : this.volume.layout.field.links.get(header);
+  }
+  *target() {
+    const { volume } = this;
+    return yield* readText(volume, volume.layout.field.next.get(yield* volume.read(this.block, "symlink")));
+  }
+  changeLinks(transaction, change) {
+    const { links } = this.volume.layout.field;
+    return transaction.touch(this, {}, (header) => links.set(header, links.get(header) + change));
   }
 }
 
@@ -2591,37 +3539,40 @@ class FileTable {
     if (isLastOfOrphan && !this.volume.gate.refusal)
       yield* this.orphans.reclaim(file);
   }
-  fetchSize(file, isOpening = false) {
-    if (file.type === "directory")
-      return file.directory.entryCount();
-    this.readAhead.reached(file.block, isOpening);
-    return file.header.length();
+  fetchStatus(file, isOpening = false) {
+    if (file.type !== "directory")
+      this.readAhead.reached(file.block, isOpening);
+    return file.status();
   }
   *readAheadOfDrop(file) {
     if (file?.type !== "file")
       return;
     try {
-      yield* this.fetchSize(file);
+      yield* this.fetchStatus(file);
       if (!(yield* file.header.hasIndexSectors()) || file.users > 0)
         return;
       yield* file.lock.hold("shared", file.header.checkList());
-      file.isListSound = true;
+      file.areExtentsChecked = true;
     } catch (error) {
       if (file.state !== "freed")
         throw error;
     }
   }
   *prepareToDrop(file) {
-    yield* this.fetchSize(file);
-    if (file.type === "file" && file.users === 0 && !file.isListSound)
+    if ((yield* file.names()) > 1)
+      return;
+    if (file.type === "symlink")
+      yield* file.target();
+    if (file.type === "file" && file.users === 0 && !file.areExtentsChecked)
       yield* file.header.checkList();
   }
-  dropName(transaction, file) {
-    this.volume.observer?.unnamed?.(file.block);
+  *dropName(transaction, file) {
+    if ((yield* file.names()) > 1)
+      return yield* file.changeLinks(transaction, -1);
     if (file.users > 0)
-      return this.makeOrphan(transaction, file);
+      return yield* this.makeOrphan(transaction, file);
     this.markFreed(file);
-    return deallocate(transaction, file);
+    yield* deallocate(transaction, file);
   }
   makeOrphan(transaction, file) {
     file.state = "orphan";
@@ -2633,19 +3584,16 @@ class FileTable {
   }
 }
 
-// src/fs/files/copy-bytes.ts
-function copyBytes(source, from, target, to, count) {
-  for (let index = 0;index < count; index++)
-    target[to + index] = source[from + index] ?? 0;
-}
-
 // src/fs/files/planned-write.ts
 const SMALL_WRITE = 16;
-const SMALL_OVERWRITE = 8;
-function* planWrite(header, data, position) {
+function* planWrite(write) {
+  const { header, data, position } = write;
   const end = position + data.length;
   const range = { first: Math.floor(position / SECTOR_SIZE), end: sectorsFor(end) };
-  const oldLength = header.cachedLength() ?? (yield* header.length());
+  const { volume } = header;
+  const sector = volume.cached(header.block, "file") ?? (yield* volume.read(header.block, "file"));
+  const oldLength = volume.layout.field.size.get(sector);
+  const hasIndexSectors = volume.layout.field.next.get(sector) !== NO_BLOCK;
   let [holes, startsInHole, endsInHole] = [0, false, false];
   for (let index = range.first;index < range.end; ) {
     const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
@@ -2657,216 +3605,337 @@ function* planWrite(header, data, position) {
     index += run.length;
   }
   const existing = range.end - range.first - holes;
-  return { data, position, end, range, oldLength, existing, holes, startsInHole, endsInHole };
+  return { ...write, end, range, oldLength, existing, holes, hasIndexSectors, startsInHole, endsInHole };
 }
 function keepsOldBytes(write, index) {
   const isPart = write.position > index * SECTOR_SIZE || write.end < Math.min((index + 1) * SECTOR_SIZE, write.oldLength);
   return isPart && !(index === write.range.first ? write.startsInHole : write.endsInHole);
 }
+function slotsForHeader(write, getsNewBlocks) {
+  if (getsNewBlocks)
+    return write.hasIndexSectors ? 2 : 1;
+  return write.end > write.oldLength || write.header.volume.layout.unix && !write.isTemporary ? 1 : 0;
+}
+function slotsInPlace(write) {
+  return (write.isTemporary ? 0 : write.existing) + slotsForHeader(write, write.holes > 0);
+}
 
-// src/fs/files/block-filler.ts
-class BlockFiller {
-  header;
-  isTemporary;
-  streamStart = 0;
-  streamEnd = 0;
-  commits = 0;
-  constructor(header, isTemporary) {
-    this.header = header;
-    this.isTemporary = isTemporary;
-  }
-  begin({ position, end }) {
-    const { commits } = this.header.volume.journal;
-    if (position !== this.streamEnd || commits !== this.commits || this.isTemporary)
-      this.streamStart = position;
-    this.streamEnd = end;
-    this.commits = commits;
-  }
-  *fill(transaction, write, parts) {
-    const { header } = this;
-    for (const part of parts) {
-      for (let index = part.first;index < part.end; index++) {
-        const { start: block } = header.cachedRunAt(index) ?? (yield* header.runAt(index));
-        const change = keepsOldBytes(write, index) ? "edit" : "replace";
-        this.copyInto(yield* transaction.dataFrame(block, change, this.isTemporary), block, index, write);
-      }
-    }
-    const length = header.cachedLength() ?? (yield* header.length());
-    if (write.end > length)
-      yield* header.setLength(transaction, write.end);
-  }
-  *fillReserved(runs, write) {
-    for (const run of runs)
-      yield* this.fillRun(run, write);
-  }
-  fillStaged(runs, write) {
-    return this.header.volume.gate.runInPieces(runs.flatMap(piecesOf), (piece) => this.fillRun(piece, write));
-  }
-  *fillRun({ index, start, length }, write) {
-    const { cache } = this.header.volume;
-    for (let offset = 0;offset < length; offset++) {
-      const frame = yield* cache.blank(start + offset, "data");
-      cache.changed(frame, this.isTemporary ? "never" : "once claimed");
-      this.copyInto(frame, start + offset, index + offset, write);
-    }
-  }
-  copyInto(frame, block, index, { data, position, end }) {
-    const { cache, options } = this.header.volume;
+// src/fs/files/copy-bytes.ts
+const FEW_BYTES = 24;
+function copyBytes(source, from, target, to, count) {
+  if (count > FEW_BYTES)
+    target.set(count === source.length ? source : source.subarray(from, from + count), to);
+  else
+    for (let index = 0;index < count; index++)
+      target[to + index] = source[from + index] ?? 0;
+}
+
+// src/fs/files/filling.ts
+function* fillInPlace(transaction, write, part) {
+  const { header, data, position } = write;
+  const { lazyCopies } = header.volume;
+  for (let index = part.first;index < part.end; index++) {
+    const { start: block } = header.cachedRunAt(index) ?? (yield* header.runAt(index));
     const from = Math.max(position, index * SECTOR_SIZE);
-    const to = Math.min(end, (index + 1) * SECTOR_SIZE);
-    copyBytes(data, from - position, frame.bytes, from % SECTOR_SIZE, to - from);
-    const isFinishedAtHome = to % SECTOR_SIZE === 0 && frame.block === block;
-    const isStream = this.streamStart < position || data.length > SMALL_WRITE * SECTOR_SIZE;
-    if (isFinishedAtHome && isStream && options.writeBehind)
-      cache.wrotePast(frame, to - this.streamStart);
+    const count = Math.min(write.end, (index + 1) * SECTOR_SIZE) - from;
+    const keeps = keepsOldBytes(write, index);
+    const offset = from % SECTOR_SIZE;
+    if (!lazyCopies.overwrite(block, offset, keeps ? offset + count : SECTOR_SIZE))
+      yield* lazyCopies.finish(block);
+    const buffer = yield* transaction.dataBuffer(block, keeps, write.isTemporary);
+    copyBytes(data, from - position, buffer.bytes, offset, count);
+    if (buffer.block === block)
+      noteProgress(header.volume, buffer, write, from + count);
   }
 }
-function piecesOf({ index, start, length }) {
-  return Array.from({ length: Math.ceil(length / SECTORS_PER_TRACK) }, (_, piece) => {
-    const done = piece * SECTORS_PER_TRACK;
-    return { index: index + done, start: start + done, length: Math.min(length - done, SECTORS_PER_TRACK) };
-  });
+function* fillReserved(volume, { index, start, length }, filling) {
+  const { data, position, isTemporary } = filling;
+  const first = Math.max(position, index * SECTOR_SIZE);
+  const end = Math.min(position + data.length, (index + length) * SECTOR_SIZE);
+  const bytes = "read" in data ? data.read(first - position, end - first) : data.subarray(first - position);
+  for (let block = start, from = first;from < end; block++) {
+    const count = Math.min(SECTOR_SIZE - from % SECTOR_SIZE, end - from);
+    const buffer = yield* volume.cache.blank(block, "data");
+    copyBytes(bytes, from - first, buffer.bytes, from % SECTOR_SIZE, count);
+    volume.cache.changed(buffer, isTemporary ? "never" : "once claimed");
+    from += count;
+    noteProgress(volume, buffer, filling, from);
+  }
+}
+function* fillLarge(volume, call, runs, filling) {
+  for (const { index, start, length } of runs) {
+    yield* volume.gate.runInPieces(Math.ceil(length / SECTORS_PER_TRACK), (piece) => {
+      const done = piece * SECTORS_PER_TRACK;
+      const part = { index: index + done, start: start + done, length: Math.min(length - done, SECTORS_PER_TRACK) };
+      return fillReserved(volume, part, filling);
+    });
+  }
+  yield* volume.returnFromFilling(call);
+}
+function noteProgress({ cache, options }, buffer, filling, reached) {
+  const { data, position, seriesStart } = filling;
+  const isSequential = seriesStart < position || data.length > SMALL_WRITE * SECTOR_SIZE;
+  const isTrusted = isSequential && reached - seriesStart >= TRUSTED_SERIES;
+  if (isTrusted && reached % SECTOR_SIZE === 0 && options.writeBehind)
+    cache.wrotePast(buffer);
 }
 
 // src/fs/files/placing.ts
 const NO_BLOCKS = { first: 0, end: 0 };
 const NEAR_THE_LOG = { goal: 0, wanted: 1, precedingBlocks: 0, shortestRun: SECTORS_PER_TRACK / 2 };
-function* placeBlocks(transaction, header, range, renewed, relocation) {
+function* placeBlocks(allocator, write, replaced, reason) {
+  const { header, range, history } = write;
   const { growing } = header.volume.freeMap;
   const runs = [];
   for (let index = range.first;index < range.end; ) {
     const old = header.cachedRunAt(index) ?? (yield* header.runAt(index));
-    const isRenewed = index >= renewed.first && index < renewed.end;
-    const limit = index < renewed.first ? renewed.first : range.end;
-    const wanted = isRenewed ? renewed.end - index : Math.min(old.length, limit - index);
-    if (!isRenewed && !isHole(old)) {
+    const isReplaced = index >= replaced.first && index < replaced.end;
+    const limit = index < replaced.first ? replaced.first : range.end;
+    const wanted = isReplaced ? replaced.end - index : Math.min(old.length, limit - index);
+    if (!isReplaced && !isHole(old)) {
       index += wanted;
       continue;
     }
     const last = runs.at(-1);
-    const goal = last && last.index + last.length === index ? last.start + last.length : yield* goalOf(header, index);
-    const shortestRun = relocation === "to a long run" ? SECTORS_PER_TRACK : 1;
-    const request = { goal, wanted, precedingBlocks: index, shortestRun, growing };
-    const isNear = relocation === "near the log" && (index === range.end - 1 || header.hasSpareExtents());
-    const { start, length } = yield* transaction.allocate(isNear ? NEAR_THE_LOG : request, header.block);
-    if (!isNear)
+    const shadowStart = reason === "scatter" ? history.shadowStart : undefined;
+    const goal = last && last.index + last.length === index ? last.start + last.length : yield* goalOf(header, index, shadowStart);
+    const isNearLog = reason === "crowd" && (index === range.end - 1 || header.hasSpareExtents());
+    const shortestRun = reason === "rewrite" || reason === "scatter" ? SECTORS_PER_TRACK : 1;
+    const request = isNearLog ? NEAR_THE_LOG : { goal, wanted, precedingBlocks: index, shortestRun, growing };
+    const { start, length } = yield* allocator.allocate(request, header.block);
+    if (!isNearLog)
       growing.set(header.block, start + length);
+    if (reason === "scatter")
+      history.shadowStart ??= start + Math.ceil(sectorsFor(write.oldLength) / 4);
     runs.push({ index, start, length });
     index += length;
   }
   return runs;
 }
-function* placeNewFile(transaction, directory, blocks) {
-  const first = yield* transaction.allocate({ goal: directory, wanted: 1 + blocks, precedingBlocks: 0 });
+function* placeNewFile(allocator, directory, blocks) {
+  const first = yield* allocator.allocate({ goal: directory, wanted: 1 + blocks, precedingBlocks: 0 });
   const header = first.start;
   const runs = first.length > 1 ? [{ index: 0, start: header + 1, length: first.length - 1 }] : [];
   for (let index = first.length - 1, goal = header + first.length;index < blocks; ) {
     const request = { goal, wanted: blocks - index, precedingBlocks: index };
-    const { start, length } = yield* transaction.allocate(request, header);
+    const { start, length } = yield* allocator.allocate(request, header);
     runs.push({ index, start, length });
     [index, goal] = [index + length, start + length];
   }
   return { header, runs };
 }
-function* goalOf(header, index) {
+function* goalOf(header, index, shadowStart) {
+  const { freeMap } = header.volume;
   const inOrder = header.block + 1 + index;
+  if (shadowStart !== undefined)
+    return (yield* freeMap.isAvailable(inOrder)) ? inOrder : shadowStart + index;
   if (index === 0)
     return inOrder;
   const before = header.cachedRunAt(index - 1) ?? (yield* header.runAt(index - 1));
   if (isHole(before) || before.start + 1 === inOrder)
     return inOrder;
   const isAppended = index >= sectorsFor(yield* header.length());
-  return !isAppended && (yield* header.volume.freeMap.isAvailable(inOrder)) ? inOrder : before.start + 1;
+  return !isAppended && (yield* freeMap.isAvailable(inOrder)) ? inOrder : before.start + 1;
 }
 
-// src/fs/files/relocation.ts
-const CROWD = 3;
-function relocationFor(volume, write, seriesStart) {
-  const { existing, range, end, oldLength } = write;
-  const isSmall = existing <= SMALL_OVERWRITE && range.end - range.first <= SMALL_WRITE;
-  if (!volume.options.relocation || existing === 0 || !isSmall)
-    return;
-  if (end > oldLength)
-    return volume.gate.lastGroupSize >= CROWD ? "near the log" : undefined;
-  const isLongRewrite = oldLength - seriesStart > SECTORS_PER_TRACK * SECTOR_SIZE;
-  return isLongRewrite && end - seriesStart > SMALL_OVERWRITE * SECTOR_SIZE ? "to a long run" : undefined;
-}
-function* relocate(transaction, header, write, to) {
-  function* stays(index) {
-    const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
-    return isHole(run) || !(yield* transaction.needsProtection(run.start));
+// src/fs/files/write-strategies.ts
+function* logged(write) {
+  const { header, range, holes, lock } = write;
+  const { volume } = header;
+  function* body(transaction) {
+    if (holes > 0)
+      yield* header.remap(transaction, yield* placeBlocks(transaction, write, NO_BLOCKS));
+    yield* fillInPlace(transaction, write, range);
+    yield* finishHeader(transaction, write);
   }
-  const renewed = { ...write.range };
-  while (renewed.first < renewed.end && (yield* stays(renewed.first)))
-    renewed.first++;
-  while (renewed.first < renewed.end && (yield* stays(renewed.end - 1)))
-    renewed.end--;
-  const runs = yield* placeBlocks(transaction, header, write.range, renewed, to);
-  for (const { index, start, length } of runs) {
-    for (let offset = 0;offset < length; offset++) {
-      if (!keepsOldBytes(write, index + offset))
-        continue;
-      yield* transaction.copyData((yield* header.runAt(index + offset)).start, start + offset);
+  const run = () => volume.transact(slotsInPlace(write), body, { lockToRelease: lock });
+  yield* holes > 0 ? volume.allocating(run) : run();
+  return true;
+}
+function* copyOnWrite(write, reason) {
+  const { header, range, lock } = write;
+  function* body(transaction) {
+    const runs = yield* placeBlocks(transaction, write, yield* committedPartOf(transaction, write), reason);
+    yield* copyKeptBytes(transaction, write, runs);
+    yield* header.remap(transaction, runs);
+    yield* fillInPlace(transaction, write, range);
+    yield* finishHeader(transaction, write);
+  }
+  try {
+    yield* header.volume.transact(slotsForHeader(write, true), body, { triesOnce: true, lockToRelease: lock });
+    return true;
+  } catch (error) {
+    if (error instanceof Shortage)
+      return false;
+    throw error;
+  }
+}
+function* largeCopyOnWrite(write) {
+  const wholeBlocks = { first: sectorsFor(write.position), end: Math.floor(write.end / SECTOR_SIZE) };
+  try {
+    yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, wholeBlocks, "all"));
+    return true;
+  } catch (error) {
+    if (hasCode(error, "ENOSPC"))
+      return false;
+    throw error;
+  }
+}
+function* largeLogged(write) {
+  yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, NO_BLOCKS, "all"));
+  return true;
+}
+function* inPieces(write) {
+  const { header, isTemporary } = write;
+  const { volume } = header;
+  const runs = yield* volume.largeCall((call) => inThreeSteps(call, write, NO_BLOCKS, "holes only"));
+  const pieceBlocks = volume.layout.log && !isTemporary ? volume.journal.capacity - 1 : SMALL_WRITE;
+  for (const { first, end } of gapsBetween(runs, write.range)) {
+    for (let at = first;at < end; at += pieceBlocks) {
+      const piece = { first: at, end: Math.min(at + pieceBlocks, end) };
+      yield* volume.transact(isTemporary ? 0 : piece.end - at, (transaction) => fillInPlace(transaction, write, piece));
     }
   }
-  yield* header.remap(transaction, runs);
+  return true;
+}
+function* inThreeSteps(call, write, replaced, scope) {
+  const { header, range } = write;
+  const { volume } = header;
+  const runs = yield* placeBlocks(call, write, replaced);
+  yield* fillLarge(volume, call, runs, write);
+  const others = scope === "all" ? gapsBetween(runs, range) : [];
+  function* publish(transaction) {
+    yield* header.remap(transaction, runs);
+    for (const part of others)
+      yield* fillInPlace(transaction, write, part);
+    yield* finishHeader(transaction, write);
+  }
+  const dataSlots = write.isTemporary ? 0 : others.reduce((blocks, { first, end }) => blocks + end - first, 0);
+  yield* volume.transact(dataSlots + slotsForHeader(write, runs.length > 0), publish, { reserved: call.reserved });
+  return runs;
+}
+function finishHeader(transaction, { header, end, oldLength, isTemporary }) {
+  if (end > oldLength)
+    return header.setLength(transaction, end);
+  return header.volume.layout.unix && !isTemporary ? transaction.touch(header, MODIFIED) : [];
+}
+function* committedPartOf(transaction, { header, range }) {
+  function* needsNoSlot(index) {
+    const run = header.cachedRunAt(index) ?? (yield* header.runAt(index));
+    return isHole(run) || !(yield* transaction.needsSlot(run.start));
+  }
+  let { first, end } = range;
+  while (first < end && (yield* needsNoSlot(first)))
+    first++;
+  while (first < end && (yield* needsNoSlot(end - 1)))
+    end--;
+  return { first, end };
+}
+function* copyKeptBytes(transaction, write, runs) {
+  for (const index of new Set([write.range.first, write.range.end - 1])) {
+    const run = runs.find((run) => index >= run.index && index < run.index + run.length);
+    if (!run || !keepsOldBytes(write, index))
+      continue;
+    const old = yield* write.header.runAt(index);
+    yield* transaction.copyData(old.start, run.start + index - run.index, write.position <= index * SECTOR_SIZE);
+  }
+}
+function gapsBetween(runs, range) {
+  const starts = [range.first, ...runs.map(({ index, length }) => index + length)];
+  return starts.map((first, at) => ({ first, end: runs[at]?.index ?? range.end })).filter((gap) => gap.first < gap.end);
+}
+
+// src/fs/files/write-choice.ts
+const SMALL_OVERWRITE = 8;
+const CROWD = 3;
+function chooseStrategies(write) {
+  const { layout, journal } = write.header.volume;
+  const isLarge = write.range.end - write.range.first > SMALL_WRITE;
+  const isProtected = layout.log && !write.isTemporary;
+  const fitsInLog = isProtected ? slotsInPlace(write) <= journal.capacity : write.existing <= SMALL_WRITE;
+  let inPlace = logged;
+  if (!fitsInLog)
+    inPlace = inPieces;
+  else if (isLarge && write.holes > 0)
+    inPlace = largeLogged;
+  if (isProtected && isLarge && write.existing > SMALL_OVERWRITE)
+    return [largeCopyOnWrite, inPlace];
+  const reason = isProtected && !isLarge ? reasonToCopy(write) : undefined;
+  return reason ? [() => copyOnWrite(write, reason), inPlace] : [inPlace];
+}
+function reasonToCopy(write) {
+  const { header, history, existing, end, oldLength, seriesStart } = write;
+  const { options, gate, layout, cache, journal } = header.volume;
+  if (!options.relocation || existing === 0)
+    return;
+  if (end > oldLength)
+    return gate.lastGroupSize >= CROWD ? "crowd" : undefined;
+  const isLong = oldLength - seriesStart > SECTORS_PER_TRACK * SECTOR_SIZE && end - seriesStart > SMALL_OVERWRITE * SECTOR_SIZE;
+  if (isLong)
+    return "rewrite";
+  const isListShort = sectorsFor(oldLength) / 2 <= extentsPerNode(layout, "index") * cache.capacity / 3;
+  const wouldFillLog = history.scatteredOverwrites > SMALL_OVERWRITE && journal.room < journal.capacity / 2;
+  return layout.unix && wouldFillLog && isListShort ? "scatter" : undefined;
+}
+
+// src/fs/files/write-history.ts
+class WriteHistory {
+  series = new Series;
+  scatteredOverwrites = 0;
+  shadowStart;
+  commits = 0;
+  add(position, end, commits, mayContinue) {
+    if (commits !== this.commits)
+      this.scatteredOverwrites = 0;
+    this.series.add(position, end, mayContinue && commits === this.commits);
+    this.commits = commits;
+    return this.series.start;
+  }
 }
 
 // src/fs/files/file-writer.ts
-const LAST_STEP = "caller ends the section";
-function checkFileSize(size) {
-  if (size > MAX_FILE_SIZE)
-    throw new FsError("EFBIG", `a file can be at most ${MAX_FILE_SIZE} bytes long`);
+function checkFileSize({ maxFileSize }, size) {
+  if (size > maxFileSize)
+    throw new FsError("EFBIG", `a file can be at most ${maxFileSize} bytes long`);
 }
 
 class FileWriter {
   header;
+  lock;
   isTemporary;
-  seriesEnd = 0;
-  seriesStart = 0;
-  filler;
-  readAhead;
-  constructor(header, isTemporary) {
+  history = new WriteHistory;
+  constructor(header, lock, isTemporary) {
     this.header = header;
+    this.lock = lock;
     this.isTemporary = isTemporary;
-    this.filler = new BlockFiller(header, isTemporary);
-    this.readAhead = new FileReadAhead(header);
   }
   *write(data, position) {
     if (data.length === 0)
       return;
-    checkFileSize(position + data.length);
-    const { volume } = this.header;
-    const write = yield* planWrite(this.header, data, position);
-    this.filler.begin(write);
-    if (position !== this.seriesEnd)
-      this.seriesStart = position;
-    this.seriesEnd = write.end;
-    const isLogged = volume.layout.log && !this.isTemporary;
-    if (isLogged && write.existing > SMALL_OVERWRITE && (yield* this.writeToNewBlocks(write)))
-      return;
-    this.readAhead.begin(position, write.end);
-    const readsBlocks = (position % SECTOR_SIZE !== 0 || write.end % SECTOR_SIZE !== 0) && write.end < write.oldLength;
-    if (readsBlocks && position > this.seriesStart)
-      this.readAhead.reach(write.range.end - 1, write.oldLength);
-    const relocation = isLogged ? relocationFor(volume, write, this.seriesStart) : undefined;
-    if (relocation && (yield* this.writeRelocated(write, relocation)))
-      return;
-    const fits = isLogged ? this.slotsFor(write) <= volume.journal.capacity : write.existing <= SMALL_WRITE;
-    yield* fits ? this.writeAtOnce(write, NO_BLOCKS) : this.writeInPieces(write);
+    const { header, lock, history, isTemporary } = this;
+    checkFileSize(header.volume.layout, position + data.length);
+    const seriesStart = history.add(position, position + data.length, header.volume.journal.commits, !isTemporary);
+    const write = yield* planWrite({ header, lock, data, position, seriesStart, history, isTemporary });
+    if (seriesStart === position)
+      history.scatteredOverwrites += write.existing;
+    for (const strategy of chooseStrategies(write)) {
+      const isDone = yield* strategy(write);
+      if (isDone)
+        return;
+    }
   }
   *truncate(length) {
-    checkFileSize(length);
     const { header } = this;
+    checkFileSize(header.volume.layout, length);
     const oldLength = yield* header.length();
-    if (length === oldLength)
+    if (length === oldLength && !header.volume.layout.unix)
       return;
     if (length < oldLength)
       yield* header.checkList();
-    yield* header.volume.transact(FileHeader.SLOTS_TO_CHANGE + 1, (transaction) => length > oldLength ? header.setLength(transaction, length) : this.shrink(transaction, length));
+    yield* header.volume.transact(3, (transaction) => length < oldLength ? this.shrink(transaction, length) : header.setLength(transaction, length));
   }
   finish() {
-    if (this.seriesEnd === 0)
+    if (this.history.series.end === 0)
       return;
     const { cache, freeMap } = this.header.volume;
     cache.writerFinished();
@@ -2877,94 +3946,57 @@ class FileWriter {
     const last = yield* this.header.runAt(Math.floor(length / SECTOR_SIZE));
     if (isHole(last))
       return;
-    const frame = yield* transaction.dataFrame(last.start, "edit", this.isTemporary);
-    frame.bytes.fill(0, length % SECTOR_SIZE);
-  }
-  slotsFor({ existing, holes, end, oldLength }) {
-    return (this.isTemporary ? 0 : existing) + (holes > 0 || end > oldLength ? FileHeader.SLOTS_TO_CHANGE : 0);
-  }
-  *writeToNewBlocks(write) {
-    try {
-      yield* this.writeAtOnce(write, { first: sectorsFor(write.position), end: Math.floor(write.end / SECTOR_SIZE) });
-      return true;
-    } catch (error) {
-      if (hasCode(error, "ENOSPC"))
-        return false;
-      throw error;
-    }
-  }
-  *writeRelocated(write, relocation) {
-    const { header, filler } = this;
-    function* update(transaction) {
-      yield* relocate(transaction, header, write, relocation);
-      yield* filler.fill(transaction, write, [write.range]);
-    }
-    const slots = (yield* header.hasIndexSectors()) ? FileHeader.SLOTS_TO_CHANGE : 1;
-    try {
-      yield* header.volume.transact(slots, update, { triesOnce: true, exit: LAST_STEP });
-      return true;
-    } catch (error) {
-      if (error instanceof Shortage)
-        return false;
-      throw error;
-    }
-  }
-  writeAtOnce(write, renewed) {
-    const { header } = this;
-    const { volume } = header;
-    const { range, holes } = write;
-    const slots = renewed === NO_BLOCKS ? this.slotsFor(write) : FileHeader.SLOTS_TO_CHANGE + 2;
-    const place = (transaction) => placeBlocks(transaction, header, range, renewed);
-    if (holes === 0 && renewed === NO_BLOCKS) {
-      return volume.transact(slots, (transaction) => this.filler.fill(transaction, write, [range]), {
-        exit: LAST_STEP
-      });
-    }
-    if (range.end - range.first > SMALL_WRITE)
-      return this.stage(write, place, slots, (runs) => gapsIn(range, runs));
-    const update = (transaction) => this.placeAndFill(transaction, write, place(transaction));
-    return volume.allocating(() => volume.transact(slots, update, { exit: LAST_STEP }));
-  }
-  *writeInPieces(write) {
-    const { header } = this;
-    const { volume } = header;
-    let parts = [write.range];
-    if (write.holes > 0 || write.end > write.oldLength) {
-      const place = (transaction) => placeBlocks(transaction, header, write.range, NO_BLOCKS);
-      yield* this.stage(write, place, FileHeader.SLOTS_TO_CHANGE, (runs) => {
-        parts = gapsIn(write.range, runs);
-        return [];
-      });
-    }
-    const pieceBlocks = volume.layout.log && !this.isTemporary ? volume.journal.capacity - 1 : SMALL_WRITE;
-    for (const part of parts) {
-      for (let first = part.first;first < part.end; first += pieceBlocks) {
-        const piece = { first, end: Math.min(first + pieceBlocks, part.end) };
-        const slots = this.isTemporary ? 0 : piece.end - first;
-        yield* volume.transact(slots, (transaction) => this.filler.fill(transaction, write, [piece]));
-      }
-    }
-  }
-  stage(write, place, slots, inPlace) {
-    const { header, filler } = this;
-    function* publish(transaction, runs) {
-      yield* header.remap(transaction, runs);
-      yield* filler.fill(transaction, write, inPlace(runs));
-    }
-    return header.volume.staging({
-      reserve: place,
-      fill: (runs) => filler.fillStaged(runs, write),
-      publish: (runs, staged) => header.volume.transact(slots, (transaction) => publish(transaction, runs), { staged })
-    });
-  }
-  *placeAndFill(transaction, write, placing) {
-    yield* this.header.remap(transaction, yield* placing);
-    yield* this.filler.fill(transaction, write, [write.range]);
+    yield* this.header.volume.lazyCopies.finish(last.start);
+    const buffer = yield* transaction.dataBuffer(last.start, true, this.isTemporary);
+    buffer.bytes.fill(0, length % SECTOR_SIZE);
   }
 }
-function gapsIn(range, runs) {
-  const starts = [range.first, ...runs.map(({ index, length }) => index + length)];
-  return starts.map((first, at) => ({ first, end: runs[at]?.index ?? range.end })).filter((gap) => gap.first < gap.end);
+
+// src/fs/superblock.ts
+const MAGIC2 = new TextEncoder().encode("NACHOSFS");
+const VERSION = fieldAt(8, 2);
+const TRACKS = fieldAt(10, 2);
+const HAS_LOG = fieldAt(12, 1);
+const IS_SKEWED = fieldAt(13, 1);
+function encodeSuperblock(sector, layout) {
+  sector.bytes.set(MAGIC2);
+  VERSION.set(sector, layout.version);
+  TRACKS.set(sector, layout.tracks);
+  HAS_LOG.set(sector, Number(layout.log));
+  IS_SKEWED.set(sector, Number(layout.skew));
+}
+function hasSuperblockMagic({ bytes }) {
+  return MAGIC2.every((byte, index) => bytes[index] === byte);
+}
+function decodeSuperblock(sector, imageTracks) {
+  if (!hasSuperblockMagic(sector) || !isSealed(sector, SUPERBLOCK)) {
+    throw damageAt(SUPERBLOCK, "the superblock fails its checksum");
+  }
+  const version = VERSION.get(sector);
+  if (version !== 1 && version !== 2)
+    throw new ImageError(`the disk has format version ${version}; use a newer nachos`);
+  const tracks = TRACKS.get(sector);
+  if (tracks !== imageTracks) {
+    const problem = imageTracks < tracks ? "is truncated" : "is too long";
+    throw new ImageError(`the image ${problem}: it has ${imageTracks} tracks, but was formatted with ${tracks}`);
+  }
+  return layoutOf(tracks, { log: HAS_LOG.get(sector) !== 0, skew: IS_SKEWED.get(sector) !== 0, unix: version === 2 });
+}
+
+// src/fs/mount.ts
+function* fetchLayout(cache, tracks) {
+  const layout = decodeSuperblock(yield* cache.fetch(() => SUPERBLOCK, "header"), tracks);
+  cache.discard(SUPERBLOCK);
+  return layout;
+}
+function* readRootOnTheWay({ cache, disk, layout }, logPosition) {
+  for (const block of layout.summaryBlocks)
+    cache.prefetch(block, false);
+  const root = NodeView.of(layout, yield* cache.fetch(() => ROOT_BLOCK, "structure"));
+  for (const { type, block } of root?.decode().records ?? []) {
+    if (type === "child" && block < layout.totalBlocks && disk.trackOf(block) <= logPosition)
+      cache.prefetch(block, false);
+  }
 }
 
 // src/fs/files/file-reader.ts
@@ -2993,12 +4025,12 @@ class FileReader {
       return;
     const index = Math.floor(position / SECTOR_SIZE);
     const run = this.header.cachedRunAt(index);
-    const frame = run && !isHole(run) && this.header.volume.cachedData(run.start);
-    if (!frame)
+    const buffer = run && !isHole(run) && this.header.volume.cachedData(run.start);
+    if (!buffer)
       return;
     const result = new Uint8Array(count);
     this.readAhead.begin(position, position + count);
-    this.copyOut(frame, position, read, result);
+    this.copyOut(buffer, position, read, result);
     if (!read.isKept)
       this.readAhead.reach(index, fileLength);
     return result;
@@ -3010,8 +4042,10 @@ class FileReader {
   }
   readInPieces(read, result) {
     const [base, end] = [read.position - read.position % SECTOR_SIZE, read.position + read.count];
-    const starts = Array.from({ length: Math.ceil((end - base) / PIECE_BYTES) }, (_, at) => base + at * PIECE_BYTES);
-    return this.header.volume.gate.runInPieces(starts, (start) => this.readPart(read, Math.max(start, read.position), Math.min(start + PIECE_BYTES, end), result));
+    return this.header.volume.gate.runInPieces(Math.ceil((end - base) / PIECE_BYTES), (piece) => {
+      const start = base + piece * PIECE_BYTES;
+      return this.readPart(read, Math.max(start, read.position), Math.min(start + PIECE_BYTES, end), result);
+    });
   }
   *readPart(read, from, to, result) {
     const { header } = this;
@@ -3021,19 +4055,19 @@ class FileReader {
       this.readAhead.reach(index, read.fileLength);
       if (isHole(run))
         continue;
-      const frame = header.volume.cachedData(run.start) ?? (yield* header.volume.readData(run.start));
-      this.copyOut(frame, at, read, result);
+      const buffer = header.volume.cachedData(run.start) ?? (yield* header.volume.readData(run.start));
+      this.copyOut(buffer, at, read, result);
     }
   }
-  copyOut(frame, at, { position, count, fileLength, isKept }, result) {
+  copyOut(buffer, at, { position, count, fileLength, isKept }, result) {
     const { cache } = this.header.volume;
     const offset = at % SECTOR_SIZE;
     const length = Math.min(SECTOR_SIZE - offset, position + count - at);
-    copyBytes(frame.bytes, offset, result, at - position, length);
+    copyBytes(buffer.bytes, offset, result, at - position, length);
     if (offset + length < SECTOR_SIZE)
       return;
     if (isKept || this.readAhead.isSequential && sectorsFor(fileLength) > cache.capacity / 2)
-      cache.readPast(frame);
+      cache.readPast(buffer);
   }
 }
 
@@ -3060,7 +4094,7 @@ class OpenFile {
     this.file = file;
     this.path = path;
     this.reader = new FileReader(file.header);
-    this.writer = new FileWriter(file.header, path === undefined);
+    this.writer = new FileWriter(file.header, file.lock, path === undefined);
   }
   read(count) {
     return this.reading(count, "current", false);
@@ -3089,13 +4123,21 @@ class OpenFile {
   truncate(length) {
     return this.call("exclusive", this.resize(length));
   }
+  stat() {
+    return this.call("shared", this.holdingStatus("shared", this.file.status()));
+  }
+  setAttributes(change) {
+    return this.call("exclusive", this.holdingStatus("exclusive", this.change(change)));
+  }
+  readlink() {
+    return this.call("shared", this.file.target());
+  }
   close() {
     return this.call("exclusive", this.release());
   }
   *call(mode, body) {
-    const { scheduler } = this.file.header.volume;
-    const wereEnabled = scheduler.interrupts.enabled;
-    yield* this.file.lock.acquire(mode);
+    const { lock } = this.file;
+    yield* lock.acquire(mode);
     try {
       if (this.isClosed)
         throw new FsError("EBADF");
@@ -3103,10 +4145,13 @@ class OpenFile {
     } catch (error) {
       throw error instanceof FsError && this.path !== undefined ? error.about(this.path) : error;
     } finally {
-      scheduler.interrupts.disable();
-      yield* this.file.lock.release();
-      yield* scheduler.restoreInterrupts(wereEnabled);
+      if (lock.isHeldByCurrentThread())
+        yield* lock.release();
     }
+  }
+  holdingStatus(mode, body) {
+    const { lock, statusLock } = this.file;
+    return statusLock === lock ? body : statusLock.hold(mode, body);
   }
   *reading(count, position, isKept) {
     const bytes = this.tryToRead(count, position, isKept);
@@ -3144,10 +4189,22 @@ class OpenFile {
   *writeTo(data, position) {
     const at = position === "current" ? this.position : position;
     checkByteCount("position", at);
-    yield* this.writer.write(data, at);
     if (position === "current")
       this.position += data.length;
-    return data.length;
+    try {
+      yield* this.writer.write(data, at);
+      return data.length;
+    } catch (error) {
+      if (position === "current" && this.file.lock.isHeldByCurrentThread())
+        this.position = at;
+      throw error;
+    }
+  }
+  *change(change) {
+    const { volume } = this.file.header;
+    checkIsUnix(volume.layout);
+    checkAttributes(volume.layout, change);
+    yield* volume.transact(1, (transaction) => transaction.touch(this.file, change));
   }
   *moveTo(position) {
     checkByteCount("position", position);
@@ -3175,12 +4232,18 @@ function* isInside(volume, directory, ancestor) {
   }
   return false;
 }
-function* pathFromRoot(volume, directory, nameIn) {
+function* pathFromRoot(volume, table, directory) {
+  if (directory.state !== "named")
+    throw new FsError("ENOENT", "the working directory has been removed");
   let path = "";
-  for (let block = directory, depth = 0;block !== ROOT_BLOCK; ) {
-    const parent = yield* parentOf(volume, block, ++depth);
-    path = `/${yield* nameIn(parent, block)}${path}`;
-    block = parent;
+  for (let block = directory.block, depth = 0;block !== ROOT_BLOCK; ) {
+    const parent = table.retain({ type: "directory", block: yield* parentOf(volume, block, ++depth) });
+    try {
+      path = `/${yield* parent.lock.hold("shared", parent.directory.nameOf(block))}${path}`;
+    } finally {
+      table.release(parent);
+    }
+    block = parent.block;
   }
   return path || "/";
 }
@@ -3208,19 +4271,22 @@ function isEntryName(name) {
 class Creator {
   volume;
   table;
-  constructor(volume, table) {
+  walker;
+  constructor(volume, table, walker) {
     this.volume = volume;
     this.table = table;
+    this.walker = walker;
   }
-  *create(walking, file) {
-    const link = (ready) => walking((walk, path) => this.link(walk, path, file, ready));
-    if (sectorsFor(file.contents?.length ?? 0) <= SMALL_WRITE)
-      return yield* this.volume.allocating(link);
-    const near = yield* walking((walk, path) => this.checkName(walk, path, file));
-    yield* this.volume.staging({
-      reserve: (transaction) => reserve(transaction, file, near),
-      fill: (blocks) => this.fillerOf(blocks).fillStaged(blocks.runs, wholeOf(file)),
-      publish: (blocks, staged) => link({ ...blocks, staged })
+  *create(name, path, file) {
+    const { volume, walker } = this;
+    const addName = (filled) => walker.run(name, path, (walk) => this.addName(walk, path, file, filled));
+    if (blocksOf(file) <= SMALL_WRITE)
+      return yield* volume.allocating(addName);
+    const directory = yield* walker.run(name, path, (walk) => this.checkName(walk, path, file));
+    yield* volume.largeCall(function* (call) {
+      const blocks = yield* placeNewFile(call, directory, blocksOf(file));
+      yield* fillLarge(volume, call, blocks.runs, fillingOf(file));
+      yield* addName({ ...blocks, call });
     });
   }
   createTemporary() {
@@ -3229,185 +4295,107 @@ class Creator {
   }
   *checkName(walk, path, file) {
     const entry = yield* entryFor(walk, path, file);
-    checkReplaceable(yield* walk.peek(entry), file);
+    checkIsFree(entry, yield* walk.peek(entry), file);
     return entry.parent.block;
   }
-  *link(walk, path, file, ready) {
+  *addName(walk, path, file, filled) {
     const entry = yield* entryFor(walk, path, file);
     if (file.replaces)
       yield* this.table.readAheadOfDrop(yield* walk.peek(entry));
-    yield* entry.parent.lock.hold("exclusive", this.createLocked(walk, entry, file, ready));
+    yield* walk.lockEntries([entry], ([old]) => this.addNameLocked(walk, entry, old, file, filled));
   }
-  *createLocked(walk, entry, file, ready) {
-    const old = yield* walk.lookUp(entry);
-    checkReplaceable(old, file);
+  *addNameLocked(walk, entry, old, file, filled) {
+    const { volume, table } = this;
+    const { parent, name } = entry;
+    checkIsFree(entry, old, file);
+    walk.prepareToMove(old);
     if (old)
-      yield* this.table.prepareToDrop(old);
-    const slots = (yield* entry.parent.directory.slotsToSet(entry.name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
-    const update = (transaction) => {
+      yield* table.prepareToDrop(old);
+    const slots = (yield* parent.directory.slotsToSet(name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
+    function* body(transaction) {
       walk.confirm();
-      return this.addEntry(transaction, entry, file, old, ready);
-    };
-    yield* this.volume.transact(slots, update, { staged: ready?.staged });
-  }
-  *addEntry(transaction, { parent, name }, file, old, ready) {
-    const blocks = ready ?? (yield* reserve(transaction, file, parent.block));
-    const target = yield* addHeader(transaction, file, blocks.header, parent.block);
-    if (!ready)
-      yield* this.fillerOf(blocks).fillReserved(blocks.runs, wholeOf(file));
-    yield* new FileHeader(this.volume, blocks.header).remap(transaction, blocks.runs);
-    yield* parent.directory.set(transaction, name, target);
-    this.volume.observer?.named?.(target.block, parent.block, name);
-    if (old)
-      yield* this.table.dropName(transaction, old);
-  }
-  fillerOf({ header }) {
-    return new BlockFiller(new FileHeader(this.volume, header), false);
+      const { header, runs } = filled ?? (yield* placeNewFile(transaction, parent.block, blocksOf(file)));
+      const made = yield* addHeader(transaction, file, header, parent.block);
+      for (const run of filled ? [] : runs)
+        yield* fillReserved(volume, run, fillingOf(file));
+      yield* new FileHeader(volume, header).remap(transaction, runs);
+      yield* parent.directory.set(transaction, name, made);
+      if (old?.leadsOn)
+        old.moves++;
+      if (old)
+        yield* table.dropName(transaction, old);
+    }
+    yield* volume.transact(slots, body, { reserved: filled?.call.reserved });
   }
   *addOrphan(transaction) {
-    const { header: block } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
-    const file = this.table.use(yield* addHeader(transaction, { type: "file" }, block, ROOT_BLOCK));
+    const { header } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
+    const file = this.table.use(yield* addHeader(transaction, { type: "file", attributes: {} }, header, ROOT_BLOCK));
     yield* this.table.makeOrphan(transaction, file);
     return file;
   }
 }
 function* entryFor(walk, path, { type }) {
   const entry = yield* walk.toEntry(path);
-  if (type === "file" && path.mustBeDirectory && isEntryName(path.name))
+  if (type === "file" && entry.mustBeDirectory && isEntryName(entry.name))
     throw new FsError("EISDIR");
   return entry;
 }
-function checkReplaceable(old, { replaces }) {
+function checkIsFree(entry, old, { type, replaces }) {
   if (old && !replaces)
     throw new FsError("EEXIST");
   if (old?.type === "directory")
     throw new FsError("EISDIR");
+  if (entry.mustBeDirectory && type !== "directory")
+    throw new FsError("ENOENT");
 }
-function wholeOf({ contents: data = new Uint8Array }) {
-  return { data, position: 0, end: data.length };
+function blocksOf({ contents }) {
+  return sectorsFor(contents?.length ?? 0);
 }
-function reserve(transaction, { contents }, near) {
-  return placeNewFile(transaction, near, sectorsFor(contents?.length ?? 0));
+function fillingOf({ contents: data = new Uint8Array }) {
+  return { data, position: 0, seriesStart: 0, isTemporary: false };
 }
 function* addHeader(transaction, file, block, parent) {
-  const { type, contents, length = 0 } = file;
+  const { type, attributes, contents, length, target = "" } = file;
+  const { layout, now, defaultOwner } = transaction.volume;
+  const textBlocks = yield* transaction.allocateBlocks(blocksForText(layout, target), block);
+  yield* writeText(transaction, target, textBlocks);
   yield* transaction.initialise(block, type, (header) => {
-    FIELD.size.set(header, contents?.length ?? length);
-    FIELD.parent.set(header, type === "directory" ? parent : NO_BLOCK);
+    layout.field.size.set(header, contents?.length ?? length ?? utf8Length(target));
+    layout.field.next.set(header, textBlocks[0] ?? NO_BLOCK);
+    layout.field.parent.set(header, type === "directory" ? parent : NO_BLOCK);
+    layout.field.links.set(header, type === "directory" ? 2 : 1);
+    if (layout.unix)
+      changeAttributes(header, firstAttributes(type, attributes, defaultOwner), now());
   });
   return { type, block };
 }
 
-// src/fs/paths/path-walk.ts
-const ROOT = { type: "directory", block: ROOT_BLOCK };
-
-class StartAgain extends Error {
-}
-
-class PathWalk {
-  table;
-  workingDirectory;
-  hasShapeLocked;
-  visited = new Map;
-  constructor(table, workingDirectory, hasShapeLocked) {
-    this.table = table;
-    this.workingDirectory = workingDirectory;
-    this.hasShapeLocked = hasShapeLocked;
-  }
-  get isSpoiled() {
-    for (const [file, moves] of this.visited)
-      if (file.moves !== moves)
-        return true;
-    return false;
-  }
-  confirm() {
-    if (this.isSpoiled)
-      throw new StartAgain;
-  }
-  end() {
-    for (const file of this.visited.keys())
-      this.table.release(file);
-  }
-  *toEntry(path) {
-    let parent = this.visit(path.isAbsolute ? ROOT : this.workingDirectory.current);
-    for (const name of path.directories) {
-      const child = yield* this.peek({ parent, name });
-      if (!child)
-        throw new FsError("ENOENT");
-      if (child.type !== "directory")
-        throw new FsError("ENOTDIR");
-      parent = child;
-    }
-    return { parent, name: path.name };
-  }
-  *lookUp({ parent, name }) {
-    if (name === "" || name === ".")
-      return parent;
-    if (parent.state !== "named")
+// src/fs/paths/link.ts
+function* link(volume, walk, existingPath, newPath) {
+  let from = yield* walk.toEntry(existingPath);
+  if (from.mustBeDirectory)
+    from = { ...from, parent: yield* walk.enter(from), name: "." };
+  if (!(yield* walk.peek(from)))
+    throw new FsError("ENOENT");
+  const to = yield* walk.toEntry(newPath);
+  yield* walk.lockEntries([from, to], function* ([file, old]) {
+    if (!file)
       throw new FsError("ENOENT");
-    if (!isEntryName(name))
-      return this.visit({ type: "directory", block: yield* parent.directory.parent() });
-    if (utf8Length(name) > MAX_NAME_BYTES) {
-      throw new FsError("ENAMETOOLONG", `a name can be at most ${MAX_NAME_BYTES} bytes long`);
-    }
-    const target = yield* parent.directory.find(name);
-    return target && this.visit(target);
-  }
-  peek(entry) {
-    return entry.parent.lock.hold("shared", this.lookUp(entry));
-  }
-  *inspect(path, use) {
-    const entry = yield* this.toEntry(path);
-    const outcome = yield* entry.parent.lock.hold("shared", this.useIfFile(entry, path, use));
-    if ("result" in outcome)
-      return outcome.result;
-    return yield* outcome.directory.lock.hold("shared", this.useAndConfirm(outcome.directory, use));
-  }
-  *lockEntries(entries, change) {
-    const locked = new Set(entries.map(({ parent }) => parent));
-    for (const entry of entries) {
-      const found = yield* this.peek(entry);
-      if (found?.type === "directory")
-        locked.add(found);
-    }
-    const inOrder = [...locked].sort((a, b) => a.block - b.block);
-    yield* holdingAll(inOrder, this.lookUpAgain(entries, locked, change));
-  }
-  *lookUpAgain(entries, locked, change) {
-    const found = [];
-    for (const entry of entries)
-      found.push(yield* this.lookUp(entry));
-    if (found.some((file) => file?.type === "directory" && !locked.has(file)))
-      throw new StartAgain;
-    yield* change(found);
-  }
-  *useIfFile(entry, path, use) {
-    const found = yield* this.lookUp(entry);
-    if (!found)
+    if (old)
+      throw new FsError("EEXIST");
+    if (to.mustBeDirectory)
       throw new FsError("ENOENT");
-    if (found.type === "directory")
-      return { directory: found };
-    if (path.mustBeDirectory)
-      throw new FsError("ENOTDIR");
-    return { result: yield* this.useAndConfirm(found, use) };
-  }
-  *useAndConfirm(found, use) {
-    this.confirm();
-    const result = yield* use(found);
-    this.confirm();
-    return result;
-  }
-  visit(target) {
-    const file = this.table.retain(target);
-    if (this.visited.has(file))
-      this.table.release(file);
-    else
-      this.visited.set(file, file.moves);
-    return file;
-  }
-}
-function holdingAll([first, ...rest], body) {
-  return first ? first.lock.hold("exclusive", holdingAll(rest, body)) : body;
+    if (file.type === "directory")
+      throw new FsError("EPERM", "a directory cannot have a second name");
+    if ((yield* file.names()) >= MAX_LINKS)
+      throw new FsError("EMLINK");
+    const { directory } = to.parent;
+    yield* volume.transact((yield* directory.slotsToSet(to.name)) + 1, function* (transaction) {
+      walk.confirm();
+      yield* directory.set(transaction, to.name, file);
+      yield* file.changeLinks(transaction, 1);
+    });
+  });
 }
 
 // src/fs/paths/remove.ts
@@ -3421,44 +4409,42 @@ class Remover {
   *removeFile(walk, path) {
     const entry = yield* walk.toEntry(path);
     yield* this.table.readAheadOfDrop(yield* walk.peek(entry));
-    yield* entry.parent.lock.hold("exclusive", this.removeFileLocked(walk, entry, path));
+    yield* walk.lockEntries([entry], ([file]) => {
+      if (!file)
+        throw new FsError("ENOENT");
+      if (file.type === "directory")
+        throw new FsError("EISDIR");
+      if (entry.mustBeDirectory)
+        throw new FsError("ENOTDIR");
+      walk.prepareToMove(file);
+      return this.unlink(walk, entry, file);
+    });
   }
   *removeDirectory(walk, path) {
     const entry = yield* walk.toEntry(path);
-    if (path.name === "")
+    if (entry.name === "")
       throw new FsError("EBUSY", "the root cannot be removed");
-    if (path.name === ".")
+    if (entry.name === ".")
       throw new FsError("EINVAL", 'a directory cannot be removed as "."');
-    if (path.name === "..")
+    if (entry.name === "..")
       throw new FsError("ENOTEMPTY");
-    yield* walk.lockEntries([entry], ([found]) => this.removeDirectoryLocked(walk, entry, found));
-  }
-  *removeFileLocked(walk, entry, path) {
-    const file = yield* walk.lookUp(entry);
-    if (!file)
-      throw new FsError("ENOENT");
-    if (file.type === "directory")
-      throw new FsError("EISDIR");
-    if (path.mustBeDirectory)
-      throw new FsError("ENOTDIR");
-    yield* this.table.prepareToDrop(file);
-    yield* this.unlink(walk, entry, file);
-  }
-  *removeDirectoryLocked(walk, entry, found) {
-    if (!found)
-      throw new FsError("ENOENT");
-    if (found.type !== "directory")
-      throw new FsError("ENOTDIR");
-    if ((yield* found.directory.entryCount()) > 0)
-      throw new FsError("ENOTEMPTY");
-    yield* this.unlink(walk, entry, found);
+    yield* walk.lockEntries([entry], ([found]) => {
+      if (!found)
+        throw new FsError("ENOENT");
+      if (found.type !== "directory")
+        throw new FsError("ENOTDIR");
+      return this.unlink(walk, entry, found);
+    });
   }
   *unlink(walk, { parent, name }, file) {
     const { table } = this;
+    if (file.type === "directory" && (yield* file.directory.entryCount()) > 0)
+      throw new FsError("ENOTEMPTY");
+    yield* table.prepareToDrop(file);
     const slots = (yield* parent.directory.slotsToRemove()) + FileTable.SLOTS_TO_DROP;
     yield* this.volume.transact(slots, function* (transaction) {
       walk.confirm();
-      if (file.type === "directory")
+      if (file.leadsOn)
         file.moves++;
       yield* parent.directory.remove(transaction, name);
       yield* table.dropName(transaction, file);
@@ -3486,7 +4472,7 @@ class Renamer {
     yield* walk.lockEntries([from, to], ([source, replaced]) => {
       if (!source)
         throw new FsError("ENOENT");
-      if (source.type === "file" && (fromPath.mustBeDirectory || toPath.mustBeDirectory))
+      if (source.type !== "directory" && (from.mustBeDirectory || to.mustBeDirectory))
         throw new FsError("ENOTDIR");
       return this.renameLocked(walk, { from, to, source, replaced });
     });
@@ -3495,14 +4481,15 @@ class Renamer {
     const { to, source, replaced } = move;
     if (source === replaced)
       return walk.confirm();
-    if (source.type === "directory" || replaced?.type === "directory") {
-      if (!walk.hasShapeLocked)
-        throw new StartAgain;
+    walk.prepareToMove(source, replaced);
+    if (source.type === "directory" || replaced?.type === "directory")
       yield* this.checkDirectories(move);
-    }
+    const changesHeader = source.type === "directory" || this.volume.layout.unix;
+    if (changesHeader)
+      yield* source.status();
     if (replaced)
       yield* this.table.prepareToDrop(replaced);
-    const slots = (yield* to.parent.directory.slotsToSet(to.name)) + (yield* move.from.parent.directory.slotsToRemove()) + (source.type === "directory" ? 1 : 0) + (replaced ? FileTable.SLOTS_TO_DROP : 0);
+    const slots = (yield* to.parent.directory.slotsToSet(to.name)) + (yield* move.from.parent.directory.slotsToRemove()) + (changesHeader ? 1 : 0) + (replaced ? FileTable.SLOTS_TO_DROP : 0);
     yield* this.volume.transact(slots, (transaction) => {
       walk.confirm();
       return this.apply(transaction, move);
@@ -3512,28 +4499,197 @@ class Renamer {
     if (yield* isInside(this.volume, to.parent.block, source.block)) {
       throw new FsError("EINVAL", "a directory cannot be moved into itself");
     }
-    yield* this.table.fetchSize(source);
     if (!replaced)
       return;
     if (yield* isInside(this.volume, from.parent.block, replaced.block))
       throw new FsError("ENOTEMPTY");
     if (replaced.type !== source.type)
-      throw new FsError(replaced.type === "file" ? "ENOTDIR" : "EISDIR");
+      throw new FsError(replaced.type === "directory" ? "EISDIR" : "ENOTDIR");
     if ((yield* replaced.directory.entryCount()) > 0)
       throw new FsError("ENOTEMPTY");
   }
   *apply(transaction, { from, to, source, replaced }) {
     yield* to.parent.directory.set(transaction, to.name, source);
-    if (source.type === "directory") {
-      source.moves++;
-      if (replaced)
-        replaced.moves++;
-      yield* source.directory.setParent(transaction, to.parent.block);
-    }
+    for (const file of [source, replaced])
+      if (file?.leadsOn)
+        file.moves++;
+    yield* source.type === "directory" ? source.directory.setParent(transaction, to.parent.block) : transaction.touch(source, {});
     yield* from.parent.directory.remove(transaction, from.name);
-    this.volume.observer?.named?.(source.block, to.parent.block, to.name);
     if (replaced)
       yield* this.table.dropName(transaction, replaced);
+  }
+}
+
+// src/fs/paths/path-walk.ts
+const ROOT = { type: "directory", block: ROOT_BLOCK };
+const MOST_LINKS = 40;
+
+class StartAgain extends Error {
+}
+
+class PathWalk {
+  table;
+  workingDirectory;
+  hasShapeLocked;
+  visited = new Map;
+  linksFollowed = 0;
+  constructor(table, workingDirectory, hasShapeLocked) {
+    this.table = table;
+    this.workingDirectory = workingDirectory;
+    this.hasShapeLocked = hasShapeLocked;
+  }
+  get isSpoiled() {
+    for (const [file, moves] of this.visited)
+      if (file.moves !== moves)
+        return true;
+    return false;
+  }
+  confirm() {
+    if (this.isSpoiled)
+      throw new StartAgain;
+  }
+  prepareToMove(...files) {
+    if (!this.hasShapeLocked && files.some((file) => file?.leadsOn))
+      throw new StartAgain;
+  }
+  end() {
+    for (const file of this.visited.keys())
+      this.table.release(file);
+  }
+  *toEntry(text, start) {
+    const { isAbsolute, directories, name, mustBeDirectory } = parsePath(text);
+    if (!start)
+      this.linksFollowed = 0;
+    let parent = this.visit(isAbsolute ? ROOT : start ?? this.workingDirectory.current);
+    for (const name of directories)
+      parent = yield* this.enter({ parent, name, mustBeDirectory: true });
+    return { parent, name, mustBeDirectory };
+  }
+  *enter(entry) {
+    const found = yield* entry.parent.lock.hold("shared", this.lookUpOrReadLink(entry, true));
+    return typeof found === "string" ? yield* this.enter(yield* this.follow(entry, found)) : found;
+  }
+  peek(entry) {
+    return entry.parent.lock.hold("shared", this.lookUp(entry));
+  }
+  *visitEnd(entry, visit) {
+    const outcome = yield* entry.parent.lock.hold("shared", this.useUnlessItLeadsOn(entry, visit));
+    if (typeof outcome === "string")
+      return yield* this.visitEnd(yield* this.follow(entry, outcome), visit);
+    return "result" in outcome ? outcome.result : yield* this.useLocked(outcome, visit);
+  }
+  *lockEntries(entries, change) {
+    let directories = entries.map(({ parent }) => parent);
+    for (let tries = 0;tries < 2; tries++) {
+      const missing = yield* holdingAll(directories, this.changeIfLocked(entries, directories, change));
+      if (missing.length === 0)
+        return;
+      directories = [...directories, ...missing];
+    }
+    throw new StartAgain;
+  }
+  *lookUp({ parent, name }) {
+    if (name === "" || name === ".")
+      return parent;
+    if (parent.state !== "named")
+      throw new FsError("ENOENT");
+    if (!isEntryName(name))
+      return this.visit({ type: "directory", block: yield* parent.directory.parent() });
+    if (utf8Length(name) > MAX_NAME_BYTES) {
+      throw new FsError("ENAMETOOLONG", `a name can be at most ${MAX_NAME_BYTES} bytes long`);
+    }
+    const target = yield* parent.directory.find(name);
+    return target && this.visit(target);
+  }
+  *lookUpOrReadLink(entry, followsLink) {
+    const found = yield* this.lookUp(entry);
+    if (!found)
+      throw new FsError("ENOENT");
+    if (found.type === "symlink" && (followsLink || entry.mustBeDirectory))
+      return yield* found.target();
+    if (found.type !== "directory" && entry.mustBeDirectory)
+      throw new FsError("ENOTDIR");
+    return found;
+  }
+  *follow(link, target) {
+    if (++this.linksFollowed > MOST_LINKS)
+      throw new FsError("ELOOP");
+    const entry = yield* this.toEntry(target, link.parent);
+    return { ...entry, mustBeDirectory: entry.mustBeDirectory || link.mustBeDirectory };
+  }
+  *useUnlessItLeadsOn(entry, visit) {
+    const found = yield* this.lookUpOrReadLink(entry, visit.followsLink);
+    if (typeof found === "string" || found.type === "directory")
+      return found;
+    return { result: yield* this.useLocked(found, visit) };
+  }
+  *useLocked(found, { mode, use }) {
+    yield* found.statusLock.acquire(mode);
+    try {
+      this.confirm();
+      return yield* use(found);
+    } finally {
+      yield* found.statusLock.release();
+    }
+  }
+  *changeIfLocked(entries, locked, change) {
+    const found = [];
+    for (const entry of entries)
+      found.push(yield* this.lookUp(entry));
+    const unlocked = found.filter((file) => file !== undefined).filter((file) => !locked.includes(file));
+    const missing = unlocked.filter(({ type }) => type === "directory");
+    if (missing.length === 0)
+      yield* holdingAll(unlocked, this.calling(change, found));
+    return missing;
+  }
+  *calling(change, found) {
+    yield* change(found);
+  }
+  visit(target) {
+    const file = this.table.retain(target);
+    if (this.visited.has(file))
+      this.table.release(file);
+    else
+      this.visited.set(file, file.moves);
+    return file;
+  }
+}
+function holdingAll(files, body) {
+  const lastFirst = [...new Set(files)].sort((a, b) => b.block - a.block).map(({ statusLock }) => statusLock);
+  return lastFirst.reduce((inner, lock) => lock.hold("exclusive", inner), body);
+}
+
+// src/fs/paths/walker.ts
+class Walker {
+  scheduler;
+  table;
+  workingDirectories;
+  shapeLock;
+  constructor(scheduler, table, workingDirectories) {
+    this.scheduler = scheduler;
+    this.table = table;
+    this.workingDirectories = workingDirectories;
+    this.shapeLock = new ReadWriteLock(scheduler, "the shape of the tree");
+  }
+  *run(call, path, body, shape) {
+    const { scheduler } = this;
+    scheduler.debug.files?.(`tick ${scheduler.interrupts.now}: ${scheduler.current.name}: ${call} ${path}`);
+    yield* scheduler.preemptionPoint();
+    for (let mode = shape;; mode = "exclusive") {
+      const walk = new PathWalk(this.table, this.workingDirectories, mode === "exclusive");
+      try {
+        return yield* mode ? this.shapeLock.hold(mode, body(walk)) : body(walk);
+      } catch (error) {
+        if (error instanceof StartAgain)
+          continue;
+        if (!(error instanceof FsError))
+          throw error;
+        if (!walk.isSpoiled || error.code === "EIO")
+          throw error.about(path);
+      } finally {
+        walk.end();
+      }
+    }
   }
 }
 
@@ -3580,44 +4736,62 @@ class FileSystem {
   volume;
   table;
   workingDirectories;
+  walker;
   creator;
   remover;
   renamer;
-  shapeLock;
   constructor(volume) {
     this.volume = volume;
     this.table = new FileTable(volume);
     this.workingDirectories = new WorkingDirectories(volume.scheduler, this.table);
-    this.creator = new Creator(volume, this.table);
+    this.walker = new Walker(volume.scheduler, this.table, this.workingDirectories);
+    this.creator = new Creator(volume, this.table, this.walker);
     this.remover = new Remover(volume, this.table);
     this.renamer = new Renamer(volume, this.table);
-    this.shapeLock = new ReadWriteLock(volume.scheduler, "the shape of the tree");
   }
-  *recover(mayInstall = true) {
-    if (yield* this.volume.journal.recover(mayInstall))
+  *recover(mayWrite = true) {
+    const { volume } = this;
+    const onTheWay = volume.options.readAhead ? (track) => readRootOnTheWay(volume, track) : undefined;
+    if (yield* volume.journal.recover(mayWrite, onTheWay))
       yield* this.table.orphans.reclaimAll();
     else
-      this.volume.gate.refusal = 'the disk has no log and was not shut down cleanly; run "nachos fsck --repair"';
+      volume.gate.refusal = 'the disk has no log and was not shut down cleanly; run "nachos fsck --repair"';
   }
   *unmount() {
     if (!this.volume.gate.refusal)
       yield* this.table.orphans.reclaimAll();
-    yield* this.volume.shutDown();
+    yield* this.volume.gate.shutDown();
   }
   get hostDirectory() {
     return this.workingDirectories.ofHostThreads.block;
   }
-  create(path, initialSize = 0) {
-    return this.make("create", path, { type: "file", length: initialSize });
+  create(path, initialSize = 0, attributes = {}) {
+    return this.make("create", path, { type: "file", length: initialSize, attributes });
   }
-  writeFile(path, contents, { exclusive = false } = {}) {
-    return this.make("writeFile", path, { type: "file", contents, replaces: !exclusive });
+  writeFile(path, contents, options = {}) {
+    return this.make("writeFile", path, { type: "file", contents, replaces: !options.exclusive, attributes: options });
   }
-  mkdir(path) {
-    return this.make("mkdir", path, { type: "directory" });
+  mkdir(path, attributes = {}) {
+    return this.make("mkdir", path, { type: "directory", attributes });
+  }
+  symlink(target, path, attributes = {}) {
+    return this.make("symlink", path, { type: "symlink", target, attributes });
+  }
+  mknod(path, type, attributes = {}) {
+    const length = type.endsWith("device") ? attributes.rdev ?? 0 : 0;
+    return this.make("mknod", path, { type, length, attributes });
+  }
+  link(existingPath, newPath) {
+    return this.volume.allocating(() => this.walker.run("link", `${existingPath} -> ${newPath}`, (walk) => {
+      checkIsUnix(this.volume.layout);
+      return link(this.volume, walk, existingPath, newPath);
+    }));
   }
   *open(path) {
     return new OpenFile(this.table, yield* this.startUsing("open", path, "file"), path);
+  }
+  *openNode(path) {
+    return new OpenFile(this.table, yield* this.startUsing("open", path, undefined), path);
   }
   *openTemporary() {
     return new OpenFile(this.table, yield* this.creator.createTemporary(), undefined);
@@ -3630,21 +4804,28 @@ class FileSystem {
       yield* file.close();
     }
   }
+  readlink(path) {
+    return this.look("readlink", path, false, (found) => {
+      if (found.type !== "symlink")
+        throw new FsError("EINVAL", "not a symbolic link");
+      return found.target();
+    });
+  }
   remove(path) {
-    return this.walking("remove", path, (walk) => this.remover.removeFile(walk, parsePath(path)));
+    return this.walker.run("remove", path, (walk) => this.remover.removeFile(walk, path));
   }
   rmdir(path) {
-    return this.walking("rmdir", path, (walk) => this.remover.removeDirectory(walk, parsePath(path)), "shared");
+    return this.walker.run("rmdir", path, (walk) => this.remover.removeDirectory(walk, path), "shared");
   }
   rename(from, to) {
-    const move = (walk) => this.renamer.rename(walk, parsePath(from), parsePath(to));
-    return this.volume.allocating(() => this.walking("rename", `${from} -> ${to}`, move));
+    const move = (walk) => this.renamer.rename(walk, from, to);
+    return this.volume.allocating(() => this.walker.run("rename", `${from} -> ${to}`, move));
   }
   *chdir(path) {
     yield* this.workingDirectories.change(yield* this.startUsing("chdir", path, "directory"));
   }
   cwd() {
-    return this.walking("cwd", ".", () => this.pathOf(this.workingDirectories.current), "exclusive");
+    return this.walker.run("cwd", ".", () => pathFromRoot(this.volume, this.table, this.workingDirectories.current), "exclusive");
   }
   list(path = ".") {
     return this.listing(path, ({ name, type }) => ({ name, type }));
@@ -3653,147 +4834,104 @@ class FileSystem {
     return this.listing(path, ({ name, type, block }) => ({ name, type, sector: this.volume.sectorOf(block) }));
   }
   stat(path) {
-    return this.walking("stat", path, (walk) => walk.inspect(parsePath(path), (file) => this.statusOf(file)));
+    return this.look("stat", path, true, (found) => this.table.fetchStatus(found));
+  }
+  lstat(path) {
+    return this.look("lstat", path, false, (found) => this.table.fetchStatus(found));
+  }
+  chmod(path, mode) {
+    return this.setAttributes(path, { mode }, true);
+  }
+  chown(path, uid, gid) {
+    return this.setAttributes(path, ownerChange(uid, gid), true);
+  }
+  lchown(path, uid, gid) {
+    return this.setAttributes(path, ownerChange(uid, gid), false);
+  }
+  *utimes(path, atime, mtime) {
+    yield* this.setAttributes(path, { atimeNs: nanosecondsOf(atime), mtimeNs: nanosecondsOf(mtime) }, true);
+  }
+  *lutimes(path, atime, mtime) {
+    yield* this.setAttributes(path, { atimeNs: nanosecondsOf(atime), mtimeNs: nanosecondsOf(mtime) }, false);
+  }
+  setAttributes(path, change, followsLink) {
+    const { volume } = this;
+    return this.walker.run("setAttributes", path, function* (walk) {
+      checkIsUnix(volume.layout);
+      checkAttributes(volume.layout, change);
+      const use = (found) => volume.transact(1, (transaction) => transaction.touch(found, change, () => walk.confirm()));
+      yield* walk.visitEnd(yield* walk.toEntry(path), { followsLink, mode: "exclusive", use });
+    });
   }
   *usage() {
     const { layout, gate, freeMap } = this.volume;
     return { totalSectors: layout.totalBlocks, freeSectors: yield* gate.between(freeMap.countFree()) };
   }
   sync() {
-    return this.volume.sync();
+    return this.volume.gate.sync();
+  }
+  look(call, path, followsLink, read, keep) {
+    return this.walker.run(call, path, function* (walk) {
+      function* use(found) {
+        const result = yield* read(found);
+        walk.confirm();
+        keep?.(result);
+        return result;
+      }
+      return yield* walk.visitEnd(yield* walk.toEntry(path), { followsLink, mode: "shared", use });
+    });
   }
   startUsing(call, path, type) {
     const { table } = this;
-    return this.walking(call, path, (walk) => walk.inspect(parsePath(path), function* (found) {
-      if (found.type !== type)
-        throw new FsError(type === "file" ? "EISDIR" : "ENOTDIR");
-      yield* table.fetchSize(found, true);
-      walk.confirm();
-      return table.use(found);
-    }));
+    function* check(found) {
+      if (type === "directory" && found.type !== type)
+        throw new FsError("ENOTDIR");
+      if (type === "file" && found.type !== type)
+        throw new FsError(found.type === "directory" ? "EISDIR" : "ENXIO");
+      yield* table.fetchStatus(found, true);
+      return found;
+    }
+    return this.look(call, path, type !== undefined, check, (found) => table.use(found));
   }
   listing(path, describe) {
-    const { table } = this;
-    return this.walking("list", path, (walk) => walk.inspect(parsePath(path), function* (found) {
+    const { readAhead } = this.table;
+    return this.look("list", path, true, function* (found) {
       if (found.type !== "directory")
         throw new FsError("ENOTDIR");
       const entries = yield* found.directory.list();
-      table.readAhead.listed(found.block, entries.map(({ block }) => block));
+      readAhead.listed(found.block, entries);
       return entries.map(describe);
-    }));
+    });
   }
   *make(call, path, file) {
+    const { layout } = this.volume;
     try {
+      if (file.type !== "file" && file.type !== "directory")
+        checkIsUnix(layout);
+      checkAttributes(layout, file.attributes);
       const size = file.contents?.length ?? file.length ?? 0;
       checkByteCount("size", size);
-      checkFileSize(size);
-      yield* this.creator.create((body) => this.walking(call, path, (walk) => body(walk, parsePath(path))), file);
+      checkFileSize(layout, size);
+      if (file.target !== undefined)
+        checkTarget(file.target);
+      yield* this.creator.create(call, path, file);
     } catch (error) {
       throw error instanceof FsError ? error.about(path) : error;
     }
   }
-  *walking(call, path, body, shape) {
-    const { scheduler } = this.volume;
-    scheduler.debug.files?.(`tick ${scheduler.interrupts.now}: ${scheduler.current.name}: ${call} ${path}`);
-    yield* scheduler.preemptionPoint();
-    for (let mode = shape;; mode = "exclusive") {
-      const walk = new PathWalk(this.table, this.workingDirectories, mode === "exclusive");
-      try {
-        return yield* mode ? this.shapeLock.hold(mode, body(walk)) : body(walk);
-      } catch (error) {
-        if (error instanceof StartAgain)
-          continue;
-        if (!(error instanceof FsError))
-          throw error;
-        if (!walk.isSpoiled || error.code === "EIO")
-          throw error.about(path);
-      } finally {
-        walk.end();
-      }
-    }
-  }
-  *statusOf(file) {
-    return { type: file.type, size: yield* this.table.fetchSize(file), sector: this.volume.sectorOf(file.block) };
-  }
-  *pathOf(directory) {
-    if (directory.state !== "named")
-      throw new FsError("ENOENT", "the working directory has been removed");
-    return yield* pathFromRoot(this.volume, directory.block, (parent, child) => this.nameIn(parent, child));
-  }
-  *nameIn(parentBlock, block) {
-    const parent = this.table.retain({ type: "directory", block: parentBlock });
-    try {
-      return yield* parent.lock.hold("shared", parent.directory.nameOf(block));
-    } finally {
-      this.table.release(parent);
-    }
+}
+function ownerChange(uid, gid) {
+  return { uid: uid === -1 ? undefined : uid, gid: gid === -1 ? undefined : gid };
+}
+function checkTarget(target) {
+  parsePath(target);
+  if (utf8Length(target) > MAX_TEXT_BYTES) {
+    throw new FsError("ENAMETOOLONG", `a link's target can be at most ${MAX_TEXT_BYTES} bytes long`);
   }
 }
 
-// src/fs/superblock.ts
-const FORMAT_VERSION = 1;
-const MAGIC2 = new TextEncoder().encode("NACHOSFS");
-const VERSION = uint16At(8);
-const TRACKS = uint16At(10);
-const HAS_LOG = uint8At(12);
-const IS_SKEWED = uint8At(13);
-function encodeSuperblock(sector, layout) {
-  sector.bytes.set(MAGIC2);
-  VERSION.set(sector, FORMAT_VERSION);
-  TRACKS.set(sector, layout.tracks);
-  HAS_LOG.set(sector, Number(layout.log));
-  IS_SKEWED.set(sector, Number(layout.skew));
-}
-function hasSuperblockMagic({ bytes }) {
-  return MAGIC2.every((byte, index) => bytes[index] === byte);
-}
-function decodeSuperblock(sector, imageTracks) {
-  if (!hasSuperblockMagic(sector) || !isSealed(sector, SUPERBLOCK)) {
-    throw damageAt(SUPERBLOCK, "the superblock fails its checksum");
-  }
-  if (VERSION.get(sector) !== FORMAT_VERSION) {
-    throw new ImageError(`the disk has format version ${VERSION.get(sector)}; use a newer nachos`);
-  }
-  const tracks = TRACKS.get(sector);
-  if (tracks !== imageTracks) {
-    const problem = imageTracks < tracks ? "is truncated" : "is too long";
-    throw new ImageError(`the image ${problem}: it has ${imageTracks} tracks, but was formatted with ${tracks}`);
-  }
-  return layoutOf(tracks, { log: HAS_LOG.get(sector) !== 0, skew: IS_SKEWED.get(sector) !== 0 });
-}
-
-// src/fs/mount.ts
-function* format(cache, tracks, options) {
-  if (tracks < MIN_TRACKS || tracks > MAX_TRACKS) {
-    throw new ImageError(`a disk has from ${MIN_TRACKS} to ${MAX_TRACKS} tracks, not ${tracks}`);
-  }
-  const layout = layoutOf(tracks, options);
-  yield* writeBackRecord(cache, CLEAN_RECORD, "flush");
-  yield* writeBlock(cache, ROOT_BLOCK, (root) => {
-    FIELD.kind.set(root, KIND_BYTE.directory);
-    FIELD.parent.set(root, ROOT_BLOCK);
-  });
-  for (let index = 0;index < layout.mapSectors; index++)
-    yield* writeBlock(cache, FREE_MAP_START + index);
-  for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) {
-    yield* writeBlock(cache, block, (sector) => encodeSuperblock(sector, layout));
-  }
-  yield* cache.flush("flush");
-  for (const block of [SUPERBLOCK, SUPERBLOCK_COPY])
-    cache.discard(block);
-  return layout;
-}
-function* fetchLayout(cache, tracks) {
-  const layout = decodeSuperblock(yield* cache.fetch(() => SUPERBLOCK, "data"), tracks);
-  cache.discard(SUPERBLOCK);
-  return layout;
-}
-function* writeBlock(cache, block, fill) {
-  const frame = yield* cache.blank(block, "data");
-  fill?.(frame);
-  seal(frame, block);
-  cache.changed(frame);
-}
+// src/hal/clock.ts
+const STOPPED_CLOCK = () => 0n;
 
 // src/hal/interrupts.ts
 const ENABLE_TICKS = 10;
@@ -3891,9 +5029,11 @@ class Machine {
   debug;
   interrupts;
   disk;
+  clock;
   counters = { consoleReads: 0, consoleWrites: 0, pageFaults: 0 };
   constructor(image, options = {}) {
     this.debug = options.debug ?? {};
+    this.clock = options.clock ?? STOPPED_CLOCK;
     this.interrupts = new Interrupts(this.debug);
     const timing = options.realism === false ? new FlatTiming : new RealisticTiming;
     this.disk = new Disk(image, timing, this.interrupts, this.debug, options);
@@ -3902,13 +5042,14 @@ class Machine {
   }
 }
 
-// src/storage/frame.ts
-class Frame {
+// src/storage/buffer.ts
+class CacheBuffer {
   block;
   bytes;
   view;
   payload;
   checkedAs;
+  isUnverified = false;
   dirty = false;
   durability = "at commit";
   structural = false;
@@ -3920,11 +5061,11 @@ class Frame {
   request;
   pins = 0;
   readers;
-  constructor(block, retired) {
+  constructor(block, evicted) {
     this.block = block;
-    this.bytes = retired?.bytes.fill(0) ?? new Uint8Array(SECTOR_SIZE);
-    this.view = retired?.view ?? new DataView(this.bytes.buffer);
-    this.payload = retired?.payload ?? this.bytes.subarray(0, PAYLOAD_SIZE);
+    this.bytes = evicted?.bytes.fill(0) ?? new Uint8Array(SECTOR_SIZE);
+    this.view = evicted?.view ?? new DataView(this.bytes.buffer);
+    this.payload = evicted?.payload ?? this.bytes.subarray(0, PAYLOAD_SIZE);
   }
   get isLoading() {
     return this.request?.op === "read";
@@ -3932,22 +5073,56 @@ class Frame {
   get isIdle() {
     return this.request === undefined && this.pins === 0;
   }
-  get isAwaitedByCommit() {
-    return this.dirty && this.durability === "at commit";
-  }
   get isUnwritten() {
     return this.dirty && this.request === undefined;
   }
 }
 
-// src/storage/skew.ts
-const MOUNT_LEAD = 6;
-function sectorOfBlock(block, skewed) {
-  const track = trackOf(block);
-  if (!skewed || track === 0)
-    return block;
-  return track * SECTORS_PER_TRACK + (block + track + MOUNT_LEAD) % SECTORS_PER_TRACK;
+// src/storage/eviction-policy.ts
+const leastRecentlyUsed = (candidates) => lowestRanked(candidates, () => 0);
+const DATA_BUFFERS = 7;
+const STRUCTURE_LIFETIME_TICKS = 1e6;
+const SCAN_SHARE = 1 / 2;
+const DATA_LIFETIME_TICKS = 128000;
+const scanResistant = (candidates, { capacity, now }) => {
+  let [structural, spent] = [0, 0];
+  for (const block of candidates) {
+    if (block.structural)
+      structural++;
+    if (block.spent)
+      spent++;
+  }
+  const keepsStructure = structural <= capacity - DATA_BUFFERS;
+  const scanHasEnough = spent > 0 && candidates.length - spent < capacity * (1 - SCAN_SHARE);
+  const rankOf = (block) => {
+    if (block.spent && !block.dirty)
+      return 0;
+    if (block.structural)
+      return keepsStructure && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS ? 2 : 1;
+    return scanHasEnough && !block.spent && now - block.lastUseTick < DATA_LIFETIME_TICKS ? 2 : 1;
+  };
+  return lowestRanked(candidates, rankOf);
+};
+function lowestRanked(candidates, rankOf) {
+  let found = 0;
+  let lowest = Number.POSITIVE_INFINITY;
+  for (let index = 0;index < candidates.length; index++) {
+    const block = candidates[index];
+    const cost = block ? rankOf(block) * 2 ** 48 + block.lastUse : lowest;
+    if (cost >= lowest)
+      continue;
+    found = index;
+    lowest = cost;
+  }
+  return found;
 }
+
+// src/storage/disk-policy.ts
+const firstComeFirstServed = () => 0;
+const shortestPositioningTime = (queue) => {
+  const latencies = queue.map(({ latency }) => latency);
+  return latencies.indexOf(Math.min(...latencies));
+};
 
 // src/storage/synch-disk.ts
 const OVERDUE_TICKS = 8 * TURN_TICKS;
@@ -3956,21 +5131,33 @@ class SynchDisk {
   disk;
   interrupts;
   policy;
-  skewed = false;
+  overdueTicks;
+  geometry = FIRST_TRACK_ONLY;
   longestWait = 0;
+  overrides = 0;
   observer;
   detourTo;
   queue = [];
-  constructor(disk, interrupts, policy) {
+  constructor(disk, interrupts, policy, overdueTicks = Math.max(OVERDUE_TICKS, 2 * disk.image.tracks * SEEK_TICKS_PER_TRACK)) {
     this.disk = disk;
     this.interrupts = interrupts;
     this.policy = policy;
+    this.overdueTicks = overdueTicks;
+  }
+  get now() {
+    return this.interrupts.now;
+  }
+  get headTrack() {
+    return this.disk.headTrack;
   }
   get isIdle() {
     return !this.disk.busy && this.queue.length === 0;
   }
   sectorOf(block) {
-    return sectorOfBlock(block, this.skewed);
+    return sectorOfBlock(block, this.geometry);
+  }
+  trackOf(block) {
+    return trackOfBlock(block, this.geometry);
   }
   latencyOf(op, block) {
     return this.disk.estimate(op, this.sectorOf(block));
@@ -3985,6 +5172,9 @@ class SynchDisk {
     if (position >= 0)
       this.queue.splice(position, 1);
     return position >= 0;
+  }
+  barrier() {
+    this.disk.flush();
   }
   startNext() {
     if (this.disk.busy || this.queue.length === 0)
@@ -4010,6 +5200,13 @@ class SynchDisk {
   choose() {
     if (this.queue.length === 1)
       return 0;
+    if (this.interrupts.now - (this.queue[0]?.queuedAt ?? 0) >= this.overdueTicks) {
+      this.overrides++;
+      return 0;
+    }
+    const oldest = this.queue[0]?.request;
+    if (this.policy === shortestPositioningTime && oldest && this.latencyOf(oldest.op, oldest.block) === SLOT_TICKS)
+      return 0;
     const waiting = this.queue.map(({ request: { op, block }, queuedAt }) => {
       const sector = this.sectorOf(block);
       const track = trackOf(sector);
@@ -4023,155 +5220,150 @@ class SynchDisk {
         latency: this.disk.estimate(op, sector)
       };
     });
-    return waiting.some(({ waited }) => waited >= OVERDUE_TICKS) ? 0 : this.policy(waiting);
+    return this.policy(waiting);
   }
 }
 
 // src/storage/write-behind.ts
-const BLOCKS_TO_TRUST2 = 4;
-const FRAMES_TO_STREAM = 2;
+const IDLE = { name: "idle" };
+const BUFFERS_TO_READ = 2;
 const BUSY_SHARE = 1 / 6;
 const HOT_SHARE = 1 / 16;
 const DENSE_TRACK = SECTORS_PER_TRACK / 4;
-function isSequential(bytesInOrder) {
-  return bytesInOrder >= BLOCKS_TO_TRUST2 * SECTOR_SIZE;
-}
 
 class WriteBehind {
   cache;
   disk;
   followsHead;
-  isStreaming = false;
-  lastStreamed;
-  victim;
-  visit;
-  standIns = 0;
-  flushes = 0;
+  state = IDLE;
+  pauses = 0;
+  timesPassedOver = 0;
   constructor(cache, disk, followsHead) {
     this.cache = cache;
     this.disk = disk;
     this.followsHead = followsHead;
   }
-  get isFlushing() {
-    return this.flushes > 0;
+  get isPaused() {
+    return this.pauses > 0;
   }
-  beginFlush() {
-    this.flushes++;
-    this.visit = undefined;
+  get isStreamFlowing() {
+    const { state } = this;
+    return state.name === "streaming" && this.cache.writesUnderWay > 0 && this.nextToStream(state.last) !== undefined;
   }
-  endFlush() {
-    this.flushes--;
-    this.startSweep();
+  pause() {
+    this.pauses++;
+    if (this.state.name !== "streaming")
+      this.state = IDLE;
   }
-  startStream() {
-    const isBusy = (frame) => frame.speculative || frame.dirty && !frame.structural;
-    const mostBusy = Math.max(this.cache.capacity * BUSY_SHARE, BLOCKS_TO_TRUST2 + FRAMES_TO_STREAM);
-    this.isStreaming ||= this.cache.contents().filter(isBusy).length <= mostBusy;
+  resume() {
+    this.pauses--;
+  }
+  writerAdvanced() {
+    if (this.state.name === "idle" || this.state.name === "picking") {
+      const busy = this.cache.contents().filter((buffer) => buffer.speculative || buffer.dirty && !buffer.structural);
+      if (busy.length <= Math.max(this.cache.capacity * BUSY_SHARE, 6))
+        this.state = { name: "streaming", last: undefined };
+    }
     this.continue();
   }
-  stopStream() {
-    this.isStreaming = false;
-  }
-  finishStream() {
-    if (!this.isStreaming)
+  writerFinished() {
+    const { cache, state } = this;
+    if (state.name !== "streaming")
       return;
-    this.stopStream();
-    const reusable = this.cache.contents().filter((frame) => frame.spent && !frame.dirty && frame.isIdle);
-    const spare = this.cache.freeFrames + this.cache.writesUnderWay + reusable.length;
-    for (let count = spare;count < FRAMES_TO_STREAM; count++)
-      this.streamOneBlock();
+    const reusable = cache.contents().filter((buffer) => buffer.spent && !buffer.dirty && buffer.isIdle);
+    const spare = cache.unusedSectors + cache.writesUnderWay + reusable.length;
+    for (let count = spare;count < BUFFERS_TO_READ; count++)
+      this.streamOneBlock(state);
+    this.state = IDLE;
+  }
+  readStarted() {
+    if (this.state.name === "streaming")
+      this.state = IDLE;
   }
   makeRoom(victim) {
-    if (this.isStreaming && this.cache.writesUnderWay > 0 && this.nextToStream())
+    const { cache, state } = this;
+    if (state.name === "clustering" || state.name === "picking")
+      state.victim = victim;
+    else if (state.name === "streaming" && !this.isStreamFlowing)
+      this.state = { name: "picking", victim };
+    if (this.isPaused || cache.writesUnderWay > 0)
       return;
-    if (this.lastStreamed?.request && !this.isStreaming)
-      return;
-    this.stopStream();
-    this.victim = victim;
-    this.continue();
+    const dirty = this.unwritten();
+    const others = dirty.filter((buffer) => buffer !== victim && (victim.structural || !buffer.structural));
+    const old = [victim, ...others.slice(0, Math.max(others.length - cache.capacity * HOT_SHARE, 0))];
+    const ready = dirty.filter((buffer) => old.includes(buffer) || buffer.structural || this.isFilled(buffer));
+    const track = trackOf(victim.block);
+    const isDense = old.some(({ block }) => onTrack(ready, trackOf(block)).length >= DENSE_TRACK);
+    this.state = isDense ? { name: "clustering", track, left: SECTORS_PER_TRACK } : { name: "picking" };
+    if (isDense)
+      cache.startWriting(onTrack(ready, track), "make room");
+    else
+      cache.startWriting(this.followsHead ? [this.standInFor(victim, old)] : old, "make room");
   }
   continue() {
-    if (this.isFlushing)
+    const { state } = this;
+    if (this.isPaused)
       return;
-    this.continueSweep();
-    this.startSweep();
-    if (this.isStreaming && this.disk.isIdle)
-      this.streamOneBlock();
+    if (state.name === "streaming" && this.disk.isIdle)
+      this.streamOneBlock(state);
+    if (state.name === "clustering")
+      this.extendCluster(state);
+    if (state.name !== "clustering" && state.name !== "picking" || this.cache.writesUnderWay > 0)
+      return;
+    this.state = IDLE;
+    if (state.victim?.isUnwritten && this.cache.peek(state.victim.block) === state.victim)
+      this.makeRoom(state.victim);
   }
   detourTo(target) {
     const { cache, disk } = this;
     const deadline = disk.latencyOf("read", target) - SLOT_TICKS;
-    if (!this.followsHead || deadline < SLOT_TICKS || this.isFlushing || cache.writesUnderWay > 0)
+    if (!this.followsHead || deadline < SLOT_TICKS || this.isPaused || cache.writesUnderWay > 0)
       return;
-    const isOnTheWay = ({ block }) => disk.latencyOf("write", block) + Math.abs(trackOf(block) - trackOf(target)) * SLOT_TICKS <= deadline;
-    return this.nearestOf(cache.contents().filter((frame) => frame.isUnwritten && !frame.spent && isOnTheWay(frame)));
+    const seekFrom = (block) => Math.abs(disk.trackOf(block) - disk.trackOf(target)) * SEEK_TICKS_PER_TRACK;
+    const isOnTheWay = ({ block }) => disk.latencyOf("write", block) + seekFrom(block) <= deadline;
+    return this.nearestOf(cache.contents().filter((buffer) => buffer.isUnwritten && !buffer.spent && isOnTheWay(buffer)));
   }
-  nearestOf(frames) {
-    const latencies = frames.map(({ block }) => this.disk.latencyOf("write", block));
-    return frames[latencies.indexOf(Math.min(...latencies))];
-  }
-  streamOneBlock() {
-    const next = this.nextToStream();
+  streamOneBlock(stream) {
+    const next = this.nextToStream(stream.last);
     if (!next)
       return;
-    this.lastStreamed = next;
+    stream.last = next;
     this.cache.startWriting([next], "stream");
   }
-  nextToStream() {
-    const { lastStreamed } = this;
-    const following = lastStreamed && this.cache.peek(lastStreamed.block + 1);
+  nextToStream(last) {
+    const following = last && this.cache.peek(last.block + 1);
     if (following?.spent && following.isUnwritten)
       return following;
-    const oldest = this.unwritten().find((frame) => frame.spent);
-    return oldest && oldest.lastUse > (lastStreamed?.lastUse ?? 0) ? oldest : undefined;
+    const oldest = this.unwritten().find((buffer) => buffer.spent);
+    return oldest && oldest.lastUse > (last?.lastUse ?? 0) ? oldest : undefined;
   }
-  startSweep() {
-    const { cache, victim } = this;
-    if (!victim || cache.writesUnderWay > 0)
-      return;
-    this.victim = undefined;
-    const dirty = this.unwritten();
-    if (!dirty.includes(victim))
-      return;
-    const others = dirty.filter((frame) => frame !== victim && (victim.structural || !frame.structural));
-    const old = [victim, ...others.slice(0, Math.max(others.length - cache.capacity * HOT_SHARE, 0))];
-    const ready = dirty.filter((frame) => old.includes(frame) || frame.structural || this.isFilled(frame));
-    const isDense = old.some(({ block }) => onTrack(ready, trackOf(block)).length >= DENSE_TRACK);
-    this.visit = isDense ? { track: trackOf(victim.block), left: SECTORS_PER_TRACK } : undefined;
-    if (this.visit)
-      cache.startWriting(onTrack(ready, this.visit.track), "make room");
-    else if (this.followsHead)
-      this.writeInPlaceOf(victim, old);
-    else
-      cache.startWriting(old, "make room");
-  }
-  writeInPlaceOf(victim, others) {
-    const chosen = this.standIns < this.cache.capacity && this.nearestOf(others) || victim;
-    this.standIns = chosen === victim ? 0 : this.standIns + 1;
-    this.cache.readPast(chosen);
-    this.cache.startWriting([chosen], "make room");
-  }
-  continueSweep() {
-    const { cache, visit } = this;
-    if (!visit)
-      return;
-    const isDue = (frame) => frame.isUnwritten && !frame.structural && this.isFilled(frame);
-    const more = onTrack(cache.contents(), visit.track).filter(isDue).slice(0, visit.left);
-    visit.left -= more.length;
+  extendCluster(cluster) {
+    const { cache } = this;
+    const isDue = (buffer) => buffer.isUnwritten && !buffer.structural && this.isFilled(buffer);
+    const more = onTrack(cache.contents(), cluster.track).filter(isDue).slice(0, cluster.left);
+    cluster.left -= more.length;
     cache.startWriting(more, "make room");
-    if (cache.writesUnderWay === 0)
-      this.visit = undefined;
   }
-  isFilled(frame) {
-    return frame.spent || this.cache.peek(frame.block + 1)?.dirty === true;
+  standInFor(victim, others) {
+    const chosen = this.timesPassedOver < this.cache.capacity && this.nearestOf(others) || victim;
+    this.timesPassedOver = chosen === victim ? 0 : this.timesPassedOver + 1;
+    this.cache.readPast(chosen);
+    return chosen;
+  }
+  nearestOf(buffers) {
+    const latencies = buffers.map(({ block }) => this.disk.latencyOf("write", block));
+    return buffers[latencies.indexOf(Math.min(...latencies))];
+  }
+  isFilled(buffer) {
+    return buffer.spent || this.cache.peek(buffer.block + 1)?.dirty === true;
   }
   unwritten() {
-    const frames = this.cache.contents().filter((frame) => frame.isUnwritten);
-    return frames.sort((a, b) => a.lastUse - b.lastUse);
+    const buffers = this.cache.contents().filter((buffer) => buffer.isUnwritten);
+    return buffers.sort((a, b) => a.lastUse - b.lastUse);
   }
 }
-function onTrack(frames, track) {
-  return frames.filter(({ block }) => trackOf(block) === track);
+function onTrack(buffers, track) {
+  return buffers.filter(({ block }) => trackOf(block) === track);
 }
 
 // src/storage/block-cache.ts
@@ -4185,301 +5377,301 @@ class BlockCache {
   policy;
   hits = 0;
   misses = 0;
+  dataHits = 0;
+  dataMisses = 0;
   peakHeld = 0;
   writesUnderWay = 0;
-  longLoanLimit;
-  frames = new Map;
+  onWrite;
+  mostLastingCharges;
+  buffers = new Map;
   listed = [];
-  retired = [];
+  evicted = [];
   held = 0;
-  longLoans = 0;
+  lastingCharges = 0;
   uses = 0;
-  urgentGuess;
   writeBehind;
   nextInLine;
-  frameSettled;
-  constructor(scheduler, disk, capacity, policy, followsHead = false) {
+  bufferSettled;
+  constructor(scheduler, disk, capacity, policy, takesDetours = false) {
     this.scheduler = scheduler;
     this.disk = disk;
     this.capacity = capacity;
     this.policy = policy;
-    this.longLoanLimit = Math.floor((capacity - MIN_CACHE_SECTORS) / 7);
-    this.writeBehind = new WriteBehind(this, disk, followsHead);
+    this.mostLastingCharges = Math.floor((capacity - MIN_CACHE_SECTORS) / 7);
+    this.writeBehind = new WriteBehind(this, disk, takesDetours);
     this.nextInLine = new Lock(scheduler, "cache room");
-    this.frameSettled = new WaitQueue(scheduler, "a cache frame");
-    disk.detourTo = (block) => this.detourTo(block);
+    this.bufferSettled = new WaitQueue(scheduler, "a cache buffer");
+    disk.detourTo = (block) => {
+      const buffer = this.writeBehind.detourTo(block);
+      return buffer && this.writeRequestFor(buffer, "detour");
+    };
+  }
+  get unusedSectors() {
+    return this.capacity - this.held;
   }
   contents() {
     return this.listed;
   }
   holds(block) {
-    return this.frames.has(block);
+    return this.buffers.has(block);
   }
   peek(block) {
-    const frame = this.frames.get(block);
-    return frame?.isLoading ? undefined : frame;
+    const buffer = this.buffers.get(block);
+    return buffer?.isLoading ? undefined : buffer;
   }
   lookUp(block, use) {
-    const frame = this.peek(block);
-    if (!frame)
+    const buffer = this.peek(block);
+    if (!buffer)
       return;
     this.hits++;
-    return this.touch(frame, use);
+    if (use === "data")
+      this.dataHits++;
+    return this.touch(buffer, use);
   }
   *fetch(locate, use) {
-    let frame = this.lookUp(locate(), use);
-    if (frame)
-      return frame;
+    let buffer = this.lookUp(locate(), use);
+    if (buffer)
+      return buffer;
     this.misses++;
-    while (!frame) {
+    if (use === "data")
+      this.dataMisses++;
+    while (!buffer) {
       yield* this.load(locate());
-      frame = this.peek(locate());
+      buffer = this.peek(locate());
     }
-    return this.touch(frame, use);
+    return this.touch(buffer, use);
   }
   *blank(block, use) {
     this.discard(block);
-    yield* this.waitForRoom();
+    if (!this.takeRoomAtOnce())
+      yield* this.waitForRoom();
     this.discard(block);
-    return this.touch(this.addFrame(block), use);
+    return this.touch(this.addBuffer(block), use);
   }
   prefetch(block, isUrgent, onLoaded) {
-    const cached = this.frames.get(block);
-    if (cached) {
+    const cached = this.buffers.get(block);
+    if (cached)
       cached.spent = false;
-      return true;
-    }
-    if (this.writeBehind.isFlushing || !this.takeSpareRoom(isUrgent)) {
-      if (isUrgent)
-        this.urgentGuess = block;
+    else if (this.writeBehind.isPaused || !this.takeSpareRoom(isUrgent))
       return false;
-    }
-    this.startReading(block, "read ahead", onLoaded).speculative = true;
+    else
+      this.startReading(block, "read ahead", onLoaded).speculative = true;
     return true;
   }
-  changed(frame, durability = "at commit") {
-    frame.dirty = true;
-    frame.durability = durability;
+  changed(buffer, durability = "at commit") {
+    buffer.dirty = true;
+    buffer.durability = durability;
   }
-  claimed(block) {
-    const frame = this.frames.get(block);
-    if (frame?.durability === "once claimed")
-      frame.durability = "at commit";
+  claimed(start, length) {
+    for (const buffer of this.buffersOf(start, length)) {
+      if (buffer.durability === "once claimed")
+        buffer.durability = "at commit";
+    }
   }
-  readPast(frame) {
-    frame.spent = true;
+  readPast(buffer) {
+    buffer.spent = true;
   }
-  wrotePast(frame, bytesInOrder) {
-    if (!isSequential(bytesInOrder))
-      return;
-    frame.spent = true;
-    this.writeBehind.startStream();
+  wrotePast(buffer) {
+    buffer.spent = true;
+    this.writeBehind.writerAdvanced();
   }
   writerFinished() {
-    this.writeBehind.finishStream();
+    this.writeBehind.writerFinished();
   }
   discard(block) {
-    const frame = this.frames.get(block);
-    if (!frame)
+    const buffer = this.buffers.get(block);
+    if (!buffer)
       return;
-    this.removeFrame(frame);
-    this.withdrawWrite(frame);
-    this.settle(frame);
+    this.removeBuffer(buffer);
+    this.withdrawWrite(buffer);
+    this.settle(buffer);
   }
-  move(frame, block, use) {
+  discardRun(start, length) {
+    for (const { block } of this.buffersOf(start, length))
+      this.discard(block);
+  }
+  move(buffer, block, use) {
+    assert(buffer.block !== block, "a buffer moves to another block");
     this.discard(block);
-    this.withdrawWrite(frame);
-    this.frames.delete(frame.block);
-    this.frames.set(block, frame);
-    frame.block = block;
-    frame.dirty = false;
-    frame.structural = use === "structure";
+    this.withdrawWrite(buffer);
+    this.buffers.delete(buffer.block);
+    this.buffers.set(block, buffer);
+    buffer.block = block;
+    buffer.dirty = false;
+    buffer.structural = use === "structure";
   }
   keepCopy(bytes, block) {
-    const cached = this.frames.get(block);
+    const cached = this.buffers.get(block);
     if (cached)
       this.touch(cached, "data");
     else if (this.takeRoom((victim) => victim.bytes !== bytes && !victim.dirty)) {
-      this.touch(this.addFrame(block), "data").bytes.set(bytes);
+      this.touch(this.addBuffer(block), "data").bytes.set(bytes);
     }
   }
-  *flush(purpose, last) {
-    const counts = (frame) => purpose === "flush" || frame.durability === "at commit";
-    this.writeBehind.beginFlush();
+  *flush(purpose, firstBlock = 0) {
+    const counts = ({ block, durability }) => block >= firstBlock && (purpose === "flush" || durability === "at commit");
+    this.writeBehind.pause();
     for (let pass = 0;pass < 2; pass++)
       yield* this.writeOut(this.listed.filter(counts), purpose);
-    if (last) {
-      this.changed(last);
-      yield* this.writeOut([last], purpose);
-    }
-    this.writeBehind.endFlush();
+    this.writeBehind.resume();
+    this.bufferSettled.wakeAll();
   }
-  *pinning(frame, body) {
-    frame.pins++;
+  startWriting(buffers, purpose) {
+    this.disk.submit(buffers.map((buffer) => this.writeRequestFor(buffer, purpose)).sort((a, b) => a.block - b.block));
+  }
+  *pinning(buffer, body) {
+    buffer.pins++;
     try {
       return yield* body;
     } finally {
-      frame.pins--;
-      this.settle(frame);
+      buffer.pins--;
+      this.settle(buffer);
     }
   }
-  *borrowing(sectors, body) {
+  *charging(sectors, body) {
     for (let taken = 0;taken < sectors; taken++)
-      yield* this.waitForRoom();
+      if (!this.takeRoomAtOnce())
+        yield* this.waitForRoom();
     try {
       return yield* body;
     } finally {
       this.returnRoom(sectors);
     }
   }
-  tryToBorrow() {
-    const isLent = this.longLoans < this.longLoanLimit && this.takeSpareRoom(false);
-    if (isLent)
-      this.longLoans++;
-    return isLent;
+  tryToCharge() {
+    const isCharged = this.lastingCharges < this.mostLastingCharges && this.takeSpareRoom(false);
+    if (isCharged)
+      this.lastingCharges++;
+    return isCharged;
   }
-  repay(sectors) {
-    this.longLoans -= sectors;
+  refund(sectors) {
+    this.lastingCharges -= sectors;
     this.returnRoom(sectors);
   }
-  get freeFrames() {
-    return this.capacity - this.held;
+  *writeOut(buffers, purpose) {
+    const unwritten = buffers.filter((buffer) => buffer.isUnwritten);
+    this.startWriting(unwritten, purpose);
+    const writing = buffers.filter((buffer) => buffer.request?.op === "write");
+    const requests = writing.map((buffer) => buffer.request);
+    while (writing.some((buffer, index) => buffer.request === requests[index]))
+      yield* this.bufferSettled.wait();
   }
-  startWriting(frames, purpose) {
-    this.disk.submit(frames.map((frame) => this.writeRequestFor(frame, purpose)).sort((a, b) => a.block - b.block));
-  }
-  *writeOut(frames, purpose) {
-    this.startWriting(frames.filter((frame) => frame.isUnwritten), purpose);
-    const writing = frames.filter((frame) => frame.request?.op === "write");
-    const requests = writing.map((frame) => frame.request);
-    while (writing.some((frame, index) => frame.request === requests[index]))
-      yield* this.frameSettled.wait();
-  }
-  detourTo(block) {
-    const frame = this.writeBehind.detourTo(block);
-    return frame && this.writeRequestFor(frame, "detour");
-  }
-  writeRequestFor(frame, purpose) {
+  writeRequestFor(buffer, purpose) {
     this.writesUnderWay++;
-    frame.request = {
+    buffer.request = {
       op: "write",
       purpose,
-      block: frame.block,
-      buffer: frame.bytes,
+      block: buffer.block,
+      buffer: buffer.bytes,
       onStart: () => {
-        frame.dirty = false;
+        buffer.dirty = false;
+        this.onWrite?.(buffer);
       },
       onDone: () => {
-        frame.request = undefined;
+        buffer.request = undefined;
         this.writesUnderWay--;
-        this.settle(frame);
-        this.retryGuess();
+        this.settle(buffer);
         this.writeBehind.continue();
       }
     };
-    return frame.request;
+    return buffer.request;
   }
-  retryGuess() {
-    const block = this.urgentGuess;
-    this.urgentGuess = undefined;
-    if (block !== undefined)
-      this.prefetch(block, false);
-  }
-  withdrawWrite(frame) {
-    if (frame.request?.op !== "write" || !this.disk.withdraw(frame.request))
+  withdrawWrite(buffer) {
+    if (buffer.request?.op !== "write" || !this.disk.withdraw(buffer.request))
       return;
-    frame.request = undefined;
+    buffer.request = undefined;
     this.writesUnderWay--;
-    this.frameSettled.wakeAll();
+    this.bufferSettled.wakeAll();
   }
   *load(block) {
-    if (!this.frames.has(block)) {
-      yield* this.waitForRoom();
-      if (this.frames.has(block))
+    if (!this.buffers.has(block)) {
+      if (!this.takeRoomAtOnce())
+        yield* this.waitForRoom();
+      if (this.buffers.has(block))
         this.returnRoom(1);
       else
         this.startReading(block, "read");
     }
-    const frame = this.frames.get(block);
-    if (!frame?.isLoading)
+    const buffer = this.buffers.get(block);
+    if (!buffer?.isLoading)
       return;
-    frame.readers ??= new WaitQueue(this.scheduler, `the read of block ${block}`);
-    yield* this.pinning(frame, frame.readers.wait());
+    buffer.readers ??= new WaitQueue(this.scheduler, () => `the read of block ${block}`);
+    yield* this.pinning(buffer, buffer.readers.wait());
   }
   startReading(block, purpose, onLoaded) {
-    const frame = this.touch(this.addFrame(block), "data");
-    frame.request = {
+    const buffer = this.touch(this.addBuffer(block), "data");
+    buffer.isUnverified = true;
+    buffer.request = {
       op: "read",
       purpose,
       block,
-      buffer: frame.bytes,
+      buffer: buffer.bytes,
       onDone: () => {
-        frame.request = undefined;
-        frame.readers?.wakeAll();
-        this.settle(frame);
-        if (this.frames.get(block) === frame)
-          onLoaded?.(frame);
+        buffer.request = undefined;
+        buffer.readers?.wakeAll();
+        this.settle(buffer);
+        if (this.buffers.get(block) === buffer)
+          onLoaded?.(buffer);
       }
     };
-    this.writeBehind.stopStream();
-    this.disk.submit([frame.request]);
-    return frame;
+    this.writeBehind.readStarted();
+    this.disk.submit([buffer.request]);
+    return buffer;
   }
-  addFrame(block) {
-    const frame = new Frame(block, this.retired.pop());
-    frame.firstUse = ++this.uses;
-    this.frames.set(block, frame);
-    this.listed.push(frame);
-    assert(this.frames.size <= this.held && this.held <= this.capacity, "the cache stays within its limit");
-    return frame;
+  buffersOf(start, length) {
+    return this.listed.filter(({ block }) => block >= start && block < start + length);
   }
-  removeFrame(frame) {
-    this.frames.delete(frame.block);
-    this.listed.splice(this.listed.indexOf(frame), 1);
+  addBuffer(block) {
+    const buffer = new CacheBuffer(block, this.evicted.pop());
+    buffer.firstUse = ++this.uses;
+    this.buffers.set(block, buffer);
+    this.listed.push(buffer);
+    assert(this.buffers.size <= this.held && this.held <= this.capacity, "the cache stays within its limit");
+    return buffer;
   }
-  touch(frame, use) {
-    frame.lastUse = ++this.uses;
-    frame.lastUseTick = this.scheduler.interrupts.now;
-    frame.structural ||= use === "structure";
-    frame.spent = false;
-    frame.speculative = false;
-    return frame;
+  removeBuffer(buffer) {
+    this.buffers.delete(buffer.block);
+    this.listed.splice(this.listed.indexOf(buffer), 1);
   }
-  settle(frame) {
-    if (frame.isIdle && this.frames.get(frame.block) !== frame) {
-      this.retired.push(frame);
+  touch(buffer, use) {
+    buffer.lastUse = ++this.uses;
+    buffer.lastUseTick = this.scheduler.interrupts.now;
+    buffer.structural ||= use === "structure";
+    buffer.spent = false;
+    buffer.speculative = false;
+    return buffer;
+  }
+  settle(buffer) {
+    if (buffer.isIdle && this.buffers.get(buffer.block) !== buffer) {
+      this.evicted.push(buffer);
       this.held--;
     }
-    this.frameSettled.wakeAll();
+    this.bufferSettled.wakeAll();
   }
   returnRoom(sectors) {
     this.held -= sectors;
-    this.frameSettled.wakeAll();
+    this.bufferSettled.wakeAll();
+  }
+  takeRoomAtOnce() {
+    return this.nextInLine.isFree && this.takeRoom();
   }
   *waitForRoom() {
-    if (this.nextInLine.isFree && this.takeRoom())
-      return;
-    yield* this.nextInLine.hold(this.waitAtHeadOfLine());
-  }
-  *waitAtHeadOfLine() {
+    yield* this.nextInLine.acquire();
     while (!this.takeRoom())
-      yield* this.frameSettled.wait();
+      yield* this.bufferSettled.wait();
+    yield* this.nextInLine.release();
   }
   takeSpareRoom(mayStartWriting) {
     const isAwaited = (victim) => victim.speculative && this.scheduler.interrupts.now - victim.lastUseTick < OVERDUE_TICKS;
     return this.nextInLine.isFree && this.takeRoom((victim) => !isAwaited(victim) && (mayStartWriting || !victim.dirty));
   }
-  takeRoom(mayEvict = () => true) {
+  takeRoom(mayEvict) {
     if (this.held < this.capacity) {
       this.peakHeld = Math.max(this.peakHeld, ++this.held);
       return true;
     }
-    const candidates = this.listed.filter((frame) => frame.isIdle);
-    if (candidates.length === 0)
-      return false;
-    const victim = candidates[this.policy(candidates, { capacity: this.capacity, now: this.scheduler.interrupts.now })];
-    assert(victim, "the eviction policy returns an index into the candidates");
-    if (!mayEvict(victim))
+    const victim = this.chooseVictim();
+    if (!victim || mayEvict && !mayEvict(victim))
       return false;
     if (victim.dirty) {
       this.writeBehind.makeRoom(victim);
@@ -4487,9 +5679,34 @@ class BlockCache {
     }
     if (victim.speculative && this.writesUnderWay > 0)
       return false;
-    this.removeFrame(victim);
-    this.retired.push(victim);
+    this.removeBuffer(victim);
+    this.evicted.push(victim);
     return true;
+  }
+  chooseVictim() {
+    const { now } = this.scheduler.interrupts;
+    if (this.policy === scanResistant) {
+      let finished;
+      let oldest;
+      for (const buffer of this.listed) {
+        if (!buffer.isIdle)
+          continue;
+        if (!oldest || buffer.lastUse < oldest.lastUse)
+          oldest = buffer;
+        if (!buffer.dirty && buffer.spent && (!finished || buffer.lastUse < finished.lastUse))
+          finished = buffer;
+      }
+      if (finished || !oldest)
+        return finished;
+      if (!oldest.structural && (oldest.spent || now - oldest.lastUseTick >= DATA_LIFETIME_TICKS))
+        return oldest;
+    }
+    const candidates = this.listed.filter((buffer) => buffer.isIdle);
+    if (candidates.length === 0)
+      return;
+    const victim = candidates[this.policy(candidates, { capacity: this.capacity, now })];
+    assert(victim, "the eviction policy returns an index into the candidates");
+    return victim;
   }
 }
 
@@ -4534,6 +5751,7 @@ class Scheduler {
   alive = new Set;
   unreported = new Set;
   isAsked = false;
+  lastTrace;
   constructor(interrupts, debug) {
     this.interrupts = interrupts;
     this.debug = debug;
@@ -4564,19 +5782,33 @@ class Scheduler {
         break;
       if (this.interrupts.now >= tick)
         return false;
-      const next = this.readyAndUrgent.shift() ?? this.ready.shift();
-      if (next)
-        this.resume(next);
-      else if (!this.interrupts.idle())
+      if (!this.step())
         break;
     }
-    const [failed] = this.unreported;
-    this.unreported.clear();
-    if (failed)
-      this.resultOf(failed);
+    this.reportFailure();
     if (this.alive.size > 0)
       throw new Deadlock(this.alive);
     return true;
+  }
+  runWhile(isWanted) {
+    this.checkOutsideThreads();
+    while (!this.interrupts.fault && isWanted() && this.step())
+      ;
+    const { fault } = this.interrupts;
+    if (!(fault instanceof PowerFailure))
+      this.reportFailure();
+    if (fault)
+      throw fault;
+    return !isWanted();
+  }
+  sleepers() {
+    this.checkOutsideThreads();
+    return [...this.alive].flatMap((thread) => {
+      if (!thread.waitingFor)
+        return [];
+      thread.body.next();
+      return { thread, resource: thread.waitingFor, trace: this.lastTrace ?? new Error };
+    });
   }
   checkOutsideThreads() {
     if (this.running)
@@ -4642,9 +5874,16 @@ class Scheduler {
   *sleep(resource) {
     assert(!this.interrupts.enabled, "a thread goes to sleep with interrupts off");
     this.debug.threads?.(`tick ${this.interrupts.now}: ${this.current.name} waits for ${resource.name}`);
-    this.current.waitingFor = resource;
+    const thread = this.current;
+    thread.waitingFor = resource;
     this.deliverWakeUps();
     yield;
+    while (thread.waitingFor) {
+      if (this.running)
+        throw new TypeError("a function* that blocks was iterated; run it with yield*");
+      this.lastTrace = new Error(`${thread.name} waits here`);
+      yield;
+    }
   }
   wake(thread) {
     assert(thread.waitingFor, "only a sleeping thread is woken");
@@ -4689,6 +5928,18 @@ class Scheduler {
       yield;
       this.interrupts.enable();
     }
+  }
+  step() {
+    const next = this.readyAndUrgent.shift() ?? this.ready.shift();
+    if (next)
+      this.resume(next);
+    return next !== undefined || this.interrupts.idle();
+  }
+  reportFailure() {
+    const [failed] = this.unreported;
+    this.unreported.clear();
+    if (failed)
+      this.resultOf(failed);
   }
   resume(thread) {
     this.debug.threads?.(`tick ${this.interrupts.now}: switch to ${thread.name}`);
@@ -4755,15 +6006,74 @@ function checkFrames(frames) {
   }
 }
 
-// src/kernel/image-origin.ts
-function originOf(image) {
-  const sector = (block) => ({ bytes: image.sector(block), view: viewOf(image.sector(block)) });
-  if ([SUPERBLOCK, SUPERBLOCK_COPY].some((block) => hasSuperblockMagic(sector(block))))
-    return "ours";
-  if ([COMMIT_RECORD_BLOCK, ROOT_BLOCK].some((block) => isSealed(sector(block), block))) {
-    return "ours, without superblocks";
+// src/kernel/format.ts
+function layoutToFormat(tracks, options) {
+  if (tracks < MIN_TRACKS || tracks > MAX_TRACKS) {
+    throw new ImageError(`a disk has from ${MIN_TRACKS} to ${MAX_TRACKS} tracks, not ${tracks}`);
   }
-  return image.bytes.subarray(offsetOfSector(0)).every((byte) => byte === 0) ? "blank" : "another Nachos";
+  return layoutOf(tracks, options);
+}
+function* format({ cache, disk, layout, journal, record, now, defaultOwner }) {
+  const { field, summaryBlocks, mapSectors } = layout;
+  if (layout.record === "mirrored")
+    journal.freeBlocks = layout.totalBlocks - layout.dataStart;
+  yield* record.writeBack({ unclean: false, blocks: [], freeBlocks: journal.freeBlocks }, "flush");
+  disk.barrier();
+  yield* writeBlock(cache, ROOT_BLOCK, (root) => {
+    field.kind.set(root, KIND_BYTE.directory);
+    field.parent.set(root, ROOT_BLOCK);
+    field.links.set(root, 2);
+    if (layout.unix)
+      changeAttributes(root, firstAttributes("directory", {}, defaultOwner), now());
+  });
+  const map = summaryBlocks.length > 0 ? summaryBlocks : Array.from({ length: mapSectors }, (_, at) => FREE_MAP_START + at);
+  for (const block of map)
+    yield* writeBlock(cache, block);
+  for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) {
+    yield* writeBlock(cache, block, (sector) => encodeSuperblock(sector, layout));
+  }
+  yield* cache.flush("flush");
+  disk.barrier();
+  for (const block of [SUPERBLOCK, SUPERBLOCK_COPY])
+    cache.discard(block);
+}
+function* writeBlock(cache, block, fill) {
+  const buffer = yield* cache.blank(block, "header");
+  fill?.(buffer);
+  seal(buffer, block);
+  cache.changed(buffer);
+}
+
+// src/kernel/image-origin.ts
+const STRAY_BYTES = 4;
+function originOf(image) {
+  const hasMagic = (sector) => decodeLatin1(image.sector(sector), 0, 8) === "NACHOSFS";
+  if ([SUPERBLOCK, SUPERBLOCK_COPY].some(hasMagic))
+    return "ours";
+  if (isBlank(image))
+    return "blank";
+  const first = viewOf(image.sector(0)).getUint32(0, true);
+  const sectors = image.tracks * SECTORS_PER_TRACK;
+  const searched = first > 0 && first <= sectors ? 4 : sectors;
+  const isSealedInPlace = placeTestFor(image.tracks);
+  for (let sector = 0;sector < searched; sector++) {
+    if (isSealedInPlace(image.sector(sector), sector))
+      return "ours, without superblocks";
+  }
+  return "another Nachos";
+}
+function isBlank({ bytes }) {
+  for (let at = offsetOfSector(0);at < bytes.length - STRAY_BYTES; at++)
+    if (bytes[at] !== 0)
+      return false;
+  return true;
+}
+function placeTestFor(tracks) {
+  const layouts = [false, true].flatMap((unix) => [false, true].map((skew) => layoutOf(tracks, { log: true, skew, unix })));
+  return (bytes, sector) => {
+    const block = (viewOf(bytes).getUint32(PAYLOAD_SIZE, true) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
+    return block < tracks * SECTORS_PER_TRACK && layouts.some((layout) => sectorOfBlock(block, layout) === sector);
+  };
 }
 function checkIsOurs(image) {
   const origin = originOf(image);
@@ -4806,7 +6116,7 @@ const lowestFree = {
 };
 const SMALL_FILE_BLOCKS = 4;
 const contiguous = {
-  searchFrom: ({ goal }) => goal,
+  searchFrom: ({ goal, precedingBlocks, growing }, recent) => precedingBlocks > 0 || growing || Math.abs(goal - recent) < 2 * BLOCKS_PER_MAP_SECTOR ? goal : recent,
   choose(runs, { goal, wanted, precedingBlocks, growing }) {
     const enough = Math.min(Math.max(wanted, precedingBlocks), SECTORS_PER_TRACK);
     const fronts = [...growing?.values() ?? []];
@@ -4833,8 +6143,19 @@ function after(gap, { start, length }) {
   return { start: start + gap, length: length - gap };
 }
 
-// src/storage/disk-policy.ts
-const firstComeFirstServed = () => 0;
+// src/vm/replacement-policy.ts
+const fifo = (candidates) => indexOfHighest(candidates, ({ age }) => age);
+const clock = (candidates) => indexOfHighest(candidates, ({ referenced }) => referenced ? 0 : 1);
+const lru = (candidates) => indexOfHighest(candidates, ({ idle }) => idle);
+const loopResistant = (candidates) => indexOfHighest(candidates, ({ gap, idle }) => idle === 0 ? -1 : Math.abs(gap - idle));
+const REPLACEMENT_POLICIES = { fifo, clock, lru, "loop-resistant": loopResistant };
+const DEFAULT_REPLACEMENT = "loop-resistant";
+function indexOfHighest(candidates, score) {
+  const scores = candidates.map(score);
+  return scores.indexOf(Math.max(...scores));
+}
+
+// src/kernel/textbook-policies.ts
 const shortestSeekFirst = (queue) => lowest(queue, ({ distance }) => Math.abs(distance));
 function scan() {
   let direction = 1;
@@ -4848,7 +6169,6 @@ const circularLook = (queue) => {
   const isAnyAhead = queue.some(({ distance }) => distance >= 0);
   return lowest(queue, ({ distance }) => isAnyAhead && distance < 0 ? Number.POSITIVE_INFINITY : distance);
 };
-const shortestPositioningTime = (queue) => lowest(queue, ({ latency }) => latency);
 const DISK_POLICIES = {
   fcfs: () => firstComeFirstServed,
   sstf: () => shortestSeekFirst,
@@ -4856,48 +6176,14 @@ const DISK_POLICIES = {
   "c-look": () => circularLook,
   sptf: () => shortestPositioningTime
 };
-function lowest(queue, costOf) {
-  const costs = queue.map(costOf);
-  return costs.indexOf(Math.min(...costs));
-}
-
-// src/storage/eviction-policy.ts
-const leastRecentlyUsed = (candidates) => oldest(candidates, () => true) ?? 0;
-const STRUCTURE_SHARE = 7 / 8;
-const STRUCTURE_LIFETIME_TICKS = 1e6;
-const DATA_LIFETIME_TICKS = 128000;
-const scanResistant = (candidates, { capacity, now }) => {
-  const spent = oldest(candidates, (block) => block.spent && !block.dirty);
-  if (spent !== undefined)
-    return spent;
-  const keepsStructure = candidates.filter((block) => block.structural).length <= capacity * STRUCTURE_SHARE;
-  const hasScan = candidates.some((block) => block.spent);
-  const isBusyData = (block) => !block.spent && !block.dirty && block.lastUse - block.firstUse > 2 * capacity;
-  const isKept = (block) => block.structural ? keepsStructure && now - block.lastUseTick < STRUCTURE_LIFETIME_TICKS : hasScan && isBusyData(block) && now - block.lastUseTick < DATA_LIFETIME_TICKS;
-  return oldest(candidates, (block) => !isKept(block)) ?? leastRecentlyUsed(candidates, { capacity, now });
-};
-function oldest(candidates, qualifies) {
-  let found;
-  let lowestUse = Number.POSITIVE_INFINITY;
-  for (let index = 0;index < candidates.length; index++) {
-    const block = candidates[index];
-    if (!block || block.lastUse >= lowestUse || !qualifies(block))
-      continue;
-    found = index;
-    lowestUse = block.lastUse;
-  }
-  return found;
-}
-
-// src/storage/textbook-eviction.ts
-const firstInFirstOut = (blocks) => lowest2(blocks, ({ firstUse }) => firstUse);
-function clock() {
+const firstInFirstOut = (blocks) => lowest(blocks, ({ firstUse }) => firstUse);
+function clock2() {
   const sentBack = new Map;
   const joinedAt = ({ block, firstUse }) => Math.max(firstUse, sentBack.get(block) ?? 0);
   return (blocks) => {
     const now = Math.max(...blocks.map(({ lastUse }) => lastUse));
     for (;; ) {
-      const index = lowest2(blocks, joinedAt);
+      const index = lowest(blocks, joinedAt);
       const first = blocks[index];
       if (!first || first.lastUse <= joinedAt(first))
         return index;
@@ -4908,24 +6194,12 @@ function clock() {
 const EVICTION_POLICIES = {
   fifo: () => firstInFirstOut,
   lru: () => leastRecentlyUsed,
-  clock,
+  clock: clock2,
   "scan-resistant": () => scanResistant
 };
-function lowest2(blocks, costOf) {
-  const costs = blocks.map(costOf);
+function lowest(items, costOf) {
+  const costs = items.map(costOf);
   return costs.indexOf(Math.min(...costs));
-}
-
-// src/vm/replacement-policy.ts
-const fifo = (candidates) => indexOfHighest(candidates, ({ age }) => age);
-const clock2 = (candidates) => indexOfHighest(candidates, ({ referenced }) => referenced ? 0 : 1);
-const lru = (candidates) => indexOfHighest(candidates, ({ idle }) => idle);
-const loopResistant = (candidates) => indexOfHighest(candidates, ({ gap, idle }) => idle === 0 ? -1 : Math.abs(gap - idle));
-const REPLACEMENT_POLICIES = { fifo, clock: clock2, lru, "loop-resistant": loopResistant };
-const DEFAULT_REPLACEMENT = "loop-resistant";
-function indexOfHighest(candidates, score) {
-  const scores = candidates.map(score);
-  return scores.indexOf(Math.max(...scores));
 }
 
 // src/kernel/user-placement.ts
@@ -5008,10 +6282,11 @@ class PolicyGuard {
       return;
     const name = policy.name === "" || policy.name === option ? "" : `(${policy.name}) `;
     try {
-      const answer = policy(Object.freeze(choices.map(frozenCopyOf)), frozenCopyOf(context));
+      const given = policy(Object.freeze(choices.map(copyOf)), copyOf(context));
+      const answer = typeof given === "string" && /^\d+$/.test(given) ? Number(given) : given;
       const expected = faultIn(answer);
       if (expected === undefined)
-        return answer;
+        return Number(answer);
       this.fail(new PolicyError(option, `${name}gave ${describe(answer)}, but it returns ${expected}`));
     } catch (cause) {
       this.fail(new PolicyError(option, `${name}${describeThrown(cause)}`, { cause }));
@@ -5030,15 +6305,15 @@ class PolicyGuard {
     this.unreported.push(error);
   }
 }
-function frozenCopyOf(facts) {
-  return Object.freeze({ ...facts });
+function copyOf(facts) {
+  return { ...facts };
 }
 const CHANGED_FROZEN = /read.?only|not extensible|unable to delete|cannot delete/i;
 function describeThrown(thrown) {
   if (!(thrown instanceof Error))
     return `threw ${describe(thrown)}`;
   const isChange = thrown instanceof TypeError && CHANGED_FROZEN.test(thrown.message);
-  const remedy = isChange ? " (a policy may not change what it is given: sort a copy)" : "";
+  const remedy = isChange ? " (a policy may not change its array: sort a copy)" : "";
   return `threw ${thrown.name}: ${thrown.message}${remedy}`;
 }
 
@@ -5112,6 +6387,85 @@ function encodeArguments(words, address) {
   return concatBytes([pointers, ...words.flatMap((word) => [word, Uint8Array.of(0)])]);
 }
 
+// src/hal/mips/opcodes.ts
+var Opcode;
+((Opcode) => {
+  Opcode[Opcode["SPECIAL"] = 0] = "SPECIAL";
+  Opcode[Opcode["REGIMM"] = 1] = "REGIMM";
+  Opcode[Opcode["J"] = 2] = "J";
+  Opcode[Opcode["JAL"] = 3] = "JAL";
+  Opcode[Opcode["BEQ"] = 4] = "BEQ";
+  Opcode[Opcode["BNE"] = 5] = "BNE";
+  Opcode[Opcode["BLEZ"] = 6] = "BLEZ";
+  Opcode[Opcode["BGTZ"] = 7] = "BGTZ";
+  Opcode[Opcode["ADDI"] = 8] = "ADDI";
+  Opcode[Opcode["ADDIU"] = 9] = "ADDIU";
+  Opcode[Opcode["SLTI"] = 10] = "SLTI";
+  Opcode[Opcode["SLTIU"] = 11] = "SLTIU";
+  Opcode[Opcode["ANDI"] = 12] = "ANDI";
+  Opcode[Opcode["ORI"] = 13] = "ORI";
+  Opcode[Opcode["XORI"] = 14] = "XORI";
+  Opcode[Opcode["LUI"] = 15] = "LUI";
+  Opcode[Opcode["LB"] = 32] = "LB";
+  Opcode[Opcode["LH"] = 33] = "LH";
+  Opcode[Opcode["LWL"] = 34] = "LWL";
+  Opcode[Opcode["LW"] = 35] = "LW";
+  Opcode[Opcode["LBU"] = 36] = "LBU";
+  Opcode[Opcode["LHU"] = 37] = "LHU";
+  Opcode[Opcode["LWR"] = 38] = "LWR";
+  Opcode[Opcode["SB"] = 40] = "SB";
+  Opcode[Opcode["SH"] = 41] = "SH";
+  Opcode[Opcode["SWL"] = 42] = "SWL";
+  Opcode[Opcode["SW"] = 43] = "SW";
+  Opcode[Opcode["SWR"] = 46] = "SWR";
+})(Opcode ||= {});
+var Special;
+((Special) => {
+  Special[Special["SLL"] = 0] = "SLL";
+  Special[Special["SRL"] = 2] = "SRL";
+  Special[Special["SRA"] = 3] = "SRA";
+  Special[Special["SLLV"] = 4] = "SLLV";
+  Special[Special["SRLV"] = 6] = "SRLV";
+  Special[Special["SRAV"] = 7] = "SRAV";
+  Special[Special["JR"] = 8] = "JR";
+  Special[Special["JALR"] = 9] = "JALR";
+  Special[Special["SYSCALL"] = 12] = "SYSCALL";
+  Special[Special["BREAK"] = 13] = "BREAK";
+  Special[Special["MFHI"] = 16] = "MFHI";
+  Special[Special["MTHI"] = 17] = "MTHI";
+  Special[Special["MFLO"] = 18] = "MFLO";
+  Special[Special["MTLO"] = 19] = "MTLO";
+  Special[Special["MULT"] = 24] = "MULT";
+  Special[Special["MULTU"] = 25] = "MULTU";
+  Special[Special["DIV"] = 26] = "DIV";
+  Special[Special["DIVU"] = 27] = "DIVU";
+  Special[Special["ADD"] = 32] = "ADD";
+  Special[Special["ADDU"] = 33] = "ADDU";
+  Special[Special["SUB"] = 34] = "SUB";
+  Special[Special["SUBU"] = 35] = "SUBU";
+  Special[Special["AND"] = 36] = "AND";
+  Special[Special["OR"] = 37] = "OR";
+  Special[Special["XOR"] = 38] = "XOR";
+  Special[Special["NOR"] = 39] = "NOR";
+  Special[Special["SLT"] = 42] = "SLT";
+  Special[Special["SLTU"] = 43] = "SLTU";
+})(Special ||= {});
+var RegisterBranch;
+((RegisterBranch) => {
+  RegisterBranch[RegisterBranch["BLTZ"] = 0] = "BLTZ";
+  RegisterBranch[RegisterBranch["BGEZ"] = 1] = "BGEZ";
+  RegisterBranch[RegisterBranch["BLTZAL"] = 16] = "BLTZAL";
+  RegisterBranch[RegisterBranch["BGEZAL"] = 17] = "BGEZAL";
+})(RegisterBranch ||= {});
+function mnemonicOf(word) {
+  const opcode = word >>> 26;
+  if (opcode === 0 /* SPECIAL */)
+    return Special[word & 63] ?? "?";
+  if (opcode === 1 /* REGIMM */)
+    return RegisterBranch[word >>> 16 & 31] ?? "?";
+  return Opcode[opcode] ?? "?";
+}
+
 // src/hal/mips/registers.ts
 const REGISTER = {
   result: 2,
@@ -5159,6 +6513,333 @@ class Registers {
     this.pc = this.nextPc;
     this.nextPc = target | 0;
   }
+}
+
+// src/hal/mips/trap.ts
+class Trap {
+  cause;
+  address;
+  constructor(cause, address = 0) {
+    this.cause = cause;
+    this.address = address;
+  }
+}
+
+// src/hal/mips/unaligned.ts
+function loadLeft(mmu, address, register) {
+  return mergeUp(register, mmu.loadWord(address & ~3), bitsAbove(address));
+}
+function loadRight(mmu, address, register) {
+  return mergeDown(register, mmu.loadWord(address & ~3), bitsBelow(address));
+}
+function storeLeft(mmu, address, register) {
+  mmu.storeWord(address & ~3, mergeDown(mmu.loadWord(address & ~3), register, bitsAbove(address)));
+}
+function storeRight(mmu, address, register) {
+  mmu.storeWord(address & ~3, mergeUp(mmu.loadWord(address & ~3), register, bitsBelow(address)));
+}
+function bitsBelow(address) {
+  return (address & 3) * 8;
+}
+function bitsAbove(address) {
+  return 24 - bitsBelow(address);
+}
+function mergeUp(old, source, shift) {
+  return source << shift | old & ~(-1 << shift);
+}
+function mergeDown(old, source, shift) {
+  return source >>> shift | old & ~(-1 >>> shift);
+}
+
+// src/hal/mips/cpu.ts
+const NO_LINK = 0;
+const NOP = 0;
+function hex(word) {
+  return `0x${(word >>> 0).toString(16).padStart(8, "0")}`;
+}
+
+class Cpu {
+  registers;
+  mmu;
+  debug;
+  constructor(registers, mmu, debug) {
+    this.registers = registers;
+    this.mmu = mmu;
+    this.debug = debug;
+  }
+  run(limit) {
+    const { registers, mmu } = this;
+    const trace = this.debug.cpu;
+    let instructions = 0;
+    try {
+      for (;instructions < limit; instructions++) {
+        const word = mmu.loadWord(registers.pc);
+        trace?.(`pc ${hex(registers.pc)}: ${hex(word)} ${mnemonicOf(word)}`);
+        if (word === NOP)
+          this.proceed();
+        else if (word >>> 26 === 0 /* SPECIAL */)
+          this.executeSpecial(word);
+        else
+          this.execute(word);
+      }
+      return { instructions, trap: undefined };
+    } catch (trap) {
+      if (!(trap instanceof Trap))
+        throw trap;
+      registers.completeLoad();
+      return { instructions, trap };
+    }
+  }
+  execute(word) {
+    const { registers, mmu } = this;
+    const rt = word >>> 16 & 31;
+    const s = registers.get(word >>> 21 & 31);
+    const t = registers.get(rt);
+    const unsigned = word & 65535;
+    const signed = word << 16 >> 16;
+    const address = s + signed | 0;
+    switch (word >>> 26) {
+      case 8 /* ADDI */:
+        this.compute(rt, withoutOverflow(s + signed));
+        break;
+      case 9 /* ADDIU */:
+        this.compute(rt, s + signed | 0);
+        break;
+      case 10 /* SLTI */:
+        this.compute(rt, s < signed ? 1 : 0);
+        break;
+      case 11 /* SLTIU */:
+        this.compute(rt, s >>> 0 < signed >>> 0 ? 1 : 0);
+        break;
+      case 12 /* ANDI */:
+        this.compute(rt, s & unsigned);
+        break;
+      case 13 /* ORI */:
+        this.compute(rt, s | unsigned);
+        break;
+      case 14 /* XORI */:
+        this.compute(rt, s ^ unsigned);
+        break;
+      case 15 /* LUI */:
+        this.compute(rt, unsigned << 16);
+        break;
+      case 2 /* J */:
+        this.jump(this.jumpTarget(word), NO_LINK);
+        break;
+      case 3 /* JAL */:
+        this.jump(this.jumpTarget(word), REGISTER.returnAddress);
+        break;
+      case 4 /* BEQ */:
+        this.branch(s === t, signed, NO_LINK);
+        break;
+      case 5 /* BNE */:
+        this.branch(s !== t, signed, NO_LINK);
+        break;
+      case 6 /* BLEZ */:
+        this.branch(s <= 0, signed, NO_LINK);
+        break;
+      case 7 /* BGTZ */:
+        this.branch(s > 0, signed, NO_LINK);
+        break;
+      case 1 /* REGIMM */:
+        this.branchOnSign(rt, s, signed);
+        break;
+      case 32 /* LB */:
+        this.load(rt, mmu.loadByte(address));
+        break;
+      case 36 /* LBU */:
+        this.load(rt, mmu.loadByte(address) & 255);
+        break;
+      case 33 /* LH */:
+        this.load(rt, mmu.loadHalf(address));
+        break;
+      case 37 /* LHU */:
+        this.load(rt, mmu.loadHalf(address) & 65535);
+        break;
+      case 35 /* LW */:
+        this.load(rt, mmu.loadWord(address));
+        break;
+      case 34 /* LWL */:
+        this.load(rt, loadLeft(mmu, address, registers.getLatest(rt)));
+        break;
+      case 38 /* LWR */:
+        this.load(rt, loadRight(mmu, address, registers.getLatest(rt)));
+        break;
+      case 40 /* SB */:
+        mmu.storeByte(address, t);
+        this.proceed();
+        break;
+      case 41 /* SH */:
+        mmu.storeHalf(address, t);
+        this.proceed();
+        break;
+      case 43 /* SW */:
+        mmu.storeWord(address, t);
+        this.proceed();
+        break;
+      case 42 /* SWL */:
+        storeLeft(mmu, address, t);
+        this.proceed();
+        break;
+      case 46 /* SWR */:
+        storeRight(mmu, address, t);
+        this.proceed();
+        break;
+      default:
+        throw new Trap("illegal instruction");
+    }
+  }
+  executeSpecial(word) {
+    const { registers } = this;
+    const s = registers.get(word >>> 21 & 31);
+    const t = registers.get(word >>> 16 & 31);
+    const rd = word >>> 11 & 31;
+    const shift = word >>> 6 & 31;
+    switch (word & 63) {
+      case 0 /* SLL */:
+        this.compute(rd, t << shift);
+        break;
+      case 2 /* SRL */:
+        this.compute(rd, t >>> shift | 0);
+        break;
+      case 3 /* SRA */:
+        this.compute(rd, t >> shift);
+        break;
+      case 4 /* SLLV */:
+        this.compute(rd, t << s);
+        break;
+      case 6 /* SRLV */:
+        this.compute(rd, t >>> s | 0);
+        break;
+      case 7 /* SRAV */:
+        this.compute(rd, t >> s);
+        break;
+      case 32 /* ADD */:
+        this.compute(rd, withoutOverflow(s + t));
+        break;
+      case 33 /* ADDU */:
+        this.compute(rd, s + t | 0);
+        break;
+      case 34 /* SUB */:
+        this.compute(rd, withoutOverflow(s - t));
+        break;
+      case 35 /* SUBU */:
+        this.compute(rd, s - t | 0);
+        break;
+      case 36 /* AND */:
+        this.compute(rd, s & t);
+        break;
+      case 37 /* OR */:
+        this.compute(rd, s | t);
+        break;
+      case 38 /* XOR */:
+        this.compute(rd, s ^ t);
+        break;
+      case 39 /* NOR */:
+        this.compute(rd, ~(s | t));
+        break;
+      case 42 /* SLT */:
+        this.compute(rd, s < t ? 1 : 0);
+        break;
+      case 43 /* SLTU */:
+        this.compute(rd, s >>> 0 < t >>> 0 ? 1 : 0);
+        break;
+      case 24 /* MULT */:
+        this.multiply(s, t);
+        break;
+      case 25 /* MULTU */:
+        this.multiply(s >>> 0, t >>> 0);
+        break;
+      case 26 /* DIV */:
+        this.divide(s, t);
+        break;
+      case 27 /* DIVU */:
+        this.divide(s >>> 0, t >>> 0);
+        break;
+      case 16 /* MFHI */:
+        this.compute(rd, registers.hi);
+        break;
+      case 18 /* MFLO */:
+        this.compute(rd, registers.lo);
+        break;
+      case 17 /* MTHI */:
+        registers.hi = s;
+        this.proceed();
+        break;
+      case 19 /* MTLO */:
+        registers.lo = s;
+        this.proceed();
+        break;
+      case 8 /* JR */:
+        this.jump(s, NO_LINK);
+        break;
+      case 9 /* JALR */:
+        this.jump(s, rd);
+        break;
+      case 12 /* SYSCALL */:
+        throw new Trap("system call");
+      case 13 /* BREAK */:
+        throw new Trap("breakpoint");
+      default:
+        throw new Trap("illegal instruction");
+    }
+  }
+  branchOnSign(kind, value, offset) {
+    switch (kind) {
+      case 0 /* BLTZ */:
+        this.branch(value < 0, offset, NO_LINK);
+        break;
+      case 1 /* BGEZ */:
+        this.branch(value >= 0, offset, NO_LINK);
+        break;
+      case 16 /* BLTZAL */:
+        this.branch(value < 0, offset, REGISTER.returnAddress);
+        break;
+      case 17 /* BGEZAL */:
+        this.branch(value >= 0, offset, REGISTER.returnAddress);
+        break;
+      default:
+        throw new Trap("illegal instruction");
+    }
+  }
+  multiply(a, b) {
+    const low = Math.imul(a, b);
+    this.registers.hi = Math.round((a * b - (low >>> 0)) / 2 ** 32) | 0;
+    this.registers.lo = low;
+    this.proceed();
+  }
+  divide(dividend, divisor) {
+    this.registers.lo = divisor === 0 ? 0 : dividend / divisor | 0;
+    this.registers.hi = divisor === 0 ? 0 : dividend % divisor | 0;
+    this.proceed();
+  }
+  compute(register, value) {
+    this.registers.set(register, value);
+    this.registers.advance();
+  }
+  load(register, value) {
+    this.registers.startLoad(register, value);
+    this.registers.advance();
+  }
+  proceed() {
+    this.registers.completeLoad();
+    this.registers.advance();
+  }
+  branch(isTaken, offset, link) {
+    this.jump(this.registers.nextPc + (isTaken ? offset : 1) * INSTRUCTION_SIZE, link);
+  }
+  jump(target, link) {
+    this.registers.set(link, this.registers.nextPc + INSTRUCTION_SIZE);
+    this.registers.advance(target);
+  }
+  jumpTarget(word) {
+    return this.registers.nextPc & 4026531840 | (word & 67108863) << 2;
+  }
+}
+function withoutOverflow(exact) {
+  if (exact !== (exact | 0))
+    throw new Trap("overflow");
+  return exact;
 }
 
 // src/vm/numbering.ts
@@ -5288,12 +6969,14 @@ class Executable {
     this.file = file;
     this.header = header;
   }
-  static *open(fileSystem, path) {
+  static *open(fileSystem, path, startAddress) {
     const file = yield* fileSystem.open(path);
     try {
       const start = yield* file.read(NOFF_HEADER_SIZE["3.4"]);
       const rest = versionOf(start) === "4.1" ? [yield* file.read(NOFF_HEADER_SIZE["4.1"] - start.length)] : [];
-      return new Executable(file, decodeHeader(concatBytes([start, ...rest]), yield* file.length()));
+      const header = decodeHeader(concatBytes([start, ...rest]), yield* file.length());
+      checkStart(header, startAddress);
+      return new Executable(file, header);
     } catch (error) {
       yield* file.close();
       throw error instanceof FsError ? error.about(path) : error;
@@ -5326,15 +7009,10 @@ class Executable {
     return this.file.close();
   }
 }
-
-// src/hal/mips/trap.ts
-class Trap {
-  cause;
-  address;
-  constructor(cause, address = 0) {
-    this.cause = cause;
-    this.address = address;
-  }
+function checkStart({ stored: [code] }, start) {
+  if (start === 0 || code && start >= code.address && start < code.address + code.size)
+    return;
+  throw new FsError("EINVAL", `it has no code at ${hex(start)}, the USER_START_ADDRESS of the --syscalls file`);
 }
 
 // src/hal/mips/memory.ts
@@ -5739,402 +7417,6 @@ class SwapFile {
   }
 }
 
-// src/hal/mips/opcodes.ts
-var Opcode;
-((Opcode) => {
-  Opcode[Opcode["SPECIAL"] = 0] = "SPECIAL";
-  Opcode[Opcode["REGIMM"] = 1] = "REGIMM";
-  Opcode[Opcode["J"] = 2] = "J";
-  Opcode[Opcode["JAL"] = 3] = "JAL";
-  Opcode[Opcode["BEQ"] = 4] = "BEQ";
-  Opcode[Opcode["BNE"] = 5] = "BNE";
-  Opcode[Opcode["BLEZ"] = 6] = "BLEZ";
-  Opcode[Opcode["BGTZ"] = 7] = "BGTZ";
-  Opcode[Opcode["ADDI"] = 8] = "ADDI";
-  Opcode[Opcode["ADDIU"] = 9] = "ADDIU";
-  Opcode[Opcode["SLTI"] = 10] = "SLTI";
-  Opcode[Opcode["SLTIU"] = 11] = "SLTIU";
-  Opcode[Opcode["ANDI"] = 12] = "ANDI";
-  Opcode[Opcode["ORI"] = 13] = "ORI";
-  Opcode[Opcode["XORI"] = 14] = "XORI";
-  Opcode[Opcode["LUI"] = 15] = "LUI";
-  Opcode[Opcode["LB"] = 32] = "LB";
-  Opcode[Opcode["LH"] = 33] = "LH";
-  Opcode[Opcode["LWL"] = 34] = "LWL";
-  Opcode[Opcode["LW"] = 35] = "LW";
-  Opcode[Opcode["LBU"] = 36] = "LBU";
-  Opcode[Opcode["LHU"] = 37] = "LHU";
-  Opcode[Opcode["LWR"] = 38] = "LWR";
-  Opcode[Opcode["SB"] = 40] = "SB";
-  Opcode[Opcode["SH"] = 41] = "SH";
-  Opcode[Opcode["SWL"] = 42] = "SWL";
-  Opcode[Opcode["SW"] = 43] = "SW";
-  Opcode[Opcode["SWR"] = 46] = "SWR";
-})(Opcode ||= {});
-var Special;
-((Special) => {
-  Special[Special["SLL"] = 0] = "SLL";
-  Special[Special["SRL"] = 2] = "SRL";
-  Special[Special["SRA"] = 3] = "SRA";
-  Special[Special["SLLV"] = 4] = "SLLV";
-  Special[Special["SRLV"] = 6] = "SRLV";
-  Special[Special["SRAV"] = 7] = "SRAV";
-  Special[Special["JR"] = 8] = "JR";
-  Special[Special["JALR"] = 9] = "JALR";
-  Special[Special["SYSCALL"] = 12] = "SYSCALL";
-  Special[Special["BREAK"] = 13] = "BREAK";
-  Special[Special["MFHI"] = 16] = "MFHI";
-  Special[Special["MTHI"] = 17] = "MTHI";
-  Special[Special["MFLO"] = 18] = "MFLO";
-  Special[Special["MTLO"] = 19] = "MTLO";
-  Special[Special["MULT"] = 24] = "MULT";
-  Special[Special["MULTU"] = 25] = "MULTU";
-  Special[Special["DIV"] = 26] = "DIV";
-  Special[Special["DIVU"] = 27] = "DIVU";
-  Special[Special["ADD"] = 32] = "ADD";
-  Special[Special["ADDU"] = 33] = "ADDU";
-  Special[Special["SUB"] = 34] = "SUB";
-  Special[Special["SUBU"] = 35] = "SUBU";
-  Special[Special["AND"] = 36] = "AND";
-  Special[Special["OR"] = 37] = "OR";
-  Special[Special["XOR"] = 38] = "XOR";
-  Special[Special["NOR"] = 39] = "NOR";
-  Special[Special["SLT"] = 42] = "SLT";
-  Special[Special["SLTU"] = 43] = "SLTU";
-})(Special ||= {});
-var RegisterBranch;
-((RegisterBranch) => {
-  RegisterBranch[RegisterBranch["BLTZ"] = 0] = "BLTZ";
-  RegisterBranch[RegisterBranch["BGEZ"] = 1] = "BGEZ";
-  RegisterBranch[RegisterBranch["BLTZAL"] = 16] = "BLTZAL";
-  RegisterBranch[RegisterBranch["BGEZAL"] = 17] = "BGEZAL";
-})(RegisterBranch ||= {});
-function mnemonicOf(word) {
-  const opcode = word >>> 26;
-  if (opcode === 0 /* SPECIAL */)
-    return Special[word & 63] ?? "?";
-  if (opcode === 1 /* REGIMM */)
-    return RegisterBranch[word >>> 16 & 31] ?? "?";
-  return Opcode[opcode] ?? "?";
-}
-
-// src/hal/mips/unaligned.ts
-function loadLeft(mmu, address, register) {
-  return mergeUp(register, mmu.loadWord(address & ~3), bitsAbove(address));
-}
-function loadRight(mmu, address, register) {
-  return mergeDown(register, mmu.loadWord(address & ~3), bitsBelow(address));
-}
-function storeLeft(mmu, address, register) {
-  mmu.storeWord(address & ~3, mergeDown(mmu.loadWord(address & ~3), register, bitsAbove(address)));
-}
-function storeRight(mmu, address, register) {
-  mmu.storeWord(address & ~3, mergeUp(mmu.loadWord(address & ~3), register, bitsBelow(address)));
-}
-function bitsBelow(address) {
-  return (address & 3) * 8;
-}
-function bitsAbove(address) {
-  return 24 - bitsBelow(address);
-}
-function mergeUp(old, source, shift) {
-  return source << shift | old & ~(-1 << shift);
-}
-function mergeDown(old, source, shift) {
-  return source >>> shift | old & ~(-1 >>> shift);
-}
-
-// src/hal/mips/cpu.ts
-const NO_LINK = 0;
-const NOP = 0;
-function hex(word) {
-  return `0x${(word >>> 0).toString(16).padStart(8, "0")}`;
-}
-
-class Cpu {
-  registers;
-  mmu;
-  debug;
-  constructor(registers, mmu, debug) {
-    this.registers = registers;
-    this.mmu = mmu;
-    this.debug = debug;
-  }
-  run(limit) {
-    const { registers, mmu } = this;
-    const trace = this.debug.cpu;
-    let instructions = 0;
-    try {
-      for (;instructions < limit; instructions++) {
-        const word = mmu.loadWord(registers.pc);
-        trace?.(`pc ${hex(registers.pc)}: ${hex(word)} ${mnemonicOf(word)}`);
-        if (word === NOP)
-          this.proceed();
-        else if (word >>> 26 === 0 /* SPECIAL */)
-          this.executeSpecial(word);
-        else
-          this.execute(word);
-      }
-      return { instructions, trap: undefined };
-    } catch (trap) {
-      if (!(trap instanceof Trap))
-        throw trap;
-      registers.completeLoad();
-      return { instructions, trap };
-    }
-  }
-  execute(word) {
-    const { registers, mmu } = this;
-    const rt = word >>> 16 & 31;
-    const s = registers.get(word >>> 21 & 31);
-    const t = registers.get(rt);
-    const unsigned = word & 65535;
-    const signed = word << 16 >> 16;
-    const address = s + signed | 0;
-    switch (word >>> 26) {
-      case 8 /* ADDI */:
-        this.compute(rt, withoutOverflow(s + signed));
-        break;
-      case 9 /* ADDIU */:
-        this.compute(rt, s + signed | 0);
-        break;
-      case 10 /* SLTI */:
-        this.compute(rt, s < signed ? 1 : 0);
-        break;
-      case 11 /* SLTIU */:
-        this.compute(rt, s >>> 0 < signed >>> 0 ? 1 : 0);
-        break;
-      case 12 /* ANDI */:
-        this.compute(rt, s & unsigned);
-        break;
-      case 13 /* ORI */:
-        this.compute(rt, s | unsigned);
-        break;
-      case 14 /* XORI */:
-        this.compute(rt, s ^ unsigned);
-        break;
-      case 15 /* LUI */:
-        this.compute(rt, unsigned << 16);
-        break;
-      case 2 /* J */:
-        this.jump(this.jumpTarget(word), NO_LINK);
-        break;
-      case 3 /* JAL */:
-        this.jump(this.jumpTarget(word), REGISTER.returnAddress);
-        break;
-      case 4 /* BEQ */:
-        this.branch(s === t, signed, NO_LINK);
-        break;
-      case 5 /* BNE */:
-        this.branch(s !== t, signed, NO_LINK);
-        break;
-      case 6 /* BLEZ */:
-        this.branch(s <= 0, signed, NO_LINK);
-        break;
-      case 7 /* BGTZ */:
-        this.branch(s > 0, signed, NO_LINK);
-        break;
-      case 1 /* REGIMM */:
-        this.branchOnSign(rt, s, signed);
-        break;
-      case 32 /* LB */:
-        this.load(rt, mmu.loadByte(address));
-        break;
-      case 36 /* LBU */:
-        this.load(rt, mmu.loadByte(address) & 255);
-        break;
-      case 33 /* LH */:
-        this.load(rt, mmu.loadHalf(address));
-        break;
-      case 37 /* LHU */:
-        this.load(rt, mmu.loadHalf(address) & 65535);
-        break;
-      case 35 /* LW */:
-        this.load(rt, mmu.loadWord(address));
-        break;
-      case 34 /* LWL */:
-        this.load(rt, loadLeft(mmu, address, registers.getLatest(rt)));
-        break;
-      case 38 /* LWR */:
-        this.load(rt, loadRight(mmu, address, registers.getLatest(rt)));
-        break;
-      case 40 /* SB */:
-        mmu.storeByte(address, t);
-        this.proceed();
-        break;
-      case 41 /* SH */:
-        mmu.storeHalf(address, t);
-        this.proceed();
-        break;
-      case 43 /* SW */:
-        mmu.storeWord(address, t);
-        this.proceed();
-        break;
-      case 42 /* SWL */:
-        storeLeft(mmu, address, t);
-        this.proceed();
-        break;
-      case 46 /* SWR */:
-        storeRight(mmu, address, t);
-        this.proceed();
-        break;
-      default:
-        throw new Trap("illegal instruction");
-    }
-  }
-  executeSpecial(word) {
-    const { registers } = this;
-    const s = registers.get(word >>> 21 & 31);
-    const t = registers.get(word >>> 16 & 31);
-    const rd = word >>> 11 & 31;
-    const shift = word >>> 6 & 31;
-    switch (word & 63) {
-      case 0 /* SLL */:
-        this.compute(rd, t << shift);
-        break;
-      case 2 /* SRL */:
-        this.compute(rd, t >>> shift | 0);
-        break;
-      case 3 /* SRA */:
-        this.compute(rd, t >> shift);
-        break;
-      case 4 /* SLLV */:
-        this.compute(rd, t << s);
-        break;
-      case 6 /* SRLV */:
-        this.compute(rd, t >>> s | 0);
-        break;
-      case 7 /* SRAV */:
-        this.compute(rd, t >> s);
-        break;
-      case 32 /* ADD */:
-        this.compute(rd, withoutOverflow(s + t));
-        break;
-      case 33 /* ADDU */:
-        this.compute(rd, s + t | 0);
-        break;
-      case 34 /* SUB */:
-        this.compute(rd, withoutOverflow(s - t));
-        break;
-      case 35 /* SUBU */:
-        this.compute(rd, s - t | 0);
-        break;
-      case 36 /* AND */:
-        this.compute(rd, s & t);
-        break;
-      case 37 /* OR */:
-        this.compute(rd, s | t);
-        break;
-      case 38 /* XOR */:
-        this.compute(rd, s ^ t);
-        break;
-      case 39 /* NOR */:
-        this.compute(rd, ~(s | t));
-        break;
-      case 42 /* SLT */:
-        this.compute(rd, s < t ? 1 : 0);
-        break;
-      case 43 /* SLTU */:
-        this.compute(rd, s >>> 0 < t >>> 0 ? 1 : 0);
-        break;
-      case 24 /* MULT */:
-        this.multiply(s, t);
-        break;
-      case 25 /* MULTU */:
-        this.multiply(s >>> 0, t >>> 0);
-        break;
-      case 26 /* DIV */:
-        this.divide(s, t);
-        break;
-      case 27 /* DIVU */:
-        this.divide(s >>> 0, t >>> 0);
-        break;
-      case 16 /* MFHI */:
-        this.compute(rd, registers.hi);
-        break;
-      case 18 /* MFLO */:
-        this.compute(rd, registers.lo);
-        break;
-      case 17 /* MTHI */:
-        registers.hi = s;
-        this.proceed();
-        break;
-      case 19 /* MTLO */:
-        registers.lo = s;
-        this.proceed();
-        break;
-      case 8 /* JR */:
-        this.jump(s, NO_LINK);
-        break;
-      case 9 /* JALR */:
-        this.jump(s, rd);
-        break;
-      case 12 /* SYSCALL */:
-        throw new Trap("system call");
-      case 13 /* BREAK */:
-        throw new Trap("breakpoint");
-      default:
-        throw new Trap("illegal instruction");
-    }
-  }
-  branchOnSign(kind, value, offset) {
-    switch (kind) {
-      case 0 /* BLTZ */:
-        this.branch(value < 0, offset, NO_LINK);
-        break;
-      case 1 /* BGEZ */:
-        this.branch(value >= 0, offset, NO_LINK);
-        break;
-      case 16 /* BLTZAL */:
-        this.branch(value < 0, offset, REGISTER.returnAddress);
-        break;
-      case 17 /* BGEZAL */:
-        this.branch(value >= 0, offset, REGISTER.returnAddress);
-        break;
-      default:
-        throw new Trap("illegal instruction");
-    }
-  }
-  multiply(a, b) {
-    const low = Math.imul(a, b);
-    this.registers.hi = Math.round((a * b - (low >>> 0)) / 2 ** 32) | 0;
-    this.registers.lo = low;
-    this.proceed();
-  }
-  divide(dividend, divisor) {
-    this.registers.lo = divisor === 0 ? 0 : dividend / divisor | 0;
-    this.registers.hi = divisor === 0 ? 0 : dividend % divisor | 0;
-    this.proceed();
-  }
-  compute(register, value) {
-    this.registers.set(register, value);
-    this.registers.advance();
-  }
-  load(register, value) {
-    this.registers.startLoad(register, value);
-    this.registers.advance();
-  }
-  proceed() {
-    this.registers.completeLoad();
-    this.registers.advance();
-  }
-  branch(isTaken, offset, link) {
-    this.jump(this.registers.nextPc + (isTaken ? offset : 1) * INSTRUCTION_SIZE, link);
-  }
-  jump(target, link) {
-    this.registers.set(link, this.registers.nextPc + INSTRUCTION_SIZE);
-    this.registers.advance(target);
-  }
-  jumpTarget(word) {
-    return this.registers.nextPc & 4026531840 | (word & 67108863) << 2;
-  }
-}
-function withoutOverflow(exact) {
-  if (exact !== (exact | 0))
-    throw new Trap("overflow");
-  return exact;
-}
-
 // src/vm/user-memory.ts
 class UserMemory {
   space;
@@ -6316,6 +7598,7 @@ class SynchConsole {
 const ARGUMENT_AREA = 16;
 const END_OF_THREAD = -4;
 const TICKS_BETWEEN_PAUSES = 1e5;
+const STARTS_ELSEWHERE = "; if the course starts its programs at another address, give its syscall.h with --syscalls";
 
 class UserThread {
   scheduler;
@@ -6367,7 +7650,7 @@ class UserThread {
     else if (trap.cause === "page fault")
       yield* this.process.memory.serveFault(pc, trap.address);
     else
-      throw new ProcessFailure(`${describe3(trap)} at pc ${hex(pc)}`);
+      throw new ProcessFailure(`${describe3(trap)} at pc ${hex(pc)}${pc === 0 ? STARTS_ELSEWHERE : ""}`);
   }
 }
 function describe3({ cause, address }) {
@@ -6390,23 +7673,25 @@ class ProcessTable {
   host;
   terminal;
   onSystemCall;
+  startAddress;
   pager;
   console;
   running = new Set;
   somethingEnded;
   lastId = 0;
   endingOfAll;
-  constructor(host, terminal, onSystemCall) {
+  constructor(host, terminal, onSystemCall, startAddress) {
     this.host = host;
     this.terminal = terminal;
     this.onSystemCall = onSystemCall;
+    this.startAddress = startAddress;
     this.pager = new Pager(host.machine, host.scheduler, host.paging);
     this.console = new SynchConsole(new Console(host.machine, terminal), host.scheduler);
     this.somethingEnded = new WaitQueue(host.scheduler, "the end of a process");
   }
   *start(path, words) {
     checkArguments(words);
-    const executable = yield* Executable.open(this.host.fileSystem, path);
+    const executable = yield* Executable.open(this.host.fileSystem, path, this.startAddress);
     if (this.running.size === MAX_PROCESSES) {
       yield* executable.close();
       throw new FsError("EBUSY", `${MAX_PROCESSES} processes are running already`).about(path);
@@ -6415,7 +7700,8 @@ class ProcessTable {
     this.running.add(process);
     if (this.endingOfAll)
       process.end(this.endingOfAll);
-    yield* this.startThread(process, { address: 0, globalPointer: 0, arguments: [words.length, process.space.argv] });
+    const start = { address: this.startAddress, globalPointer: 0, arguments: [words.length, process.space.argv] };
+    yield* this.startThread(process, start);
     return process.record;
   }
   *startThread(process, start) {
@@ -6471,6 +7757,78 @@ class ProcessTable {
   }
 }
 
+// src/vm/prototypes.ts
+const ARGUMENT_REGISTERS = 4;
+const TAKES = {
+  exec: ["pointer", "words", "count"],
+  execv: ["pointer", "words", "count"],
+  read: ["pointer", "number", "file"],
+  write: ["pointer", "number", "file"],
+  seek: ["number", "file"],
+  truncate: ["number", "file"],
+  fork: ["function", "pointer"],
+  threadfork: ["function", "pointer"]
+};
+const STAND_INS = { file: "number", function: "pointer" };
+const IN_ORDER = { places: [0, 1, 2, 3] };
+const STANDARD = {
+  exec: { places: [0] },
+  execv: { places: [undefined, 1, 0] },
+  fork: { places: [0] },
+  threadfork: { places: [0] }
+};
+function bindingOf(name, prototypes = []) {
+  const call = plainName(name);
+  const standard = STANDARD[call] ?? IN_ORDER;
+  const takes = TAKES[call];
+  const [prototype] = prototypes;
+  if (!takes || !prototype || prototype.length === 0)
+    return standard;
+  if (new Set(prototypes.map((each) => each.map(({ kind }) => kind).join())).size > 1) {
+    return { ...standard, warning: "is declared in several ways, so it takes Nachos' own arguments" };
+  }
+  const { places, unused } = match(call, takes, prototype);
+  if (!isEnough(call, places)) {
+    return { ...standard, warning: "is declared with parameters that are unknown here, so it takes Nachos' own" };
+  }
+  const ignored = unused.filter(({ kind }) => !(call.startsWith("exec") && kind === "number"));
+  if (ignored.length === 0)
+    return { places };
+  return { places, warning: `ignores its parameter ${ignored.map(({ text }) => `"${text}"`).join(" and ")}` };
+}
+function match(call, takes, prototype) {
+  const free = new Set([...prototype.keys()].slice(0, ARGUMENT_REGISTERS));
+  const first = (kind) => [...free].find((at) => prototype[at]?.kind === kind);
+  const places = takes.map((kind, index) => {
+    const isAnything = call.endsWith("fork") && index > 0;
+    const place = isAnything ? [...free][0] : first(kind) ?? first(STAND_INS[kind]);
+    if (place !== undefined)
+      free.delete(place);
+    return place;
+  });
+  return { places, unused: prototype.filter((_, at) => !places.includes(at)) };
+}
+function isEnough(call, places) {
+  const [first, second, third] = places.map((place) => place !== undefined);
+  if (call.startsWith("exec"))
+    return second === true || first === true && !third;
+  return call.endsWith("fork") ? first === true : !places.includes(undefined);
+}
+
+// src/vm/syscall-header.ts
+const START_ADDRESS = "USER_START_ADDRESS";
+const DEFINITION = new RegExp(`^\\s*#\\s*define\\s+(SC_\\w+|${START_ADDRESS}\\b)(.*)$`, "i");
+class SyscallHeader {
+  numbers;
+  startAddress;
+  prototypes;
+  constructor(numbers, startAddress = 0, prototypes = new Map) {
+    this.numbers = numbers;
+    this.startAddress = startAddress;
+    this.prototypes = prototypes;
+  }
+}
+
 // src/vm/calls/caller.ts
 const DONE = 0;
 const FAILED = -1;
@@ -6478,18 +7836,23 @@ const FAILED = -1;
 class Caller {
   table;
   thread;
+  places;
   process;
   memory;
   fileSystem;
-  constructor(table, thread) {
+  constructor(table, thread, places) {
     this.table = table;
     this.thread = thread;
+    this.places = places;
     this.process = thread.process;
     this.memory = thread.process.memory;
     this.fileSystem = table.host.fileSystem;
   }
   get success() {
     return this.process.executable.header.version === "4.1" ? 1 : DONE;
+  }
+  passes(index) {
+    return this.places[index] !== undefined;
   }
   *pathAt(address) {
     const bytes = yield* this.memory.readString(address, MAX_PATH_BYTES);
@@ -6685,21 +8048,8 @@ const PROCESS_CALLS = {
   },
   Exit: exitThread,
   ThreadExit: exitThread,
-  *Exec(caller, path) {
-    return yield* startChild(caller, [encodeUtf8(yield* caller.pathAt(path))]);
-  },
-  *ExecV(caller, argc, argv) {
-    const words = [];
-    while (words.length < argc) {
-      const pointer = viewOf(yield* caller.memory.read(argv + POINTER_SIZE * words.length, POINTER_SIZE));
-      const word = yield* caller.memory.readString(pointer.getInt32(0, true), MAX_ARGUMENT_BYTES);
-      if (!word)
-        throw tooLong();
-      words.push(word);
-      checkArguments(words);
-    }
-    return yield* startChild(caller, words);
-  },
+  Exec: startChild,
+  ExecV: startChild,
   *Join({ table, process }, id) {
     const child = process.children.get(id);
     if (!child)
@@ -6708,12 +8058,12 @@ const PROCESS_CALLS = {
     yield* table.waitUntil(() => child.ending !== undefined, process);
     return child.ending?.kind === "exited" ? child.ending.status : FAILED;
   },
-  *Fork(caller, address) {
-    yield* startThread(caller, address);
+  *Fork(caller, address, argument = 0) {
+    yield* startThread(caller, address, argument);
     return DONE;
   },
-  *ThreadFork(caller, address) {
-    const record = yield* startThread(caller, address);
+  *ThreadFork(caller, address, argument = 0) {
+    const record = yield* startThread(caller, address, argument);
     caller.process.threads.set(record.id, record);
     return record.id;
   },
@@ -6744,32 +8094,49 @@ function* yieldTurn({ table }) {
   yield* table.host.scheduler.yield();
   return DONE;
 }
-function* startChild({ table, process }, words) {
-  const [path] = words;
-  if (!path)
+function* startChild(caller, pathAddress, argv = 0, argc = 0) {
+  const [hasPath, hasCount] = [caller.passes(0), caller.passes(2)];
+  const path = hasPath ? encodeUtf8(yield* caller.pathAt(pathAddress)) : undefined;
+  const given = hasPath && argv === 0 ? [] : yield* wordsAt(caller, argv, hasCount ? argc : undefined);
+  const program = path ?? given[0];
+  if (!program)
     throw new FsError("EINVAL", "argv[0] must name the program");
-  const child = yield* table.start(pathFrom(path), words);
-  process.children.set(child.id, child);
+  const child = yield* caller.table.start(pathFrom(program), given.length > 0 ? given : [program]);
+  caller.process.children.set(child.id, child);
   return child.id;
 }
-function startThread({ table, process, thread }, address) {
+function* wordsAt({ memory }, argv, count) {
+  const words = [];
+  while (count === undefined || words.length < count) {
+    const address = viewOf(yield* memory.read(argv + POINTER_SIZE * words.length, POINTER_SIZE)).getInt32(0, true);
+    if (count === undefined && address === 0)
+      break;
+    const word = yield* memory.readString(address, MAX_ARGUMENT_BYTES);
+    if (!word)
+      throw tooLong();
+    words.push(word);
+    checkArguments(words);
+  }
+  return words;
+}
+function startThread({ table, process, thread }, address, argument) {
   process.memory.checkPointer(address, 1);
   const globalPointer = thread.registers.get(REGISTER.globalPointer);
-  return table.startThread(process, { address, globalPointer, arguments: [] });
+  return table.startThread(process, { address, globalPointer, arguments: [argument] });
 }
 
 // src/vm/system-calls.ts
 const CALLS = new Map(Object.entries({ ...PROCESS_CALLS, ...FILE_CALLS, ...CONSOLE_CALLS }).map(([name, call]) => [plainName(name), call]));
-const ARGUMENT_REGISTERS = [0, 1, 2, 3].map((index) => REGISTER.firstArgument + index);
 const REMEDY = "give the course's syscall.h with --syscalls";
 
 class Dispatcher {
   course;
   numberings;
   warnFrom = new WeakMap;
+  bindings = new Map;
   constructor(course) {
     this.course = course;
-    this.numberings = { "3.4": numberingOf("3.4", course), "4.1": numberingOf("4.1", course) };
+    this.numberings = { "3.4": numberingOf("3.4", course?.numbers), "4.1": numberingOf("4.1", course?.numbers) };
   }
   *dispatch(table, thread) {
     const { registers, process } = thread;
@@ -6778,8 +8145,10 @@ class Dispatcher {
       yield* this.warnIfMisread(process, number);
     const { name, call } = this.lookUp(thread, number);
     table.host.machine.debug.addressSpaces?.(`${process.name}: ${name}`);
+    const { places } = this.bind(process, name);
+    const values = places.map((place) => place === undefined ? 0 : registers.get(REGISTER.firstArgument + place));
     try {
-      const result = call(new Caller(table, thread), ...ARGUMENT_REGISTERS.map((register) => registers.get(register)));
+      const result = call(new Caller(table, thread, places), ...values);
       registers.set(REGISTER.result, typeof result === "number" ? result : yield* result);
     } catch (error) {
       if (!(error instanceof FsError))
@@ -6796,13 +8165,23 @@ class Dispatcher {
     const [call, ...others] = new Set(names.map((name) => CALLS.get(plainName(name))));
     const name = names.join(" and ");
     if (call && others.length === 0)
-      return { name, call };
+      return { name: names[0] ?? name, call };
     const where = `system call ${number} at pc ${hex(registers.pc)}`;
     if (names.length > 1)
       throw new ProcessFailure(`${where} is both ${name} in the --syscalls file`);
     if (names.length === 1)
       throw new ProcessFailure(`${where} is ${name}, which this kernel does not provide`);
     throw new ProcessFailure(`unknown ${where}; ${this.course ? "the --syscalls file does not define it" : REMEDY}`);
+  }
+  bind(process, name) {
+    const known = this.bindings.get(name);
+    if (known)
+      return known;
+    const binding = bindingOf(name, this.course?.prototypes.get(plainName(name)));
+    this.bindings.set(name, binding);
+    if (binding.warning)
+      process.report(`warning: ${name} in the --syscalls file ${binding.warning}`);
+    return binding;
   }
   *warnIfMisread(process, number) {
     const { executable } = process;
@@ -6829,8 +8208,10 @@ function* runProgram(host, path, terminal, options = {}) {
   return result;
 }
 function* runPrograms(host, paths, terminal, { args = [], syscalls, signal }) {
-  const dispatcher = new Dispatcher(syscalls);
-  const table = new ProcessTable(host, terminal, (thread) => dispatcher.dispatch(table, thread));
+  const course = syscalls && !(syscalls instanceof SyscallHeader) ? new SyscallHeader(syscalls) : syscalls;
+  const dispatcher = new Dispatcher(course);
+  const onSystemCall = (thread) => dispatcher.dispatch(table, thread);
+  const table = new ProcessTable(host, terminal, onSystemCall, course?.startAddress ?? 0);
   const interrupt = () => table.endAll({ kind: "interrupted" });
   if (signal?.aborted)
     interrupt();
@@ -6884,23 +8265,41 @@ class ReadOnlyFileSystem extends FileSystem {
   writeFile(path, _, { exclusive = false } = {}) {
     return this.refuseToMake(path, exclusive);
   }
+  symlink(_, path) {
+    return this.refuseToMake(path);
+  }
+  mknod(path) {
+    return this.refuseToMake(path);
+  }
+  *link(existingPath, newPath) {
+    yield* this.lstat(existingPath);
+    yield* this.refuseToMake(newPath);
+  }
   remove(path) {
-    return this.refuseAfter(this.stat(path), path);
+    return this.refuseAfter(this.lstat(path), path);
   }
   rmdir(path) {
-    return this.refuseAfter(this.stat(path), path);
+    return this.refuseAfter(this.lstat(path), path);
   }
   rename(from, to) {
-    return this.refuseAfter(this.stat(from), `${from} -> ${to}`);
+    return this.refuseAfter(this.lstat(from), `${from} -> ${to}`);
+  }
+  setAttributes(path, _, followsLink) {
+    return this.refuseAfter(followsLink ? this.stat(path) : this.lstat(path), path);
   }
   *open(path) {
-    const file = yield* super.open(path);
-    const refuse = () => this.refuseAfter(file.length(), path);
-    return Object.assign(file, { write: refuse, writeAt: refuse, truncate: refuse });
+    return this.readOnly(yield* super.open(path), path);
+  }
+  *openNode(path) {
+    return this.readOnly(yield* super.openNode(path), path);
+  }
+  readOnly(file, path) {
+    const refuse = () => this.refuseAfter(file.stat(), path);
+    return Object.assign(file, { write: refuse, writeAt: refuse, truncate: refuse, setAttributes: refuse });
   }
   *refuseToMake(path, mustBeNew = true) {
     try {
-      yield* this.stat(path);
+      yield* this.lstat(path);
       if (mustBeNew)
         throw new FsError("EEXIST").about(path);
     } catch (error) {
@@ -6938,15 +8337,20 @@ class Kernel {
     const { readOnly = false } = options;
     if (readOnly !== false)
       this.readOnly = readOnly === true ? "the disk was booted read-only" : readOnly;
-    this.image = this.readOnly === undefined ? image : image.clone();
+    this.image = this.readOnly === undefined ? image : image.scratchCopy();
     this.machine = new Machine(this.image, options);
     this.scheduler = new Scheduler(this.machine.interrupts, this.machine.debug);
-    this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, policies.disk);
+    this.disk = new SynchDisk(this.machine.disk, this.machine.interrupts, policies.disk, options.overdueTicks);
     const cache = new BlockCache(this.scheduler, this.disk, switches.cache, policies.eviction, switches.detours);
     options.observer?.starting({ image: this.image, scheduler: this.scheduler, disk: this.disk, cache });
-    const { log = true, skew = true } = typeof options.format === "object" ? options.format : {};
-    const layout = this.scheduler.run(options.format ? format(cache, image.tracks, { log, skew }) : fetchLayout(cache, image.tracks));
-    this.volume = new Volume(this.scheduler, this.disk, cache, layout, { ...switches, placement: policies.placement });
+    const { log = true, skew = true, unix = false } = typeof options.format === "object" ? options.format : {};
+    const layout = options.format ? layoutToFormat(image.tracks, { log, skew, unix }) : this.scheduler.run(fetchLayout(cache, image.tracks));
+    const { defaultOwner = { uid: 0, gid: 0 } } = options;
+    const clock = () => this.machine.clock();
+    const volumeOptions = { ...switches, placement: policies.placement, clock, defaultOwner };
+    this.volume = new Volume(this.scheduler, this.disk, cache, layout, volumeOptions);
+    if (options.format)
+      this.scheduler.run(format(this.volume));
     options.observer?.mounted(this.volume);
     this.fileSystem = this.readOnly === undefined ? new FileSystem(this.volume) : new ReadOnlyFileSystem(this.volume, this.readOnly);
     if (!options.format)
@@ -7017,10 +8421,22 @@ class Kernel {
     const { now: total, idleTicks: idle, systemTicks: system, userTicks: user } = interrupts;
     return {
       ticks: { total, idle, system, user },
-      disk: { reads: disk.reads, writes: disk.writes, longestWait: this.disk.longestWait },
+      disk: {
+        reads: disk.reads,
+        writes: disk.writes,
+        longestWait: this.disk.longestWait,
+        overrides: this.disk.overrides
+      },
       console: { reads: counters.consoleReads, writes: counters.consoleWrites },
       pageFaults: counters.pageFaults,
-      cache: { hits: cache.hits, misses: cache.misses, peak: cache.peakHeld, capacity: cache.capacity },
+      cache: {
+        hits: cache.hits,
+        misses: cache.misses,
+        dataHits: cache.dataHits,
+        dataMisses: cache.dataMisses,
+        peak: cache.peakHeld,
+        capacity: cache.capacity
+      },
       log: { commits: journal.commits, sectors: journal.blocksLogged }
     };
   }
@@ -7043,6 +8459,9 @@ function isRecord(value) {
 function isCount(value) {
   return typeof value === "number" && Number.isSafeInteger(value) && value >= 0;
 }
+function asSwitch(value) {
+  return typeof value === "string" && /^(false|no|off|0)$/i.test(value) ? value : Boolean(value);
+}
 const BOOLEAN = rule("true or false", (value) => typeof value === "boolean");
 const STRING = rule("a string", (value) => typeof value === "string");
 const NUMBER = rule("a number", (value) => typeof value === "number");
@@ -7058,10 +8477,7 @@ function faultInArguments(call, parameters, given) {
     if (fault)
       return `${call}: ${fault}`;
   }
-  const extra = given.slice(position).find((value) => value !== undefined);
-  if (extra === undefined)
-    return;
-  return `${call}(${Object.keys(parameters).join(", ")}) takes nothing more, but was also given ${describe(extra)}`;
+  return;
 }
 function checkArguments2(call, parameters, given) {
   const fault = faultInArguments(call, parameters, given);
@@ -7103,37 +8519,38 @@ function isMisspelling(key, name) {
 }
 
 // src/kernel/checked/blocking-call.ts
-const OP = rule("the result of calling a function* (pass main(), not main, and nothing async)", (value) => typeof value === "object" && value !== null && "throw" in value && Symbol.iterator in value);
+const OP = rule("the result of calling a function* (pass main(), not main, and nothing async)", (value) => typeof value === "object" && value !== null && Symbol.iterator in value && !(Array.isArray(value) && value.length > 0));
 function blockingCallsOf(scheduler, watcher) {
-  return (name, start) => guarded(driven(scheduler, name, start), name, watcher?.made(name));
+  return (name, start) => guarded(scheduler, name, start, watcher?.made(name));
 }
-function guarded(op, name, onRun) {
+function guarded(scheduler, name, start, onRun) {
+  let driver;
+  function* driven() {
+    onRun?.();
+    if (scheduler.isInThread && (yield* scheduler.isDriving()))
+      return yield* start();
+    if (driver === "loop")
+      throw misuse(name, "cannot be iterated");
+    if (scheduler.isInThread)
+      throw misuse(name, "the function* that calls it was iterated, and not run");
+    throw new TypeError(`${name} was run outside the threads of the kernel that it belongs to`);
+  }
+  const op = driven();
   const next = op.next.bind(op);
-  let hasStarted = false;
   return Object.assign(op, {
     [Symbol.iterator]() {
-      if (hasStarted)
+      if (driver)
         throw new TypeError(`this ${name} has been run already; call it again to run it again`);
-      hasStarted = true;
-      onRun?.();
       return op;
     },
     next(...given) {
-      if (given.length === 0)
-        throw misuse(name, "cannot be iterated");
+      driver ??= given.length > 0 ? "yield*" : "loop";
       return next();
     },
     then() {
       throw misuse(name, "cannot be awaited");
     }
   });
-}
-function* driven(scheduler, name, start) {
-  if (!scheduler.isInThread)
-    throw new TypeError(`${name} was run outside the threads of the kernel that it belongs to`);
-  if (!(yield* scheduler.isDriving()))
-    throw misuse(name, "the function* that calls it was iterated, and not run");
-  return yield* start();
 }
 function misuse(name, slip) {
   return new TypeError(`${name} blocks, and ${slip}: write yield* in a thread, or kernel.run() outside one`);
@@ -7145,7 +8562,7 @@ function policy(builtIn) {
   return rule(`a function or one of ${names.join(", ")}`, (value) => typeof value === "function" || typeof value === "string" && names.includes(value));
 }
 const RULES = {
-  format: rule("true, false or { log, skew }", (value) => typeof value === "boolean" || isRecord(value)),
+  format: rule("true, false or { log, skew, unix }", (value) => typeof value === "boolean" || isRecord(value)),
   readOnly: rule("true, false or a reason", (value) => typeof value === "boolean" || typeof value === "string" && value !== ""),
   seed: rule("a number", Number.isFinite),
   crashAfter: LIMIT,
@@ -7153,8 +8570,10 @@ const RULES = {
   trace: FUNCTION,
   debug: OBJECT,
   observer: OBJECT,
+  defaultOwner: OBJECT,
   cache: NUMBER,
   frames: NUMBER,
+  overdueTicks: LIMIT,
   writeBehind: BOOLEAN,
   groupCommit: BOOLEAN,
   readAhead: BOOLEAN,
@@ -7169,9 +8588,46 @@ const RULES = {
   replacementPolicy: policy(REPLACEMENT_POLICIES),
   placementPolicy: FUNCTION
 };
-const FORMAT_RULES = { log: BOOLEAN, skew: BOOLEAN };
-function faultInBootOptions(image, options) {
-  const fault = faultInOptions(RULES, options, "refused if misspelt");
+const FORMAT_RULES = { log: BOOLEAN, skew: BOOLEAN, unix: BOOLEAN };
+const MEANINGS = {
+  format: (value) => typeof value === "object" && value !== null ? formatFrom(Object(value)) : asSwitch(value),
+  readOnly: (value) => typeof value === "string" && value !== "" ? value : Boolean(value),
+  seed: (value) => typeof value === "symbol" ? value : Number(value) | 0,
+  crashAfter: (value) => value === 0 || value && !(Number(value) < 0) ? value : undefined,
+  debug: (value) => isRecord(value) ? value : undefined,
+  observer: (value) => isRecord(value) && "starting" in value ? value : undefined,
+  frames: (value) => typeof value === "object" || typeof value === "boolean" ? undefined : value
+};
+function bootOptionsFrom(image, given) {
+  const names = Object.keys(RULES).filter(isOption);
+  const options = Object.fromEntries(names.map((name) => [name, meaningOf(name, given[name])]));
+  const fault = faultIn2(image, { ...given, ...options });
+  if (fault)
+    throw new TypeError(`boot: ${fault}`);
+  return Object.defineProperties(options, {
+    crashAfter: { get: () => given.crashAfter },
+    trace: { get: () => typeof given.trace === "function" ? given.trace.bind(given) : undefined }
+  });
+}
+function isOption(name) {
+  return Object.hasOwn(RULES, name);
+}
+function meaningOf(name, value) {
+  if (value === undefined || value === null && name !== "seed")
+    return;
+  const meaning = MEANINGS[name];
+  if (meaning)
+    return meaning(value);
+  if (RULES[name] === BOOLEAN)
+    return asSwitch(value);
+  return value === false && name !== "cache" ? undefined : value;
+}
+function formatFrom(given) {
+  const names = Object.keys(FORMAT_RULES).filter((name) => given[name] !== undefined);
+  return { ...given, ...Object.fromEntries(names.map((name) => [name, asSwitch(given[name])])) };
+}
+function faultIn2(image, options) {
+  const fault = faultInOptions(RULES, { ...options, frame: undefined }, "refused if misspelt");
   if (fault || !options.format)
     return fault;
   if (options.readOnly)
@@ -7181,10 +8637,36 @@ function faultInBootOptions(image, options) {
   if (typeof tracks === "number" && tracks !== image.tracks) {
     return `tracks is not an option, and the image has ${image.tracks}; pass DiskImage.blank(${tracks})`;
   }
-  const misplaced = Object.keys(FORMAT_RULES).find((name) => options[name] === false && format[name] !== false);
+  const misplaced = ["log", "skew"].find((name) => options[name] === false && format[name] !== false);
   if (misplaced)
     return `${misplaced} is an option of format; write { format: { ${misplaced}: false } }`;
   return faultInOptions(FORMAT_RULES, format, "refused if misspelt");
+}
+
+// src/kernel/checked/clock.ts
+function checkedClock(given) {
+  if (given === undefined || given === null)
+    return STOPPED_CLOCK;
+  if (typeof given !== "function")
+    throw new TypeError(`boot: the option clock must be a function, not ${describe(given)}`);
+  const clock = () => {
+    const time = given();
+    if (typeof time === "bigint" && BigInt.asIntN(64, time) === time)
+      return time;
+    throw new TypeError(`the option clock must return nanoseconds since 1970 as a bigint of 64 bits, not ${describe(time)}`);
+  };
+  clock();
+  return clock;
+}
+function install(clock, machine) {
+  machine.clock = () => {
+    try {
+      return clock();
+    } catch (error) {
+      machine.interrupts.fault ??= error instanceof Error ? error : new Error(`the clock threw ${describe(error)}`);
+      return 0n;
+    }
+  };
 }
 
 // src/kernel/checked/facade.ts
@@ -7198,7 +8680,35 @@ function facadeOf(real, members) {
   return Object.setPrototypeOf(members, new Proxy(real, forward));
 }
 
+// src/kernel/checked/unix-calls.ts
+const NANOSECONDS_PER_SECOND = 1e9;
+const SPECIAL_TYPES = ["fifo", "socket", "character device", "block device"];
+function upTo(most, shown) {
+  return rule(`a whole number from 0 to ${shown}`, (value) => isCount(value) && Number(value) <= most);
+}
+const ID = upTo(2 ** 32 - 2, "4294967294");
+const MODE = upTo(4095, "0o7777");
+const ID_OR_KEEP = rule(`${ID.expected}, or -1 to keep it`, (value) => value === -1 || ID.accepts(value));
+const SPECIAL_TYPE = rule(`one of "${SPECIAL_TYPES.join('", "')}"`, (value) => SPECIAL_TYPES.some((type) => type === value));
+const TIME = rule("a Date, seconds, or a bigint of nanoseconds, within 292 years of 1970", (value) => {
+  if (typeof value === "bigint")
+    return BigInt.asIntN(64, value) === value;
+  const seconds = isRecord(value) && typeof value.getTime === "function" ? value.getTime() / 1000 : value;
+  return typeof seconds === "number" && Math.abs(seconds) < Math.floor(2 ** 63 / NANOSECONDS_PER_SECOND);
+});
+const ATTRIBUTE_RULES = { mode: MODE, uid: ID, gid: ID, rdev: upTo(2 ** 32 - 1, "4294967295") };
+function newAttributesIn(rest) {
+  const [first] = rest;
+  const given = typeof first === "number" && rest.length === 1 ? { mode: first } : isRecord(first) ? first : {};
+  const names = Object.keys(ATTRIBUTE_RULES).filter((name) => given[name] !== undefined);
+  const attributes = Object.fromEntries(names.map((name) => [name, given[name]]));
+  return faultInOptions(ATTRIBUTE_RULES, attributes, "refused") ?? attributes;
+}
+
 // src/kernel/checked/files.ts
+const SIZE = rule(COUNT.expected, (value) => isCount(value ?? 0));
+const POSITION = rule(COUNT.expected, (value) => isCount(value) || value === "current");
+
 class Checker {
   kernel;
   blockingCall;
@@ -7210,6 +8720,9 @@ class Checker {
   }
   call(name, parameters, run) {
     return (...given) => this.blockingCall(name, () => {
+      for (const [at, value] of given.entries())
+        if (value instanceof String)
+          given[at] = String(value);
       refuseFor(faultInArguments(name, parameters, given), this.path ?? given[0]);
       return run(...given);
     });
@@ -7236,15 +8749,35 @@ function checkedFileSystem(kernel, blockingCall) {
   function* opened(opening, name) {
     return checkedFile(yield* opening, new Checker(kernel, blockingCall, name));
   }
-  const writeFile = (name, contents, options) => {
-    const fault = isRecord(options) ? faultInOptions({ exclusive: BOOLEAN }, options, "refused if misspelt") : undefined;
+  function attributesIn(call, name, rest) {
+    const attributes = kernel.volume.layout.unix ? newAttributesIn(rest) : {};
+    if (typeof attributes === "string")
+      throw new FsError("EINVAL", `${call}: ${attributes}`).about(name);
+    return attributes;
+  }
+  function writeFile(name, contents, ...rest) {
+    const options = Object(rest[0]);
+    const exclusive = options.exclusive === undefined ? undefined : asSwitch(options.exclusive);
+    const fault = faultInOptions({ exclusive: BOOLEAN }, { ...options, exclusive }, "refused if misspelt");
     refuseFor(fault && `writeFile: ${fault}`, name);
-    return real.writeFile(name, contents, options);
-  };
+    return real.writeFile(name, contents, { exclusive: exclusive === true, ...attributesIn("writeFile", name, rest) });
+  }
+  const owner = { path, uid: ID_OR_KEEP, gid: ID_OR_KEEP };
+  const times = { path, "access time": TIME, "modification time": TIME };
   return facadeOf(real, {
-    create: check.change("create", { path, size: optional(COUNT) }, real.create.bind(real)),
-    writeFile: check.change("writeFile", { path, data: BYTES, options: optional(OBJECT) }, writeFile),
-    mkdir: check.change("mkdir", { path }, real.mkdir.bind(real)),
+    create: check.change("create", { path, size: SIZE }, (name, size, ...rest) => real.create(name, size ?? 0, attributesIn("create", name, rest))),
+    writeFile: check.change("writeFile", { path, data: BYTES }, writeFile),
+    mkdir: check.change("mkdir", { path }, (name, ...rest) => real.mkdir(name, attributesIn("mkdir", name, rest))),
+    symlink: check.change("symlink", { target: path, path }, (target, name, ...rest) => real.symlink(target, name, attributesIn("symlink", name, rest))),
+    mknod: check.change("mknod", { path, type: SPECIAL_TYPE }, (name, type, ...rest) => real.mknod(name, type, attributesIn("mknod", name, rest))),
+    link: check.change("link", { "existing path": path, "new path": path }, real.link.bind(real)),
+    chmod: check.change("chmod", { path, mode: MODE }, real.chmod.bind(real)),
+    chown: check.change("chown", owner, real.chown.bind(real)),
+    lchown: check.change("lchown", owner, real.lchown.bind(real)),
+    utimes: check.change("utimes", times, real.utimes.bind(real)),
+    lutimes: check.change("lutimes", times, real.lutimes.bind(real)),
+    readlink: check.call("readlink", { path }, real.readlink.bind(real)),
+    lstat: check.call("lstat", { path }, (name) => fitForJson(real.lstat(name))),
     remove: check.change("remove", { path }, real.remove.bind(real)),
     rmdir: check.change("rmdir", { path }, real.rmdir.bind(real)),
     rename: check.change("rename", { "old path": path, "new path": path }, real.rename.bind(real)),
@@ -7254,26 +8787,86 @@ function checkedFileSystem(kernel, blockingCall) {
     chdir: check.call("chdir", { path }, real.chdir.bind(real)),
     cwd: check.call("cwd", {}, real.cwd.bind(real)),
     list: check.call("list", { path: optional(path) }, real.list.bind(real)),
-    stat: check.call("stat", { path }, real.stat.bind(real)),
+    stat: check.call("stat", { path }, (name) => fitForJson(real.stat(name))),
     usage: check.call("usage", {}, real.usage.bind(real)),
     sync: check.call("sync", {}, real.sync.bind(real))
   });
 }
+function* fitForJson(fetching) {
+  const status = yield* fetching;
+  const toJSON = () => Object.fromEntries(Object.entries(status).map(([name, value]) => [name, typeof value === "bigint" ? String(value) : value]));
+  return status.mtimeNs === undefined ? status : Object.defineProperty(status, "toJSON", { value: toJSON });
+}
 function checkedFile(real, check) {
+  let position = 0;
+  function checkRest(call, count, rest) {
+    const [extra] = rest;
+    if (rest.length !== 1 || typeof extra !== "number" || extra === count || extra === position)
+      return;
+    refuseFor(`${call} takes no position, but was also given ${extra}; use ${call}At`, check.path);
+  }
+  function* read(count, ...rest) {
+    checkRest("read", count, rest);
+    const bytes = yield* real.read(count);
+    position += bytes.length;
+    return bytes;
+  }
+  function* write(data, ...rest) {
+    checkRest("write", data.length, rest);
+    const written = yield* real.write(data);
+    position += written;
+    return written;
+  }
+  function* seek(to) {
+    yield* real.seek(to);
+    position = to;
+  }
   return facadeOf(real, {
-    read: check.call("read", { count: COUNT }, real.read.bind(real)),
-    readAt: check.call("readAt", { count: COUNT, position: COUNT }, real.readAt.bind(real)),
-    write: check.change("write", { data: BYTES }, real.write.bind(real)),
-    writeAt: check.change("writeAt", { data: BYTES, position: COUNT }, real.writeAt.bind(real)),
+    read: check.call("read", { count: COUNT }, read),
+    readAt: check.call("readAt", { count: COUNT, position: POSITION }, (count, at) => at === "current" ? read(count) : real.readAt(count, at)),
+    write: check.change("write", { data: BYTES }, write),
+    writeAt: check.change("writeAt", { data: BYTES, position: POSITION }, (data, at) => at === "current" ? write(data) : real.writeAt(data, at)),
     truncate: check.change("truncate", { length: COUNT }, real.truncate.bind(real)),
-    seek: check.call("seek", { position: COUNT }, real.seek.bind(real)),
+    seek: check.call("seek", { position: COUNT }, seek),
     length: check.call("length", {}, real.length.bind(real)),
     close: check.call("close", {}, real.close.bind(real))
   });
 }
 
+// src/kernel/checked/foreign-image.ts
+class ForeignImage extends DiskImage {
+  foreign;
+  constructor(foreign) {
+    super(DiskImage.blank(foreign.tracks).bytes);
+    this.foreign = foreign;
+    for (let sector = 0;sector < this.tracks * SECTORS_PER_TRACK; sector++) {
+      super.writeSector(sector, foreign.sector(sector));
+    }
+  }
+  writeSector(sector, contents) {
+    this.foreign.writeSector(sector, contents);
+    super.writeSector(sector, contents);
+  }
+  flush() {
+    this.foreign.flush();
+  }
+}
+function asImage(given) {
+  const { tracks, sector, writeSector, flush } = Object(given);
+  const isLikeOne = Number.isInteger(tracks) && [sector, writeSector, flush].every((call) => typeof call === "function");
+  return isLikeOne && !(Object(given) instanceof DiskImage) ? new ForeignImage(given) : given;
+}
+
 // src/kernel/checked/threads.ts
-const NAME = rule("a string", (value) => typeof value === "string" || typeof value === "number");
+const NAME = rule("a string", (value) => !isGenerator(value));
+const SEMAPHORE_VALUE = rule("a number", (value) => typeof value !== "symbol" && !Number.isNaN(Number(value ?? 0)));
+const LOCK_CALLS = ["acquire", "release", "isHeldByCurrentThread"];
+function isGenerator(value) {
+  return typeof value === "object" && value !== null && "next" in value && Symbol.iterator in value;
+}
+function isUsersLock(value) {
+  return !(value instanceof Lock) && LOCK_CALLS.every((call) => typeof Object(value)[call] === "function");
+}
 
 class CheckedThreads {
   kernel;
@@ -7287,15 +8880,15 @@ class CheckedThreads {
   }
   members() {
     const { kernel } = this;
-    const thread = rule("what this kernel's yield* fork() returned", (value) => this.threads.has(Object(value)));
-    const lock = rule("a lock of this kernel", (value) => this.locks.has(Object(value)));
+    const thread = rule("what this kernel's yield* fork() returned", (value) => value instanceof Thread && (this.threads.has(value) || value.outcome !== undefined));
+    const lock = rule("a lock of this kernel", (value) => this.locks.has(Object(value)) || isUsersLock(value));
     return {
       fork: (...given) => this.call("fork", { name: NAME, body: OP }, given, () => this.fork(...given)),
       join: (...given) => this.call("join", { thread }, given, () => kernel.join(...given)),
       yield: (...given) => this.call("yield", {}, given, () => kernel.yield()),
       semaphore: (...given) => {
-        checkArguments2("semaphore", { name: NAME, value: LIMIT }, given);
-        return this.checkedSemaphore(kernel.semaphore(...given));
+        checkArguments2("semaphore", { name: NAME, value: SEMAPHORE_VALUE }, given);
+        return this.checkedSemaphore(kernel.semaphore(given[0], Number(given[1] ?? 0)));
       },
       lock: (...given) => {
         checkArguments2("lock", { name: NAME }, given);
@@ -7311,7 +8904,8 @@ class CheckedThreads {
   unused(call, body) {
     if (this.bodies.has(body))
       throw new TypeError(`${call}: this body has been run already; call its function again`);
-    this.bodies.add(body);
+    if (isGenerator(body))
+      this.bodies.add(body);
     return body;
   }
   call(name, parameters, given, start) {
@@ -7368,12 +8962,16 @@ function boot(...given) {
   return checked(realKernelFor(given));
 }
 function realKernelFor(given) {
-  checkArguments2("boot", { image: IMAGE, options: optional(OBJECT) }, given);
-  const [image, options = {}] = given;
-  const fault = isRecord(options) && faultInBootOptions(image, options);
-  if (fault)
-    throw new TypeError(`boot: ${fault}`);
-  return new Kernel(image, options);
+  const image = asImage(given[0]);
+  checkArguments2("boot", { image: IMAGE }, [image]);
+  const options = bootOptionsFrom(image, Object(given[1]));
+  const { clock: givenClock } = Object(given[1]);
+  const formatsUnix = options.format && (Object(options.format).unix || image.tracks > MAX_VERSION_1_TRACKS);
+  const clock = formatsUnix ? checkedClock(givenClock) : undefined;
+  const kernel = new Kernel(image, Object.assign(options, { clock }));
+  if (kernel.volume.layout.unix)
+    install(clock ?? checkedClock(givenClock), kernel.machine);
+  return kernel;
 }
 function checked(real, watcher) {
   const blockingCall = blockingCallsOf(real.scheduler, watcher);
@@ -7436,93 +9034,126 @@ function formatStatistics(statistics) {
 `);
 }
 // src/offline/check/decode.ts
+function numberAt(bytes, offset, size) {
+  let value = 0;
+  for (let at = offset + size - 1;at >= offset; at--)
+    value = 256 * value + (bytes[at] ?? 0);
+  return value;
+}
+function sealedBlockOf(bytes) {
+  return (numberAt(bytes, PAYLOAD_SIZE, 4) ^ crc32(bytes.subarray(0, PAYLOAD_SIZE))) >>> 0;
+}
 function passesChecksum(bytes, block) {
-  return viewOf(bytes).getUint32(PAYLOAD_SIZE, true) === (crc32(bytes.subarray(0, PAYLOAD_SIZE)) ^ block) >>> 0;
+  return sealedBlockOf(bytes) === block;
 }
 function isAllZeros(bytes) {
-  return bytes.every((byte) => byte === 0);
+  for (let at = 0;at < bytes.length; at++)
+    if (bytes[at] !== 0)
+      return false;
+  return true;
 }
 function superblockIn(bytes) {
-  const view = viewOf(bytes);
   return {
     hasMagic: decodeLatin1(bytes, 0, 8) === "NACHOSFS",
-    version: view.getUint16(8, true),
-    tracks: view.getUint16(10, true),
+    version: numberAt(bytes, 8, 2),
+    tracks: numberAt(bytes, 10, 2),
     log: bytes[12] !== 0,
     skew: bytes[13] !== 0
   };
 }
-function commitRecordIn(bytes) {
-  if (decodeLatin1(bytes, 0, 1) !== "L")
-    return;
-  const view = viewOf(bytes);
-  const slots = [];
-  for (let number = 0;number < MAX_LOG_SLOTS; number++) {
-    const home = view.getUint16(4 + 4 * number, true);
-    if (home !== NO_BLOCK)
-      slots.push({ number, home, checksum: view.getUint16(6 + 4 * number, true) });
-  }
-  return { unclean: bytes[1] !== 0, slots };
-}
-function matchesSlot(bytes, { checksum }) {
-  return (crc32(bytes.toReversed()) & 65535) === checksum;
+const TYPES = ["file", "directory", "symlink", "fifo", "socket", "character device", "block device"];
+const PLAIN_TYPES = TYPES.slice(0, 2);
+function typesOn({ unix }) {
+  return unix ? TYPES : PLAIN_TYPES;
 }
 
 class Tagged {
   block;
   bytes;
-  view;
+  layout;
   kind;
+  type;
+  bodyStart;
   count;
   next;
   height;
   parent;
   nextOrphan;
   size;
-  constructor(block, bytes) {
+  links;
+  constructor(block, bytes, layout) {
     this.block = block;
     this.bytes = bytes;
-    const view = viewOf(bytes);
-    this.view = view;
-    this.kind = view.getUint8(0);
-    this.count = view.getUint8(1);
-    this.next = view.getUint16(2, true);
+    this.layout = layout;
+    const { pointerSize } = layout;
+    this.kind = bytes[0] ?? 0;
+    this.type = typesOn(layout).find((type) => KIND_BYTE[type] === this.kind);
+    this.bodyStart = this.type ? layout.headerBodyStart : layout.bodyStart;
+    this.count = bytes[1] ?? 0;
+    this.next = numberAt(bytes, 2, pointerSize);
     this.height = this.next;
-    this.parent = view.getUint16(4, true);
-    this.nextOrphan = view.getUint16(6, true);
-    this.size = view.getUint32(8, true);
+    this.parent = numberAt(bytes, 2 + pointerSize, pointerSize);
+    this.nextOrphan = numberAt(bytes, 2 + 2 * pointerSize, pointerSize);
+    this.size = numberAt(bytes, 2 + 3 * pointerSize, 4);
+    this.links = layout.unix ? numberAt(bytes, 15, 3) : undefined;
   }
 }
-function extentsIn({ view, count, next }) {
-  if (4 * count > BODY_SIZE || count === 0 && next !== NO_BLOCK)
+const MOST_MODE = 4095;
+function modeIn({ bytes, layout }) {
+  return layout.unix ? numberAt(bytes, 18, 2) : 0;
+}
+function attributesIn(header) {
+  const { bytes, type, size, links } = header;
+  if (links === undefined)
     return;
+  const view = viewOf(bytes);
+  return {
+    mode: modeIn(header),
+    uid: numberAt(bytes, 20, 4),
+    gid: numberAt(bytes, 24, 4),
+    nlink: links,
+    rdev: type?.endsWith("device") ? size : 0,
+    atimeNs: view.getBigInt64(28, true),
+    mtimeNs: view.getBigInt64(36, true),
+    ctimeNs: view.getBigInt64(44, true)
+  };
+}
+function storedExtentsIn({ bytes, count, bodyStart, layout: { pointerSize, lengthSize } }) {
   const extents = [];
-  for (let at = BODY_START;extents.length < count; at += 4) {
-    extents.push({ start: view.getUint16(at, true), length: view.getUint16(at + 2, true) });
+  const size = pointerSize + lengthSize;
+  for (let at = bodyStart;extents.length < count && at + size <= PAYLOAD_SIZE; at += size) {
+    extents.push({ start: numberAt(bytes, at, pointerSize), length: numberAt(bytes, at + pointerSize, lengthSize) });
   }
+  return extents;
+}
+function extentsIn(node) {
+  const extents = storedExtentsIn(node);
+  if (extents.length < node.count || node.count === 0 && node.next !== NO_BLOCK)
+    return;
   return extents.every(({ length }) => length > 0) ? extents : undefined;
 }
-const RECORD_TYPES2 = ["child", "file", "directory"];
 const LONGEST_KEY = 32;
-function recordsIn({ bytes, view, count, height }) {
+function recordsIn({ bytes, count, height, bodyStart, layout }) {
+  const { pointerSize } = layout;
   const records = [];
-  for (let at = BODY_START;records.length < count; ) {
-    const keyLength = view.getUint8(at);
-    const type = RECORD_TYPES2[view.getUint8(at + 1)];
-    const keyEnd = at + 4 + keyLength;
-    const key = decodeLatin1(bytes, at + 4, keyEnd);
+  for (let at = bodyStart;records.length < count; ) {
+    const keyLength = numberAt(bytes, at, 1);
+    const typeNumber = numberAt(bytes, at + 1, 1);
+    const type = typeNumber === 0 ? "child" : typesOn(layout)[typeNumber - 1];
+    const keyEnd = at + 2 + pointerSize + keyLength;
+    const key = decodeLatin1(bytes, keyEnd - keyLength, keyEnd);
     const hasLongName = height === 0 && key.includes("\x00");
-    const end = keyEnd + (hasLongName ? 2 : 0);
+    const end = keyEnd + (hasLongName ? pointerSize : 0);
     if (!type || type === "child" !== height > 0 || keyLength > LONGEST_KEY || end > PAYLOAD_SIZE)
       break;
-    const nameBlock = hasLongName ? view.getUint16(keyEnd, true) : undefined;
-    records.push({ key, type, block: view.getUint16(at + 2, true), nameBlock });
+    const nameBlock = hasLongName ? numberAt(bytes, keyEnd, pointerSize) : undefined;
+    records.push({ key, type, block: numberAt(bytes, at + 2, pointerSize), nameBlock });
     at = end;
   }
   return records;
 }
-function namePartIn({ bytes, count }) {
-  return bytes.subarray(BODY_START, BODY_START + count);
+function namePartIn({ bytes, count, bodyStart }) {
+  return bytes.subarray(bodyStart, Math.min(bodyStart + count, PAYLOAD_SIZE));
 }
 function keyFor(name) {
   if (name.length <= 30)
@@ -7532,6 +9163,7 @@ function keyFor(name) {
 }
 
 // src/offline/check/offline-disk.ts
+const KIND_BYTES = new Set(Object.values(KIND_BYTE));
 function sectorBytes({ bytes }, sector) {
   return bytes.subarray(offsetOfSector(sector), offsetOfSector(sector) + SECTOR_SIZE);
 }
@@ -7540,22 +9172,39 @@ class OfflineDisk {
   image;
   layout;
   overlay = new Map;
+  latest = new Map;
+  lost = new Set;
   constructor(image, layout) {
     this.image = image;
     this.layout = layout;
   }
   sectorOf(block) {
-    return sectorOfBlock(block, this.layout.skew);
+    return sectorOfBlock(block, this.layout);
   }
   read(block) {
-    return sectorBytes(this.image, this.sectorOf(this.overlay.get(block) ?? block));
+    return this.latest.get(block) ?? this.readStored(block);
+  }
+  readStored(block) {
+    return sectorBytes(this.image, this.sectorOf(block));
   }
   readExtent({ start, length }) {
-    return concatBytes(Array.from({ length }, (_, offset) => this.read(start + offset)));
+    const bytes = new Uint8Array(length * SECTOR_SIZE);
+    for (let offset = 0;offset < length; offset++)
+      bytes.set(this.read(start + offset), offset * SECTOR_SIZE);
+    return bytes;
   }
   readMetadata(block) {
     const bytes = this.read(block);
     return passesChecksum(bytes, block) ? bytes : undefined;
+  }
+  readTagged(block) {
+    const first = this.latest.get(block)?.[0] ?? this.image.bytes[offsetOfSector(this.sectorOf(block))];
+    const bytes = KIND_BYTES.has(first) ? this.readMetadata(block) : undefined;
+    return bytes && new Tagged(block, bytes, this.layout);
+  }
+  attributesOf(block) {
+    const bytes = this.layout.unix ? this.readMetadata(block) : undefined;
+    return bytes && attributesIn(new Tagged(block, bytes, this.layout));
   }
   isInDataArea({ start, length }) {
     return start >= this.layout.dataStart && start + length <= this.layout.totalBlocks;
@@ -7563,23 +9212,27 @@ class OfflineDisk {
 }
 
 // src/offline/check/fixed-sectors.ts
+const MOST_TRACKS = { 1: 400, 2: 32768 };
 function possibleLayouts(image) {
   checkIsOurs(image);
   const { tracks } = image;
   const superblock = soundSuperblock(image, SUPERBLOCK) ?? soundSuperblock(image, SUPERBLOCK_COPY);
-  if (superblock && superblock.version !== FORMAT_VERSION) {
+  if (superblock && !(superblock.version in MOST_TRACKS)) {
     throw new ImageError(`the disk has format version ${superblock.version}; use a newer nachos`);
   }
   if (superblock && superblock.tracks !== tracks) {
     const problem = tracks < superblock.tracks ? "is truncated" : "is too long";
     throw new ImageError(`the image ${problem}: it has ${tracks} tracks, but was formatted with ${superblock.tracks}`);
   }
-  if (tracks < MIN_TRACKS || tracks > MAX_TRACKS) {
-    throw new ImageError(`a disk has from ${MIN_TRACKS} to ${MAX_TRACKS} tracks, not ${tracks}`);
-  }
-  if (superblock)
-    return [layoutOf(tracks, superblock)];
-  return [true, false].flatMap((log) => [true, false].map((skew) => layoutOf(tracks, { log, skew })));
+  const guesses = [1, 2].flatMap((version) => [true, false].flatMap((log) => [true, false].map((skew) => ({ version, tracks, log, skew }))));
+  const [first, ...others] = (superblock ? [superblock] : guesses).flatMap((each) => layoutFor(each) ?? []);
+  if (first)
+    return [first, ...others];
+  throw new ImageError(`a disk has from ${MIN_TRACKS} to ${MOST_TRACKS[superblock?.version ?? 2]} tracks, not ${tracks}`);
+}
+function layoutFor({ version, tracks, log, skew }) {
+  const fits = tracks >= MIN_TRACKS && tracks <= (MOST_TRACKS[version] ?? 0);
+  return fits ? layoutOf(tracks, { log, skew, unix: version === 2 }) : undefined;
 }
 function soundSuperblock(image, block) {
   const bytes = sectorBytes(image, block);
@@ -7589,52 +9242,268 @@ function soundSuperblock(image, block) {
 function checkSuperblocks(survey) {
   for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) {
     const name = block === SUPERBLOCK ? "the superblock" : "the copy of the superblock";
-    const bytes = survey.disk.readMetadata(block);
-    if (!bytes)
-      survey.report("bad checksum", block, `${name} fails its checksum`);
-    else if (!describes(superblockIn(bytes), survey.disk.layout)) {
+    const bytes = survey.readSealed(block, name);
+    if (bytes && !describes(superblockIn(bytes), survey.disk.layout)) {
       survey.report("malformed", block, `${name} does not describe this disk`);
     }
   }
 }
 function describes({ hasMagic, version, tracks, log, skew }, layout) {
-  return hasMagic && version === FORMAT_VERSION && tracks === layout.tracks && log === layout.log && skew === layout.skew;
+  return hasMagic && version === layout.version && tracks === layout.tracks && log === layout.log && skew === layout.skew;
 }
-function applyCommitRecord(survey) {
-  const { layout } = survey.disk;
-  const bytes = survey.disk.readMetadata(COMMIT_RECORD_BLOCK);
-  const record = bytes && commitRecordIn(bytes);
-  if (!record?.slots.every((slot) => isPossible(slot, layout))) {
-    if (bytes)
-      survey.report("malformed", COMMIT_RECORD_BLOCK, "the commit record makes no sense");
+
+// src/offline/check/decode-record.ts
+const PLAIN_ENTRIES = 30;
+const MIRRORED_ENTRIES = 10;
+function recordIn(bytes, layout) {
+  return layout.record === "plain" ? plainRecordIn(bytes, layout) : mirroredRecordIn(bytes);
+}
+function plainRecordIn(bytes, layout) {
+  if (decodeLatin1(bytes, 0, 1) !== "L")
+    return;
+  const blocks = layout.slotsOn(0);
+  const slots = [];
+  for (let index = 0;index < PLAIN_ENTRIES; index++) {
+    const offset = 4 + 4 * index;
+    const [home, checksum] = [numberAt(bytes, offset, 2), numberAt(bytes, offset + 2, 2)];
+    if (home !== NO_BLOCK)
+      slots.push({ block: blocks[index] ?? NO_BLOCK, home, checksum, offset, size: 4 });
+  }
+  const unclean = bytes[1] !== 0;
+  return { isContinuation: false, unclean, slots, continuation: [], sequence: 0, freeBlocks: undefined, movedTo: 0 };
+}
+function mirroredRecordIn(bytes) {
+  const [kind, count] = [decodeLatin1(bytes, 0, 1), numberAt(bytes, 1, 1)];
+  if (kind !== "L" && kind !== "M" || count > MIRRORED_ENTRIES)
+    return;
+  const slots = Array.from({ length: count }, (_, index) => {
+    const offset = 24 + 10 * index;
+    const [home, block] = [numberAt(bytes, offset, 3), numberAt(bytes, offset + 3, 3)];
+    return { block, home, checksum: numberAt(bytes, offset + 6, 4), offset, size: 10 };
+  });
+  const copies = [numberAt(bytes, 3, 3), numberAt(bytes, 6, 3)];
+  return {
+    isContinuation: kind === "M",
+    unclean: bytes[2] !== 0,
+    slots,
+    continuation: copies.some((block) => block !== NO_BLOCK) ? copies : [],
+    sequence: numberAt(bytes, 9, 4),
+    freeBlocks: numberAt(bytes, 13, 3),
+    movedTo: numberAt(bytes, 16, 2)
+  };
+}
+function slotSumOf(bytes) {
+  return crc32(bytes.toReversed());
+}
+function hasFullChecksums({ record }) {
+  return record !== "plain";
+}
+function matchesSlot(bytes, { checksum }, layout) {
+  return slotSumOf(bytes) % 2 ** (hasFullChecksums(layout) ? 32 : 16) === checksum;
+}
+
+// src/offline/check/find-commit.ts
+const NAME2 = "the commit record";
+function findCommit(ledger) {
+  const { layout } = ledger.disk;
+  const last = lastRecord(ledger);
+  const record = last ?? newestAnywhere(ledger);
+  const { track = 0, block = layout.recordBlocksOn(0)[0] ?? 0, freeBlocks } = record ?? {};
+  const { slots, continuations, isWhole } = entriesOf2(ledger, record);
+  const isSensible = slots.every((slot) => isPossible(slot, layout)) && isEachOnce(slots, continuations);
+  if (!isSensible)
+    ledger.report("malformed", block, `${NAME2} makes no sense`);
+  const isKnown = last !== undefined && isWhole && isSensible;
+  const isUnclean = !layout.log && last?.unclean === true;
+  if (isUnclean)
+    ledger.report("unclean", block, "the disk has no log and was not shut down cleanly");
+  const condition = isKnown && !isUnclean ? "settled" : layout.log ? "record lost" : "unclean";
+  return { condition, track, block, slots: isSensible ? slots : [], continuations, freeBlocks };
+}
+function lastRecord(ledger) {
+  const { layout } = ledger.disk;
+  const passed = new Set;
+  for (let track = 0;; ) {
+    passed.add(track);
+    const blocks = layout.recordBlocksOn(track);
+    const pairs = [blocks.slice(0, 2), blocks.slice(2)].filter((pair) => pair.length > 0);
+    const found = pairs.map((pair) => readCopies(ledger, pair, track, ({ isContinuation }) => !isContinuation));
+    const record = newestOf(found.flat());
+    if (!record || found.some((copies) => copies.length === 0))
+      return;
+    if (record.movedTo === 0)
+      return record;
+    if (record.movedTo >= layout.logTracks || passed.has(record.movedTo)) {
+      ledger.report("malformed", record.block, `${NAME2} says that the log has moved where it cannot be`);
+      return;
+    }
+    track = record.movedTo;
+  }
+}
+function readCopies(ledger, blocks, track, isExpected) {
+  const { disk } = ledger;
+  const decoded = (block, bytes) => {
+    const record = bytes && recordIn(bytes, disk.layout);
+    return record && isExpected(record) ? [{ ...record, track, block }] : [];
+  };
+  const sound = blocks.flatMap((block) => decoded(block, disk.readMetadata(block)));
+  const mended = blocks.flatMap((block) => {
+    if (sound.some((record) => record.block === block))
+      return [];
+    if (disk.readMetadata(block))
+      ledger.report("malformed", block, `${NAME2} makes no sense`);
+    else if (sound.length > 0)
+      ledger.report("bad checksum", block, `one copy of ${NAME2} fails its checksum`);
     else
-      survey.report("bad checksum", COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
-    if (layout.log)
-      survey.losses.push("if a commit was waiting in the log, it is lost: the commit record is damaged");
-    return false;
-  }
-  if (record.unclean && !layout.log) {
-    survey.report("unclean", COMMIT_RECORD_BLOCK, "the disk has no log and was not shut down cleanly");
-    return false;
-  }
-  return applySlots(survey, record.slots);
+      return decoded(block, ledger.readSealed(block, NAME2) ?? rebuiltFromSlots(ledger, block));
+    return [];
+  });
+  return [...sound, ...mended];
 }
-function isPossible({ number, home }, { logStart, logSlots, dataStart, totalBlocks }) {
-  return number < logSlots && (home >= ROOT_BLOCK && home < logStart || home >= dataStart && home < totalBlocks);
-}
-function applySlots(survey, slots) {
-  const { disk } = survey;
-  for (const slot of slots) {
-    const block = disk.layout.logStart + slot.number;
-    if (matchesSlot(disk.read(block), slot))
-      disk.overlay.set(slot.home, block);
-    else
-      survey.report("bad checksum", block, "a committed log slot fails its checksum");
+function rebuiltFromSlots(ledger, block) {
+  const { disk } = ledger;
+  const damaged = disk.read(block).with(0, 76);
+  const bytes = damaged.slice().fill(0, 1, PAYLOAD_SIZE);
+  for (const slot of recordIn(damaged, disk.layout)?.slots ?? []) {
+    if (!isPossible(slot, disk.layout) || !matchesSlot(disk.read(slot.block), slot, disk.layout))
+      continue;
+    bytes.set(damaged.subarray(slot.offset, slot.offset + slot.size), slot.offset);
   }
-  const isWhole = slots.every(({ home }) => disk.overlay.has(home));
-  if (!isWhole)
-    survey.losses.push("some changes from before the crash may be lost: their log is damaged");
-  return isWhole;
+  if (!passesChecksum(bytes, block))
+    return;
+  ledger.noteMended(block, NAME2);
+  return bytes;
+}
+function newestAnywhere({ disk }) {
+  const records = [];
+  for (let track = 0;track < disk.layout.logTracks; track++) {
+    for (const block of disk.layout.recordBlocksOn(track)) {
+      const bytes = disk.readMetadata(block);
+      const record = bytes && recordIn(bytes, disk.layout);
+      if (record && !record.isContinuation && record.movedTo === 0)
+        records.push({ ...record, track, block });
+    }
+  }
+  return newestOf(records);
+}
+function newestOf(records) {
+  return records.toSorted((a, b) => b.sequence - a.sequence)[0];
+}
+function entriesOf2(ledger, first) {
+  const slots = [];
+  const continuations = [];
+  for (let record = first;record; ) {
+    const { continuation, sequence, track, block } = record;
+    slots.push(...record.slots);
+    if (continuation.length === 0)
+      return { slots, continuations, isWhole: true };
+    if (continuation.some((copy) => !canBeSlot(copy, ledger.disk.layout) || continuations.includes(copy))) {
+      ledger.report("malformed", block, `${NAME2} goes on where it cannot`);
+      break;
+    }
+    continuations.push(...continuation);
+    [record] = readCopies(ledger, continuation, track, (next) => next.isContinuation && next.sequence === sequence);
+  }
+  return { slots, continuations, isWhole: false };
+}
+function isPossible({ block, home }, layout) {
+  const isHome = home === ROOT_BLOCK || layout.isFreeMap(home) || home >= layout.dataStart && home < layout.totalBlocks;
+  return isHome && layout.log && canBeSlot(block, layout);
+}
+function canBeSlot(block, layout) {
+  return block < layout.dataStart && layout.slotsOn(Math.floor(block / SECTORS_PER_TRACK)).includes(block);
+}
+function isEachOnce(slots, continuations) {
+  const blocks = [...slots.flatMap(({ block, home }) => [block, home]), ...continuations];
+  return new Set(blocks).size === blocks.length;
+}
+
+// src/offline/check/mend.ts
+class Mender {
+  sum;
+  errors;
+  constructor(sum) {
+    this.sum = sum;
+  }
+  mend(bytes, wanted) {
+    this.errors ??= this.tabulate();
+    const error = isAllZeros(bytes) ? undefined : this.errors.get(this.sum(bytes) ^ wanted);
+    return error === undefined ? undefined : bytes.map((byte, at) => at === error >> 8 ? byte ^ error : byte);
+  }
+  tabulate() {
+    const zeros = new Uint8Array(SECTOR_SIZE);
+    const errors = new Map;
+    for (let at = 0;at < SECTOR_SIZE; at++) {
+      const differences = [0];
+      for (let bit = 1;bit < 256; bit *= 2) {
+        const difference = this.sum(zeros.with(at, bit)) ^ this.sum(zeros);
+        differences.push(...differences.map((other) => other ^ difference));
+      }
+      for (let bits = 1;bits < 256; bits++)
+        errors.set(differences[bits] ?? 0, 256 * at + bits);
+    }
+    return errors;
+  }
+}
+const SEALS = new Mender(sealedBlockOf);
+const SLOTS = new Mender(slotSumOf);
+function mendSealed(bytes, block) {
+  return SEALS.mend(bytes, block);
+}
+function mendSlot(bytes, checksum) {
+  return SLOTS.mend(bytes, checksum);
+}
+
+// src/offline/check/log-check.ts
+function applyLog(survey) {
+  const commit = findCommit(survey);
+  return { ...commit, damagedSlots: commit.slots.flatMap((slot) => applySlot(survey, slot) ?? []) };
+}
+function applySlot({ disk }, slot) {
+  const { home, block } = slot;
+  const stored = disk.readStored(block);
+  const matches = (bytes) => bytes !== undefined && matchesSlot(bytes, slot, disk.layout);
+  const isFull = hasFullChecksums(disk.layout);
+  const isSound = matches(stored);
+  const proved = isSound ? stored : [disk.readStored(home), isFull ? mendSlot(stored, slot.checksum) : mendSealed(stored, home)].find(matches);
+  disk.latest.set(home, proved ?? new Uint8Array(SECTOR_SIZE));
+  if (proved)
+    disk.overlay.set(home, block);
+  else
+    disk.lost.add(home);
+  return isSound ? undefined : { block, home, remains: proved ? undefined : withLikeliestBit(stored, matches) };
+}
+function withLikeliestBit(stored, matches) {
+  const flips = Array.from({ length: 8 * SECTOR_SIZE }, (_, bit) => {
+    return stored.map((byte, at) => at === bit >> 3 ? byte ^ 1 << (bit & 7) : byte);
+  });
+  const [match, another] = isAllZeros(stored) ? [] : flips.filter(matches);
+  return match && !another ? match : stored;
+}
+function reportDamagedSlots(survey, tree, { damagedSlots }) {
+  for (const { block, home, remains } of damagedSlots) {
+    const claim = survey.claims[home];
+    survey.report("bad checksum", block, "a committed log slot fails its checksum", claim?.owner);
+    if (!remains)
+      survey.noteMended(block, "the log slot", claim?.owner);
+    else if (claim?.role === "data") {
+      const file = [...tree.files.values()].find(({ position }) => position === claim.owner);
+      const run = file?.runs.find(({ start, length }) => home >= start && home < start + length);
+      const offset = run ? (run.index + home - run.start) * SECTOR_SIZE : 0;
+      survey.lose(claim.owner, `the block at offset ${offset} was in a damaged log slot, and now reads as zeros`);
+    }
+  }
+}
+function checkFreeCount(survey, log, marks) {
+  if (log.condition !== "settled" || log.freeBlocks === undefined || marks.includes("unknown"))
+    return;
+  let free = 0;
+  for (const mark of marks)
+    if (mark === "free")
+      free++;
+  if (free !== log.freeBlocks) {
+    survey.report("wrong count", log.block, `the commit record counts ${log.freeBlocks} free blocks, not ${free}`);
+  }
 }
 
 // src/offline/check/map-check.ts
@@ -7651,15 +9520,16 @@ function checkFreeMap(survey) {
   return marks;
 }
 function readMarks(survey) {
-  const { dataStart, totalBlocks, mapSectors } = survey.disk.layout;
+  const { dataStart, totalBlocks, mapSectors, mapStride } = survey.disk.layout;
   const marks = new Array(totalBlocks).fill("used", 0, dataStart).fill("free", dataStart);
-  for (let index = 0;index < mapSectors; index++) {
-    const mapBlock = FREE_MAP_START + index;
-    const first = dataStart + index * BLOCKS_PER_MAP_SECTOR;
-    const bytes = survey.disk.readMetadata(mapBlock);
+  const summary = readSummary(survey);
+  for (let region = 0;region < mapSectors; region++) {
+    const mapBlock = FREE_MAP_START + region * mapStride;
+    const first = dataStart + region * BLOCKS_PER_MAP_SECTOR;
+    const whole = summary[region];
+    const bytes = whole ? undefined : survey.readSealed(mapBlock, "the free map");
     if (!bytes) {
-      survey.report("bad checksum", mapBlock, "the free map fails its checksum");
-      marks.fill("unknown", first, first + BLOCKS_PER_MAP_SECTOR);
+      marks.fill(whole ?? "unknown", first, first + BLOCKS_PER_MAP_SECTOR);
       continue;
     }
     let overshoots = false;
@@ -7675,6 +9545,21 @@ function readMarks(survey) {
       survey.report("beyond the disk", mapBlock, "the free map marks blocks that the disk does not have");
   }
   return marks;
+}
+const REGION_MARKS = ["free", undefined, "used", "unknown"];
+function regionStateIn(summary, index) {
+  return (summary[index >> 2] ?? 0) >> 2 * (index & 3) & 3;
+}
+function readSummary(survey) {
+  const { summaryBlocks, mapSectors } = survey.disk.layout;
+  return summaryBlocks.flatMap((block, index) => {
+    const bytes = survey.readSealed(block, "the free map's summary");
+    const length = Math.min(REGIONS_PER_SUMMARY_SECTOR, mapSectors - index * REGIONS_PER_SUMMARY_SECTOR);
+    const marks = Array.from({ length }, (_, region) => bytes ? REGION_MARKS[regionStateIn(bytes, region)] : "unknown");
+    if (bytes && marks.includes("unknown"))
+      survey.report("malformed", block, "the free map's summary makes no sense");
+    return marks;
+  });
 }
 function runsWhere({ layout }, belongs) {
   const runs = [];
@@ -7692,30 +9577,69 @@ function describe4({ length }) {
   return length === 1 ? "it is" : `the ${length} blocks that start here are`;
 }
 
+// src/offline/check/ledger.ts
+class Ledger {
+  disk;
+  problems = [];
+  losses = [];
+  harmed = new Set;
+  mended = new Set;
+  constructor(disk) {
+    this.disk = disk;
+  }
+  report(kind, block, message, owner) {
+    this.problems.push({ kind, path: owner?.path, sector: this.disk.sectorOf(block), message });
+  }
+  lose(owner, what) {
+    if (owner.path !== undefined)
+      this.losses.push(`${owner.path}: ${what}`);
+    this.harmed.add(owner);
+  }
+  readSealed(block, name, owner) {
+    const { disk } = this;
+    const bytes = disk.read(block);
+    const sealedFor = sealedBlockOf(bytes);
+    if (sealedFor === block)
+      return bytes;
+    if (disk.lost.has(block))
+      return;
+    this.report("bad checksum", block, `${name} fails its checksum`, owner);
+    const isMisplaced = sealedFor < disk.layout.totalBlocks && block >= ROOT_BLOCK;
+    const mended = isMisplaced ? undefined : mendSealed(bytes, block);
+    if (mended) {
+      disk.latest.set(block, mended);
+      this.noteMended(block, name, owner);
+    }
+    return mended;
+  }
+  noteMended(block, name, owner) {
+    this.mended.add(block);
+    const note = `put right ${name} in sector ${this.disk.sectorOf(block)}, as its checksum proves`;
+    this.losses.push(owner?.path === undefined ? note : `${owner.path}: ${note}`);
+  }
+}
+
 // src/offline/check/survey.ts
 const ROLE_OF = {
   file: "file header",
   directory: "directory header",
+  symlink: "file header",
+  fifo: "file header",
+  socket: "file header",
+  "character device": "file header",
+  "block device": "file header",
   index: "index",
   "directory node": "directory node",
   "long name": "long name"
 };
 
-class Survey {
-  disk;
-  problems = [];
-  losses = [];
+class Survey extends Ledger {
   claims;
+  linked = new Set;
+  claimed = 0;
   constructor(disk) {
-    this.disk = disk;
+    super(disk);
     this.claims = new Array(disk.layout.totalBlocks);
-  }
-  report(kind, block, message, owner) {
-    this.problems.push({ kind, path: owner?.path, sector: this.disk.sectorOf(block), message });
-  }
-  lose({ path }, what) {
-    if (path !== undefined)
-      this.losses.push(`${path}: ${what}`);
   }
   follow(pointer, owner) {
     const found = this.inspect(pointer, owner);
@@ -7727,16 +9651,15 @@ class Survey {
       this.report("leads nowhere", from, `the ${role} that it points to lies outside the data area`, owner);
       return;
     }
-    const bytes = this.disk.readMetadata(to);
+    const bytes = this.readSealed(to, `the ${role}`, owner);
     if (!bytes) {
-      this.report("bad checksum", to, `the ${role} fails its checksum`, owner);
       this.claims[to] ??= { role: "damaged", owner };
       return;
     }
-    const found = new Tagged(to, bytes);
+    const found = new Tagged(to, bytes, this.disk.layout);
     if (found.kind === KIND_BYTE[kind])
       return found;
-    this.report("leads nowhere", from, `it points to sector ${this.disk.sectorOf(to)}, which holds no ${role}`, owner);
+    this.report("leads nowhere", from, `it points to sector ${this.disk.sectorOf(to)}, which holds no ${role === "file header" ? `${kind} header` : role}`, owner);
     return;
   }
   claim({ from, to, kind }, owner) {
@@ -7749,11 +9672,13 @@ class Survey {
     if (earlier && earlier.role !== "data")
       return false;
     this.claims[to] = { role: ROLE_OF[kind], owner };
+    this.claimed++;
     return true;
   }
   claimData({ start, length }, owner) {
     const claim = { role: "data", owner };
     let isAlone = true;
+    this.claimed += length;
     for (let block = start;block < start + length; block++) {
       const earlier = this.claims[block];
       if (!earlier || earlier.role === "damaged") {
@@ -7779,10 +9704,45 @@ function leadsTo(ancestor, owner) {
   return false;
 }
 
+// src/offline/check/name-chain.ts
+const MOST_TARGET_BYTES = 4095;
+function readChain(survey, first, mostBytes, parts, owner) {
+  const partSize = PAYLOAD_SIZE - survey.disk.layout.bodyStart;
+  const pieces = [];
+  for (let pointer = first;pieces.length * partSize < mostBytes; ) {
+    const part = survey.inspect(pointer, owner);
+    if (!part)
+      return;
+    parts.push(pointer);
+    pieces.push(namePartIn(part));
+    if (part.next === NO_BLOCK && part.count <= partSize)
+      return concatBytes(pieces);
+    if (part.count !== partSize) {
+      survey.report("malformed", part.block, "it holds the wrong number of a name's bytes", owner);
+      return;
+    }
+    pointer = { from: part.block, to: part.next, kind: "long name" };
+  }
+  survey.report("malformed", first.to, "the long name does not end", owner);
+  return;
+}
+function checkTarget2(survey, { block, next, size }, owner) {
+  const parts = [];
+  const bytes = readChain(survey, { from: block, to: next, kind: "long name" }, MOST_TARGET_BYTES, parts, owner);
+  const isAlone = parts.every((part) => survey.claim(part, owner));
+  if (!bytes || !isAlone)
+    return;
+  if (bytes.length === size && size > 0 && size <= MOST_TARGET_BYTES && isUtf8(bytes) && !bytes.includes(0)) {
+    return decodeUtf8(bytes);
+  }
+  survey.report("malformed", block, "the link's target makes no sense", owner);
+  return;
+}
+
 // src/offline/check/directory-check.ts
-const MOST_NAME_PARTS = 3;
 function readEntries(survey, top, owner) {
   const entries = [];
+  const lostNodes = [];
   let isComplete = true;
   const subtrees = [{ node: top, low: "", high: undefined }];
   for (const subtree of subtrees) {
@@ -7804,9 +9764,11 @@ function readEntries(survey, top, owner) {
         subtrees.push({ node: child, low: record.key || low, high: records[position + 1]?.key ?? high });
       else
         isComplete = false;
+      if (survey.disk.lost.has(record.block))
+        lostNodes.push(record.block);
     }
   }
-  return { entries, isComplete };
+  return { entries, isComplete, lostNodes };
 }
 function isInOrder(records, { node, low, high }) {
   const ranks = records.map(({ key }) => node.height > 0 ? key : String.fromCharCode(key.length) + key);
@@ -7828,36 +9790,22 @@ function followChild(survey, parent, block, owner) {
 }
 function readEntry(survey, { key, nameBlock }, header, owner) {
   const nameParts = [];
-  const name = nameBlock === undefined ? encodeLatin1(key) : readLongName2(survey, { from: header.from, to: nameBlock, kind: "long name" }, nameParts, owner);
+  const name = nameBlock === undefined ? encodeLatin1(key) : readChain(survey, { from: header.from, to: nameBlock, kind: "long name" }, MAX_NAME_BYTES, nameParts, owner);
   if (name && keyFor(name) === key)
     return { header, name, isNameWhole: true, nameParts };
   if (name)
     survey.report("wrong key", header.from, "the key of an entry does not match its name", owner);
   return { header, name: encodeLatin1(key.replace(/\0.*/s, "")), isNameWhole: false, nameParts: [] };
 }
-function readLongName2(survey, first, parts, owner) {
-  const pieces = [];
-  for (let pointer = first;parts.length < MOST_NAME_PARTS; ) {
-    const part = survey.inspect(pointer, owner);
-    if (!part)
-      return;
-    parts.push(pointer);
-    pieces.push(namePartIn(part));
-    if (part.next === NO_BLOCK)
-      return concatBytes(pieces);
-    pointer = { from: part.block, to: part.next, kind: "long name" };
-  }
-  survey.report("malformed", first.to, "the long name does not end", owner);
-  return;
-}
 
 // src/offline/check/file-check.ts
 function checkFile(survey, header, owner) {
-  if (header.size > MAX_FILE_SIZE) {
+  const { maxFileSize } = survey.disk.layout;
+  if (header.size > maxFileSize) {
     survey.report("malformed", header.block, "no file can be that long", owner);
-    survey.lose(owner, `its length is lost; it is now ${MAX_FILE_SIZE} bytes long`);
+    survey.lose(owner, `its length is lost; it is now ${maxFileSize} bytes long`);
   }
-  const contents = checkExtentList(survey, header, Math.min(header.size, MAX_FILE_SIZE), owner);
+  const contents = checkExtentList(survey, header, Math.min(header.size, maxFileSize), owner);
   if (owner.path !== undefined)
     checkLastBlock(survey, contents, owner);
   return contents;
@@ -7937,15 +9885,19 @@ function positionIn({ position: parent }, name) {
 function emptyDirectory(position, block) {
   return { type: "directory", position, block, children: new Map };
 }
-
 class TreeWalk {
   survey;
+  onEntry;
   root = emptyDirectory({ name: "", path: "/", parent: undefined }, ROOT_BLOCK);
   directories = 1;
   files = new Map;
+  gaps = [];
   waiting = [];
-  constructor(survey) {
+  namesToCome = new Map;
+  hasMissedNames = false;
+  constructor(survey, onEntry) {
     this.survey = survey;
+    this.onEntry = onEntry;
   }
   walkFromRoot() {
     const { survey, root } = this;
@@ -7953,9 +9905,12 @@ class TreeWalk {
     if (header) {
       this.enqueue(root, header, ROOT_BLOCK);
       this.walkWaiting();
+      this.checkLinkCounts();
       this.checkOrphans(header);
     } else {
       survey.lose(root.position, "its list of names is lost");
+      if (survey.disk.lost.has(ROOT_BLOCK))
+        this.gaps.push({ directory: root, block: ROOT_BLOCK });
     }
   }
   walkEntries(directory, entries) {
@@ -7963,22 +9918,43 @@ class TreeWalk {
       this.addEntry(directory, entry);
     this.walkWaiting();
   }
+  walkOlderEntry(directory, entry) {
+    const { survey } = this;
+    const older = positionIn(directory, decodeUtf8(entry.name));
+    if (entry.header.kind === "directory") {
+      survey.lose(older, "has this name from an older version of its directory, and may have had another since");
+      this.walkEntries(directory, [entry]);
+      return;
+    }
+    const name = substituteName(entry.name, survey.disk.sectorOf(entry.header.to), directory.children);
+    const { path } = positionIn(directory, name);
+    survey.lose(older, `is now ${path}: the name is an older one, and another file may have taken the header since`);
+    this.walkEntries(directory, [{ ...entry, name: encodeUtf8(name), isNameWhole: true }]);
+  }
   enqueue(directory, header, parentBlock) {
     if (header.parent !== parentBlock) {
       this.survey.report("wrong parent", header.block, "it names another directory as its parent", directory.position);
     }
+    this.checkMode(header, directory.position);
     this.waiting.push({ directory, header });
   }
   walkWaiting() {
     const { survey } = this;
     for (const { directory, header } of this.waiting) {
       const { position } = directory;
-      const { entries, isComplete } = readEntries(survey, header, position);
+      const { entries, isComplete, lostNodes } = readEntries(survey, header, position);
+      for (const block of lostNodes)
+        this.gaps.push({ directory, block });
       if (!isComplete)
         survey.lose(position, "part of its list of names is lost");
       else if (entries.length !== header.size) {
         survey.report("wrong count", header.block, `it counts ${header.size} entries, not ${entries.length}`, position);
       }
+      const links = 2 + entries.filter((entry) => entry.header.kind === "directory").length;
+      if (isComplete && (header.links ?? links) !== links) {
+        survey.report("wrong count", header.block, `it counts ${header.links} links, not ${links}`, position);
+      }
+      this.hasMissedNames ||= !isComplete;
       for (const entry of entries)
         this.addEntry(directory, entry);
     }
@@ -7990,7 +9966,9 @@ class TreeWalk {
     for (const part of entry.nameParts)
       survey.claim(part, position);
     const { header: pointer } = entry;
-    const found = pointer.kind === "file" ? this.addFile(pointer, position) : this.addDirectory(pointer, position, directory);
+    const found = pointer.kind === "directory" ? this.addDirectory(pointer, position, directory) : this.addFile(pointer, position);
+    this.hasMissedNames ||= !found;
+    this.onEntry?.();
     if (found)
       directory.children.set(position.name, found);
     else
@@ -8010,24 +9988,68 @@ class TreeWalk {
     return position;
   }
   addFile(pointer, position) {
-    const { survey, files } = this;
-    const header = survey.follow(pointer, position);
-    if (header) {
-      const file = { type: "file", position, ...checkFile(survey, header, position) };
-      files.set(header.block, file);
-      return file;
-    }
+    const { survey, files, namesToCome } = this;
     const twin = files.get(pointer.to);
-    if (twin)
-      survey.lose(position, `is a copy of ${twin.position.path}: both names led to one header`);
-    return twin && { ...twin, position, sharesBlocks: true };
+    if (twin?.type === pointer.kind && survey.disk.layout.unix) {
+      namesToCome.set(twin.block, (namesToCome.get(twin.block) ?? 0) - 1);
+      survey.linked.add(twin.block);
+      return { ...twin, position };
+    }
+    const header = survey.follow(pointer, position);
+    const file = header && this.checkHeader(header, position);
+    if (header && file) {
+      const { type, block, size, runs, sharesBlocks, target } = file;
+      const found = { type, position, block, size, runs: runs.slice(), sharesBlocks, target };
+      files.set(header.block, found);
+      if ((header.links ?? 1) !== 1)
+        namesToCome.set(header.block, (header.links ?? 1) - 1);
+      return found;
+    }
+    if (twin?.type !== pointer.kind)
+      return;
+    survey.lose(position, `is a copy of ${twin.position.path}: both names led to one header`);
+    return { ...twin, position, sharesBlocks: true };
+  }
+  checkHeader(header, owner) {
+    const { type, block, size } = header;
+    this.checkMode(header, owner);
+    if (type === undefined || type === "directory")
+      return;
+    if (type === "file")
+      return { type, block, ...checkFile(this.survey, header, owner) };
+    if (type !== "symlink")
+      return { type, block, size: 0, runs: [], sharesBlocks: false };
+    const target = checkTarget2(this.survey, header, owner);
+    return target === undefined ? undefined : { type, block, size, runs: [], sharesBlocks: false, target };
+  }
+  checkMode(header, owner) {
+    if (modeIn(header) <= MOST_MODE)
+      return;
+    this.survey.report("malformed", header.block, "no file can have that mode", owner);
+    this.survey.lose(owner, "its mode was damaged");
+  }
+  checkLinkCounts() {
+    const { survey } = this;
+    for (const [block, missing] of this.namesToCome) {
+      const file = this.files.get(block);
+      if (!file || missing === 0 || missing > 0 && this.hasMissedNames)
+        continue;
+      const links = survey.disk.attributesOf(block)?.nlink ?? 1;
+      survey.report("wrong count", block, `it counts ${links} links, not ${links - missing}`, file.position);
+      survey.lose(file.position, `counted ${links} names for itself, and has ${links - missing}`);
+    }
   }
   addDirectory(pointer, position, parent) {
     const header = this.survey.follow(pointer, position);
-    if (!header)
+    if (!header && !this.survey.disk.lost.has(pointer.to))
       return;
-    const directory = emptyDirectory(position, header.block);
-    this.enqueue(directory, header, parent.block);
+    const directory = emptyDirectory(position, pointer.to);
+    if (header)
+      this.enqueue(directory, header, parent.block);
+    else {
+      this.survey.lose(position, "its list of names is lost");
+      this.gaps.push({ directory, block: pointer.to });
+    }
     this.directories++;
     return directory;
   }
@@ -8036,11 +10058,14 @@ class TreeWalk {
     let owner;
     for (let header = root;header && header.nextOrphan !== NO_BLOCK; ) {
       const { block: from, nextOrphan: to } = header;
-      const isDirectory = to < survey.disk.layout.totalBlocks && survey.disk.read(to)[0] === KIND_BYTE.directory;
+      const { disk } = survey;
+      const type = to < disk.layout.totalBlocks ? new Tagged(to, disk.read(to), disk.layout).type : undefined;
       owner = { path: undefined, parent: owner };
-      header = survey.follow({ from, to, kind: isDirectory ? "directory" : "file" }, owner);
-      if (header && !isDirectory)
-        checkFile(survey, header, owner);
+      header = survey.follow({ from, to, kind: type ?? "file" }, owner);
+      if (header?.links)
+        survey.report("wrong count", to, `a removed file counts ${header.links} links`);
+      if (header && type !== "directory")
+        this.checkHeader(header, owner);
       else if (header && header.count > 0)
         survey.report("malformed", to, "a removed directory has entries");
     }
@@ -8048,8 +10073,10 @@ class TreeWalk {
 }
 
 // src/offline/check/checker.ts
-function checkImage(image) {
-  const examination = examine(image);
+function checkImage(image, progress) {
+  return reportOn(examine(image, progress));
+}
+function reportOn(examination) {
   const { survey, tree } = examination;
   const { layout } = survey.disk;
   let sectors;
@@ -8066,18 +10093,38 @@ function checkImage(image) {
     }
   };
 }
-function examine(image) {
-  return possibleLayouts(image).map((layout) => examineAs(image, layout)).reduce((best, other) => other.survey.problems.length < best.survey.problems.length ? other : best);
+function examine(image, progress) {
+  const [layout, ...others] = possibleLayouts(image);
+  if (others.length === 0)
+    return examineAs(image, layout, progress);
+  const scored = [layout, ...others].map((each) => ({
+    layout: each,
+    sense: senseOf(examineAs(image, each, progress))
+  }));
+  return examineAs(image, scored.reduce((best, other) => other.sense > best.sense ? other : best).layout);
 }
-function examineAs(image, layout) {
+function senseOf({ survey, marks }) {
+  const { disk, problems } = survey;
+  let sense = -problems.filter(({ kind }) => kind !== "leaked").length;
+  for (let block = disk.layout.dataStart;block < marks.length; block++) {
+    if (marks[block] !== "free" && disk.readTagged(block))
+      sense++;
+  }
+  return sense;
+}
+function examineAs(image, layout, progress) {
   const survey = new Survey(new OfflineDisk(image, layout));
   checkSuperblocks(survey);
-  const isSettled = applyCommitRecord(survey);
-  const problemsBefore = survey.problems.length;
-  const tree = new TreeWalk(survey);
+  const log = applyLog(survey);
+  const unmended = () => survey.problems.length - survey.mended.size;
+  const before = unmended();
+  const tree = new TreeWalk(survey, progress && (() => progress(survey.claimed, layout.totalBlocks - (log.freeBlocks ?? 0))));
   tree.walkFromRoot();
-  const isTreeSound = survey.problems.length === problemsBefore;
-  return { survey, tree, marks: checkFreeMap(survey), isSettled, isTreeSound };
+  const isTreeSound = unmended() === before && [...survey.disk.lost].every((block) => !survey.claims[block]);
+  reportDamagedSlots(survey, tree, log);
+  const marks = checkFreeMap(survey);
+  checkFreeCount(survey, log, marks);
+  return { survey, tree, marks, log, isTreeSound };
 }
 function countFree({ survey, marks }) {
   const { dataStart, totalBlocks } = survey.disk.layout;
@@ -8089,25 +10136,40 @@ function countFree({ survey, marks }) {
   }
   return count;
 }
-function usesBySector(examination) {
-  const { disk } = examination.survey;
-  const uses = new Array(disk.layout.totalBlocks);
-  for (let block = 0;block < uses.length; block++)
-    uses[disk.sectorOf(block)] = useOf2(block, examination);
+function usesBySector({ survey, marks, log }) {
+  const { disk, claims, mended } = survey;
+  const { layout } = disk;
+  const unowned = new Map;
+  const useFor = (role) => unowned.get(role) ?? unowned.set(role, { role }).get(role) ?? { role };
+  const uses = new Array(layout.totalBlocks);
+  let [lastClaim, lastUse] = [undefined, useFor("free")];
+  for (let block = 0;block < uses.length; block++) {
+    const claim = claims[block];
+    const path = claim?.owner.path;
+    if (claim && path !== undefined) {
+      if (claim !== lastClaim)
+        lastUse = { role: mended.has(block) ? "damaged" : claim.role, path };
+    } else if (claim)
+      lastUse = useFor("orphan");
+    else if (block < layout.dataStart)
+      lastUse = useFor(fixedRoleOf(block, layout));
+    else
+      lastUse = useFor(marks[block] === "used" ? "leaked" : "free");
+    lastClaim = claim;
+    uses[disk.sectorOf(block)] = lastUse;
+  }
+  for (const block of log.continuations)
+    uses[disk.sectorOf(block)] = useFor("commit record");
   return uses;
 }
-function useOf2(block, { survey, marks }) {
-  const { logStart, dataStart } = survey.disk.layout;
-  const claim = survey.claims[block];
-  if (claim)
-    return claim.owner.path === undefined ? { role: "orphan" } : { role: claim.role, path: claim.owner.path };
-  if (block >= dataStart)
-    return { role: marks[block] === "used" ? "leaked" : "free" };
-  if (block >= logStart)
-    return { role: "log" };
-  if (block >= FREE_MAP_START)
-    return { role: "free map" };
-  return { role: block === COMMIT_RECORD_BLOCK ? "commit record" : "superblock" };
+function fixedRoleOf(block, layout) {
+  if (block === SUPERBLOCK || block === SUPERBLOCK_COPY)
+    return "superblock";
+  if (block === ROOT_BLOCK)
+    return "directory header";
+  if (layout.isFreeMap(block))
+    return "free map";
+  return layout.recordBlocksOn(trackOf(block)).includes(block) ? "commit record" : "log";
 }
 
 // src/offline/image-report.ts

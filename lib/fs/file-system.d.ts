@@ -1,47 +1,55 @@
 // Generated from src/ by `make library`.
 import type { Op } from "../threads/thread.js";
+import { type FileStatus, type NewAttributes, type Time } from "./attributes.js";
 import type { FileType } from "./layout.js";
 import { OpenFile } from "./open-file.js";
+export type { FileStatus } from "./attributes.js";
 export interface DirectoryEntry {
     readonly name: string;
     readonly type: FileType;
-}
-export interface FileStatus {
-    readonly type: FileType;
-    /** A file's length in bytes, or how many entries a directory has. */
-    readonly size: number;
-    /** The physical sector of its header. No two files share one. */
-    readonly sector: number;
 }
 export interface DiskUsage {
     readonly totalSectors: number;
     readonly freeSectors: number;
 }
+export type SpecialType = Exclude<FileType, "file" | "directory" | "symlink">;
+export interface WriteFileOptions extends NewAttributes {
+    readonly exclusive?: boolean;
+}
 export declare class FileSystem {
     private readonly volume;
     private readonly table;
     private readonly workingDirectories;
+    private readonly walker;
     private readonly creator;
     private readonly remover;
     private readonly renamer;
-    /** Keeps directories where they are. Most calls never take it: see `walking`. */
-    private readonly shapeLock;
     /** Makes a file, which must not exist. It reads as `initialSize` zeros, which take no space. */
-    create(path: string, initialSize?: number): Op;
-    /** Makes a file with its contents in one step. It takes the place of any file of that name, unless `exclusive`. */
-    writeFile(path: string, contents: Uint8Array, { exclusive }?: {
-        readonly exclusive?: boolean;
-    }): Op;
-    mkdir(path: string): Op;
+    create(path: string, initialSize?: number, attributes?: NewAttributes): Op;
+    /**
+     * Makes a file with its contents in one step. It takes over the name from anything but a directory, unless
+     * `exclusive`.
+     */
+    writeFile(path: string, contents: Uint8Array, options?: WriteFileOptions): Op;
+    mkdir(path: string, attributes?: NewAttributes): Op;
+    /** Makes a symbolic link at `path`. Its target need not exist. */
+    symlink(target: string, path: string, attributes?: NewAttributes): Op;
+    /** Makes a pipe, a socket or a device. On the disk, each is only a name with a type. */
+    mknod(path: string, type: SpecialType, attributes?: NewAttributes): Op;
+    /** Gives a file one more name. A symbolic link at `existingPath` is not followed. */
+    link(existingPath: string, newPath: string): Op;
     open(path: string): Op<OpenFile>;
     /** Opens a new file that has no name. It is gone once it is closed, or after a crash, and its data is not logged. */
     openTemporary(): Op<OpenFile>;
     /** Three calls, not one: opens a file, reads all of it, and closes it. */
     readFile(path: string): Op<Uint8Array>;
-    /** Removes a file's name at once. The file itself lasts until its last handle is closed. */
+    readlink(path: string): Op<string>;
+    /** Removes a name at once. The file itself lasts until it has no other name, and its last handle is closed. */
     remove(path: string): Op;
     rmdir(path: string): Op;
-    /** Moves a file or directory. It takes the place of a file, or of an empty directory, of the same type at `to`. */
+    /**
+     * Moves a name. A directory can replace only an empty directory. Anything else can replace anything but a directory.
+     */
     rename(from: string, to: string): Op;
     /** Changes the calling thread's working directory. */
     chdir(path: string): Op;
@@ -50,18 +58,20 @@ export declare class FileSystem {
     /** A directory's entries, without `.` and `..`, in the order of their names' bytes. */
     list(path?: string): Op<DirectoryEntry[]>;
     stat(path: string): Op<FileStatus>;
+    /** Like `stat`, but of a symbolic link itself. The same goes for `lchown` and `lutimes`. */
+    lstat(path: string): Op<FileStatus>;
+    chmod(path: string, mode: number): Op;
+    /** An id of -1 stays as it is. */
+    chown(path: string, uid: number, gid: number): Op;
+    lchown(path: string, uid: number, gid: number): Op;
+    utimes(path: string, atime: Time, mtime: Time): Op;
+    lutimes(path: string, atime: Time, mtime: Time): Op;
     usage(): Op<DiskUsage>;
-    /** Returns once every call that finished before it is on the disk. */
+    /** Returns once every call that finished before it is on the disk, and so is every change that any of those saw. */
     sync(): Op;
+    /** Runs a call that only reads what a path leads to. `keep` has the last word, once the walk is known to stand. */
+    private look;
     private startUsing;
     private listing;
     private make;
-    /**
-     * Runs a call on a walk of its own. If a directory moves under the walk, the call runs again with the tree's shape
-     * locked, so it cannot starve. An error counts only if the walk that met it still stands.
-     */
-    private walking;
-    private statusOf;
-    private pathOf;
-    private nameIn;
 }

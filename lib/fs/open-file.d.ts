@@ -13,7 +13,7 @@ export declare class OpenFile {
     read(count: number): Op<Uint8Array>;
     /** Like `read`, from `position`; the handle's own position does not move. */
     readAt(count: number, position: number): Op<Uint8Array>;
-    /** Writes all of `data` or none, and moves the position past it. Returns its length. */
+    /** Writes all of `data`, or fails and writes none, and moves the position past it. Returns its length. */
     write(data: Uint8Array): Op<number>;
     /** Like `write`, at `position`; the handle's own position does not move. Any gap reads as zeros. */
     writeAt(data: Uint8Array, position: number): Op<number>;
@@ -24,10 +24,13 @@ export declare class OpenFile {
     /** Does not force anything to the disk; `FileSystem.sync` does. */
     close(): Op;
     private call;
+    /** Without this lock, a handle could see a link or a rename half done. A directory's one lock is held already. */
+    private holdingStatus;
     private reading;
     private tryToRead;
     private readFrom;
     private writeTo;
+    private change;
     private moveTo;
     private resize;
     private release;

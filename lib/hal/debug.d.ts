@@ -12,4 +12,6 @@ export interface Debug {
 }
 /** Turns on the channels named by Nachos' `-d` letters; `+` is all of them. */
 export declare function debugChannels(flags: string, print: (line: string) => void): Debug;
+/** A course's Nachos often has letters of its own, and its scripts pass them. */
+export declare function unknownDebugLetters(flags: string): string[];
 export {};

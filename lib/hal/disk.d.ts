@@ -32,11 +32,15 @@ export declare class Disk {
     busy: boolean;
     headTrack: number;
     readonly claim: ImageClaim;
+    private onDone;
+    private readonly completion;
     constructor(image: DiskImage, timing: DiskTiming, interrupts: Interrupts, debug: Debug, options: DiskOptions);
     /** What a request would take if it were issued now. */
     estimate(operation: DiskOperation, sector: number): number;
     /** Starts a transfer between `buffer` and a sector. A write stores what the buffer holds at this moment. */
     request(op: DiskOperation, sector: number, buffer: Uint8Array, onDone: () => void): void;
+    /** Has the host store the writes so far. If it cannot, the machine stops dead. */
+    flush(): void;
     /** A trace that throws stops the machine dead, like any other fault. */
     private trace;
     /** Returns a fault and does not throw it: a throw would unwind the running thread through its `finally` blocks. */

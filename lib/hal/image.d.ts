@@ -1,4 +1,5 @@
 // Generated from src/ by `make library`.
+export declare const TRACK_SIZE: number;
 /** The image cannot be used, or the host failed to store it. */
 export declare class ImageError extends Error {
     readonly name = "ImageError";
@@ -13,7 +14,7 @@ export declare class DiskImage {
     /** Works on `bytes`, the contents of an image file, in place. */
     constructor(bytes: Uint8Array);
     /** An unformatted disk. */
-    static blank(tracks?: number): DiskImage;
+    static blank(count?: number): DiskImage;
     /** An independent copy, in memory. */
     clone(): DiskImage;
     /** A view of one physical sector. */

@@ -17,9 +17,9 @@ export interface Optimisations {
     readonly placement: boolean;
     /** Off, the cache evicts the least recently used block. */
     readonly scanResistance: boolean;
-    /** Off, a commit copies its blocks from the log to their homes at once. */
+    /** Off, every commit is followed by a checkpoint, which copies its blocks from the log to their homes. */
     readonly lateInstall: boolean;
-    /** Off, an overwrite that fits in the log goes through it, and never to new blocks. */
+    /** Off, a small overwrite always goes through the log, and never by copy-on-write. */
     readonly relocation: boolean;
     /** Off, no dirty block is written for being near the head: on the way to a read, or in place of a far one. */
     readonly detours: boolean;
@@ -29,6 +29,8 @@ export declare const NO_OPTIMISATIONS: Optimisations;
 export interface BootOptions extends MachineOptions, PolicyOptions, Partial<Optimisations> {
     /** Makes a new, empty file system in place of mounting the old one. The log and skew are on unless turned off. */
     readonly format?: boolean | Partial<FormatOptions> | undefined;
+    /** A disk request that has waited this many ticks goes next, whatever the policy says. Infinity allows starvation. */
+    readonly overdueTicks?: number | undefined;
     /** The size of main memory, in pages. */
     readonly frames?: number | undefined;
     /** Never writes to the image, and refuses changes with EROFS. A string is the reason that the errors give. */

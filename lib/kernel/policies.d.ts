@@ -1,10 +1,10 @@
 // Generated from src/ by `make library`.
 import { type PlacementPolicy as FreeMapPolicy } from "../fs/blocks/placement-policy.js";
-import { DISK_POLICIES, type DiskPolicy } from "../storage/disk-policy.js";
+import type { DiskPolicy } from "../storage/disk-policy.js";
 import type { EvictionPolicy } from "../storage/eviction-policy.js";
-import { EVICTION_POLICIES } from "../storage/textbook-eviction.js";
 import { REPLACEMENT_POLICIES, type ReplacementPolicy } from "../vm/replacement-policy.js";
 import type { PolicyGuard } from "./policy-guard.js";
+import { DISK_POLICIES, EVICTION_POLICIES } from "./textbook-policies.js";
 import { type PlacementPolicy } from "./user-placement.js";
 export interface PolicyOptions {
     /** Takes the place of the built-in policy that `scheduling` selects. */

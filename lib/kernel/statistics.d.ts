@@ -6,21 +6,28 @@ export interface Statistics {
         readonly system: number;
         readonly user: number;
     };
-    /** `longestWait` is the most ticks that a request spent in the queue. */
     readonly disk: {
         readonly reads: number;
         readonly writes: number;
+        /** The most ticks that a request spent in the queue. */
         readonly longestWait: number;
+        /** How often a request was overdue, and was started without asking the policy. */
+        readonly overrides: number;
     };
     readonly console: {
         readonly reads: number;
         readonly writes: number;
     };
     readonly pageFaults: number;
-    /** A miss is a lookup that waited for the disk. `peak` is the most sectors held at once, of `capacity`. */
     readonly cache: {
+        /** Of every lookup. One call looks up a file's header several times, so these say little about the file's data. */
         readonly hits: number;
+        /** The lookups that waited for the disk. */
         readonly misses: number;
+        /** Of file data alone, one for each block that a call needs. */
+        readonly dataHits: number;
+        readonly dataMisses: number;
+        /** The most sectors held at once. */
         readonly peak: number;
         readonly capacity: number;
     };

@@ -15,16 +15,5 @@ export interface WaitingRequest {
 /** Given the queue, oldest first and at least two long, returns the index of the request to start. */
 export type DiskPolicy = (queue: readonly WaitingRequest[]) => number;
 export declare const firstComeFirstServed: DiskPolicy;
-/** The elevator: on in one direction while any request lies that way, and then back. */
-declare function scan(): DiskPolicy;
-/** Counts seek and rotation together: on this disk a turn takes as long as the longest seek. */
+/** Counts seek and rotation together. On the standard disk a turn takes as long as the longest seek. */
 export declare const shortestPositioningTime: DiskPolicy;
-/** Each makes a policy for one boot, since a policy may remember things. */
-export declare const DISK_POLICIES: {
-    fcfs: () => DiskPolicy;
-    sstf: () => DiskPolicy;
-    scan: typeof scan;
-    "c-look": () => DiskPolicy;
-    sptf: () => DiskPolicy;
-};
-export {};

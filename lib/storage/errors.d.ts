@@ -7,11 +7,16 @@ declare const DESCRIPTIONS: {
     readonly EINVAL: "invalid argument";
     readonly EIO: "the disk is damaged";
     readonly EISDIR: "is a directory";
+    readonly ELOOP: "too many levels of symbolic links";
+    readonly EMLINK: "too many links";
     readonly ENAMETOOLONG: "file name too long";
     readonly ENOENT: "no such file or directory";
     readonly ENOSPC: "no space left on the disk";
     readonly ENOTDIR: "not a directory";
     readonly ENOTEMPTY: "directory not empty";
+    readonly ENOTSUP: "operation not supported";
+    readonly ENXIO: "a pipe, socket or device has no contents on the disk";
+    readonly EPERM: "operation not permitted";
     readonly EROFS: "read-only file system";
 };
 export type ErrorCode = keyof typeof DESCRIPTIONS;

@@ -19,8 +19,11 @@ export interface CacheState {
 /** Given the blocks that may leave, never none, returns the index of the one that does. */
 export type EvictionPolicy = (candidates: readonly CachedBlock[], cache: CacheState) => number;
 export declare const leastRecentlyUsed: EvictionPolicy;
+export declare const DATA_LIFETIME_TICKS = 128000;
 /**
- * A scan reuses the frames it has finished with, so it leaves the rest of the cache alone. If they are dirty it takes
- * others, but none that has been in use for a while. Structure goes last, while it is recent and leaves room for data.
+ * Under LRU, reading or writing one large file pushes everything else out of the cache. Here a scan reuses the buffers
+ * that it has finished with, and leaves the rest alone. A writer's are dirty, so it may take others while it waits for
+ * the disk, but only until it has half of the cache. Structure goes last, as long as it is recent and leaves room for
+ * data.
  */
 export declare const scanResistant: EvictionPolicy;

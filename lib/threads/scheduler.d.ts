@@ -25,6 +25,7 @@ export declare class Scheduler {
     /** Threads that ended with an error which nobody has been given yet. */
     private readonly unreported;
     private isAsked;
+    private lastTrace;
     constructor(interrupts: Interrupts, debug: Debug);
     get current(): Thread;
     get isInThread(): boolean;
@@ -35,6 +36,14 @@ export declare class Scheduler {
      * and returns false. An error that no `join` has received is thrown here.
      */
     runUntil(tick: number): boolean;
+    /** Runs threads for as long as `isWanted`, and leaves the rest for later. Returns false if none could run first. */
+    runWhile(isWanted: () => boolean): boolean;
+    /** The threads that are blocked, each with an error that was made on its stack, whose trace tells where it waits. */
+    sleepers(): {
+        readonly thread: Thread;
+        readonly resource: Resource;
+        readonly trace: Error;
+    }[];
     checkOutsideThreads(): void;
     /** Starts a thread that has no parent. For the host and for interrupt handlers. */
     spawn<T>(name: string, body: Op<T>, isUrgent?: boolean): Thread<T>;
@@ -64,6 +73,9 @@ export declare class Scheduler {
     private makeReady;
     private get mustSwitch();
     private switchAway;
+    /** Runs one thread until it gives up the CPU, or idles until the next interrupt. Returns false if it can do neither. */
+    private step;
+    private reportFailure;
     private resume;
     private takeQuestion;
     private recordOutcome;

@@ -8,7 +8,7 @@ export declare class Executable {
     readonly header: NoffHeader;
     private stubsInFirstPage;
     private constructor();
-    static open(fileSystem: FileSystem, path: string): Op<Executable>;
+    static open(fileSystem: FileSystem, path: string, startAddress: number): Op<Executable>;
     /** Fills `target` with what the program starts with at `start`. What no stored segment covers costs no I/O. */
     read(start: number, target: Uint8Array): Op;
     /** The lowest call number that its stubs show to differ from the standard's. For a program that has started. */

@@ -19,6 +19,8 @@ export declare class ProcessTable implements Surroundings {
     readonly host: ProgramHost;
     private readonly terminal;
     private readonly onSystemCall;
+    /** Where each program's first instruction is. */
+    private readonly startAddress;
     readonly pager: Pager;
     readonly console: SynchConsole;
     private readonly running;
@@ -26,7 +28,9 @@ export declare class ProcessTable implements Surroundings {
     private lastId;
     /** Once set, it also ends a process that was still being loaded. */
     private endingOfAll;
-    constructor(host: ProgramHost, terminal: Terminal, onSystemCall: SystemCallHandler);
+    constructor(host: ProgramHost, terminal: Terminal, onSystemCall: SystemCallHandler, 
+    /** Where each program's first instruction is. */
+    startAddress: number);
     /**
      * Starts a process in the caller's working directory, with `words` as its `argv`. Throws an FsError if the program
      * cannot be loaded.

@@ -1,5 +1,5 @@
 // Generated from src/ by `make library`.
-import type { Extent } from "../layout.js";
+import { type Extent } from "../layout.js";
 export interface BlockRequest {
     /** The block that would continue the file, or lie next to its directory. */
     readonly goal: number;
@@ -12,9 +12,11 @@ export interface BlockRequest {
     readonly growing?: ReadonlyMap<number, number> | undefined;
 }
 export interface PlacementPolicy {
-    /** The block from which the free map is searched, upwards and then around. */
-    searchFrom(request: BlockRequest): number;
-    /** Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer. */
+    /** Where the search of the free map starts, to go upwards and then around. `recent` starts the region last used. */
+    searchFrom(request: BlockRequest, recent: number): number;
+    /**
+     * Picks among the free runs of one sector of the map, given in search order; the file gets the start of the answer.
+     */
     choose(runs: Iterable<Extent>, request: BlockRequest): Extent | undefined;
 }
 export declare const lowestFree: PlacementPolicy;

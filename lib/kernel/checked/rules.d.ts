@@ -8,6 +8,8 @@ export declare function rule(expected: string, accepts: (value: unknown) => bool
 export declare function optional({ expected, accepts }: Rule): Rule;
 export declare function isRecord(value: unknown): value is Readonly<Record<string, unknown>>;
 export declare function isCount(value: unknown): boolean;
+/** Any value is on or off as JavaScript's `if` takes it. Text such as "false" would be on, so it is left for a rule to refuse. */
+export declare function asSwitch(value: unknown): unknown;
 export declare const BOOLEAN: Rule;
 export declare const STRING: Rule;
 export declare const NUMBER: Rule;
