@@ -90,7 +90,8 @@ export function together(trial: Trial): CrashWorkload {
   });
   // The reads go backwards, so that each waits for the disk, which spreads the syncs over the others' calls.
   const syncer = using("t3", (own) => times(10, (index) => [readAt(own, 1, 1400 - 128 * index), sync]), "t3");
-  const setup = threads(3, (path) => file(trial, path, 1500)).flat();
+  // The files are small and the syncer's lies between the others, or an elevator would leave its reads for last.
+  const setup = [...file(trial, "t1", 700), ...file(trial, "t3", 1500), ...file(trial, "t2", 700)];
   return { setup, scripts: ifThreaded(trial, random.shuffled([...writers, syncer])) };
 }
 

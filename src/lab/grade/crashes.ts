@@ -59,8 +59,8 @@ export function crashRun(
   seed: number | undefined,
   stretch?: Stretch,
 ): CrashRun {
-  // With the real latencies, a disk policy reorders the writes that wait together.
-  const options = { seed, realism: true };
+  // With the real latencies a disk policy reorders the writes that wait together. With flat ones, threads take turns.
+  const options = { seed, realism: seed === undefined };
   // A mistake that needs no crash is best shown without one.
   checkThreads(trial, scripts, start, options);
   const disk = new RecordingImage(start.image);

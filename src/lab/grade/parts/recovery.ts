@@ -43,6 +43,7 @@ function crashing(
 
 /** A disk that cannot be used has no later step to show. */
 const FIRST_STEP = "6.1";
+const THREAD_DRAWS = 6;
 const ATOMIC: readonly CrashStep[] = ["synced", "whole"];
 
 export const RECOVERY: readonly Test[] = [
@@ -87,7 +88,7 @@ export const RECOVERY: readonly Test[] = [
     name: "So do the calls of several threads",
     weight: 1,
     after: FIRST_STEP,
-    ...crashing(ATOMIC, together, together, together, together),
+    ...crashing(ATOMIC, ...Array.from({ length: THREAD_DRAWS }, () => together)),
   },
 ];
 
