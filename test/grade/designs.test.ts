@@ -53,6 +53,17 @@ test("without sync, only the test that needs it fails", async () => {
   expect((await graded(edited(SOLUTION, "lacking", ...edits))).failed).toEqual(["6.2"]);
 });
 
+test("a sync that returns while its last write is under way loses what was synced", async () => {
+  const edit = ["shadow", "of writes) yield* disk.write(sector, bytes);", "of writes) disk.startWrite(sector, bytes);"];
+  const { failed } = await graded(`${edited(DESIGNS, "lazy", ...edit)}/shadow.ts`, "--test", "6.1,6.2");
+  expect(failed).toEqual(["6.2"]);
+});
+
+test("a torn write is shown by its ranges", async () => {
+  const { outputOf } = await graded(`${DESIGNS}/fat.ts`, "--test", "6.5");
+  expect(outputOf("6.5")).toMatch(/Its bytes are: 0-127 new, 128-1499 old/);
+});
+
 test("the results are the same on one core as on several, failures included", async () => {
   const [one, three] = [await graded(STARTER, "--jobs", "1"), await graded(STARTER, "--jobs", "3")];
   expect(one.tests).toEqual(three.tests);

@@ -18,6 +18,7 @@ export const MISTAKES = [
   [0, "a read goes past the end", "openfile", "Math.max(Math.min(wanted, length - start), 0)", "start < length ? wanted : 0"],
   [0, "names are compared by their first eight bytes", "directory", "a.length === b.length && a.every((byte, index) => byte === b[index])", "String(a.subarray(0, 8)) === String(b.subarray(0, 8))"],
   [0, "an overwrite cuts the file short", "file", "if (end > (yield*", "if (this.type === 'file' || end > (yield*"],
+  [0, "a name's length is kept in characters", "directory", "ENCODER.encodeInto(name, bytes.subarray(NAME_AT)).written", "ENCODER.encodeInto(name, bytes.subarray(NAME_AT)).read"],
   [0, "remove leaks the header", "filehdr", "yield* this.freeTree(this.sector, 0);", ""],
 
   [1, "handles share one position", "openfile", "private position = 0;", "get position() { return this.file.position ?? 0; } set position(to) { this.file.position = to; }"],

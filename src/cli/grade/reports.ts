@@ -42,7 +42,7 @@ export function headingsOf(rubric: Rubric): string[] {
 
 export function rowOf({ name }: Entry, parts: readonly PartMarks[]): string[] {
   const { score, outOf } = totalOf(parts);
-  const failures = parts.flatMap(({ tests }) => tests).filter(({ outcome }) => outcome.hasFailed);
+  const failures = parts.flatMap(({ tests }) => tests).filter(({ outcome }) => outcome.share === 0);
   const [first] = failures;
   // A word before the numbers keeps a spreadsheet from reading "1.4" as a number or a date.
   const numbers = first && `tests ${failures.map(({ test }) => test.number).join(" ")}`;

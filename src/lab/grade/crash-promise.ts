@@ -3,7 +3,7 @@
 
 import type { FileJudge } from "../crash/crash-test.ts";
 import type { Step } from "../model/calls.ts";
-import { Contents } from "../model/contents.ts";
+import { Contents, describeBytes } from "../model/contents.ts";
 import type { History } from "../model/history.ts";
 import { idOf } from "../model/linearize.ts";
 import type { Model } from "../model/model.ts";
@@ -19,8 +19,14 @@ type State = "absent" | "a directory" | { readonly id: string; readonly contents
 
 const MOST_STATES_SHOWN = 6;
 
-export function promiseOf(initial: Model, history: History, steps: readonly CrashStep[]): FileJudge {
-  const known = new Map<string, Map<string, string[]>>();
+/** `lastRead` has the bytes behind the tree that was read last, which serve only to say where a file is torn. */
+export function promiseOf(
+  initial: Model,
+  history: History,
+  steps: readonly CrashStep[],
+  lastRead: ReadonlyMap<string, Uint8Array>,
+): FileJudge {
+  const known = new Map<string, Map<string, State[]>>();
   return (tree, writes) => {
     const begun = history.filter(({ started }) => started.writes <= writes);
     const syncs = begun.filter(({ call, returned }) => call.op === "sync" && returned.writes <= writes);
@@ -31,20 +37,52 @@ export function promiseOf(initial: Model, history: History, steps: readonly Cras
 
     const found = byPath(tree);
     for (const path of new Set([...possible.keys(), ...found.keys()])) {
-      const [state, allowed] = [found.get(path) ?? "absent", possible.get(path) ?? ["absent"]];
+      const state = found.get(path) ?? "absent";
+      const states: readonly State[] = possible.get(path) ?? ["absent"];
+      const allowed = [...new Set(states.map(inWords))];
       if (allowed.includes(state)) continue;
       const isLost = allowed.length === 1 || state === "absent";
       if (!steps.includes(isLost ? "synced" : "whole")) continue;
       const shown = [...allowed.slice(0, MOST_STATES_SHOWN), ...(allowed.length > MOST_STATES_SHOWN ? ["..."] : [])];
       const rule = isLost ? "By what had been synced" : "If each call had happened whole or not at all";
-      return `${path} is ${state}.\n${rule}, it would be ${shown.join(", or ")}.`;
+      const bytes = lastRead.get(path);
+      const ranges = bytes && describeResult(describeBytes(bytes)) === state ? describeRanges(bytes, states) : [];
+      return [`${path} is ${state}.`, `${rule}, it would be ${shown.join(", or ")}.`, ...ranges].join("\n");
     }
     return undefined;
   };
 }
 
-/** By path, in words. The calls that returned before `synced` have happened for certain. */
-function possibleStates(initial: Model, history: History, synced: number): Map<string, string[]> {
+function inWords(state: State): string {
+  return typeof state === "string" ? state : describeResult(state.contents.description);
+}
+
+/** Each range is as long as it can be, so a byte that the old and the new share by chance does not cut it. */
+function describeRanges(bytes: Uint8Array, states: readonly State[]): string[] {
+  const versions = states.flatMap((state) => (typeof state === "string" ? [] : [state.contents.read(bytes.length, 0)]));
+  const [oldest, newest] = [versions[0], versions.at(-1)];
+  if (!oldest || !newest) return [];
+  const endOf = (from: number, holds: (at: number) => boolean): number => {
+    let end = from;
+    while (end < bytes.length && holds(end)) end++;
+    return end;
+  };
+  const ranges: string[] = [];
+  for (let at = 0; at < bytes.length; ) {
+    const [old = at, fresh = at] = [oldest, newest].map((version) =>
+      endOf(at, (each) => bytes[each] === version[each]),
+    );
+    const isNeither = (each: number): boolean => bytes[each] !== oldest[each] && bytes[each] !== newest[each];
+    const end = Math.max(old, fresh, endOf(at, isNeither));
+    ranges.push(`${at}-${end - 1} ${end === old ? "old" : end === fresh ? "new" : "neither old nor new"}`);
+    at = end;
+  }
+  const rest = ranges.length > MOST_STATES_SHOWN ? ", ..." : "";
+  return ranges.length === 0 ? [] : [`Its bytes are: ${ranges.slice(0, MOST_STATES_SHOWN).join(", ")}${rest}`];
+}
+
+/** By path, from the oldest to the newest. The calls that returned before `synced` have happened for certain. */
+function possibleStates(initial: Model, history: History, synced: number): Map<string, State[]> {
   const states = new Map<string, State[]>();
   /** The file that each path, and each handle, stood for in the run itself. */
   const files = new Map<string, { readonly path: string; readonly id: string }>();
@@ -64,9 +102,7 @@ function possibleStates(initial: Model, history: History, synced: number): Map<s
     const after = before.map((state) => stateAfter(state, call, file?.id ?? ""));
     states.set(path, [...new Set(record.returned.order < synced ? after : [...before, ...after])]);
   }
-  const inWords = (state: State): string =>
-    typeof state === "string" ? state : describeResult(state.contents.description);
-  return new Map(Array.from(states, ([path, all]) => [path, [...new Set(all.map(inWords))]]));
+  return states;
 }
 
 /** The workloads write only at given positions. */

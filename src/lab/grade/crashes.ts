@@ -1,5 +1,6 @@
 // Runs scripts on a submission through the crash tester.
 
+import type { BootOptions } from "../../kernel/options.ts";
 import type { Op } from "../../threads/thread.ts";
 import { type CrashPoint, type CrashPromise, CrashTester, type Stretch } from "../crash/crash-test.ts";
 import { RecordingImage } from "../crash/recording-image.ts";
@@ -64,9 +65,7 @@ export function crashRun(
   // A mistake that needs no crash is best shown without one.
   checkThreads(trial, scripts, start, options);
   const disk = new RecordingImage(start.image);
-  const system = trial.boot(disk, options);
-  const { history } = runAll(trial, system, scripts);
-  system.halt();
+  const history = recordRun(trial, disk, scripts, options);
 
   const newBytes = trial.bytes(NEW_FILE_BYTES);
   const subject: Subject = {
@@ -75,7 +74,7 @@ export function crashRun(
     explain: (error) => trial.explain(error),
     ...(steps.includes("usable") && { workAfterCrash: (booted, tree) => workOn(trial, booted, tree, newBytes) }),
   };
-  const promise: CrashPromise = () => promiseOf(start.model, history, steps);
+  const promise: CrashPromise = () => promiseOf(start.model, history, steps, trial.paths.lastRead);
   const recording = { firstImage: start.image.bytes, writes: disk.writes, history };
   return {
     points: new CrashTester(recording, () => ({}), subject, promise).crashPoints(stretch),
@@ -87,6 +86,27 @@ export function crashRun(
       ...`On the boot after that: ${problem}`.split("\n"),
     ],
   };
+}
+
+/**
+ * The machine counts a write as it starts. One that is still under way when a sync returns may yet be lost, so that sync
+ * is taken to have returned a write earlier.
+ */
+function recordRun(trial: Trial, disk: RecordingImage, scripts: readonly Script[], options: BootOptions): History {
+  let isLatestAWrite = false;
+  const system = trial.boot(disk, { ...options, trace: ({ op }) => (isLatestAWrite = op === "write") });
+  const writesUnderWay: number[] = [];
+  function* sync(): Op {
+    yield* system.fileSystem.sync();
+    writesUnderWay.push(Number(system.machine.disk.busy && isLatestAWrite));
+  }
+  const { history } = runAll(trial, { ...system, fileSystem: { ...system.fileSystem, sync } }, scripts);
+  system.halt();
+  return history.map((record) => {
+    const { call, returned } = record;
+    if (call.op !== "sync") return record;
+    return { ...record, returned: { ...returned, writes: returned.writes - (writesUnderWay.shift() ?? 0) } };
+  });
 }
 
 function describeCallsUpTo(history: History, writes: number): string[] {

@@ -63,7 +63,7 @@ export const BASICS: readonly Test[] = [
     weight: 1,
     needs: ["list"],
     run(trial): void {
-      const names = trial.random.shuffled(["a", "A", "ab", "abcdefgh", "abcdefghi", "abcdefghj", "x.y"]);
+      const names = trial.random.shuffled(["a", "A", "ab", "abcdefgh", "abcdefghi", "abcdefghj", "x.y", "café"]);
       const start = prepare(trial, [list(), ...names.flatMap((name, index) => file(trial, name, 10 * index)), list()]);
       const script = [
         ...[list(), create("ab", 5), open("abc"), remove("abc"), remove("ab"), remove("ab"), open("ab"), list()],
