@@ -42,6 +42,10 @@ test.each([
   expect(measured(workload).ratioToFloor).toBeLessThanOrEqual(most);
 });
 
+test.each(["no-log", "no-relocation"])("under %s, a rewrite in small calls reads ahead", (configuration) => {
+  expect(measured("rewrite-10", configuration).ratioToFloor).toBeLessThanOrEqual(8);
+});
+
 test("over sizes and disks, the performance test has a median of 1.15 times its floor, and a worst of 1.25", () => {
   const { ratioToFloor, worstRatio } = measured("sweep");
   expect(ratioToFloor).toBeLessThanOrEqual(1.15);

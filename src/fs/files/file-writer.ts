@@ -13,6 +13,7 @@ import type { Layout } from "../layout.ts";
 import { isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
 import { planWrite } from "./planned-write.ts";
+import { FileReadAhead } from "./read-ahead.ts";
 import { chooseStrategies } from "./write-choice.ts";
 import { WriteHistory } from "./write-history.ts";
 
@@ -21,13 +22,15 @@ export function checkFileSize({ maxFileSize }: Layout, size: number): void {
 }
 
 export class FileWriter {
-  private readonly history = new WriteHistory();
+  private readonly history: WriteHistory;
 
   constructor(
     private readonly header: FileHeader,
     private readonly lock: ReadWriteLock,
     private readonly isTemporary: boolean,
-  ) {}
+  ) {
+    this.history = new WriteHistory(new FileReadAhead(header));
+  }
 
   /** Looks at what the file has there, chooses the strategies, and runs the first that finds room. */
   *write(data: Uint8Array, position: number): Op {

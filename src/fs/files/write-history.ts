@@ -2,6 +2,7 @@
 // and when the cache writes them. A commit ends the series and the count, because a caller that syncs has its blocks
 // written anyway.
 
+import type { FileReadAhead } from "./read-ahead.ts";
 import { Series } from "./series.ts";
 
 export class WriteHistory {
@@ -11,6 +12,8 @@ export class WriteHistory {
   /** Where the file's block 0 would be in its second copy, once scattered overwrites have begun to make one. */
   shadowStart: number | undefined;
   private commits = 0;
+
+  constructor(readonly readAhead: FileReadAhead) {}
 
   /** Returns where the series that this write belongs to began. */
   add(position: number, end: number, commits: number, mayContinue: boolean): number {

@@ -34,6 +34,7 @@ export type Strategy = (write: PlannedWrite) => Op<boolean>;
 export function* logged(write: PlannedWrite): Op<boolean> {
   const { header, range, holes, lock } = write;
   const { volume } = header;
+  readAheadOfRewrite(write);
   function* body(transaction: Transaction): Op {
     if (holes > 0) yield* header.remap(transaction, yield* placeBlocks(transaction, write, NO_BLOCKS));
     yield* fillInPlace(transaction, write, range);
@@ -128,6 +129,14 @@ function* inThreeSteps(
   const dataSlots = write.isTemporary ? 0 : others.reduce((blocks, { first, end }) => blocks + end - first, 0);
   yield* volume.transact(dataSlots + slotsForHeader(write, runs.length > 0), publish, { reserved: call.reserved });
   return runs;
+}
+
+/** A series of writes that cover blocks only in part has to read each of them first, just as a reader does. */
+function readAheadOfRewrite(write: PlannedWrite): void {
+  const { history, position, end, range, oldLength, seriesStart } = write;
+  history.readAhead.begin(position, end);
+  if (seriesStart < position && end < oldLength && end % SECTOR_SIZE !== 0)
+    history.readAhead.reach(range.end - 1, oldLength);
 }
 
 /** The length and the times change in one step, because `stat` reads them without the file's lock. */
