@@ -109,17 +109,20 @@ export class TransactionGate {
     return result;
   }
 
-  /** Moves a large call's data, which is in this many pieces. It must not be called inside a transaction. */
-  *runInPieces(pieces: number, move: (piece: number) => Op): Op {
+  /** Moves one piece of a large call's data, when no commit is waiting. It must not be called inside a transaction. */
+  *movePiece<T>(piece: Op<T>): Op<T> {
     this.largeCalls++;
     try {
-      for (let piece = 0; piece < pieces; piece++) {
-        if (!this.turnstile.isFree) yield* this.turnstile.hold(this.scheduler.preemptionPoint());
-        yield* this.transfersLock.hold("shared", move(piece));
-      }
+      if (!this.turnstile.isFree) yield* this.turnstile.hold(this.scheduler.preemptionPoint());
+      return yield* this.transfersLock.hold("shared", piece);
     } finally {
       this.largeCalls--;
     }
+  }
+
+  /** Whether a large call should stop, because a commit is waiting or under way. */
+  get isCommitWanted(): boolean {
+    return !this.turnstile.isFree || !this.transfersLock.admitsReader;
   }
 
   /** Runs `look` at a moment when no transaction is half done. */

@@ -85,6 +85,19 @@ export class BlockStore {
     return buffer;
   }
 
+  /** Whether the disk has the latest contents of all these blocks, at their homes. */
+  areAtHome({ start, length }: Extent): boolean {
+    const elsewhere = [
+      ...this.cache
+        .contents()
+        .filter(({ dirty }) => dirty)
+        .map(({ block }) => block),
+      ...this.journal.slots().map(({ home }) => home),
+      ...this.lazyCopies.blocks,
+    ];
+    return elsewhere.every((block) => block < start || block >= start + length);
+  }
+
   /** Drops whatever is held of these blocks. Their contents no longer matter. */
   forget({ start, length }: Extent): void {
     this.lazyCopies.forget(start, length);

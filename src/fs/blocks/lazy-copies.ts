@@ -15,6 +15,10 @@ export class LazyCopies {
 
   constructor(private readonly cache: BlockCache) {}
 
+  get blocks(): Iterable<number> {
+    return this.unfinished.keys();
+  }
+
   has(block: number): boolean {
     return this.unfinished.has(block);
   }

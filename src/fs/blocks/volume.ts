@@ -10,7 +10,9 @@
 //
 // ENOSPC comes only from a try that had the disk to itself. The second and third tries are granted in order of arrival.
 
+import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { BlockCache } from "../../storage/block-cache.ts";
+import { type DirectTransfer, transferDirectly } from "../../storage/direct-transfer.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { SynchDisk } from "../../storage/synch-disk.ts";
 import { type DurabilityOptions, TransactionGate } from "../../storage/transaction-gate.ts";
@@ -116,8 +118,20 @@ export class Volume extends BlockStore {
    */
   *returnFromFilling({ reserved }: LargeCall): Op {
     if (this.layout.mapSectors === 1 || blocksIn(reserved) <= this.cache.capacity) return;
-    yield* this.gate.runInPieces(1, () => this.journal.writeNewBlocks());
-    yield* this.gate.runInPieces(1, () => this.freeMap.prepareToClaim(reserved));
+    yield* this.gate.movePiece(this.journal.writeNewBlocks());
+    yield* this.gate.movePiece(this.freeMap.prepareToClaim(reserved));
+  }
+
+  /** Moves blocks without the cache, in as many pieces as it takes to let other calls have the disk. */
+  *transferDirectly({ op, start, bytes }: DirectTransfer): Op {
+    const { scheduler, disk, gate } = this;
+    let done = 0;
+    while (done * SECTOR_SIZE < bytes.length) {
+      const rest = { op, start: start + done, bytes: bytes.subarray(done * SECTOR_SIZE) };
+      done += yield* gate.movePiece(transferDirectly(scheduler, disk, rest, () => gate.isCommitWanted));
+    }
+    // Read-ahead may have cached some of these blocks, as a guess, before they were written.
+    if (op === "write") this.cache.discardRun(start, done);
   }
 
   private *withReservation<T>(body: (call: LargeCall) => Op<T>): Op<T> {

@@ -2,9 +2,11 @@
 
 import { SECTOR_SIZE, SECTORS_PER_TRACK, sectorsFor } from "../../hal/disk-timing.ts";
 import type { Buffered } from "../../storage/buffer.ts";
+import { DIRECT_BYTES } from "../../storage/direct-transfer.ts";
 import type { Op } from "../../threads/thread.ts";
+import type { Extent } from "../layout.ts";
 import { copyBytes } from "./copy-bytes.ts";
-import { isHole } from "./extent-list.ts";
+import { isHole, partOf } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
 import { FileReadAhead } from "./read-ahead.ts";
 
@@ -59,12 +61,25 @@ export class FileReader {
     volume.cache.keepCopy(bytes, volume.journal.locate(start));
   }
 
-  private readInPieces(read: Read, result: Uint8Array): Op {
-    const [base, end] = [read.position - (read.position % SECTOR_SIZE), read.position + read.count];
-    return this.header.volume.gate.runInPieces(Math.ceil((end - base) / PIECE_BYTES), (piece) => {
-      const start = base + piece * PIECE_BYTES;
-      return this.readPart(read, Math.max(start, read.position), Math.min(start + PIECE_BYTES, end), result);
-    });
+  private *readInPieces(read: Read, result: Uint8Array): Op {
+    const { volume } = this.header;
+    const end = read.position + read.count;
+    for (let at = read.position; at < end; ) {
+      const run = read.count > DIRECT_BYTES ? yield* this.directRunAt(at, end) : undefined;
+      const to = run ? at + run.length * SECTOR_SIZE : Math.min(at - (at % SECTOR_SIZE) + PIECE_BYTES, end);
+      const bytes = result.subarray(at - read.position, to - read.position);
+      if (run) yield* volume.transferDirectly({ op: "read", start: run.start, bytes });
+      else yield* volume.gate.movePiece(this.readPart(read, at, to, result));
+      at = to;
+    }
+  }
+
+  /** The whole blocks from here on that direct I/O can read, if they are at least a track's worth. */
+  private *directRunAt(at: number, end: number): Op<Extent | undefined> {
+    const { volume } = this.header;
+    if (at % SECTOR_SIZE !== 0 || !volume.options.readAhead) return undefined;
+    const run = partOf(yield* this.header.runAt(at / SECTOR_SIZE), 0, Math.floor((end - at) / SECTOR_SIZE));
+    return run.length >= SECTORS_PER_TRACK && !isHole(run) && volume.areAtHome(run) ? run : undefined;
   }
 
   private *readPart(read: Read, from: number, to: number, result: Uint8Array): Op {

@@ -2,6 +2,7 @@
 
 import { SECTOR_SIZE, SECTORS_PER_TRACK } from "../../hal/disk-timing.ts";
 import type { Buffered } from "../../storage/buffer.ts";
+import { DIRECT_BYTES } from "../../storage/direct-transfer.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { LargeCall, Volume } from "../blocks/volume.ts";
@@ -9,6 +10,9 @@ import { copyBytes } from "./copy-bytes.ts";
 import { type BlockRange, keepsOldBytes, type PlannedWrite, SMALL_WRITE } from "./planned-write.ts";
 import type { PlacedRun } from "./remapping.ts";
 import { TRUSTED_SERIES } from "./series.ts";
+
+/** A source is asked for no more than this many blocks at a time: a megabyte. */
+const MOST_DIRECT_BLOCKS = 8192;
 
 /** Bytes that are fetched a piece at a time, so that a large file need not be in memory all at once. */
 export interface ByteSource {
@@ -46,7 +50,7 @@ export function* fillReserved(volume: Volume, { index, start, length }: PlacedRu
   const { data, position, isTemporary } = filling;
   const first = Math.max(position, index * SECTOR_SIZE);
   const end = Math.min(position + data.length, (index + length) * SECTOR_SIZE);
-  const bytes = "read" in data ? data.read(first - position, end - first) : data.subarray(first - position);
+  const bytes = bytesOf(data, first - position, end - first);
   for (let block = start, from = first; from < end; block++) {
     const count = Math.min(SECTOR_SIZE - (from % SECTOR_SIZE), end - from);
     const buffer = yield* volume.cache.blank(block, "data");
@@ -57,16 +61,32 @@ export function* fillReserved(volume: Volume, { index, start, length }: PlacedRu
   }
 }
 
-/** The same for a large call. It goes a track at a time, and between two tracks other calls can commit. */
+/** The same for a large call. It goes a piece at a time, and between two pieces other calls can commit. */
 export function* fillLarge(volume: Volume, call: LargeCall, runs: readonly PlacedRun[], filling: Filling): Op {
-  for (const { index, start, length } of runs) {
-    yield* volume.gate.runInPieces(Math.ceil(length / SECTORS_PER_TRACK), (piece) => {
-      const done = piece * SECTORS_PER_TRACK;
-      const part = { index: index + done, start: start + done, length: Math.min(length - done, SECTORS_PER_TRACK) };
-      return fillReserved(volume, part, filling);
-    });
+  const { data, position } = filling;
+  const mayGoDirect = data.length > DIRECT_BYTES && volume.options.writeBehind;
+  for (const run of runs) {
+    for (let done = 0; done < run.length; ) {
+      const [index, start] = [run.index + done, run.start + done];
+      const offset = index * SECTOR_SIZE - position;
+      const wholeBlocks = Math.min(
+        run.length - done,
+        Math.floor((data.length - offset) / SECTOR_SIZE),
+        MOST_DIRECT_BLOCKS,
+      );
+      const isDirect = mayGoDirect && offset >= 0 && wholeBlocks >= SECTORS_PER_TRACK;
+      const length = isDirect ? wholeBlocks : Math.min(run.length - done, SECTORS_PER_TRACK);
+      if (isDirect)
+        yield* volume.transferDirectly({ op: "write", start, bytes: bytesOf(data, offset, length * SECTOR_SIZE) });
+      else yield* volume.gate.movePiece(fillReserved(volume, { index, start, length }, filling));
+      done += length;
+    }
   }
   yield* volume.returnFromFilling(call);
+}
+
+function bytesOf(data: Uint8Array | ByteSource, offset: number, count: number): Uint8Array {
+  return "read" in data ? data.read(offset, count) : data.subarray(offset, offset + count);
 }
 
 /** Tells the cache if a sequential writer has finished a block. One small call is no sign that more will follow. */

@@ -63,10 +63,18 @@ export function* placeBlocks(
     if (!isNearLog) growing.set(header.block, start + length);
     // The first such block shows where the free space is. The second copy leaves a gap there, for the index sectors.
     if (reason === "scatter") history.shadowStart ??= start + Math.ceil(sectorsFor(write.oldLength) / 4);
-    runs.push({ index, start, length });
+    addRun(runs, { index, start, length });
     index += length;
   }
   return runs;
+}
+
+/** The free map hands out blocks one region at a time, so a run may carry on from the last. */
+function addRun(runs: PlacedRun[], run: PlacedRun): void {
+  const last = runs.at(-1);
+  const carriesOn = last && last.index + last.length === run.index && last.start + last.length === run.start;
+  if (carriesOn) runs[runs.length - 1] = { ...last, length: last.length + run.length };
+  else runs.push(run);
 }
 
 /** A header, with the file's blocks straight after it, so that one visit of the head reads them all. */
@@ -77,7 +85,7 @@ export function* placeNewFile(allocator: Allocator, directory: number, blocks: n
   for (let index = first.length - 1, goal = header + first.length; index < blocks; ) {
     const request = { goal, wanted: blocks - index, precedingBlocks: index };
     const { start, length } = yield* allocator.allocate(request, header);
-    runs.push({ index, start, length });
+    addRun(runs, { index, start, length });
     [index, goal] = [index + length, start + length];
   }
   return { header, runs };
