@@ -90,8 +90,10 @@ export class LogPolicy {
     const isFar = (block: number): boolean => Math.abs(this.disk.trackOf(block) - this.logPosition) > FAR_TRACKS;
     const far = committed.filter(({ home, slot }) => logTracks > 1 && isFar(home) && !isFar(slot));
     const most = Math.min(MOST_FAR_BLOCKS, logCapacity - roomWanted);
-    const latest = isTidying ? [] : far.slice(far.length <= most ? 0 : -2);
-    const kept = far.filter((block) => trackOf(block.home) === 0 || latest.includes(block)).slice(0, most);
+    const latest = far.length <= most ? far : far.filter(({ home }) => !this.shape.isFreeMap(home)).slice(-2);
+    const kept = far
+      .filter((block) => trackOf(block.home) === 0 || (!isTidying && latest.includes(block)))
+      .slice(0, most);
     return committed.filter((block) => !kept.includes(block)).map(({ home }) => home);
   }
 

@@ -203,6 +203,7 @@ export class Log implements Journal {
   }
 
   *approach(): Op {
+    this.cache.discard(this.record.nextBlock);
     this.cache.readPast(yield* this.cache.fetch(() => this.record.nextBlock, "header"));
   }
 

@@ -18,7 +18,7 @@ import { MirroredRecord } from "../../src/storage/mirrored-record.ts";
 import { TransactionGate } from "../../src/storage/transaction-gate.ts";
 
 /** `nachos crashtest` tries every point of these. */
-const LONG = ["largest-disk", "competing-overwrites", "small-beside-large"];
+const LONG = ["direct-overwrite", "largest-disk", "competing-overwrites", "small-beside-large"];
 const THINNED = { stretch: { first: 0, end: Number.POSITIVE_INFINITY, step: 16 } };
 
 const firstProblem = (scenario, options) => crashPointsOf(scenario, options).find(({ problem }) => problem)?.problem;

@@ -45,6 +45,16 @@ export const CRASH_WORKLOADS: Readonly<Record<string, () => Scenario>> = {
       [open("a"), write("a", 50, 8700), sync, open("b"), write("b", 1000, 5000), write("a", 7000, 3000)],
     ),
 
+  // The write is large enough for direct I/O, and another thread syncs in the middle of it.
+  "direct-overwrite": () => ({
+    ...scenario([put("a", 100_000), put("b", 300)], []),
+    scripts: [
+      [open("a"), write("a", 50, 130_000), sync],
+      [open("b"), ...times(4, (index) => [write("b", 60 * index, 90), sync])],
+    ],
+    tracks: 64,
+  }),
+
   truncate: () =>
     scenario(
       [put("a", 3000), ...comb("b", 40)],
