@@ -568,6 +568,63 @@ function damageAt(sector, problem) {
   return new FsError("EIO", `sector ${sector} is damaged: ${problem}; run "nachos fsck --repair"`);
 }
 
+// src/threads/wait-queue.ts
+const nobody = () => [];
+
+class WaitQueue {
+  scheduler;
+  label;
+  holders;
+  sleepers = [];
+  constructor(scheduler, label, holders = nobody) {
+    this.scheduler = scheduler;
+    this.label = label;
+    this.holders = holders;
+  }
+  get name() {
+    return typeof this.label === "string" ? this.label : this.label();
+  }
+  *wait() {
+    const wereEnabled = this.scheduler.interrupts.disable();
+    this.sleepers.push(this.scheduler.current);
+    yield* this.scheduler.sleep(this);
+    yield* this.scheduler.restoreInterrupts(wereEnabled);
+  }
+  wakeOne() {
+    const thread = this.sleepers.shift();
+    if (thread)
+      this.scheduler.wake(thread);
+    return thread;
+  }
+  wakeAll() {
+    while (this.sleepers.length > 0)
+      this.wakeOne();
+  }
+}
+
+// src/storage/direct-transfer.ts
+const DIRECT_BYTES = 127000;
+function* transferDirectly(scheduler, disk, { op, start, bytes }, mustYield) {
+  const ended = new WaitQueue(scheduler, "a direct transfer");
+  const purpose = op === "read" ? "read" : "stream";
+  let count = 0;
+  function submitNext() {
+    const buffer = bytes.subarray(count * SECTOR_SIZE, (count + 1) * SECTOR_SIZE);
+    disk.submit([{ op, purpose, block: start + count, buffer, onDone }]);
+  }
+  function onDone() {
+    count++;
+    const givesWay = (start + count) % SECTORS_PER_TRACK === 0 && (!disk.isIdle || mustYield());
+    if (givesWay || count * SECTOR_SIZE === bytes.length)
+      ended.wakeAll();
+    else
+      submitNext();
+  }
+  submitNext();
+  yield* ended.wait();
+  return count;
+}
+
 // src/threads/read-write-lock.ts
 class ReadWriteLock {
   scheduler;
@@ -630,40 +687,6 @@ class ReadWriteLock {
   grant(thread, mode) {
     this.owners.push(thread);
     this.ownedAs = mode;
-  }
-}
-
-// src/threads/wait-queue.ts
-const nobody = () => [];
-
-class WaitQueue {
-  scheduler;
-  label;
-  holders;
-  sleepers = [];
-  constructor(scheduler, label, holders = nobody) {
-    this.scheduler = scheduler;
-    this.label = label;
-    this.holders = holders;
-  }
-  get name() {
-    return typeof this.label === "string" ? this.label : this.label();
-  }
-  *wait() {
-    const wereEnabled = this.scheduler.interrupts.disable();
-    this.sleepers.push(this.scheduler.current);
-    yield* this.scheduler.sleep(this);
-    yield* this.scheduler.restoreInterrupts(wereEnabled);
-  }
-  wakeOne() {
-    const thread = this.sleepers.shift();
-    if (thread)
-      this.scheduler.wake(thread);
-    return thread;
-  }
-  wakeAll() {
-    while (this.sleepers.length > 0)
-      this.wakeOne();
   }
 }
 
@@ -835,17 +858,18 @@ class TransactionGate {
     yield* this.writeThrough(slots);
     return result;
   }
-  *runInPieces(pieces, move) {
+  *movePiece(piece) {
     this.largeCalls++;
     try {
-      for (let piece = 0;piece < pieces; piece++) {
-        if (!this.turnstile.isFree)
-          yield* this.turnstile.hold(this.scheduler.preemptionPoint());
-        yield* this.transfersLock.hold("shared", move(piece));
-      }
+      if (!this.turnstile.isFree)
+        yield* this.turnstile.hold(this.scheduler.preemptionPoint());
+      return yield* this.transfersLock.hold("shared", piece);
     } finally {
       this.largeCalls--;
     }
+  }
+  get isCommitWanted() {
+    return !this.turnstile.isFree || !this.transfersLock.admitsReader;
   }
   between(look) {
     return this.turnstile.hold(this.afterTransactions(look));
@@ -1043,8 +1067,8 @@ class LogPolicy {
     const isFar = (block) => Math.abs(this.disk.trackOf(block) - this.logPosition) > FAR_TRACKS;
     const far = committed.filter(({ home, slot }) => logTracks > 1 && isFar(home) && !isFar(slot));
     const most = Math.min(MOST_FAR_BLOCKS, logCapacity - roomWanted);
-    const latest = isTidying ? [] : far.slice(far.length <= most ? 0 : -2);
-    const kept = far.filter((block) => trackOf(block.home) === 0 || latest.includes(block)).slice(0, most);
+    const latest = far.length <= most ? far : far.filter(({ home }) => !this.shape.isFreeMap(home)).slice(-2);
+    const kept = far.filter((block) => trackOf(block.home) === 0 || !isTidying && latest.includes(block)).slice(0, most);
     return committed.filter((block) => !kept.includes(block)).map(({ home }) => home);
   }
   get logPosition() {
@@ -1252,6 +1276,7 @@ class Log {
     return this.cache.flush("flush", this.shape.dataStart);
   }
   *approach() {
+    this.cache.discard(this.record.nextBlock);
     this.cache.readPast(yield* this.cache.fetch(() => this.record.nextBlock, "header"));
   }
   dropUnchanged() {
@@ -1636,6 +1661,9 @@ class LazyCopies {
   constructor(cache) {
     this.cache = cache;
   }
+  get blocks() {
+    return this.unfinished.keys();
+  }
   has(block) {
     return this.unfinished.has(block);
   }
@@ -1740,6 +1768,14 @@ class BlockStore {
       throw this.damage(block, `it does not hold ${describe2(kind)}`);
     buffer.checkedAs = kind;
     return buffer;
+  }
+  areAtHome({ start, length }) {
+    const elsewhere = [
+      ...this.cache.contents().filter(({ dirty }) => dirty).map(({ block }) => block),
+      ...this.journal.slots().map(({ home }) => home),
+      ...this.lazyCopies.blocks
+    ];
+    return elsewhere.every((block) => block < start || block >= start + length);
   }
   forget({ start, length }) {
     this.lazyCopies.forget(start, length);
@@ -2298,8 +2334,18 @@ class Volume extends BlockStore {
   *returnFromFilling({ reserved }) {
     if (this.layout.mapSectors === 1 || blocksIn(reserved) <= this.cache.capacity)
       return;
-    yield* this.gate.runInPieces(1, () => this.journal.writeNewBlocks());
-    yield* this.gate.runInPieces(1, () => this.freeMap.prepareToClaim(reserved));
+    yield* this.gate.movePiece(this.journal.writeNewBlocks());
+    yield* this.gate.movePiece(this.freeMap.prepareToClaim(reserved));
+  }
+  *transferDirectly({ op, start, bytes }) {
+    const { scheduler, disk, gate } = this;
+    let done = 0;
+    while (done * SECTOR_SIZE < bytes.length) {
+      const rest = { op, start: start + done, bytes: bytes.subarray(done * SECTOR_SIZE) };
+      done += yield* gate.movePiece(transferDirectly(scheduler, disk, rest, () => gate.isCommitWanted));
+    }
+    if (op === "write")
+      this.cache.discardRun(start, done);
   }
   *withReservation(body) {
     const reserved = [];
@@ -3631,6 +3677,7 @@ function copyBytes(source, from, target, to, count) {
 }
 
 // src/fs/files/filling.ts
+const MOST_DIRECT_BLOCKS = 8192;
 function* fillInPlace(transaction, write, part) {
   const { header, data, position } = write;
   const { lazyCopies } = header.volume;
@@ -3652,7 +3699,7 @@ function* fillReserved(volume, { index, start, length }, filling) {
   const { data, position, isTemporary } = filling;
   const first = Math.max(position, index * SECTOR_SIZE);
   const end = Math.min(position + data.length, (index + length) * SECTOR_SIZE);
-  const bytes = "read" in data ? data.read(first - position, end - first) : data.subarray(first - position);
+  const bytes = bytesOf(data, first - position, end - first);
   for (let block = start, from = first;from < end; block++) {
     const count = Math.min(SECTOR_SIZE - from % SECTOR_SIZE, end - from);
     const buffer = yield* volume.cache.blank(block, "data");
@@ -3663,14 +3710,26 @@ function* fillReserved(volume, { index, start, length }, filling) {
   }
 }
 function* fillLarge(volume, call, runs, filling) {
-  for (const { index, start, length } of runs) {
-    yield* volume.gate.runInPieces(Math.ceil(length / SECTORS_PER_TRACK), (piece) => {
-      const done = piece * SECTORS_PER_TRACK;
-      const part = { index: index + done, start: start + done, length: Math.min(length - done, SECTORS_PER_TRACK) };
-      return fillReserved(volume, part, filling);
-    });
+  const { data, position } = filling;
+  const mayGoDirect = data.length > DIRECT_BYTES && volume.options.writeBehind;
+  for (const run of runs) {
+    for (let done = 0;done < run.length; ) {
+      const [index, start] = [run.index + done, run.start + done];
+      const offset = index * SECTOR_SIZE - position;
+      const wholeBlocks = Math.min(run.length - done, Math.floor((data.length - offset) / SECTOR_SIZE), MOST_DIRECT_BLOCKS);
+      const isDirect = mayGoDirect && offset >= 0 && wholeBlocks >= SECTORS_PER_TRACK;
+      const length = isDirect ? wholeBlocks : Math.min(run.length - done, SECTORS_PER_TRACK);
+      if (isDirect)
+        yield* volume.transferDirectly({ op: "write", start, bytes: bytesOf(data, offset, length * SECTOR_SIZE) });
+      else
+        yield* volume.gate.movePiece(fillReserved(volume, { index, start, length }, filling));
+      done += length;
+    }
   }
   yield* volume.returnFromFilling(call);
+}
+function bytesOf(data, offset, count) {
+  return "read" in data ? data.read(offset, count) : data.subarray(offset, offset + count);
 }
 function noteProgress({ cache, options }, buffer, filling, reached) {
   const { data, position, seriesStart } = filling;
@@ -3707,10 +3766,18 @@ function* placeBlocks(allocator, write, replaced, reason) {
       growing.set(header.block, start + length);
     if (reason === "scatter")
       history.shadowStart ??= start + Math.ceil(sectorsFor(write.oldLength) / 4);
-    runs.push({ index, start, length });
+    addRun(runs, { index, start, length });
     index += length;
   }
   return runs;
+}
+function addRun(runs, run) {
+  const last = runs.at(-1);
+  const carriesOn = last && last.index + last.length === run.index && last.start + last.length === run.start;
+  if (carriesOn)
+    runs[runs.length - 1] = { ...last, length: last.length + run.length };
+  else
+    runs.push(run);
 }
 function* placeNewFile(allocator, directory, blocks) {
   const first = yield* allocator.allocate({ goal: directory, wanted: 1 + blocks, precedingBlocks: 0 });
@@ -3719,7 +3786,7 @@ function* placeNewFile(allocator, directory, blocks) {
   for (let index = first.length - 1, goal = header + first.length;index < blocks; ) {
     const request = { goal, wanted: blocks - index, precedingBlocks: index };
     const { start, length } = yield* allocator.allocate(request, header);
-    runs.push({ index, start, length });
+    addRun(runs, { index, start, length });
     [index, goal] = [index + length, start + length];
   }
   return { header, runs };
@@ -3742,6 +3809,7 @@ function* goalOf(header, index, shadowStart) {
 function* logged(write) {
   const { header, range, holes, lock } = write;
   const { volume } = header;
+  readAheadOfRewrite(write);
   function* body(transaction) {
     if (holes > 0)
       yield* header.remap(transaction, yield* placeBlocks(transaction, write, NO_BLOCKS));
@@ -3814,6 +3882,12 @@ function* inThreeSteps(call, write, replaced, scope) {
   yield* volume.transact(dataSlots + slotsForHeader(write, runs.length > 0), publish, { reserved: call.reserved });
   return runs;
 }
+function readAheadOfRewrite(write) {
+  const { history, position, end, range, oldLength, seriesStart } = write;
+  history.readAhead.begin(position, end);
+  if (seriesStart < position && end < oldLength && end % SECTOR_SIZE !== 0)
+    history.readAhead.reach(range.end - 1, oldLength);
+}
 function finishHeader(transaction, { header, end, oldLength, isTemporary }) {
   if (end > oldLength)
     return header.setLength(transaction, end);
@@ -3880,10 +3954,14 @@ function reasonToCopy(write) {
 
 // src/fs/files/write-history.ts
 class WriteHistory {
+  readAhead;
   series = new Series;
   scatteredOverwrites = 0;
   shadowStart;
   commits = 0;
+  constructor(readAhead) {
+    this.readAhead = readAhead;
+  }
   add(position, end, commits, mayContinue) {
     if (commits !== this.commits)
       this.scatteredOverwrites = 0;
@@ -3903,11 +3981,12 @@ class FileWriter {
   header;
   lock;
   isTemporary;
-  history = new WriteHistory;
+  history;
   constructor(header, lock, isTemporary) {
     this.header = header;
     this.lock = lock;
     this.isTemporary = isTemporary;
+    this.history = new WriteHistory(new FileReadAhead(header));
   }
   *write(data, position) {
     if (data.length === 0)
@@ -4040,12 +4119,26 @@ class FileReader {
     const { start } = yield* this.header.runAt(position / SECTOR_SIZE);
     volume.cache.keepCopy(bytes, volume.journal.locate(start));
   }
-  readInPieces(read, result) {
-    const [base, end] = [read.position - read.position % SECTOR_SIZE, read.position + read.count];
-    return this.header.volume.gate.runInPieces(Math.ceil((end - base) / PIECE_BYTES), (piece) => {
-      const start = base + piece * PIECE_BYTES;
-      return this.readPart(read, Math.max(start, read.position), Math.min(start + PIECE_BYTES, end), result);
-    });
+  *readInPieces(read, result) {
+    const { volume } = this.header;
+    const end = read.position + read.count;
+    for (let at = read.position;at < end; ) {
+      const run = read.count > DIRECT_BYTES ? yield* this.directRunAt(at, end) : undefined;
+      const to = run ? at + run.length * SECTOR_SIZE : Math.min(at - at % SECTOR_SIZE + PIECE_BYTES, end);
+      const bytes = result.subarray(at - read.position, to - read.position);
+      if (run)
+        yield* volume.transferDirectly({ op: "read", start: run.start, bytes });
+      else
+        yield* volume.gate.movePiece(this.readPart(read, at, to, result));
+      at = to;
+    }
+  }
+  *directRunAt(at, end) {
+    const { volume } = this.header;
+    if (at % SECTOR_SIZE !== 0 || !volume.options.readAhead)
+      return;
+    const run = partOf(yield* this.header.runAt(at / SECTOR_SIZE), 0, Math.floor((end - at) / SECTOR_SIZE));
+    return run.length >= SECTORS_PER_TRACK && !isHole(run) && volume.areAtHome(run) ? run : undefined;
   }
   *readPart(read, from, to, result) {
     const { header } = this;
