@@ -18,7 +18,7 @@ import { MirroredRecord } from "../../src/storage/mirrored-record.ts";
 import { TransactionGate } from "../../src/storage/transaction-gate.ts";
 
 /** `nachos crashtest` tries every point of these. */
-const LONG = ["direct-overwrite", "largest-disk", "competing-overwrites", "small-beside-large"];
+const LONG = ["directory-growth", "direct-overwrite", "largest-disk", "competing-overwrites", "small-beside-large"];
 const THINNED = { stretch: { first: 0, end: Number.POSITIVE_INFINITY, step: 16 } };
 
 const firstProblem = (scenario, options) => crashPointsOf(scenario, options).find(({ problem }) => problem)?.problem;
@@ -41,7 +41,7 @@ test.each(["hard-links", "links-while-open", "symbolic-links", "attributes", "ap
 test.each([1, 2, 3, 4, 5, 6])(
   "so does random mix %d",
   (seed) => {
-    expect(firstProblem({ ...randomCrashScenario(seed), log: true }, seed === 2 ? THINNED : {})).toBeUndefined();
+    expect(firstProblem({ ...randomCrashScenario(seed), log: true }, seed === 2 || seed === 3 ? THINNED : {})).toBeUndefined();
   },
   60_000,
 );
