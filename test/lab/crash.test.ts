@@ -41,7 +41,9 @@ test.each(["hard-links", "links-while-open", "symbolic-links", "attributes", "ap
 test.each([1, 2, 3, 4, 5, 6])(
   "so does random mix %d",
   (seed) => {
-    expect(firstProblem({ ...randomCrashScenario(seed), log: true }, seed === 2 || seed === 3 ? THINNED : {})).toBeUndefined();
+    expect(
+      firstProblem({ ...randomCrashScenario(seed), log: true }, seed === 2 || seed === 3 ? THINNED : {}),
+    ).toBeUndefined();
   },
   60_000,
 );
