@@ -36,7 +36,10 @@ const LETTERS: Readonly<Record<SectorRole, string>> = {
 const LINES_PER_WRITE = 200;
 const LINES_PER_COLLECTION = 10_000;
 
-type Printer = Pick<Output, "lines">;
+interface Printer {
+  /** `work` is how many lines were looked at, if some of those are left out. */
+  lines(lines: string[], work?: number): void;
+}
 
 /** The physical sectors that one file or directory has in each role, in runs from `first` to `last`. */
 type Holdings = Map<SectorRole, { readonly first: number; last: number }[]>;
@@ -61,9 +64,9 @@ export function dumpDisk({ session, output }: Context): void {
   const holdings = holdingsByOwner(survey);
   let uncollected = 0;
   const printer: Printer = {
-    lines(lines) {
+    lines(lines, work = lines.length) {
       output.lines(lines);
-      uncollected += lines.length;
+      uncollected += work;
       // A collection takes longer the more files there are.
       if (uncollected < Math.max(LINES_PER_COLLECTION, tree.files.size / 2)) return;
       uncollected = 0;
@@ -170,12 +173,13 @@ function writeContents(output: Printer, pieces: Iterable<Piece>): void {
   const lines: string[] = [];
   let previous: Uint8Array | undefined;
   let isRepeating = false;
+  let count = 0;
   for (const [offset, bytes] of pieces) {
     const isRepeat = previous !== undefined && equalBytes(bytes, previous);
     if (!isRepeat) lines.push(`  ${String(offset).padStart(7)}  ${escaped(bytes)}`);
     else if (!isRepeating) lines.push("        *");
     [previous, isRepeating] = [bytes, isRepeat];
-    if (lines.length >= LINES_PER_WRITE) output.lines(lines.splice(0));
+    if (++count % LINES_PER_WRITE === 0) output.lines(lines.splice(0), LINES_PER_WRITE);
   }
   output.lines(lines);
 }
