@@ -1276,8 +1276,12 @@ class Log {
     return this.cache.flush("flush", this.shape.dataStart);
   }
   *approach() {
-    this.cache.discard(this.record.nextBlock);
-    this.cache.readPast(yield* this.cache.fetch(() => this.record.nextBlock, "header"));
+    const { cache } = this;
+    const block = this.record.nextBlock;
+    if (cache.peek(block)?.dirty)
+      return;
+    cache.discard(block);
+    cache.readPast(yield* cache.fetch(() => block, "header"));
   }
   dropUnchanged() {
     for (const [home, { slot, committedDigest }] of this.pending) {

@@ -203,8 +203,12 @@ export class Log implements Journal {
   }
 
   *approach(): Op {
-    this.cache.discard(this.record.nextBlock);
-    this.cache.readPast(yield* this.cache.fetch(() => this.record.nextBlock, "header"));
+    const { cache } = this;
+    const block = this.record.nextBlock;
+    // If it is dirty, a commit is writing it just now, and that brings the head here anyway.
+    if (cache.peek(block)?.dirty) return;
+    cache.discard(block);
+    cache.readPast(yield* cache.fetch(() => block, "header"));
   }
 
   /** A block that is back to its committed contents, like a directory after a create and a remove, needs no commit. */

@@ -167,3 +167,26 @@ test("a rename that is undone before the commit costs no disk request, and its d
     expect(yield* namesIn(fs, "/")).toEqual(["here"]);
     expect(kernel.statistics().disk).toMatchObject({ reads, writes });
   }));
+
+test.each([false, true])("a thread that brings the head to the log cannot spoil a commit, with unix %p", (unix) => {
+  const image = formattedImage({ unix });
+  onImage(image, function* (fs, kernel) {
+    const { cache, journal, record } = kernel.volume;
+    const { blank } = cache;
+    // Another request is under way, so the record's write is still queued when the other thread runs.
+    cache.blank = function* (block, use) {
+      if (block === record.nextBlock) {
+        cache.prefetch(1000, false);
+        kernel.scheduler.spawn("approaching", journal.approach());
+      }
+      return yield* blank.call(cache, block, use);
+    };
+    yield* fs.create("f");
+    yield* fs.sync();
+    cache.blank = blank;
+    const crashed = image.clone();
+    // Each copy of a mirrored record must be enough.
+    if (unix) crashed.sector(20).fill(0);
+    expect(onImage(crashed, (later) => namesIn(later, "/"))).toEqual(["f"]);
+  });
+});

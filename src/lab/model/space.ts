@@ -26,6 +26,8 @@ export interface Limits {
   readonly longRecordSize: number;
 }
 
+const SMALL_OVERWRITE_WITHOUT_LOG = 16;
+
 export const VERSION_1: Omit<Limits, "logSlots"> = {
   unix: false,
   longestFile: 2 ** 23,
@@ -107,10 +109,13 @@ export function spaceForWrite(before: FileSpace, data: Uint8Array, at: number, l
   const grows = holes > 0 || contents.length > before.contents.length;
   // With times, every write changes the header.
   const logged = range - holes + (grows ? LOG_SLOTS_TO_GROW : Number(limits.unix));
+  // Without a log nothing is copied, so another thread's sync may come between the pieces of any large overwrite.
+  const isNeverCopied = limits.logSlots === 0 && range - holes > SMALL_OVERWRITE_WITHOUT_LOG;
+  const toCopy = isNeverCopied ? Number.POSITIVE_INFINITY : range + index;
   return {
     after: afterResize({ contents, mostIndexSectors: before.mostIndexSectors + added }, contents),
     needs,
-    needsToBeAtomic: logged <= limits.logSlots ? needs : range + index,
+    needsToBeAtomic: logged <= limits.logSlots ? needs : toCopy,
   };
 }
 
