@@ -4286,6 +4286,8 @@ class OpenFile {
   *writeTo(data, position) {
     const at = position === "current" ? this.position : position;
     checkByteCount("position", at);
+    if (!this.file.statusLock.admitsReader)
+      yield* this.waitForStatus();
     if (position === "current")
       this.position += data.length;
     try {
@@ -4307,8 +4309,15 @@ class OpenFile {
     checkByteCount("position", position);
     this.position = position;
   }
+  *waitForStatus() {
+    const { statusLock, header } = this.file;
+    if (header.volume.layout.unix)
+      yield* statusLock.hold("shared", header.length());
+  }
   *resize(length) {
     checkByteCount("length", length);
+    if (!this.file.statusLock.admitsReader)
+      yield* this.waitForStatus();
     yield* this.writer.truncate(length);
   }
   *release() {
@@ -4472,9 +4481,7 @@ function* link(volume, walk, existingPath, newPath) {
   let from = yield* walk.toEntry(existingPath);
   if (from.mustBeDirectory)
     from = { ...from, parent: yield* walk.enter(from), name: "." };
-  if (!(yield* walk.peek(from)))
-    throw new FsError("ENOENT");
-  const to = yield* walk.toEntry(newPath);
+  const to = yield* toNewEntry(walk, from, newPath);
   yield* walk.lockEntries([from, to], function* ([file, old]) {
     if (!file)
       throw new FsError("ENOENT");
@@ -4493,6 +4500,15 @@ function* link(volume, walk, existingPath, newPath) {
       yield* file.changeLinks(transaction, 1);
     });
   });
+}
+function* toNewEntry(walk, from, newPath) {
+  if (!(yield* walk.peek(from)))
+    throw new FsError("ENOENT");
+  try {
+    return yield* walk.toEntry(newPath);
+  } catch (error) {
+    throw error instanceof FsError && !(yield* walk.peek(from)) ? new FsError("ENOENT") : error;
+  }
 }
 
 // src/fs/paths/remove.ts

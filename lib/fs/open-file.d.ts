@@ -32,6 +32,8 @@ export declare class OpenFile {
     private writeTo;
     private change;
     private moveTo;
+    /** A rename sets the times of two files, one after the other. A change that begins meanwhile goes after both. */
+    private waitForStatus;
     private resize;
     private release;
 }

@@ -154,6 +154,7 @@ export class OpenFile {
   private *writeTo(data: Uint8Array, position: number | "current"): Op<number> {
     const at = position === "current" ? this.position : position;
     checkByteCount("position", at);
+    if (!this.file.statusLock.admitsReader) yield* this.waitForStatus();
     // The position moves first, while we still have the lock. Until then no other thread can see it, so we can undo it.
     if (position === "current") this.position += data.length;
     try {
@@ -178,8 +179,15 @@ export class OpenFile {
     this.position = position;
   }
 
+  /** A rename sets the times of two files, one after the other. A change that begins meanwhile goes after both. */
+  private *waitForStatus(): Op {
+    const { statusLock, header } = this.file;
+    if (header.volume.layout.unix) yield* statusLock.hold("shared", header.length());
+  }
+
   private *resize(length: number): Op {
     checkByteCount("length", length);
+    if (!this.file.statusLock.admitsReader) yield* this.waitForStatus();
     yield* this.writer.truncate(length);
   }
 

@@ -12,6 +12,14 @@ test("400 schedules are linearizable, and leave a sound disk", () => {
   expect(firstViolation(400)).toBeUndefined();
 }, 60_000);
 
+test.each([
+  [10_188, "a sync beside a large write and another's commit"],
+  [46_187, "two writes in the middle of a rename"],
+  [93_427, "a link whose source is renamed into its new path"],
+])("so is schedule %d: %s", (seed) => {
+  expect([...stressRuns(seed, 1)][0].violation).toBeUndefined();
+});
+
 test("a seed gives the same run alone as among others", () => {
   const alone = Array.from({ length: 12 }, (_, index) => [...stressRuns(5 + index, 1)][0]);
   expect([...stressRuns(5, 12)]).toEqual(alone);

@@ -6,14 +6,12 @@ import { MAX_LINKS } from "../attributes.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import type { Volume } from "../blocks/volume.ts";
 import type { ActiveFile } from "../file-table.ts";
-import type { PathWalk } from "./path-walk.ts";
+import type { Entry, PathWalk } from "./path-walk.ts";
 
 export function* link(volume: Volume, walk: PathWalk, existingPath: string, newPath: string): Op {
   let from = yield* walk.toEntry(existingPath);
   if (from.mustBeDirectory) from = { ...from, parent: yield* walk.enter(from), name: "." };
-  // As on Linux, a missing source is reported before anything that is wrong with the new name.
-  if (!(yield* walk.peek(from))) throw new FsError("ENOENT");
-  const to = yield* walk.toEntry(newPath);
+  const to = yield* toNewEntry(walk, from, newPath);
   yield* walk.lockEntries([from, to], function* ([file, old]: (ActiveFile | undefined)[]): Op {
     if (!file) throw new FsError("ENOENT");
     if (old) throw new FsError("EEXIST");
@@ -27,4 +25,17 @@ export function* link(volume: Volume, walk: PathWalk, existingPath: string, newP
       yield* file.changeLinks(transaction, 1);
     });
   });
+}
+
+/**
+ * As on Linux, a missing source is reported before anything that is wrong with the new name. We look for it again if
+ * the new path fails, because one rename may have both taken the source away and put it in that path's way.
+ */
+function* toNewEntry(walk: PathWalk, from: Entry, newPath: string): Op<Entry> {
+  if (!(yield* walk.peek(from))) throw new FsError("ENOENT");
+  try {
+    return yield* walk.toEntry(newPath);
+  } catch (error) {
+    throw error instanceof FsError && !(yield* walk.peek(from)) ? new FsError("ENOENT") : error;
+  }
 }
