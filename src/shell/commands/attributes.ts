@@ -25,6 +25,7 @@ export const ln = defineCommand({
     noDereference: flag("-n, --no-dereference", "If TO is a symbolic link to a directory, do not go inside it"),
   },
   run({ session, options: { symbolic, force, noDereference } }, from: string, to: string = "."): void {
+    if (from === "") throw new FsError("ENOENT").about(from);
     session.change(function* (fileSystem: FileSystem): Op {
       const make = (path: string): Op => (symbolic ? fileSystem.symlink(from, path) : fileSystem.link(from, path));
       const isKept = noDereference && (yield* entryIfAny(fileSystem, to))?.type === "symlink";

@@ -55,8 +55,9 @@ export const ls = defineCommand({
   },
 });
 
-function* rowOf(fileSystem: FileSystem, path: string): Op<Row> {
-  const row = { name: nameOf(path), ...(yield* fileSystem.lstat(path)) };
+function* rowOf(fileSystem: FileSystem, path: string, followsLink: boolean = false): Op<Row> {
+  const status = yield* followsLink ? fileSystem.stat(path) : fileSystem.lstat(path);
+  const row = { name: nameOf(path), ...status };
   return row.type === "symlink" ? { ...row, target: yield* fileSystem.readlink(path) } : row;
 }
 
@@ -144,9 +145,7 @@ export const stat = defineCommand({
   examples: ["stat notes.txt", "stat docs --json"],
   options: { dereference: flag("-L, --dereference", "Describe what a symbolic link leads to"), json: JSON_OPTION },
   run({ session, output, options }, path: string): void {
-    const row: Row = options.dereference
-      ? { name: nameOf(path), ...session.read((fileSystem) => fileSystem.stat(path)) }
-      : session.read((fileSystem) => rowOf(fileSystem, path));
+    const row = session.read((fileSystem) => rowOf(fileSystem, path, options.dereference));
     const { type, size, mode, atimeNs, mtimeNs, ctimeNs } = row;
     const time = (nanoseconds: bigint | undefined): string | undefined =>
       nanoseconds === undefined ? undefined : timeText(nanoseconds);
