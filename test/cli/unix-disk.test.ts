@@ -96,6 +96,10 @@ describe("on a version 2 disk", () => {
     await isRefused(line, code, message);
   });
 
+  test.each(["ls", "stat", "stat -L", "ln", "ln -s"])("%s blames an empty path, and not the image", (command) =>
+    isRefused([...command.split(" "), ""], 1, '"": no such file'),
+  );
+
   test("ln -f replaces a name, but never a file with a link to itself", async () => {
     await script("mkdir a b", "echo hi > f", "ln -s a l", "ln -sfn b l", "ln -f f f");
     expect((await nachos("ln -sf f f")).stderr).toContain("would replace the file");
@@ -142,6 +146,27 @@ describe("on a version 2 disk", () => {
     expect(described("out/t")).toEqual(described("t"));
     expect([hostTree("out/t"), fs.readlinkSync("out/t/d/link")]).toEqual([hostTree("t"), "../nowhere"]);
     expect((await jsonOf("stat copy/t/run")).mode).toBe(0o6751);
+  });
+
+  test("get replaces a symbolic link that cannot be followed", async () => {
+    await script("mkdir t", "touch t/f", "ln -s loop t/loop", "ln -s f/x t/through", "get -r t");
+    await script("ln -sfn one t/loop", "ln -sfn two t/through", "get -r t");
+    expect([fs.readlinkSync("t/loop"), fs.readlinkSync("t/through")]).toEqual(["one", "two"]);
+  });
+
+  test.if(process.platform === "linux")("get -a keeps the hard links of a symbolic link", async () => {
+    writeHostTree({ outside: "" });
+    await script("mkdir t", "ln -s ../outside t/a", "ln t/a t/b", "get -a t");
+    expect(["t/a", "t/b", "outside"].map((path) => fs.lstatSync(path).nlink)).toEqual([2, 2, 1]);
+  });
+
+  test("put -a refuses a time that the disk cannot hold before it changes anything", async () => {
+    writeHostTree({ "t/a": "", "t/late": "" });
+    fs.utimesSync("t/late", 1, new Date("2400-01-01"));
+    // Some hosts cannot hold it either.
+    if (fs.statSync("t/late").mtime.getFullYear() < 2300) return;
+    await isRefused("put -a t copy", 1, "t/late: a time must lie between");
+    expect(await succeeds("ls")).toBe("");
   });
 
   test("get writes through no link, be it one that an earlier get made or a hard one", async () => {

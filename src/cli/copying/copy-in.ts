@@ -2,6 +2,7 @@
 // written. A large file is read as the kernel asks for it.
 
 import { closeSync, fstatSync, openSync, readFileSync } from "node:fs";
+import { checkAttributes } from "../../fs/attributes.ts";
 import { TRACK_SIZE } from "../../hal/image.ts";
 import { bytesOfHostFile, FileSpool } from "../../host/file-spool.ts";
 import { onHostFile } from "../../host/host-error.ts";
@@ -112,6 +113,7 @@ export class CopyIn {
         output.error(`${hostPath}: left out, because it is the disk image itself`);
         continue;
       }
+      this.checkTimes(entry.kept, hostPath);
       positionsByIdentity.set(identity, sameAs ?? entries.length);
       if (sameAs !== undefined || type !== "file") {
         entries.push({ ...entry, sameAs, target });
@@ -124,6 +126,15 @@ export class CopyIn {
       entries.push({ ...entry, contents });
     }
     storeTree(this.context, hostRoot, entries);
+  }
+
+  /** Times are set last, which would be too late to refuse one that the disk cannot hold. */
+  private checkTimes({ times }: Kept, hostPath: string): void {
+    try {
+      if (times) checkAttributes(this.context.session.mount("write").volume.layout, times);
+    } catch (error) {
+      throw error instanceof FsError ? error.about(hostPath) : error;
+    }
   }
 
   private checkSize(description: string, size: number, path: string): void {

@@ -6,7 +6,7 @@ import { dirname } from "node:path";
 import type { FileStatus, FileSystem } from "../../fs/file-system.ts";
 import { isEntryName } from "../../fs/paths/path.ts";
 import { keepOnHost, makeFifo, replaceName, syncTree } from "../../host/host-entries.ts";
-import { onHostFile } from "../../host/host-error.ts";
+import { isHostError, onHostFile } from "../../host/host-error.ts";
 import { isHostDirectory } from "../../host/host-files.ts";
 import { hostPathIn, isNameOnWindows } from "../../host/host-paths.ts";
 import { printFile } from "../../shell/commands/files.ts";
@@ -104,10 +104,11 @@ class CopyOut {
     const first = this.copies.get(sector);
     if (first === undefined && type === "file") yield* this.file(path, status, target);
     else if (type === "file" || type === "symlink" || (type === "fifo" && process.platform !== "win32")) {
-      session.files.refuseIfInUse(target);
+      if (canBeFollowed(target)) session.files.refuseIfInUse(target);
       const text = type === "symlink" ? yield* this.fileSystem.readlink(path) : "";
       replaceName(target, (draft) => {
-        if (first !== undefined && type !== "symlink") fs.linkSync(first, draft);
+        // Outside Linux, a hard link to a symbolic link may be one to whatever that leads to.
+        if (first !== undefined && (type !== "symlink" || process.platform === "linux")) fs.linkSync(first, draft);
         else if (type === "symlink") fs.symlinkSync(text, draft);
         else makeFifo(draft, (status.mode ?? 0o644) & 0o777);
         if (this.isArchive) keepOnHost(draft, status);
@@ -146,6 +147,17 @@ function safePathIn(directory: string, name: string, { type }: FileStatus): stri
   if (!old || old.isFile() || old.isDirectory()) return path;
   const what = old.isSymbolicLink() ? "a symbolic link" : "a pipe or a device";
   throw new Failure(`${path}: is ${what}, which could lead anywhere; move it away first`);
+}
+
+/** False for a symbolic link that leads in a circle, through a file, or into a closed directory. It is only a name. */
+function canBeFollowed(path: string): boolean {
+  try {
+    fs.statSync(path, { throwIfNoEntry: false });
+    return true;
+  } catch (error) {
+    if (isHostError(error)) return false;
+    throw error;
+  }
 }
 
 /** Undefined if there is no such name. A symbolic link is not followed. */
