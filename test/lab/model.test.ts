@@ -135,6 +135,24 @@ describe("a crash may leave", () => {
     expect([40, 41].map((free) => allowsPart({ free, blocks: 40, isNew: firstFive }))).toEqual([true, false]);
   });
 
+  test("and only if the room was not there yet when the write began", () => {
+    const model = diskWith([put("f", 40 * BLOCK), put("g", 50 * BLOCK)], 0);
+    const call = write("f", 0, 41 * BLOCK);
+    const part = Uint8Array.from(call.data, (byte, at) => (at < 5 * BLOCK ? byte : (noise(40 * BLOCK, 0)[at] ?? byte)));
+    // The stat puts the write's effect after the removal, which makes room for a copy.
+    const allowsIfBegunAt = (moment) => {
+      const history = [
+        record(1, open("f"), [0, 1]),
+        record(2, remove("g"), [2, 4]),
+        record(2, { op: "stat", path: "f" }, [6, 7], `file ${40 * BLOCK}`),
+        record(1, call, [moment, 9], String(41 * BLOCK)),
+      ];
+      const tree = after(model, history.slice(0, 2)).tree();
+      return judgeOf(model, history)(tree.with(0, `/f ${describeBytes(part)}`), 8);
+    };
+    expect([3, 5].map(allowsIfBegunAt)).toEqual([true, false]);
+  });
+
   test("and only its new blocks and then a prefix of the rest", () => {
     const parts = [(block) => block < 5 || block >= 40, firstFive, (block) => block > 5];
     expect(parts.map((isNew) => allowsPart({ free: 5, blocks: 42, isNew }))).toEqual([true, false, false]);

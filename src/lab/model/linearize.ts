@@ -103,8 +103,15 @@ export class Orders {
       const lane = upcoming.indexOf(record);
       const effect = model.after(record.thread, record.call, idOf(record));
       const latest = record.started.order > lastStart.order ? record.started : lastStart;
-      if (effect.result === record.result)
-        yield this.prefixOf(done.with(lane, (done[lane] ?? 0) + 1), effect.model, latest);
+      if (effect.result !== record.result) continue;
+      // A write looks for room for a second copy as it begins. Space that is freed after that comes too late for it.
+      const overtaken = effect.model.leastFree > model.leastFree ? ready.filter((other) => other !== record) : [];
+      const short = overtaken.filter((other) => model.wouldGoInPieces(other.thread, other.call, idOf(other)));
+      yield this.prefixOf(
+        done.with(lane, (done[lane] ?? 0) + 1),
+        effect.model.withShortWrites(short.map(idOf)),
+        latest,
+      );
     }
   }
 

@@ -145,7 +145,9 @@ export class ModelCall {
     const { table } = this;
     this.checkLength(at + data.length);
     const { after, needs, needsToBeAtomic } = spaceForWrite(file, data, at, table.limits);
-    const isAtomic = needsToBeAtomic === needs || needsToBeAtomic <= table.leastFree;
+    const hasRoom = needsToBeAtomic <= table.leastFree && !table.shortWrites.includes(this.id);
+    const isAtomic = needsToBeAtomic === needs || hasRoom;
+    table.shortWrites = table.shortWrites.filter((write) => write !== this.id);
     this.needed += needs;
     table.set(id, { ...file, ...after, pieces: isAtomic ? undefined : new Pieces(this.id, file.contents, data, at) });
     // Paging must not go through the log, so an overwrite of a temporary file leaves even its times alone.

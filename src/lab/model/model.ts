@@ -62,6 +62,21 @@ export class Model {
     }
   }
 
+  /** Whether the step is a write that may have to go in pieces, if it is taken now. */
+  wouldGoInPieces(thread: number, step: Step, id: string): boolean {
+    if (step.op !== "write") return false;
+    const { nodes } = this.after(thread, step, id).model.table;
+    return [...nodes.values()].some((node) => node.type === "file" && node.pieces?.call === id);
+  }
+
+  /** A model in which these writes may go in pieces, however much room there is when they take effect. */
+  withShortWrites(ids: readonly string[]): Model {
+    if (ids.length === 0) return this;
+    const table = this.table.copy();
+    table.shortWrites = [...new Set([...table.shortWrites, ...ids])];
+    return new Model(table);
+  }
+
   /** The same for two handles on one file. */
   fileOf(handle: string): string | undefined {
     return this.table.handles.get(handle)?.node;
@@ -102,6 +117,7 @@ export class Model {
       ),
       ...Array.from(table.handles, ([name, { node, position }]) => `${name}>${node}@${position}`),
       ...Array.from(table.workingDirectories, String),
+      ...table.shortWrites,
     ]
       .sort()
       .join("|");

@@ -37,11 +37,13 @@ export class NodeTable {
     readonly handles = new Map<string, Handle>(),
     /** By thread; the root's unless it is here. */
     readonly workingDirectories = new Map<number, string>(),
+    /** The writes that are under way, and may already have found no room for a second copy. */
+    public shortWrites: readonly string[] = [],
   ) {}
 
   copy(): NodeTable {
-    const { nodes, leastFree, limits, handles, workingDirectories } = this;
-    return new NodeTable(new Map(nodes), leastFree, limits, new Map(handles), new Map(workingDirectories));
+    const { nodes, leastFree, limits, handles, workingDirectories, shortWrites } = this;
+    return new NodeTable(new Map(nodes), leastFree, limits, new Map(handles), new Map(workingDirectories), shortWrites);
   }
 
   node(id: string): Node {
