@@ -1,5 +1,5 @@
 // What a UNIX disk keeps in each header besides the contents: mode, owner, links and times. The kernel stores them and
-// enforces nothing, because the machine has no users. On a mounted disk, Linux does the enforcing.
+// enforces nothing, because the machine has no users. When Linux mounts the disk, Linux does the enforcing.
 
 import type { Sector } from "../storage/checksum.ts";
 import { FsError } from "../storage/errors.ts";

@@ -34,12 +34,12 @@ import type { FileType, Target } from "./layout.ts";
 import { readRootOnTheWay } from "./mount.ts";
 import { checkByteCount, OpenFile } from "./open-file.ts";
 import { pathFromRoot } from "./paths/ancestry.ts";
-import { Creator, type NewFile } from "./paths/create.ts";
+import { create, createTemporary, type NewFile } from "./paths/create.ts";
 import { link } from "./paths/link.ts";
 import { parsePath } from "./paths/path.ts";
 import type { PathWalk } from "./paths/path-walk.ts";
-import { Remover } from "./paths/remove.ts";
-import { Renamer } from "./paths/rename.ts";
+import { removeDirectory, removeFile } from "./paths/remove.ts";
+import { rename } from "./paths/rename.ts";
 import { Walker } from "./paths/walker.ts";
 import { WorkingDirectories } from "./paths/working-directories.ts";
 
@@ -65,18 +65,12 @@ export class FileSystem {
   private readonly table: FileTable;
   private readonly workingDirectories: WorkingDirectories;
   private readonly walker: Walker;
-  private readonly creator: Creator;
-  private readonly remover: Remover;
-  private readonly renamer: Renamer;
 
   /** @internal */
   constructor(private readonly volume: Volume) {
     this.table = new FileTable(volume);
     this.workingDirectories = new WorkingDirectories(volume.scheduler, this.table);
     this.walker = new Walker(volume.scheduler, this.table, this.workingDirectories);
-    this.creator = new Creator(volume, this.table, this.walker);
-    this.remover = new Remover(volume, this.table);
-    this.renamer = new Renamer(volume, this.table);
   }
 
   /** @internal Finishes what the last shutdown left undone. A log that another kernel is using is only read. */
@@ -131,12 +125,8 @@ export class FileSystem {
 
   /** Gives a file one more name. A symbolic link at `existingPath` is not followed. */
   link(existingPath: string, newPath: string): Op {
-    return this.volume.allocating(() =>
-      this.walker.run("link", `${existingPath} -> ${newPath}`, (walk) => {
-        checkIsUnix(this.volume.layout);
-        return link(this.volume, walk, existingPath, newPath);
-      }),
-    );
+    const add = (walk: PathWalk): Op => link(walk, existingPath, newPath);
+    return this.volume.allocating(() => this.walker.run("link", `${existingPath} -> ${newPath}`, add));
   }
 
   *open(path: string): Op<OpenFile> {
@@ -150,7 +140,7 @@ export class FileSystem {
 
   /** Opens a new file that has no name. It is gone once it is closed, or after a crash, and its data is not logged. */
   *openTemporary(): Op<OpenFile> {
-    return new OpenFile(this.table, yield* this.creator.createTemporary(), undefined);
+    return new OpenFile(this.table, yield* createTemporary(this.table), undefined);
   }
 
   /** Three calls, not one: opens a file, reads all of it, and closes it. */
@@ -172,18 +162,18 @@ export class FileSystem {
 
   /** Removes a name at once. The file itself lasts until it has no other name, and its last handle is closed. */
   remove(path: string): Op {
-    return this.walker.run("remove", path, (walk) => this.remover.removeFile(walk, path));
+    return this.walker.run("remove", path, (walk) => removeFile(walk, path));
   }
 
   rmdir(path: string): Op {
-    return this.walker.run("rmdir", path, (walk) => this.remover.removeDirectory(walk, path), "shared");
+    return this.walker.run("rmdir", path, (walk) => removeDirectory(walk, path), "shared");
   }
 
   /**
    * Moves a name. A directory can replace only an empty directory. Anything else can replace anything but a directory.
    */
   rename(from: string, to: string): Op {
-    const move = (walk: PathWalk): Op => this.renamer.rename(walk, from, to);
+    const move = (walk: PathWalk): Op => rename(walk, from, to);
     return this.volume.allocating(() => this.walker.run("rename", `${from} -> ${to}`, move));
   }
 
@@ -315,7 +305,7 @@ export class FileSystem {
       checkByteCount("size", size);
       checkFileSize(layout, size);
       if (file.target !== undefined) checkTarget(file.target);
-      yield* this.creator.create(call, path, file);
+      yield* create(this.volume, this.walker, call, path, file);
     } catch (error) {
       throw error instanceof FsError ? error.about(path) : error;
     }

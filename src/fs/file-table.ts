@@ -89,7 +89,7 @@ export class FileTable {
   /** By header block. */
   private readonly entries = new Map<number, ActiveFile>();
 
-  constructor(private readonly volume: Volume) {
+  constructor(readonly volume: Volume) {
     this.orphans = new OrphanList(volume);
     this.readAhead = new HeaderReadAhead(volume);
   }

@@ -1,4 +1,5 @@
-// Where things are on the disk. The two versions of the format differ only in the data here and in sector-format.ts.
+// Where things are on the disk. This file and sector-format.ts describe both versions of the format, as data. The rest
+// of the kernel asks only whether headers have attributes (`unix`), and which sort of commit record to use (`record`).
 //
 //   version 1   | superblocks, record, root | free map | log | data ...                           |
 //   version 2   | superblocks, root, log track | 31 tracks of data | log track | 31 tracks of data | ...
@@ -90,8 +91,8 @@ function version2(tracks: number): Plan {
   const dataStart = logTracks * SECTORS_PER_TRACK;
   const mapSectors = regionsIn(tracks, dataStart);
   const summaryBlocks = SUMMARY_BLOCKS.slice(0, logTracks > 1 ? Math.ceil(mapSectors / REGIONS_PER_SUMMARY_SECTOR) : 0);
-  const recordBlocksOn = (logTrack: number): number[] =>
-    RECORD_POSITIONS.map((at) => logTrack * SECTORS_PER_TRACK + at);
+  const recordBlocksOn = (logGroup: number): number[] =>
+    RECORD_POSITIONS.map((at) => logGroup * SECTORS_PER_TRACK + at);
   const isFreeMap = (block: number): boolean =>
     block < dataStart && (block % SECTORS_PER_TRACK === FREE_MAP_START || summaryBlocks.includes(block));
   const isSlot = (block: number): boolean =>
@@ -112,7 +113,7 @@ function version2(tracks: number): Plan {
     // A disk of one group has 24 slots. One is for the free map, and four for the old and the new record's
     // continuation. On a larger disk, what does not fit on one log track overflows to the others.
     logCapacity: 19,
-    slotsOn: (logTrack) => numbersFrom(logTrack * SECTORS_PER_TRACK, SECTORS_PER_TRACK).filter(isSlot),
+    slotsOn: (logGroup) => numbersFrom(logGroup * SECTORS_PER_TRACK, SECTORS_PER_TRACK).filter(isSlot),
     recordBlocksOn,
     isFreeMap,
   };
@@ -150,3 +151,5 @@ export interface Target {
   /** Its header. */
   readonly block: number;
 }
+
+export const ROOT: Target = { type: "directory", block: ROOT_BLOCK };

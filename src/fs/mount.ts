@@ -17,11 +17,10 @@ export function* fetchLayout(cache: BlockCache, tracks: number): Op<Layout> {
  * Mounting is about to go to a log far from track 0, and the first call would have to come back for the root directory.
  * So we read that on the way. It is only a guess, since the log may hold a later root.
  */
-export function* readRootOnTheWay({ cache, disk, layout }: BlockStore, logPosition: number): Op {
+export function* readRootOnTheWay({ cache, disk, layout }: BlockStore, logTrack: number): Op {
   for (const block of layout.summaryBlocks) cache.prefetch(block, false);
   const root = NodeView.of(layout, yield* cache.fetch(() => ROOT_BLOCK, "structure"));
   for (const { type, block } of root?.decode().records ?? []) {
-    if (type === "child" && block < layout.totalBlocks && disk.trackOf(block) <= logPosition)
-      cache.prefetch(block, false);
+    if (type === "child" && block < layout.totalBlocks && disk.trackOf(block) <= logTrack) cache.prefetch(block, false);
   }
 }

@@ -1,4 +1,4 @@
-// OpenFile: a handle with a position of its own. Each call holds the file's lock from start to end, which is what
+// OpenFile: a handle with a position of its own. Each call holds the file's lock while it works, which is what
 // makes it atomic to other threads: readers share the lock, and a writer has it alone. A read of cached bytes in one
 // block needs no lock, because it never waits, so no other thread can run in the middle of it.
 
@@ -56,7 +56,10 @@ export class OpenFile {
     return this.call("shared", this.reader.giveBack(bytes, position));
   }
 
-  /** Writes all of `data`, or fails and writes none, and moves the position past it. Returns its length. */
+  /**
+   * Writes all of `data`, or fails and writes none, and moves the position past it. Returns its length. The data is
+   * sure to outlive a crash only after `FileSystem.sync`.
+   */
   write(data: Uint8Array): Op<number> {
     return this.call("exclusive", this.writeTo(data, "current"));
   }
@@ -79,7 +82,7 @@ export class OpenFile {
     return this.call("exclusive", this.resize(length));
   }
 
-  /** @internal These three are for a mounted disk, where a file that has lost its name can still be asked about. */
+  /** @internal These three serve Linux's mount, where a file that has lost its name can still be asked about. */
   stat(): Op<FileStatus> {
     return this.call("shared", this.holdingStatus("shared", this.file.status()));
   }
@@ -108,7 +111,7 @@ export class OpenFile {
     } catch (error) {
       throw error instanceof FsError && this.path !== undefined ? error.about(this.path) : error;
     } finally {
-      // A small write has released the lock already, as it left the transaction gate.
+      // A write that was a single transaction has released the lock already: see `TransactionGate.run`.
       if (lock.isHeldByCurrentThread()) yield* lock.release();
     }
   }
@@ -154,7 +157,7 @@ export class OpenFile {
   private *writeTo(data: Uint8Array, position: number | "current"): Op<number> {
     const at = position === "current" ? this.position : position;
     checkByteCount("position", at);
-    if (!this.file.statusLock.admitsReader) yield* this.waitForStatus();
+    yield* this.waitForRename();
     // The position moves first, while we still have the lock. Until then no other thread can see it, so we can undo it.
     if (position === "current") this.position += data.length;
     try {
@@ -180,14 +183,14 @@ export class OpenFile {
   }
 
   /** A rename sets the times of two files, one after the other. A change that begins meanwhile goes after both. */
-  private *waitForStatus(): Op {
+  private waitForRename(): Op<number> | never[] {
     const { statusLock, header } = this.file;
-    if (header.volume.layout.unix) yield* statusLock.hold("shared", header.length());
+    return header.volume.layout.unix && !statusLock.admitsReader ? statusLock.hold("shared", header.length()) : [];
   }
 
   private *resize(length: number): Op {
     checkByteCount("length", length);
-    if (!this.file.statusLock.admitsReader) yield* this.waitForStatus();
+    yield* this.waitForRename();
     yield* this.writer.truncate(length);
   }
 

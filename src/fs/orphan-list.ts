@@ -8,10 +8,8 @@ import type { Transaction } from "./blocks/transaction.ts";
 import type { Volume } from "./blocks/volume.ts";
 import { freeText } from "./directories/text-chain.ts";
 import { deallocateFile } from "./files/file-header.ts";
-import { NO_BLOCK, ROOT_BLOCK, type Target } from "./layout.ts";
+import { NO_BLOCK, ROOT, type Target } from "./layout.ts";
 import { FILE_TYPES, KIND_BYTE } from "./sector-format.ts";
-
-const LIST_HEAD: Target = { type: "directory", block: ROOT_BLOCK };
 
 /** Frees something that no name leads to any more. If it is a directory, it is empty. */
 export function* deallocate(transaction: Transaction, { type, block }: Target): Op {
@@ -46,7 +44,7 @@ export class OrphanList {
   /** For mounting and unmounting, when nobody is using any of them. */
   *reclaimAll(): Op {
     this.members.length = 0;
-    for (let block = yield* this.next(LIST_HEAD); block !== NO_BLOCK; block = yield* this.next(LIST_HEAD)) {
+    for (let block = yield* this.next(ROOT); block !== NO_BLOCK; block = yield* this.next(ROOT)) {
       const kind = this.volume.layout.field.kind.get(yield* this.volume.fetch(block, "header"));
       const orphan: Target = { type: FILE_TYPES.find((type) => KIND_BYTE[type] === kind) ?? "file", block };
       this.members.push(orphan);
@@ -56,12 +54,12 @@ export class OrphanList {
 
   private *pushFront(transaction: Transaction, orphan: Target): Op {
     const { nextOrphan, links } = this.volume.layout.field;
-    const next = yield* this.next(LIST_HEAD);
+    const next = yield* this.next(ROOT);
     yield* transaction.touch(orphan, {}, (header) => {
       nextOrphan.set(header, next);
       links.set(header, 0);
     });
-    yield* this.link(transaction, LIST_HEAD, orphan.block);
+    yield* this.link(transaction, ROOT, orphan.block);
     this.members.unshift(orphan);
   }
 
@@ -72,7 +70,7 @@ export class OrphanList {
 
   private *unlink(transaction: Transaction, orphan: Target): Op {
     const position = this.members.indexOf(orphan);
-    yield* this.link(transaction, this.members[position - 1] ?? LIST_HEAD, yield* this.next(orphan));
+    yield* this.link(transaction, this.members[position - 1] ?? ROOT, yield* this.next(orphan));
     this.members.splice(position, 1);
   }
 

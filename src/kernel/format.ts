@@ -46,7 +46,7 @@ export function* format({ cache, disk, layout, journal, record, now, defaultOwne
   for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) {
     yield* writeBlock(cache, block, (sector) => encodeSuperblock(sector, layout));
   }
-  yield* cache.flush("flush");
+  yield* cache.flushAll();
   disk.barrier();
   for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) cache.discard(block);
 }

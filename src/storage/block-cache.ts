@@ -4,7 +4,7 @@
 //   lookUp, fetch, blank   I need this block now
 //   prefetch               I will probably need it soon
 //   changed                I have changed its bytes
-//   readPast, wrotePast    I have finished with it
+//   doneWith, wrotePast    I have finished with it
 //   discard                nobody needs it any more, even on the disk
 //
 // The cache has no lock, because a thread loses the CPU only at a `yield*`. A buffer that it hands out is therefore
@@ -27,8 +27,9 @@ export const MAX_CACHE_SECTORS = 64;
 export const MIN_CACHE_SECTORS = 8;
 
 /**
- * What a block is to its user. A header matters only to the users of one file. Structure is what many calls depend on:
- * a directory, an index sector, the free map or a log slot.
+ * What a block is to its user. Structure is what many calls depend on: a directory, an index sector, the free map or a
+ * log slot. A header matters only to the users of one file. Metadata that is wanted only for a moment, like the commit
+ * record, is cached as a header is.
  */
 export type Use = "data" | "header" | "structure";
 
@@ -149,8 +150,11 @@ export class BlockCache implements DirtyBuffers {
     }
   }
 
-  /** A sequential reader has gone past the block, so it should be among the first to be evicted. */
-  readPast(buffer: CacheBuffer): void {
+  /**
+   * The block will not be wanted again soon, as when a sequential reader has passed it, so it should be among the first
+   * to be evicted.
+   */
+  doneWith(buffer: CacheBuffer): void {
     buffer.spent = true;
   }
 
@@ -198,18 +202,14 @@ export class BlockCache implements DirtyBuffers {
     }
   }
 
-  /**
-   * Returns once the changes made so far are on the disk, however many more other threads make meanwhile. For the log's
-   * purposes, only the changes that a commit depends on count. Blocks below `firstBlock` are left as they are.
-   */
-  *flush(purpose: Purpose, firstBlock: number = 0): Op {
-    const counts = ({ block, durability }: CacheBuffer): boolean =>
-      block >= firstBlock && (purpose === "flush" || durability === "at commit");
-    this.writeBehind.pause();
-    // The second pass is for a block that had changed again while its write was under way.
-    for (let pass = 0; pass < 2; pass++) yield* this.writeOut(this.listed.filter(counts), purpose);
-    this.writeBehind.resume();
-    this.bufferSettled.wakeAll();
+  /** Returns once the changes so far that a commit depends on are on the disk. `purpose` is for traces. */
+  flush(purpose: Purpose): Op {
+    return this.flushWhere(({ durability }) => durability === "at commit", purpose);
+  }
+
+  /** The same for every change, from `firstBlock` on. */
+  flushAll(firstBlock: number = 0): Op {
+    return this.flushWhere(({ block }) => block >= firstBlock, "flush");
   }
 
   startWriting(buffers: readonly CacheBuffer[], purpose: Purpose): void {
@@ -249,6 +249,15 @@ export class BlockCache implements DirtyBuffers {
   refund(sectors: number): void {
     this.lastingCharges -= sectors;
     this.returnRoom(sectors);
+  }
+
+  /** It ends however many more changes other threads make meanwhile. */
+  private *flushWhere(counts: (buffer: CacheBuffer) => boolean, purpose: Purpose): Op {
+    this.writeBehind.pause();
+    // The second pass is for a block that had changed again while its write was under way.
+    for (let pass = 0; pass < 2; pass++) yield* this.writeOut(this.listed.filter(counts), purpose);
+    this.writeBehind.resume();
+    this.bufferSettled.wakeAll();
   }
 
   private *writeOut(buffers: readonly CacheBuffer[], purpose: Purpose): Op {

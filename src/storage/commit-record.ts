@@ -32,22 +32,25 @@ export type OnTheWay = (track: number) => Op;
 
 /** How one version of the format keeps its record. */
 export interface RecordStore {
-  /** The log track that the next record will go to. The log sets it in order to move. */
-  logTrack: number;
+  /** The group on whose log track the next record will go. The log sets it in order to move. */
+  logGroup: number;
   /** The block that the next record will start in. */
   readonly nextBlock: number;
   /** The slots that are taken by the continuation of the record on the disk. */
   readonly ownSlots: readonly number[];
   /** How many pointers a mount would follow to find the log. */
   readonly hops: number;
-  /** The record was found without its second copy, so it should be written again before anything depends on it. */
+  /** The record was found without its mirror, so it should be written again before anything depends on it. */
   readonly needsRewriting: boolean;
   /** As much of a slot's checksum as the record has room for. */
   checksumOf(slot: Sector): number;
   fetchFrom(onTheWay?: OnTheWay): Op<CommitRecord>;
   /** Puts whatever does not fit in the record's first sector in the cache, bound for free slots. */
   prepare(record: CommitRecord, takeSlot: () => number): Op;
-  /** Writes the first sector, and returns once it is on the disk. */
+  /**
+   * Writes the first sector, and returns once it is on the disk. That one write commits. Version 2 writes the sector
+   * twice, and either copy is enough; mirrored-record.ts has the case of a log that has just moved.
+   */
   writeBack(record: CommitRecord, purpose: Purpose): Op;
   /** Makes track 0 point straight to the log. */
   shortenPath(): Op;

@@ -19,7 +19,7 @@ export interface Journal {
   /** Whether blocks may change. If not, call `open` first. */
   readonly isOpen: boolean;
   /** The group whose first track the log is on. */
-  readonly logTrack: number;
+  readonly logGroup: number;
   readonly commits: number;
   readonly blocksLogged: number;
   /** The free map's count of free blocks, if the commit record keeps one. */

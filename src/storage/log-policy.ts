@@ -1,7 +1,7 @@
 // Policy: where the log is, which new blocks it takes in, and which blocks a checkpoint copies home. Any answers would
 // be safe; these keep the head where the work is.
 
-import { SEEK_TICKS_PER_TRACK, trackOf } from "../hal/disk-timing.ts";
+import { SECTORS_PER_TRACK, SEEK_TICKS_PER_TRACK } from "../hal/disk-timing.ts";
 import type { BlockCache } from "./block-cache.ts";
 import type { Buffered } from "./buffer.ts";
 import type { LoggedBlock, RecordStore } from "./commit-record.ts";
@@ -37,7 +37,7 @@ export class LogPolicy {
 
   /** Whether a halt should spare later boots the pointers, and the blocks, that the log has gathered on its way. */
   get isWorthTidying(): boolean {
-    return this.record.hops > 0 && 2 * this.logPosition * SEEK_TICKS_PER_TRACK <= TIDYING_SHARE * this.disk.now;
+    return this.record.hops > 0 && 2 * this.logTrack * SEEK_TICKS_PER_TRACK <= TIDYING_SHARE * this.disk.now;
   }
 
   allocated(start: number, length: number): void {
@@ -50,10 +50,10 @@ export class LogPolicy {
    * to stay: much has been allocated there, or this commit is closer to the last one than to the log. At a halt it
    * moves for the next boot's sake, if it is far away.
    */
-  nextLogTrack(slotsInUse: readonly number[], isLast: boolean): number {
+  nextLogGroup(slotsInUse: readonly number[], isLast: boolean): number {
     const work = this.allocationTrack ?? this.disk.headTrack;
-    const distance = Math.abs(work - this.logPosition);
-    const isNearLast = Math.abs(work - (this.lastWorkTrack ?? this.logPosition)) <= distance / 2;
+    const distance = Math.abs(work - this.logTrack);
+    const isNearLast = Math.abs(work - (this.lastWorkTrack ?? this.logTrack)) <= distance / 2;
     const hasSettled = isLast ? distance > FAR_TRACKS : isNearLast || this.blocksAllocated > this.cache.capacity;
     this.lastWorkTrack = work;
     this.allocationTrack = undefined;
@@ -61,7 +61,7 @@ export class LogPolicy {
     // What the log holds has to be carried along, which is slow if much of that must first be read.
     const toRead = slotsInUse.filter((slot) => !this.cache.holds(slot)).length;
     const isLight = slotsInUse.length <= this.shape.logCapacity + 1 && toRead * TRACKS_PER_READ <= distance;
-    if (distance <= NEAR_TRACKS || !hasSettled || !isLight) return this.record.logTrack;
+    if (distance <= NEAR_TRACKS || !hasSettled || !isLight) return this.record.logGroup;
     return Math.min(Math.round(work / this.disk.geometry.groupTracks), this.shape.logTracks - 1);
   }
 
@@ -87,17 +87,17 @@ export class LogPolicy {
    */
   homesToCheckpoint(committed: readonly LoggedBlock[], roomWanted: number, isTidying: boolean): number[] {
     const { logCapacity, logTracks } = this.shape;
-    const isFar = (block: number): boolean => Math.abs(this.disk.trackOf(block) - this.logPosition) > FAR_TRACKS;
+    const isFar = (block: number): boolean => Math.abs(this.disk.trackOf(block) - this.logTrack) > FAR_TRACKS;
     const far = committed.filter(({ home, slot }) => logTracks > 1 && isFar(home) && !isFar(slot));
     const most = Math.min(MOST_FAR_BLOCKS, logCapacity - roomWanted);
     const latest = far.length <= most ? far : far.filter(({ home }) => !this.shape.isFreeMap(home)).slice(-2);
     const kept = far
-      .filter((block) => trackOf(block.home) === 0 || (!isTidying && latest.includes(block)))
+      .filter((block) => block.home < SECTORS_PER_TRACK || (!isTidying && latest.includes(block)))
       .slice(0, most);
     return committed.filter((block) => !kept.includes(block)).map(({ home }) => home);
   }
 
-  private get logPosition(): number {
+  private get logTrack(): number {
     return this.disk.trackOf(this.record.nextBlock);
   }
 }

@@ -135,8 +135,8 @@ export class Log implements Journal {
     return this.writeRecord("commit");
   }
 
-  get logTrack(): number {
-    return this.record.logTrack;
+  get logGroup(): number {
+    return this.record.logGroup;
   }
 
   slots(): SlotInUse[] {
@@ -199,7 +199,7 @@ export class Log implements Journal {
   }
 
   writeNewBlocks(): Op {
-    return this.cache.flush("flush", this.shape.dataStart);
+    return this.cache.flushAll(this.shape.dataStart);
   }
 
   *approach(): Op {
@@ -208,7 +208,7 @@ export class Log implements Journal {
     // If it is dirty, a commit is writing it just now, and that brings the head here anyway.
     if (cache.peek(block)?.dirty) return;
     cache.discard(block);
-    cache.readPast(yield* cache.fetch(() => block, "header"));
+    cache.doneWith(yield* cache.fetch(() => block, "header"));
   }
 
   /** A block that is back to its committed contents, like a directory after a create and a remove, needs no commit. */
@@ -226,12 +226,12 @@ export class Log implements Journal {
    */
   private *followWork(isLast: boolean): Op {
     const homes = [...new Set([...this.pending.keys(), ...this.committed.keys()])];
-    const logTrack = this.policy.nextLogTrack(
+    const logGroup = this.policy.nextLogGroup(
       homes.map((home) => this.locate(home)),
       isLast,
     );
-    if (logTrack === this.record.logTrack) return;
-    this.record.logTrack = logTrack;
+    if (logGroup === this.record.logGroup) return;
+    this.record.logGroup = logGroup;
     for (const home of homes) {
       const oldSlot = this.pending.get(home)?.slot;
       this.add(yield* this.fetch(home), home, false);

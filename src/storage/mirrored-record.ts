@@ -45,12 +45,12 @@ const MOST_HOPS = 32;
 
 /** A log track on the way from track 0 to the log, and the pair of its record sectors that is to be written next. */
 interface Stop {
-  readonly logTrack: number;
+  readonly logGroup: number;
   nextPair: number;
 }
 
 export class MirroredRecord implements RecordStore {
-  logTrack = 0;
+  logGroup = 0;
   ownSlots: readonly number[] = [];
   needsRewriting = false;
   /** It is empty only while a disk is being formatted. */
@@ -72,8 +72,8 @@ export class MirroredRecord implements RecordStore {
   }
 
   get nextBlock(): number {
-    const stop = this.path.find(({ logTrack }) => logTrack === this.logTrack);
-    return this.pairOf(stop ?? { logTrack: this.logTrack, nextPair: 0 })[0] ?? 0;
+    const stop = this.path.find(({ logGroup }) => logGroup === this.logGroup);
+    return this.pairOf(stop ?? { logGroup: this.logGroup, nextPair: 0 })[0] ?? 0;
   }
 
   checksumOf(slot: Sector): number {
@@ -84,10 +84,10 @@ export class MirroredRecord implements RecordStore {
     let sector = yield* this.fetchNewest();
     while (FIELD.movedTo.get(sector) !== 0) {
       const next = FIELD.movedTo.get(sector);
-      if (next >= this.shape.logTracks || this.path.some(({ logTrack }) => logTrack === next)) {
+      if (next >= this.shape.logTracks || this.path.some(({ logGroup }) => logGroup === next)) {
         throw this.damage(sector.block, "the commit record points nowhere");
       }
-      this.logTrack = next;
+      this.logGroup = next;
       if (onTheWay && this.hops === 0) yield* onTheWay(this.disk.trackOf(this.nextBlock));
       sector = yield* this.fetchNewest();
     }
@@ -114,10 +114,10 @@ export class MirroredRecord implements RecordStore {
       FIELD.freeBlocks.set(sector, freeBlocks);
       this.fillIn(sector, blocks, 0);
     };
-    const onPath = this.path.findIndex(({ logTrack }) => logTrack === this.logTrack);
-    const stop = this.path[onPath] ?? { logTrack: this.logTrack, nextPair: 0 };
+    const onPath = this.path.findIndex(({ logGroup }) => logGroup === this.logGroup);
+    const stop = this.path[onPath] ?? { logGroup: this.logGroup, nextPair: 0 };
     // A track that is new to the path may hold any old records, so all four of its sectors are written.
-    yield* this.write(onPath >= 0 ? this.pairOf(stop) : this.shape.recordBlocksOn(this.logTrack), fill, purpose);
+    yield* this.write(onPath >= 0 ? this.pairOf(stop) : this.shape.recordBlocksOn(this.logGroup), fill, purpose);
     stop.nextPair = 1 - stop.nextPair;
     this.path = onPath >= 0 ? this.path.slice(0, onPath + 1) : [...this.path, stop];
     // If the log has just moved to a new track, the pointer to it is the commit point. Until then a mount finds the old
@@ -138,7 +138,7 @@ export class MirroredRecord implements RecordStore {
     const stop = this.path[place];
     if (!stop || place === this.hops) return;
     this.disk.barrier();
-    yield* this.write(this.pairOf(stop), (sector) => FIELD.movedTo.set(sector, this.logTrack), "commit");
+    yield* this.write(this.pairOf(stop), (sector) => FIELD.movedTo.set(sector, this.logGroup), "commit");
     stop.nextPair = 1 - stop.nextPair;
     this.path.splice(place + 1, this.hops - place - 1);
   }
@@ -178,7 +178,7 @@ export class MirroredRecord implements RecordStore {
 
   /** Finds the newest of the four record sectors on the current log track, and adds the track to the path. */
   private *fetchNewest(): Op<Buffered> {
-    const blocks = this.shape.recordBlocksOn(this.logTrack);
+    const blocks = this.shape.recordBlocksOn(this.logGroup);
     for (const block of blocks) this.cache.prefetch(block, false);
     const sequences: number[] = [];
     for (const block of blocks) sequences.push(sequenceOf(yield* this.fetch(block), RECORD_KIND));
@@ -189,7 +189,7 @@ export class MirroredRecord implements RecordStore {
     const newest = sequences.indexOf(Math.max(...sequences));
     this.sequence = Math.max(this.sequence, ...sequences);
     this.needsRewriting ||= sequences[newest ^ 1] !== sequences[newest];
-    this.path.push({ logTrack: this.logTrack, nextPair: newest < 2 ? 1 : 0 });
+    this.path.push({ logGroup: this.logGroup, nextPair: newest < 2 ? 1 : 0 });
     return yield* this.fetch(blocks[newest] ?? 0);
   }
 
@@ -207,12 +207,12 @@ export class MirroredRecord implements RecordStore {
 
   private *fetch(block: number): Op<Buffered> {
     const buffer = yield* this.cache.fetch(() => block, "header");
-    this.cache.readPast(buffer);
+    this.cache.doneWith(buffer);
     return buffer;
   }
 
-  private pairOf({ logTrack, nextPair }: Stop): readonly number[] {
-    return this.shape.recordBlocksOn(logTrack).slice(2 * nextPair, 2 * nextPair + 2);
+  private pairOf({ logGroup, nextPair }: Stop): readonly number[] {
+    return this.shape.recordBlocksOn(logGroup).slice(2 * nextPair, 2 * nextPair + 2);
   }
 
   private damage(block: number, problem: string): FsError {

@@ -9,7 +9,7 @@ import type { SynchDisk } from "./synch-disk.ts";
 export class NoLog implements Journal {
   readonly capacity = Number.POSITIVE_INFINITY;
   readonly room = Number.POSITIVE_INFINITY;
-  readonly logTrack = 0;
+  readonly logGroup = 0;
   readonly commits = 0;
   readonly blocksLogged = 0;
   isOpen = false;
@@ -60,7 +60,7 @@ export class NoLog implements Journal {
   forget(): void {}
 
   writeNewBlocks(): Op {
-    return this.cache.flush("flush");
+    return this.cache.flushAll();
   }
 
   *approach(): Op {}

@@ -21,7 +21,7 @@ const homeOf = (index: number): Field => fieldAt(4 + 4 * index, 2);
 const checksumOf = (index: number): Field => fieldAt(6 + 4 * index, 2);
 
 export class PlainRecord implements RecordStore {
-  logTrack = 0;
+  logGroup = 0;
   readonly nextBlock = COMMIT_RECORD_BLOCK;
   readonly ownSlots = [];
   readonly hops = 0;
@@ -41,7 +41,7 @@ export class PlainRecord implements RecordStore {
     if (!isSealed(buffer, COMMIT_RECORD_BLOCK) || KIND.get(buffer) !== RECORD_KIND) {
       throw damageAt(COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
     }
-    this.cache.readPast(buffer);
+    this.cache.doneWith(buffer);
     const blocks = Array.from({ length: MAX_LOG_SLOTS }, (_, index) => ({
       slot: this.firstSlot + index,
       home: homeOf(index).get(buffer),

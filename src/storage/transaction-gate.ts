@@ -59,7 +59,8 @@ export class TransactionGate {
   private readonly transactionEnded: WaitQueue;
   /** Shared by the pieces of the large calls, and held alone by a commit that has to stop them. */
   private readonly transfersLock: ReadWriteLock;
-  private largeCalls = 0;
+  /** How many large reads and writes are in `movePiece`. */
+  private piecesUnderWay = 0;
   private ageAlarm: Interrupt | undefined;
 
   constructor(
@@ -111,12 +112,12 @@ export class TransactionGate {
 
   /** Moves one piece of a large call's data, when no commit is waiting. It must not be called inside a transaction. */
   *movePiece<T>(piece: Op<T>): Op<T> {
-    this.largeCalls++;
+    this.piecesUnderWay++;
     try {
       if (!this.turnstile.isFree) yield* this.turnstile.hold(this.scheduler.preemptionPoint());
       return yield* this.transfersLock.hold("shared", piece);
     } finally {
-      this.largeCalls--;
+      this.piecesUnderWay--;
     }
   }
 
@@ -212,7 +213,7 @@ export class TransactionGate {
 
   private *writeThrough(slots: number): Op {
     if (!this.options.groupCommit && slots > 0) yield* this.sync();
-    if (!this.options.writeBehind) yield* this.cache.flush("flush");
+    if (!this.options.writeBehind) yield* this.cache.flushAll();
   }
 
   private setAgeAlarm(): void {
@@ -236,7 +237,7 @@ export class TransactionGate {
    * Commits, unless that many transactions are durable already. The slow part comes first, while others can still run.
    */
   private *makeDurable(transactions: number): Op {
-    if (this.largeCalls > 0) return yield* this.transfersLock.hold("exclusive", this.returnAndCommit(transactions));
+    if (this.piecesUnderWay > 0) return yield* this.transfersLock.hold("exclusive", this.returnAndCommit(transactions));
     const unwritten = this.cache.contents().filter((buffer) => buffer.dirty && buffer.durability !== "never");
     if (unwritten.length > this.cache.capacity / 2 && !this.refusal) yield* this.journal.writeNewBlocks();
     yield* this.turnstile.hold(this.commitUnlessDurable(transactions));

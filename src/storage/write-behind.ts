@@ -26,7 +26,7 @@ export interface DirtyBuffers {
   readonly writesUnderWay: number;
   contents(): readonly Buffered[];
   peek(block: number): Buffered | undefined;
-  readPast(buffer: Buffered): void;
+  doneWith(buffer: Buffered): void;
   startWriting(buffers: readonly Buffered[], purpose: Purpose): void;
 }
 
@@ -178,7 +178,7 @@ export class WriteBehind {
   private standInFor(victim: Buffered, others: readonly Buffered[]): Buffered {
     const chosen = (this.timesPassedOver < this.cache.capacity && this.nearestOf(others)) || victim;
     this.timesPassedOver = chosen === victim ? 0 : this.timesPassedOver + 1;
-    this.cache.readPast(chosen);
+    this.cache.doneWith(chosen);
     return chosen;
   }
 

@@ -154,7 +154,7 @@ describe("the crash tester catches", () => {
   });
 
   test("an overwrite that goes in pieces although there is room for a copy", () => {
-    spyOn(writeChoice, "chooseStrategies").mockImplementation(() => [inPieces]);
+    spyOn(writeChoice, "chooseStrategies").mockImplementation(() => ({ inPlace: inPieces }));
     expect(firstProblem(CRASH_WORKLOADS["large-overwrite"]())).toContain("no allowed prefix");
   });
 

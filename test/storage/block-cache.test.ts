@@ -32,7 +32,7 @@ test("100 threads change 100 blocks through 8 buffers, and every change reaches 
         yield* scheduler.yield();
       }
     });
-    yield* cache.flush("flush");
+    yield* cache.flushAll();
     expect(Array.from({ length: 100 }, (_, block) => disk.image.sector(block)[0])).toEqual(Array(100).fill(3));
     expect(cache.peakHeld).toBe(8);
   }));
@@ -85,7 +85,7 @@ test("a discarded block is never written", () =>
   onCache(function* (cache, disk) {
     cache.changed(yield* cache.blank(40, "data"));
     cache.discard(40);
-    yield* cache.flush("flush");
+    yield* cache.flushAll();
     expect(disk.writes).toBe(0);
   }));
 

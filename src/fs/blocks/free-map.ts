@@ -67,7 +67,7 @@ export class FreeMap {
   readAheadOnce(): void {
     if (this.recent) return;
     const { cache, journal, layout } = this.store;
-    const here = layout.dataStart + Math.min(journal.logTrack, layout.mapSectors - 1) * BLOCKS_PER_MAP_SECTOR;
+    const here = layout.dataStart + Math.min(journal.logGroup, layout.mapSectors - 1) * BLOCKS_PER_MAP_SECTOR;
     cache.prefetch(journal.locate(this.bitmaps.regionOf(here).mapBlock), false);
     this.recent = this.regionNearLog();
   }
@@ -155,7 +155,7 @@ export class FreeMap {
   /** The log is left beside the last boot's work, which is where the free space is likely to begin. */
   private regionNearLog(): Region {
     const { journal, layout } = this.store;
-    return this.bitmaps.regionOf(layout.dataStart + Math.max(journal.logTrack - 1, 0) * BLOCKS_PER_MAP_SECTOR);
+    return this.bitmaps.regionOf(layout.dataStart + Math.max(journal.logGroup - 1, 0) * BLOCKS_PER_MAP_SECTOR);
   }
 
   private take(region: Region, extent: Extent, reservation: Reservation): Extent {

@@ -1,14 +1,21 @@
-// A transaction is the right to change the disk, and every change to a block that a file owns goes through one.
-// Reserved blocks belong to no file yet, so a large call can fill them outside any transaction.
+// A transaction is a group of changes that a crash keeps whole or not at all. Every change to a block that a file owns
+// is made in one. It does not commit as it ends: many transactions share one later commit (transaction-gate.ts).
+//
+// A block that is allocated goes through these states. While it is only reserved it belongs to no file, so a large call
+// can fill it outside any transaction.
+//
+//   free  -->  reserved, in memory  -->  claimed, in the free map  -->  committed
 //
 // The rule that makes a crash safe is that we never overwrite a block that the last commit depends on. Before such a
-// block first changes, `prepare` gives it a slot in the log. Three sorts of block need no slot, and go straight home:
+// block first changes, `prepare` gives it a slot, which is a sector of the log. Two sorts of block need no slot, and
+// are written straight to their own places on the disk, their homes:
 //
 //   a new block               It is reserved, or was claimed since the last commit. The committed free map says that it
 //                             is free, and no committed header points to it, so a crash simply forgets it.
 //   a temporary file's data   A crash frees the whole file.
-//   a block that is dirty     A commit leaves every committed block clean at its home, and a change would have moved it
-//   at its home               to a slot. So this block is of one of the other two sorts, and we need not look which.
+//
+// There is a quick way to know them. A committed block moves to a slot before it becomes dirty, so a block that is
+// dirty at its home must be of one of these two sorts.
 //
 // A transaction allocates first. Until it changes or frees an existing block, it can fail and leave no trace.
 
@@ -47,7 +54,7 @@ export class Transaction implements Allocator {
   /** Changes a metadata block. `edit` may throw, if it does so before it has changed a byte. */
   *update(block: number, kind: Kind, edit: (sector: Sector) => void): Op {
     const { volume } = this;
-    const needsSlot = this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const needsSlot = yield* this.needsSlot(block);
     const buffer = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
     // A header with times is committed even if it looks unchanged. Otherwise the ticks would depend on the time of day.
     const isReserved = this.prepare(buffer, block, needsSlot, !(volume.layout.unix && isHeader(kind)));
@@ -82,7 +89,7 @@ export class Transaction implements Allocator {
    */
   *dataBuffer(block: number, keepsOldBytes: boolean, isTemporary: boolean): Op<Buffered> {
     const { volume } = this;
-    const needsSlot = !isTemporary && this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const needsSlot = !isTemporary && (yield* this.needsSlot(block));
     const buffer =
       volume.lookUp(block, "data") ??
       (yield* keepsOldBytes ? volume.fetch(block, "data") : volume.cache.blank(volume.journal.locate(block), "data"));
@@ -95,7 +102,10 @@ export class Transaction implements Allocator {
 
   /** Whether changing the block would take a slot of the log. */
   *needsSlot(block: number): Op<boolean> {
-    return this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const { layout, journal, cache } = this.volume;
+    if (!layout.log || journal.isPending(block)) return false;
+    if (cache.peek(block)?.dirty || this.freeMap.isReserved(block)) return false;
+    return !(yield* this.freeMap.isNew(block));
   }
 
   /** Gives a reserved block the contents of an old one, which the caller is about to free. */
@@ -147,13 +157,6 @@ export class Transaction implements Allocator {
 
   cancelReserved(): void {
     this.freeMap.cancel(this.reserved);
-  }
-
-  /** What can be told without waiting. If this is true, only the committed free map knows whether the block is new. */
-  private mayNeedSlot(block: number): boolean {
-    const { layout, journal, cache } = this.volume;
-    if (!layout.log || journal.isPending(block)) return false;
-    return !cache.peek(block)?.dirty && !this.freeMap.isReserved(block);
   }
 
   /**

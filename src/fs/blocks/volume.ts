@@ -95,8 +95,8 @@ export class Volume extends BlockStore {
   }
 
   /**
-   * Runs a call that may allocate, and gives it try 3. If it fails it must unlock its directories, which large calls
-   * need.
+   * Runs a call that may allocate, and runs it again, as try 3, if it is short of blocks. `call` must have unlocked its
+   * directories by the time it throws, because try 3 waits for large calls, and those may need the same directories.
    */
   *allocating<T>(call: () => Op<T>, isLarge: boolean = false): Op<T> {
     if (this.options.readAhead) this.freeMap.readAheadOnce();
@@ -114,9 +114,10 @@ export class Volume extends BlockStore {
   }
 
   /**
-   * Writes a large call's data and reads its bitmaps now, so that its last transaction need not wait for a long seek.
+   * Only for speed: writes a large call's data and reads its bitmaps now, so that its last transaction need not wait
+   * for a long seek.
    */
-  *returnFromFilling({ reserved }: LargeCall): Op {
+  *prepareToPublish({ reserved }: LargeCall): Op {
     if (this.layout.mapSectors === 1 || blocksIn(reserved) <= this.cache.capacity) return;
     yield* this.gate.movePiece(this.journal.writeNewBlocks());
     yield* this.gate.movePiece(this.freeMap.prepareToClaim(reserved));

@@ -132,7 +132,7 @@ export class NodeView {
     });
   }
 
-  /** A copy, which outlives the frame. */
+  /** A copy, which stays good after the cache has evicted the node. */
   decode(): DirectoryNode {
     return { height: this.height, records: this.offsets.map((at) => this.recordFrom(at)) };
   }

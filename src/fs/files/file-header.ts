@@ -1,7 +1,7 @@
 // FileHeader, which UNIX calls an inode: a file's length, and which blocks hold its bytes.
 //
-// The header lives in the cache, not in this object, so an open file takes none of the 64 sectors. Callers hold the
-// file's lock: shared to look, exclusive to change.
+// The header lives in the cache, not in this object, so an open file takes none of the 64 sectors of memory. Callers
+// hold the file's lock: shared to look, exclusive to change.
 
 import { sectorsFor } from "../../hal/disk-timing.ts";
 import type { Op } from "../../threads/thread.ts";

@@ -107,6 +107,6 @@ export class FileReader {
     if (offset + length < SECTOR_SIZE) return;
     // We are at the end of the block. A scan has no more use for it, unless the file is small enough to stay cached
     // whole.
-    if (isKept || (this.readAhead.isSequential && sectorsFor(fileLength) > cache.capacity / 2)) cache.readPast(buffer);
+    if (isKept || (this.readAhead.isSequential && sectorsFor(fileLength) > cache.capacity / 2)) cache.doneWith(buffer);
   }
 }

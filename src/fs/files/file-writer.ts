@@ -1,6 +1,8 @@
-// Writes and truncates one open file. Each call is all or nothing across a crash, except an overwrite that fits neither
-// in the log nor in the free space. Callers hold the file's lock exclusively. A small write releases it for them, as it
-// leaves the transaction gate.
+// Writes and truncates one open file. On a disk with a log, each call is all or nothing across a crash, except an
+// overwrite that fits neither in the log nor in the free space. write-strategies.ts says how. A call makes its changes
+// in a transaction (blocks/transaction.ts), and returns before they are durable: the log's next commit makes them so.
+//
+// Callers hold the file's lock exclusively. A write that is a single transaction releases the lock for them as it ends.
 //
 // Invariant: the bytes of a file's last block that lie beyond its length are zero.
 
@@ -32,7 +34,7 @@ export class FileWriter {
     this.history = new WriteHistory(new FileReadAhead(header));
   }
 
-  /** Looks at what the file has there, chooses the strategies, and runs the first that finds room. */
+  /** Looks at what the file has there, decides how to write it, and then does so. */
   *write(data: Uint8Array, position: number): Op {
     if (data.length === 0) return;
     const { header, lock, history, isTemporary } = this;
@@ -41,10 +43,9 @@ export class FileWriter {
     const seriesStart = history.add(position, position + data.length, header.volume.journal.commits, !isTemporary);
     const write = yield* planWrite({ header, lock, data, position, seriesStart, history, isTemporary });
     if (seriesStart === position) history.scatteredOverwrites += write.existing;
-    for (const strategy of chooseStrategies(write)) {
-      const isDone = yield* strategy(write);
-      if (isDone) return;
-    }
+    const { copy, inPlace } = chooseStrategies(write);
+    const isCopied = copy !== undefined && (yield* copy(write));
+    if (!isCopied) yield* inPlace(write);
   }
 
   *truncate(length: number): Op {
@@ -52,9 +53,9 @@ export class FileWriter {
     checkFileSize(header.volume.layout, length);
     const oldLength = yield* header.length();
     if (length === oldLength && !header.volume.layout.unix) return;
-    // We read the index sectors that are to be freed now, outside the gate, where the reading holds up no commit.
+    // A commit has to wait for our transaction, so we read the index sectors that are to be freed before it begins.
     if (length < oldLength) yield* header.checkList();
-    // Three slots: the header, the index sector that becomes the last, and the block that becomes the last.
+    // It logs three blocks at most: the header, the index sector that becomes the last, and the block that does.
     yield* header.volume.transact(3, (transaction) =>
       length < oldLength ? this.shrink(transaction, length) : header.setLength(transaction, length),
     );

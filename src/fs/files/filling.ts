@@ -41,7 +41,8 @@ export function* fillInPlace(transaction: Transaction, write: PlannedWrite, part
     if (!lazyCopies.overwrite(block, offset, keeps ? offset + count : SECTOR_SIZE)) yield* lazyCopies.finish(block);
     const buffer = yield* transaction.dataBuffer(block, keeps, write.isTemporary);
     copyBytes(data, from - position, buffer.bytes, offset, count);
-    if (buffer.block === block) noteProgress(header.volume, buffer, write, from + count);
+    const isInLog = buffer.block !== block;
+    if (!isInLog) noteProgress(header.volume, buffer, write, from + count);
   }
 }
 
@@ -82,7 +83,7 @@ export function* fillLarge(volume: Volume, call: LargeCall, runs: readonly Place
       done += length;
     }
   }
-  yield* volume.returnFromFilling(call);
+  yield* volume.prepareToPublish(call);
 }
 
 function bytesOf(data: Uint8Array | ByteSource, offset: number, count: number): Uint8Array {

@@ -25,7 +25,8 @@ export const NO_BLOCKS: BlockRange = { first: 0, end: 0 };
  *   crowd     Many threads append and sync, and the last blocks of their files would crowd their headers out of the
  *             log. The new blocks of one commit go side by side, near the log.
  *   scatter   Overwrites in any order would fill the log again and again. Each new block goes to its own place in a
- *             second copy of the file, which so lies in two runs, and in one again once all of it is overwritten.
+ *             shadow of the file: a second run of the same length. Once all of the file is overwritten, it lies
+ *             in one run again.
  */
 export type CopyReason = "rewrite" | "crowd" | "scatter";
 
@@ -61,7 +62,7 @@ export function* placeBlocks(
     const request = isNearLog ? NEAR_THE_LOG : { goal, wanted, precedingBlocks: index, shortestRun, growing };
     const { start, length } = yield* allocator.allocate(request, header.block);
     if (!isNearLog) growing.set(header.block, start + length);
-    // The first such block shows where the free space is. The second copy leaves a gap there, for the index sectors.
+    // The first such block shows where the free space is. The shadow leaves a gap there, for the index sectors.
     if (reason === "scatter") history.shadowStart ??= start + Math.ceil(sectorsFor(write.oldLength) / 4);
     addRun(runs, { index, start, length });
     index += length;

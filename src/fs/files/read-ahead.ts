@@ -105,7 +105,7 @@ export class HeaderReadAhead {
     this.lastExpected = header;
     if (!last) return;
     const data = this.firstBlocksOf(last).map((block) => cache.peek(journal.locate(block)));
-    for (const buffer of [last, ...data]) if (buffer) cache.readPast(buffer);
+    for (const buffer of [last, ...data]) if (buffer) cache.doneWith(buffer);
   }
 
   /** This is only for a guess, so the header need not be checked. */

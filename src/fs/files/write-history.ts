@@ -9,7 +9,7 @@ export class WriteHistory {
   readonly series = new Series();
   /** How many existing blocks have been overwritten by writes that continued no series. */
   scatteredOverwrites = 0;
-  /** Where the file's block 0 would be in its second copy, once scattered overwrites have begun to make one. */
+  /** Where the file's block 0 would be in its shadow, once scattered overwrites have begun one: see placing.ts. */
   shadowStart: number | undefined;
   private commits = 0;
 

@@ -6,7 +6,7 @@
 // later. Copy-on-write puts them in new blocks, and has the header point there instead. Either way the disk shows the
 // old file until the commit record is written, and the new file from then on. Holes always get new blocks.
 //
-// Each strategy returns true, or false if it found no room for a second copy and so has changed nothing.
+// The copy-on-write strategies return false if they find no room for the new blocks, and have then changed nothing.
 
 import { SECTOR_SIZE, sectorsFor } from "../../hal/disk-timing.ts";
 import { hasCode } from "../../storage/errors.ts";
@@ -28,10 +28,8 @@ import {
 } from "./planned-write.ts";
 import type { PlacedRun } from "./remapping.ts";
 
-export type Strategy = (write: PlannedWrite) => Op<boolean>;
-
 /** One transaction. The blocks that exist go through the log. */
-export function* logged(write: PlannedWrite): Op<boolean> {
+export function logged(write: PlannedWrite): Op {
   const { header, range, holes, lock } = write;
   const { volume } = header;
   readAheadOfRewrite(write);
@@ -41,8 +39,7 @@ export function* logged(write: PlannedWrite): Op<boolean> {
     yield* finishHeader(transaction, write);
   }
   const run = (): Op => volume.transact(slotsInPlace(write), body, { lockToRelease: lock });
-  yield* holes > 0 ? volume.allocating(run) : run();
-  return true;
+  return holes > 0 ? volume.allocating(run) : run();
 }
 
 /** One transaction. The blocks that exist are replaced by new ones, so only the pointers to them go through the log. */
@@ -77,17 +74,17 @@ export function* largeCopyOnWrite(write: PlannedWrite): Op<boolean> {
 }
 
 /** A large write with holes to fill, such as an append, whose existing blocks fit in the log and go through it. */
-export function* largeLogged(write: PlannedWrite): Op<boolean> {
+export function* largeLogged(write: PlannedWrite): Op {
   yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, NO_BLOCKS, "all"));
-  return true;
 }
 
 /**
- * The last resort, when the existing blocks do not fit in the log and there is no room to copy them. This is the one
- * write that a crash can cut short. The holes go first, so that if the disk is too full even for them, nothing has
- * changed.
+ * Several transactions, so a crash can cut it short. It is the last resort when the existing blocks do not fit in the
+ * log and there is no room to copy them. It also serves the large overwrites that need no protection: those of a
+ * temporary file, and those on a disk without a log. The holes go first, so that if the disk is too full even for them,
+ * nothing has changed.
  */
-export function* inPieces(write: PlannedWrite): Op<boolean> {
+export function* inPieces(write: PlannedWrite): Op {
   const { header, isTemporary } = write;
   const { volume } = header;
   const runs = yield* volume.largeCall((call) => inThreeSteps(call, write, NO_BLOCKS, "holes only"));
@@ -98,14 +95,13 @@ export function* inPieces(write: PlannedWrite): Op<boolean> {
       yield* volume.transact(isTemporary ? 0 : piece.end - at, (transaction) => fillInPlace(transaction, write, piece));
     }
   }
-  return true;
 }
 
 /**
  * Steps 1 and 2 take long, but they touch only blocks that are still free on the disk. Other calls run and commit
  * meanwhile, and a crash leaves no trace of them. Step 3 is one short transaction, so the whole write takes effect at
- * once. The commit that includes it first waits for the new blocks to reach the disk, and the old ones stay as they are
- * until that commit is over.
+ * once. The next commit flushes the new blocks before it writes its record, and the old blocks are not reused until
+ * that record is on the disk.
  */
 function* inThreeSteps(
   call: LargeCall,

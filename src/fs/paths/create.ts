@@ -36,81 +36,71 @@ interface FilledBlocks extends NewBlocks {
   readonly call: LargeCall;
 }
 
-export class Creator {
-  constructor(
-    private readonly volume: Volume,
-    private readonly table: FileTable,
-    private readonly walker: Walker,
-  ) {}
+export function* create(volume: Volume, walker: Walker, name: string, path: string, file: NewFile): Op {
+  const enter = (filled?: FilledBlocks): Op => walker.run(name, path, (walk) => addName(walk, path, file, filled));
+  if (blocksOf(file) <= SMALL_WRITE) return yield* volume.allocating(enter);
+  // The name is checked twice: now, so that no data moves in vain, and again when it is made.
+  const directory = yield* walker.run(name, path, (walk) => checkName(walk, path, file));
+  // These are the three steps of any large write: see write-strategies.ts.
+  yield* volume.largeCall(function* (call: LargeCall): Op {
+    const blocks = yield* placeNewFile(call, directory, blocksOf(file));
+    yield* fillLarge(volume, call, blocks.runs, fillingOf(file));
+    yield* enter({ ...blocks, call });
+  });
+}
 
-  *create(name: string, path: string, file: NewFile): Op {
-    const { volume, walker } = this;
-    const addName = (filled?: FilledBlocks): Op =>
-      walker.run(name, path, (walk) => this.addName(walk, path, file, filled));
-    if (blocksOf(file) <= SMALL_WRITE) return yield* volume.allocating(addName);
-    // The name is checked twice: now, so that no data moves in vain, and again when it is made.
-    const directory = yield* walker.run(name, path, (walk) => this.checkName(walk, path, file));
-    // These are the three steps of any large write: see write-strategies.ts.
-    yield* volume.largeCall(function* (call: LargeCall): Op {
-      const blocks = yield* placeNewFile(call, directory, blocksOf(file));
-      yield* fillLarge(volume, call, blocks.runs, fillingOf(file));
-      yield* addName({ ...blocks, call });
-    });
-  }
+/** A temporary file is an orphan from birth. The caller is its one user. */
+export function createTemporary(table: FileTable): Op<ActiveFile> {
+  const { volume } = table;
+  return volume.allocating(() =>
+    volume.transact(OrphanList.SLOTS_TO_ADD, (transaction) => addOrphan(transaction, table)),
+  );
+}
 
-  /** A temporary file is an orphan from birth. The caller is its one user. */
-  createTemporary(): Op<ActiveFile> {
-    const { volume } = this;
-    return volume.allocating(() =>
-      volume.transact(OrphanList.SLOTS_TO_ADD, (transaction) => this.addOrphan(transaction)),
-    );
-  }
+/** Returns the header of the directory that the name would be in. */
+function* checkName(walk: PathWalk, path: string, file: NewFile): Op<number> {
+  const entry = yield* entryFor(walk, path, file);
+  checkIsFree(entry, yield* walk.peek(entry), file);
+  return entry.parent.block;
+}
 
-  /** Returns the header of the directory that the name would be in. */
-  private *checkName(walk: PathWalk, path: string, file: NewFile): Op<number> {
-    const entry = yield* entryFor(walk, path, file);
-    checkIsFree(entry, yield* walk.peek(entry), file);
-    return entry.parent.block;
-  }
+function* addName(walk: PathWalk, path: string, file: NewFile, filled: FilledBlocks | undefined): Op {
+  const entry = yield* entryFor(walk, path, file);
+  if (file.replaces) yield* walk.table.readAheadOfDrop(yield* walk.peek(entry));
+  yield* walk.lockEntries([entry], ([old]) => addNameLocked(walk, entry, old, file, filled));
+}
 
-  private *addName(walk: PathWalk, path: string, file: NewFile, filled: FilledBlocks | undefined): Op {
-    const entry = yield* entryFor(walk, path, file);
-    if (file.replaces) yield* this.table.readAheadOfDrop(yield* walk.peek(entry));
-    yield* walk.lockEntries([entry], ([old]) => this.addNameLocked(walk, entry, old, file, filled));
+function* addNameLocked(
+  walk: PathWalk,
+  entry: Entry,
+  old: ActiveFile | undefined,
+  file: NewFile,
+  filled: FilledBlocks | undefined,
+): Op {
+  const { volume, table } = walk;
+  const { parent, name } = entry;
+  checkIsFree(entry, old, file);
+  walk.prepareToMove(old);
+  if (old) yield* table.prepareToDrop(old);
+  const slots = (yield* parent.directory.slotsToSet(name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
+  function* body(transaction: Transaction): Op {
+    walk.confirm();
+    const { header, runs } = filled ?? (yield* placeNewFile(transaction, parent.block, blocksOf(file)));
+    const made = yield* addHeader(transaction, file, header, parent.block);
+    for (const run of filled ? [] : runs) yield* fillReserved(volume, run, fillingOf(file));
+    yield* new FileHeader(volume, header).remap(transaction, runs);
+    yield* parent.directory.set(transaction, name, made);
+    if (old?.leadsOn) old.moves++;
+    if (old) yield* table.dropName(transaction, old);
   }
+  yield* volume.transact(slots, body, { reserved: filled?.call.reserved });
+}
 
-  private *addNameLocked(
-    walk: PathWalk,
-    entry: Entry,
-    old: ActiveFile | undefined,
-    file: NewFile,
-    filled: FilledBlocks | undefined,
-  ): Op {
-    const { volume, table } = this;
-    const { parent, name } = entry;
-    checkIsFree(entry, old, file);
-    walk.prepareToMove(old);
-    if (old) yield* table.prepareToDrop(old);
-    const slots = (yield* parent.directory.slotsToSet(name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
-    function* body(transaction: Transaction): Op {
-      walk.confirm();
-      const { header, runs } = filled ?? (yield* placeNewFile(transaction, parent.block, blocksOf(file)));
-      const made = yield* addHeader(transaction, file, header, parent.block);
-      for (const run of filled ? [] : runs) yield* fillReserved(volume, run, fillingOf(file));
-      yield* new FileHeader(volume, header).remap(transaction, runs);
-      yield* parent.directory.set(transaction, name, made);
-      if (old?.leadsOn) old.moves++;
-      if (old) yield* table.dropName(transaction, old);
-    }
-    yield* volume.transact(slots, body, { reserved: filled?.call.reserved });
-  }
-
-  private *addOrphan(transaction: Transaction): Op<ActiveFile> {
-    const { header } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
-    const file = this.table.use(yield* addHeader(transaction, { type: "file", attributes: {} }, header, ROOT_BLOCK));
-    yield* this.table.makeOrphan(transaction, file);
-    return file;
-  }
+function* addOrphan(transaction: Transaction, table: FileTable): Op<ActiveFile> {
+  const { header } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
+  const file = table.use(yield* addHeader(transaction, { type: "file", attributes: {} }, header, ROOT_BLOCK));
+  yield* table.makeOrphan(transaction, file);
+  return file;
 }
 
 function* entryFor(walk: PathWalk, path: string, { type }: NewFile): Op<Entry> {

@@ -2,13 +2,14 @@
 
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
-import { MAX_LINKS } from "../attributes.ts";
+import { checkIsUnix, MAX_LINKS } from "../attributes.ts";
 import type { Transaction } from "../blocks/transaction.ts";
-import type { Volume } from "../blocks/volume.ts";
 import type { ActiveFile } from "../file-table.ts";
 import type { Entry, PathWalk } from "./path-walk.ts";
 
-export function* link(volume: Volume, walk: PathWalk, existingPath: string, newPath: string): Op {
+export function* link(walk: PathWalk, existingPath: string, newPath: string): Op {
+  const { volume } = walk;
+  checkIsUnix(volume.layout);
   let from = yield* walk.toEntry(existingPath);
   if (from.mustBeDirectory) from = { ...from, parent: yield* walk.enter(from), name: "." };
   const to = yield* toNewEntry(walk, from, newPath);

@@ -8,12 +8,11 @@ import { utf8Length } from "../../hal/bytes.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { LockMode, ReadWriteLock } from "../../threads/read-write-lock.ts";
 import type { Op } from "../../threads/thread.ts";
+import type { Volume } from "../blocks/volume.ts";
 import { MAX_NAME_BYTES } from "../directories/names.ts";
 import type { ActiveFile, FileTable } from "../file-table.ts";
-import { ROOT_BLOCK, type Target } from "../layout.ts";
+import { ROOT, type Target } from "../layout.ts";
 import { isEntryName, parsePath } from "./path.ts";
-
-export const ROOT: Target = { type: "directory", block: ROOT_BLOCK };
 
 /** A walk that has followed this many symbolic links is taken to be going round in circles, as on Linux. */
 const MOST_LINKS = 40;
@@ -45,11 +44,15 @@ export class PathWalk {
   private linksFollowed = 0;
 
   constructor(
-    private readonly table: FileTable,
+    readonly table: FileTable,
     private readonly workingDirectory: { readonly current: Target },
     /** No other thread can move or remove a directory or a symbolic link meanwhile. */
     private readonly hasShapeLocked: boolean,
   ) {}
+
+  get volume(): Volume {
+    return this.table.volume;
+  }
 
   get isSpoiled(): boolean {
     for (const [file, moves] of this.visited) if (file.moves !== moves) return true;

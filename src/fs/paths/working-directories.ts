@@ -2,7 +2,7 @@ import { assert } from "../../hal/assert.ts";
 import type { Scheduler, ThreadObserver } from "../../threads/scheduler.ts";
 import type { Op, Thread } from "../../threads/thread.ts";
 import type { ActiveFile, FileTable } from "../file-table.ts";
-import { ROOT } from "./path-walk.ts";
+import { ROOT } from "../layout.ts";
 
 /**
  * A working directory for each thread, inherited at fork. The threads that the host starts share one, so that it
