@@ -12,6 +12,7 @@ import { printable } from "./io/output.ts";
 import { RedirectedOutput } from "./io/redirected-output.ts";
 import type { Source } from "./io/streams.ts";
 import { type Arguments, optionNamed, parseArguments } from "./syntax/arguments.ts";
+import { secondCommandIn } from "./syntax/joined-commands.ts";
 import { redirectionIn } from "./syntax/redirection.ts";
 import { linesOf } from "./syntax/script-lines.ts";
 import { parseLine } from "./syntax/words.ts";
@@ -27,7 +28,7 @@ export class Shell<C extends Context = Context> {
     this.commands = [...fileCommands, ...HANDLE_COMMANDS, ...EXERCISE_COMMANDS, ...this.ownCommands()];
   }
 
-  /** `stdin` is what the command gets as its standard input. `place` goes before a warning about the line. */
+  /** `stdin` is what the command gets as its standard input. Only a script's line has a `place`, for warnings. */
   async runLine(line: string, stdin: Source, place: string = ""): Promise<ExitCode> {
     const warn = (word: string): void =>
       this.context.output.error(
@@ -43,6 +44,13 @@ export class Shell<C extends Context = Context> {
     const { words, redirection } = redirectionIn(parsed, (path) =>
       session.read((fileSystem) => exists(fileSystem, path)),
     );
+    const second = secondCommandIn(parsed, (word) => this.commands.some(({ name }) => name === word));
+    if (second !== undefined) {
+      const advice = `"${second}" does not start another command; give that a line of its own, or put text in quotes`;
+      // A script may mean it as text, and must go on working.
+      if (place === "") throw new UsageError(advice);
+      output.error(`${place}${advice}`);
+    }
     if (!redirection) return this.runWords(words, { ...this.context, stdin });
     const result = new RedirectedOutput(redirection);
     const code = await this.runWords(words, { ...this.context, stdin, output: output.withResultTo(result) });

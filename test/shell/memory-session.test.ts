@@ -38,3 +38,16 @@ test("a disk without a log is repaired from inside the shell, which closes its h
   );
   expect(screen).toMatch(/^nachos: d: .*\(EROFS\)\n.*DISK: sound.*h: no such handle[^\n]*\nnachos:\/d> $/s);
 });
+
+test.each(["rm a && ls b", "rm a; ls b", "rm a;ls b", "rm a | cat b", "rm a || ls b", "mkdir d & cd d", "echo x; ls"])(
+  "two commands typed on one line change nothing: %s",
+  async (line) => {
+    const screen = await type(new MemorySession(formattedImage()), "touch a b", line, "ls");
+    expect(screen).toMatch(/^nachos: "\S+ \w+" does not start another command; .*\na\nb\nnachos:\/> $/);
+  },
+);
+
+test("a sign is text if it is quoted, or no command follows it", async () => {
+  const lines = ["echo 'a;' ls \\& cd", "echo R&D; so on > f", "cat f"];
+  expect(await type(new MemorySession(formattedImage()), ...lines)).toBe("a; ls & cd\nR&D; so on\nnachos:/> ");
+});

@@ -55,6 +55,15 @@ describe("a script", () => {
     await fc.assert(property, SEEDED);
   });
 
+  test("takes what looks like a second command as text, with a warning", async () => {
+    writeFileSync("s", "touch f\nopen h f\nwrite h stop; read on\ncat f");
+    expect(await nachos("shell s")).toMatchObject({
+      code: 0,
+      stdout: "stop; read on",
+      stderr: expect.stringContaining('s, line 3: "; read" does not start another command'),
+    });
+  });
+
   test.each(Object.keys(ENCODINGS))("runs from a file in %s", async (encoding) => {
     writeFileSync("s", ENCODINGS[encoding]("# set up\r\n\r\nmkdir 'café 1'\r\ncd café\\ 1\r\npwd"));
     expect(await succeeds("shell s")).toBe("/café 1\n");

@@ -22,7 +22,8 @@ export function redirectionIn(
   if (!isEcho && !PRINTING_COMMANDS.includes(words[0] ?? "")) return { words };
   const [first, ...others] = signs.filter(({ word, offset }) => {
     const text = words[word] ?? "";
-    return isEcho || (text.startsWith(">") && text[offset] === ">" && offset <= 1 && !exists(text));
+    if (isEcho) return "<>|".includes(text.charAt(offset));
+    return text.startsWith(">") && text[offset] === ">" && offset <= 1 && !exists(text);
   });
   if (!first) return { words };
 

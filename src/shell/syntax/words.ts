@@ -15,15 +15,15 @@ type Quote = "'" | '"';
 
 const ESCAPES: Readonly<Record<string, string>> = { '"': '"', "\\": "\\", n: "\n", r: "\r", t: "\t" };
 const STRAYS = new RegExp(`${STRAY.source}+`, "y");
-const SPECIAL = new RegExp(`[ \\t'"\\\\#<>|${Object.keys(CURLY_QUOTES).join("")}]|${STRAY.source}`, "g");
+const SPECIAL = new RegExp(`[ \\t'"\\\\#<>|&;${Object.keys(CURLY_QUOTES).join("")}]|${STRAY.source}`, "g");
 
 /** Characters that mean nothing special anywhere, so that a long word is taken in one step. */
-const PLAIN = /[^\s'"\\#<>|\cZ\x80-\uffff]+/y;
+const PLAIN = /[^\s'"\\#<>|&;\cZ\x80-\uffff]+/y;
 const MAX_WORDS = 65_536;
 
 export interface Line {
   readonly words: string[];
-  /** Where <, > and | stand outside quotes: in which word, and how far into it. */
+  /** Where <, >, |, & and ; stand outside quotes: in which word, and how far into it. */
   readonly signs: readonly { readonly word: number; readonly offset: number }[];
 }
 
@@ -71,7 +71,7 @@ class Scanner {
     else if (character === "'" || character === '"') this.scanQuoted(character, this.endOfQuote(character, character));
     else if (this.word === undefined && Object.hasOwn(CURLY_QUOTES, character)) this.scanCurlyQuoted(character);
     else {
-      if ("<>|".includes(character)) this.signs.push({ word: this.words.length, offset: this.word?.length ?? 0 });
+      if ("<>|&;".includes(character)) this.signs.push({ word: this.words.length, offset: this.word?.length ?? 0 });
       this.add(character);
     }
   }
