@@ -67,7 +67,7 @@ const CLAIMS = {
       expect(new Set(written).size).toBe(written.length);
       expect(count(scene.memory.buffers, (buffer) => buffer?.state === "dirty")).toBeGreaterThan(10);
     },
-    ({ trials: [usual, without] }) => expect(without.ticks).toBeGreaterThan(usual.ticks * 1.2),
+    ({ trials: [usual, without] }) => expect(without.ticks / usual.ticks).toBeWithin(1.3, 1.8),
     ({ writes }) => expect(count(writes, (write) => write === "commit record")).toBeGreaterThan(5000),
   ],
   hierarchy: [
@@ -108,7 +108,7 @@ const ANSWERS = {
   synchronization: [["the reader of /a"], ["none"], ["the free map", "the commit record"]],
   "large-files": [["one"], ["it takes a few sectors"]],
   "extensible-files": [["its header", "the free map"], ["three"]],
-  performance: [["about 400,000"], ["1.5 to 3 times"], ["over 100 times"]],
+  performance: [["about 400,000"], ["about 1.5 times"], ["over 100 times"]],
   hierarchy: [["the free map", "the header of /", "a header for /docs"], ["four"], ["three"]],
   "crash-recovery": [["in drafts"], ["in final"], ["damage"]],
 };

@@ -46,6 +46,8 @@ test.each([
   ["its own name", (playground) => playground.goTo(lesson)],
   ["another lesson", (playground) => playground.goTo(LESSONS[0])],
   ["free play", (playground) => playground.goTo(undefined)],
+  ["Next, twice", (playground) => Promise.all([playground.goTo(lesson, 1), playground.goTo(lesson, 1)])],
+  ["free play, twice", (playground) => Promise.all([playground.goTo(undefined), playground.goTo(undefined)])],
   ["format", (playground) => playground.type("format")],
 ])("files made in a lesson are set aside, with a notice, by %s", async (_, leave) => {
   const { playground, type } = openPlayground();

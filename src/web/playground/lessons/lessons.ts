@@ -63,7 +63,7 @@ const synchronization: Lesson = {
     },
     {
       heading: "The last close",
-      text: "Closing the last handle frees the orphan's sectors. None of them is written: a few bits change in the free map, and the list of orphans is empty again.",
+      text: "Closing the last handle frees the orphan's sectors. None of them is written: a few bits change in the free map, and the list of orphans, which starts in the header of `/`, is empty again.",
       prediction: whichOf(
         "Now the handle is closed, and the file's sectors are freed. Which sectors get new contents?",
         writesOf,
@@ -72,7 +72,7 @@ const synchronization: Lesson = {
           "the free map": isFor("free map"),
           "the commit record": isFor("commit record"),
         },
-        ({ length }) => `The close made ${quantity(length, "write")}.`,
+        ({ length }) => `With the list of orphans, the close made ${quantity(length, "write")}.`,
       ),
       script: ["close h"],
       spotlight: "disk",
@@ -346,9 +346,9 @@ export const LESSONS: readonly Lesson[] = [
 function slowdown(question: string): Prediction {
   return howMany(
     `${question} How many times as long will \`-t\` take?`,
-    { "about the same": 1, "1.5 to 3 times": 2, "about 20 times": 20, "over 100 times": 300 },
+    { "about the same": 1, "about 1.5 times": 1.5, "about 20 times": 20, "over 100 times": 300 },
     slowdownOf,
-    (ratio) => `It took ${ratio.toFixed(1)} times as long.`,
+    (ratio) => `It took ${Number(ratio.toPrecision(3))} times as long.`,
   );
 }
 

@@ -183,7 +183,10 @@ export class Playground {
   /** A lesson has a disk of its own. `guess` answers the step's question, and may be empty. */
   goTo(lesson: Lesson | undefined, step: number = 0, guess?: readonly string[]): Promise<void> {
     return this.inTurn(async () => {
-      this.notice = undefined;
+      // A second press of the same button must not take away what the first one said.
+      const place = this.lesson;
+      if (lesson !== place?.lesson || step !== (place?.step ?? 0) || (guess && place?.isAsking))
+        this.notice = undefined;
       if (!lesson) return this.leaveLesson();
       await this.rescueWorkInLesson();
       this.isTeaching = true;
