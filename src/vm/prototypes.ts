@@ -4,7 +4,7 @@
 import { plainName } from "./numbering.ts";
 
 /** "words" is an array of strings, and "count" its length. "file" is the id of an open file. */
-type Kind = "function" | "words" | "pointer" | "count" | "file" | "number";
+type Kind = "function" | "words" | "pointer" | "count" | "file" | "joinable" | "number";
 
 export interface Parameter {
   readonly kind: Kind;
@@ -28,6 +28,7 @@ const PATTERNS: readonly (readonly [Kind, RegExp])[] = [
   ["pointer", /[*[]/],
   ["count", /\b(argc|n_?args|num_?args|args?_?(count|num))$/i],
   ["file", /OpenFileId|\b(id|fd|fid|file\w*)$/i],
+  ["joinable", /join/i],
 ];
 
 /** Arguments beyond these are passed on the stack, which no call reads. */
@@ -58,9 +59,14 @@ const STANDARD: Readonly<Record<string, Binding>> = {
 
 export function parseParameters(list: string): Prototype {
   const texts = list.split(/,(?![^(]*\))/).map((text) => text.trim().replace(/\s+/g, " "));
-  return texts
-    .filter((text) => text !== "" && text !== "void")
-    .map((text) => ({ text, kind: PATTERNS.find(([, pattern]) => pattern.test(text))?.[0] ?? "number" }));
+  const declared = texts.filter((text) => text !== "" && text !== "void");
+  return declared.map((text, at) => ({ text, kind: kindOf(text, declared[at + 1]) }));
+}
+
+/** As in `main`, a number just before an array of strings is its length, whatever it is called. */
+function kindOf(text: string, next: string = ""): Kind {
+  const [kind = "number"] = PATTERNS.find(([, pattern]) => pattern.test(text)) ?? [];
+  return kind === "number" && next !== "" && kindOf(next) === "words" ? "count" : kind;
 }
 
 export function bindingOf(name: string, prototypes: readonly Prototype[] = []): Binding {
@@ -76,8 +82,8 @@ export function bindingOf(name: string, prototypes: readonly Prototype[] = []): 
   if (!isEnough(call, places)) {
     return { ...standard, warning: "is declared with parameters that are unknown here, so it takes Nachos' own" };
   }
-  // Exec's spare numbers are flags such as whether the child can be joined, and every child can.
-  const ignored = unused.filter(({ kind }) => !(call.startsWith("exec") && kind === "number"));
+  // Every child can be joined, so there is nothing to follow.
+  const ignored = unused.filter(({ kind }) => kind !== "joinable");
   if (ignored.length === 0) return { places };
   return { places, warning: `ignores its parameter ${ignored.map(({ text }) => `"${text}"`).join(" and ")}` };
 }

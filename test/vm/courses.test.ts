@@ -192,8 +192,10 @@ describe("what a syscall.h declares", () => {
     ["SpaceId Exec(char *name, char **args, int enableJoin);", [PATH, WORDS, 1], 3, "tw"],
     ["SpaceId Exec(char *name, char **args, int enableJoin);", [PATH, 0, 1], 1, "ki"],
     ["SpaceId Exec(const char *name,\r\n  int joinable, /* or not */ char *const argv[]);", [PATH, 1, WORDS], 3, "tw"],
-    ["SpaceId Exec(char *name, int argc, char **argv, int opt);", [PATH, 2, WORDS, 0], 2, "on"],
-    ["SpaceId Exec(char *name, int argc, char **argv, int opt);", [PATH, 0, 0, 0], 1, "ki"],
+    ["SpaceId Exec(char *name, int argc, char **argv, int willJoin);", [PATH, 2, WORDS, 0], 2, "on"],
+    ["SpaceId Exec(char *name, int n, char **argv);", [PATH, 2, WORDS], 2, "on"],
+    ["SpaceId Exec(char *, int, char **);", [PATH, 2, WORDS], 2, "on"],
+    ["SpaceId Exec(char *name, int argc, char **argv);", [PATH, 0, 0], 1, "ki"],
     ["SpaceId Exec(int argc, char *argv[]);", [2, WORDS], 2, "on"],
     ["SpaceId Exec(char*, char**);", [PATH, WORDS + 4], 2, "tw"],
     ["SpaceId Exec(char *name); /* SpaceId Exec(char *name, char **args); */", [PATH, WORDS], 1, "ki"],
@@ -204,6 +206,7 @@ describe("what a syscall.h declares", () => {
 
   test.each([
     ["SpaceId Exec(char *name, char *line);", 'ignores its parameter "char *line"'],
+    ["SpaceId Exec(char *name, int priority);", 'ignores its parameter "int priority"'],
     ["#if A\nint Exec(char *name);\n#else\nint Exec(char *name, char **argv);\n#endif", "in several ways"],
     ["SpaceId Exec(int address);", "parameters that are unknown here"],
   ])("%p is not followed in silence", (text, warning) => {
