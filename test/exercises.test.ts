@@ -83,6 +83,10 @@ test("the loop falls off a cliff under LRU, and the other policy makes a slope o
   expect(lru(34)).toBeLessThan(lru(30) / 5);
   // 1,500 accesses: each is a disk read, or all but the first pass are hits.
   expect([lru(30, "Reads") >= 1500, lru(30, "Data hits"), lru(34, "Data hits")]).toEqual([true, 0, 98]);
+  writeFileSync(join(folder, "evict.ts"), textOf("evict.ts").replace("Math.min", "Math.max"));
+  const plain = await type(withPolicy);
+  const mru = (heading) => columnIn(plain, heading)["evict.ts cache 16"];
+  expect([mru("Data hits") > 0, mru("Reads") > lru(16, "Reads")]).toEqual([true, true]);
   answer("evict.ts");
   const slope = columnIn(await type(withPolicy), "Ticks");
   const own = [16, 24, 28].map((size) => slope[`evict.ts cache ${size}`]);
@@ -94,9 +98,12 @@ test("the balance can vanish until the workload is mended, and then only without
   const [careless, careful, withoutLog, cost] = commandsOf(exercises[2]);
   const before = await type(careless);
   expect(before).toMatch(
-    /3 states\n.*"balance 100".*\/ada {2}0 bytes.*"balance 250".*check failed: bank.ts:\d+: the account says ""/s,
+    /3 states\n.*"balance 100".*\/ada {2}0 bytes.*"balance 75".*check failed: bank.ts:\d+: the account says ""/s,
   );
   expect(await type(`${/Replay: (.*)/.exec(before)[1]} # exits 1`)).toContain("check failed");
+  // The new balance is shorter than the old, so writing over it is no answer.
+  writeFileSync(join(folder, "bank.ts"), textOf("bank.ts").replace(/.*truncate.*\n/, ""));
+  expect(await type(careless)).toContain('the account says "balance 750"');
   answer("bank.ts");
   expect(await type(careful)).toMatch(/2 states\n.*, 0 violations\n$/s);
   await type(withoutLog);

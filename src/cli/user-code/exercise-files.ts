@@ -45,7 +45,7 @@ export const evictionPolicy: EvictionPolicy = (blocks) => {
 };
 `;
 
-const BANK = `// Exercise 3. Changes a balance from 100 to 250.
+const BANK = `// Exercise 3. Changes a balance from 100 to 75.
 
 import type { Kernel, Op } from "nachos";
 
@@ -59,14 +59,14 @@ export function* run({ fileSystem }: Kernel): Op {
   const file = yield* fileSystem.open("ada");
   yield* file.truncate(0);
   yield* fileSystem.sync();
-  yield* file.write(bytesOf("balance 250"));
+  yield* file.write(bytesOf("balance 75"));
   yield* file.close();
 }
 
 /** crashtest runs this after each recovery. What it throws is a violation. */
 export function* check({ fileSystem }: Kernel): Op {
   const text = new TextDecoder().decode(yield* fileSystem.readFile("ada"));
-  if (text !== "balance 100" && text !== "balance 250") throw new Error(\`the account says "\${text}"\`);
+  if (text !== "balance 100" && text !== "balance 75") throw new Error(\`the account says "\${text}"\`);
 }
 `;
 
