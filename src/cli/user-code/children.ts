@@ -1,6 +1,7 @@
 // A program under `exec` may start others. Left to Bun, they would run outside nachos, and not find the library.
 
 import type { ChildProcess, ForkOptions } from "node:child_process";
+import { getEventListeners } from "node:events";
 import { createRequire, syncBuiltinESMExports } from "node:module";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -52,7 +53,8 @@ class WatchedWorker extends Worker {
   constructor(...given: ConstructorParameters<typeof Worker>) {
     super(...given);
     this.addEventListener("error", ({ message }) => {
-      if (NO_LIBRARY.test(message)) throw new Error(message);
+      const isHeard = getEventListeners(this, "error").length > 1;
+      if (!isHeard || NO_LIBRARY.test(message)) throw new Error(message);
     });
   }
 }

@@ -90,7 +90,7 @@ export function hasCheck({ path, script }: WorkloadFile, warn: (message: string)
   return false;
 }
 
-/** Runs the module's `check` on a recovered copy of each crashed disk. What it throws is the problem. */
+/** Runs the module's `check` on a recovered copy of each crashed disk. It fails by throwing, or returning false. */
 export function crashCheckOf(path: string, seed: number | undefined, options: () => BootOptions): CrashVisitor {
   const byDisk = new Map<string, string | undefined>();
   function problemOn(disk: DiskImage): string | undefined {
@@ -101,8 +101,8 @@ export function crashCheckOf(path: string, seed: number | undefined, options: ()
       path,
     ).get("check");
     try {
-      if (check) guest(() => runStep(boot(disk, options()), "check", check, path));
-      return undefined;
+      const verdict = check && guest(() => runStep(boot(disk, options()), "check", check, path));
+      return verdict === false ? `check failed: ${path}: it returned false` : undefined;
     } catch (error) {
       if (!(error instanceof Failure) || error instanceof Misuse) throw error;
       return `check failed: ${Bun.stripANSI(error.message)
@@ -119,14 +119,15 @@ export function crashCheckOf(path: string, seed: number | undefined, options: ()
 /** The step is wrongly written, whatever the disk holds. */
 class Misuse extends Failure {}
 
-function runStep(kernel: Kernel, step: string, bodyFor: (kernel: Kernel) => unknown, path: string): void {
+function runStep(kernel: Kernel, step: string, bodyFor: (kernel: Kernel) => unknown, path: string): unknown {
   const calls = new ForgottenCalls();
+  let result: unknown;
   try {
     const body = bodyFor(checked(kernel, calls));
     // An async function has begun to run by now, and may yet fail.
     if (body instanceof Promise) body.catch(() => {});
     if (!isOp(body)) throw new Error(`${step} must be a function*, not async, that makes its calls with yield*`);
-    kernel.run(body);
+    result = kernel.run(body);
   } catch (error) {
     if (error instanceof PolicyError) throw error;
     // A call that was left out is often why a later one failed.
@@ -138,6 +139,7 @@ function runStep(kernel: Kernel, step: string, bodyFor: (kernel: Kernel) => unkn
   if (step !== "prepare" && calls.count === 0) {
     throw new Misuse(`${path}: ${step} made no call; a function* of your own needs yield* before it too`);
   }
+  return result;
 }
 
 async function readWorkloadFile(path: string): Promise<WorkloadFile> {

@@ -118,6 +118,12 @@ describe("exec, with nothing installed", () => {
     },
   );
 
+  test("a Worker's error ends the program, unless that listens for it", async () => {
+    const start = (rest) => exec({ "a.ts": `new Worker("./w.ts")${rest};`, "w.ts": 'throw new Error("oh");' });
+    expect(await start("")).toMatchObject({ code: 1, stderr: expect.stringContaining("w.ts:1") });
+    expect(await start(".onerror = () => {}")).toMatchObject({ code: 0, stderr: "" });
+  });
+
   test("warns once, at halt, of a call that was never run", async () => {
     const files = { "a.ts": `${BOOT}kernel.fileSystem.sync();\nkernel.halt();\nkernel.halt();` };
     const stderr = "nachos: a.ts:3: sync was never run; write yield* before it\n";

@@ -143,6 +143,7 @@ describe("crashtest", () => {
   const RUN = "export function* run(k) { yield* k.fileSystem.mkdir('d'); }\n";
   test.each([
     ["export function* check(k) { k.fileSystem.stat('d'); }", 1, "w.ts:2: stat was never run"],
+    ["export function* check(k) { return (yield* k.fileSystem.list()).length > 0; }", 1, "violations"],
     ["export function check(k) {}", 0, "w.ts: check is not run, since it is no function*"],
     ["export function* chek(k) {}", 0, "w.ts: chek is not run"],
   ])("does not pass over a check that checks nothing: %p", async (text, code, message) => {
