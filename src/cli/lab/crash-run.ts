@@ -1,5 +1,6 @@
 // One run of `crashtest`: it hands the work out, adds up what comes back, and reports.
 
+import type { PolicyOption } from "../../kernel/policy-guard.ts";
 import { startingImage } from "../../lab/bench/own-workload.ts";
 import type { CrashCount } from "../../lab/crash/crash-count.ts";
 import { type Stretch, startRecording } from "../../lab/crash/crash-test.ts";
@@ -11,10 +12,18 @@ import { Failure, UsageError } from "../../shell/errors.ts";
 import { columns, counted, printable } from "../../shell/io/output.ts";
 import type { DrillRun } from "../grade/drill-run.ts";
 import type { HostContext } from "../host-command.ts";
+import { idlePoliciesOf, idleWarnings } from "../user-code/idle-policies.ts";
 import { hasCheck, type WorkloadFile, workloadOf } from "../user-code/workload-file.ts";
 import { onEveryCore } from "./cores.ts";
 import { describeStates } from "./crash-states.ts";
-import { type Count, RECORDING_TASK, SCENARIO_TASK, type ScenarioJob, stretchesOf } from "./crash-tasks.ts";
+import {
+  type Count,
+  RECORDING_TASK,
+  SCENARIO_TASK,
+  type ScenarioCount,
+  type ScenarioJob,
+  stretchesOf,
+} from "./crash-tasks.ts";
 import { versionFlags } from "./format-version.ts";
 import { bootOptionsOf, type GivenSwitches, givenSwitches, quoted } from "./switches.ts";
 
@@ -49,6 +58,8 @@ export class CrashRun {
   private readonly found = new Map<string, Pick<Count, "states" | "unsound">>();
   /** Whether one of the user's workloads has left it open what its files should be. */
   private isUnchecked = false;
+  /** For each run, the user's policies that it never called. */
+  private readonly idle: (readonly PolicyOption[])[] = [];
   private readonly switches: GivenSwitches;
   private readonly stretch: Stretch | undefined;
 
@@ -84,8 +95,10 @@ export class CrashRun {
       stretch: this.stretch,
       listsStates: this.options.states,
     };
-    const counts = drills?.crashtest(work(), this.options.at) ?? onEveryCore(SCENARIO_TASK, setup, work(), jobs);
-    for await (const { job, ...count } of counts) {
+    const counts: AsyncIterable<ScenarioCount> =
+      drills?.crashtest(work(), this.options.at) ?? onEveryCore(SCENARIO_TASK, setup, work(), jobs);
+    for await (const { job, idlePolicies = [], ...count } of counts) {
+      this.idle.push(idlePolicies);
       const { workload, version } = job;
       const selection = typeof workload === "string" ? workload : `${RANDOM} --seed ${workload} --runs 1`;
       this.add(
@@ -106,12 +119,12 @@ export class CrashRun {
       throw new UsageError("crashtest: give --disk or --format-version, not both");
     }
     const disk = settings.disk === undefined ? undefined : session.snapshot();
-    const image = await startingImage(workload, { ...bootOptionsOf(choices), log }, disk, {
-      unix: formatVersion === 2,
-    });
-    const { kernel, finish } = startRecording(image, { ...bootOptionsOf(choices), seed });
+    const [preparing, running] = [bootOptionsOf(choices), bootOptionsOf(choices)];
+    const image = await startingImage(workload, { ...preparing, log }, disk, { unix: formatVersion === 2 });
+    const { kernel, finish } = startRecording(image, { ...running, seed });
     await workload.run(kernel);
     const recording = finish();
+    this.idle.push(idlePoliciesOf([preparing, running]));
 
     const selection = [
       quoted(file.path),
@@ -156,6 +169,7 @@ export class CrashRun {
       const caveat = violations === 0 && this.isUnchecked && !this.options.states ? [CAVEAT] : [];
       output.lines([...describe(workloads, this.context.settings.filesystem !== undefined), ...caveat, summary]);
     }
+    for (const warning of idleWarnings(this.context.settings.policy, this.idle)) output.error(warning);
     if (violations > 0) throw new Failure(`crashtest: ${counted(violations, "violation")}`);
   }
 

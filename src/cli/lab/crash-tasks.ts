@@ -1,4 +1,6 @@
 import type { Task } from "../../host/pool.ts";
+import type { PolicyOptions } from "../../kernel/policies.ts";
+import type { PolicyOption } from "../../kernel/policy-guard.ts";
 import { type CrashCount, countCrashes } from "../../lab/crash/crash-count.ts";
 import {
   type CrashPoint,
@@ -11,6 +13,7 @@ import {
 import { type CrashState, CrashStates } from "../../lab/crash/states.ts";
 import { namedCrashScenario, randomCrashScenario } from "../../lab/crash/workloads.ts";
 import type { Version } from "../../lab/model/scenario.ts";
+import { idlePoliciesOf, notedIn } from "../user-code/idle-policies.ts";
 import { crashCheckOf } from "../user-code/workload-file.ts";
 import { bootOptionsOf, type Choices } from "./switches.ts";
 
@@ -47,7 +50,12 @@ export interface ScenarioJob {
   readonly version: Version | undefined;
 }
 
-export const SCENARIO_TASK: Task<ScenarioSetup, ScenarioJob, Count & { readonly job: ScenarioJob }> = {
+export interface ScenarioCount extends CrashCount, Partial<Omit<Count, keyof CrashCount>> {
+  readonly job: ScenarioJob;
+  readonly idlePolicies?: readonly PolicyOption[];
+}
+
+export const SCENARIO_TASK: Task<ScenarioSetup, ScenarioJob, ScenarioCount> = {
   name: "crashtest",
   prepare:
     ({ choices, log, host, stretch, listsStates }) =>
@@ -57,10 +65,12 @@ export const SCENARIO_TASK: Task<ScenarioSetup, ScenarioJob, Count & { readonly 
         typeof workload === "number"
           ? randomCrashScenario(workload, version)
           : namedCrashScenario(workload, version ?? 1);
-      const options = { overrides: () => bootOptionsOf(choices), stretch, host };
+      const boots: PolicyOptions[] = [];
+      const options = { overrides: () => notedIn(boots, bootOptionsOf(choices)), stretch, host };
       const pointsWith = (visit: CrashVisitor): Iterable<CrashPoint> =>
         crashPointsOf({ ...scenario, log }, { ...options, visit });
-      return { job, ...countOf(pointsWith, listsStates && typeof workload === "string") };
+      const count = countOf(pointsWith, listsStates && typeof workload === "string");
+      return { job, ...count, idlePolicies: idlePoliciesOf(boots) };
     },
 };
 

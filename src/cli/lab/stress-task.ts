@@ -1,6 +1,9 @@
 import type { Task } from "../../host/pool.ts";
+import type { PolicyOptions } from "../../kernel/policies.ts";
+import type { PolicyOption } from "../../kernel/policy-guard.ts";
 import type { Version } from "../../lab/model/scenario.ts";
 import { SEEDS_PER_DISK, type StressRun, stressRuns } from "../../lab/stress/stress.ts";
+import { idlePoliciesOf, notedIn } from "../user-code/idle-policies.ts";
 import { bootOptionsOf, type Choices } from "./switches.ts";
 
 const SEEDS_PER_BATCH = 2 * SEEDS_PER_DISK;
@@ -15,19 +18,25 @@ interface Batch {
   readonly count: number;
 }
 
+export interface BatchResult extends StressRun {
+  readonly runs: number;
+  readonly idlePolicies?: readonly PolicyOption[];
+}
+
 /** A batch stops at its first violation. */
-export const STRESS_TASK: Task<StressSetup, Batch, StressRun & { readonly runs: number }> = {
+export const STRESS_TASK: Task<StressSetup, Batch, BatchResult> = {
   name: "stress",
   prepare:
     ({ choices, formatVersion }) =>
     ({ first, count }) => {
       let [runs, calls] = [0, 0];
-      for (const run of stressRuns(first, count, () => bootOptionsOf(choices), formatVersion)) {
+      const boots: PolicyOptions[] = [];
+      for (const run of stressRuns(first, count, () => notedIn(boots, bootOptionsOf(choices)), formatVersion)) {
         runs++;
         calls += run.calls;
         if (run.violation) return { runs, calls, violation: run.violation };
       }
-      return { runs, calls, violation: undefined };
+      return { runs, calls, violation: undefined, idlePolicies: idlePoliciesOf(boots) };
     },
 };
 

@@ -1,11 +1,14 @@
+import type { PolicyOption } from "../../kernel/policy-guard.ts";
 import type { StressViolation } from "../../lab/stress/stress.ts";
 import { Failure } from "../../shell/errors.ts";
 import { counted } from "../../shell/io/output.ts";
 import { JSON_OPTION, SEED, wholeNumber, withDefault } from "../../shell/syntax/options.ts";
 import { defineHostCommand } from "../host-command.ts";
+import { idleWarnings } from "../user-code/idle-policies.ts";
 import { JOBS_OPTION, onEveryCore } from "./cores.ts";
 import { FORMAT_VERSION_OPTION, versionFlags } from "./format-version.ts";
 import { noteIdleOptions } from "./idle-options.ts";
+import type { BatchResult } from "./stress-task.ts";
 import { givenSwitches, quoted } from "./switches.ts";
 
 export const stress = defineHostCommand({
@@ -33,9 +36,12 @@ export const stress = defineHostCommand({
       filesystem &&
       (await (await import("../grade/drill-run.ts")).DrillRun.of(filesystem, settings, jobs, wanted === 1, refused));
     const batches = batchesOf(seed, wanted);
-    for await (const batch of drills
+    const results: AsyncIterable<BatchResult> = drills
       ? drills.stress(batches)
-      : onEveryCore(STRESS_TASK, { choices: switches.choices, formatVersion }, batches, jobs)) {
+      : onEveryCore(STRESS_TASK, { choices: switches.choices, formatVersion }, batches, jobs);
+    const idle: (readonly PolicyOption[])[] = [];
+    for await (const batch of results) {
+      idle.push(batch.idlePolicies ?? []);
       runs += batch.runs;
       calls += batch.calls;
       violation = batch.violation;
@@ -51,6 +57,7 @@ export const stress = defineHostCommand({
     if (json) output.json({ runs, calls, violations: violation ? [{ ...violation, replay }] : [] });
     else if (violation) output.lines([violation.problem, ...violation.history, `Replay: ${replay}`]);
     else output.line(`${counted(runs, "schedule")}, ${counted(calls, "call")}: no violation`);
+    for (const warning of idleWarnings(settings.policy, idle)) output.error(warning);
     if (violation) throw new Failure(`stress: a violation with seed ${violation.seed}`);
   },
 });

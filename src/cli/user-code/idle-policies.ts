@@ -32,3 +32,9 @@ export function idleWarning(path: string, option: PolicyOption, where?: string):
   const place = where === undefined ? "" : ` in ${where}`;
   return `${path}: ${option} was never called${place}, so it made no difference; it is asked only ${ASKED_ONLY[option]}`;
 }
+
+/** The warnings for the policies that were idle in each of several runs, which may have been on other cores. */
+export function idleWarnings(path: string | undefined, runs: readonly (readonly PolicyOption[])[]): string[] {
+  const idle = POLICY_OPTIONS.filter((option) => runs.length > 0 && runs.every((run) => run.includes(option)));
+  return idle.map((option) => idleWarning(path ?? "", option));
+}

@@ -87,17 +87,24 @@ describe("--policy in other commands", () => {
     expect(await refusal(`${command} --disk-policy p.ts`, 2)).toContain("your own file goes to --policy");
   });
 
-  test.each(["bench --workload put --jobs 1", "-t", "report --workload create-50"])(
-    "%s warns of one that was never called",
-    async (command) => {
-      writeHostTree({ "p.ts": "export const placementPolicy = (runs) => runs[0].start, replacementPolicy = () => 0;" });
-      const { code, stderr } = await binary(`${command} --policy p.ts`);
-      expect([code, stderr]).toEqual([
-        0,
-        expect.stringMatching(/^nachos: p.ts: replacementPolicy was never called, .*\n$/),
-      ]);
-    },
-  );
+  test.each([
+    "bench --workload put --jobs 1",
+    "-t",
+    "report --workload create-50",
+    "stress --runs 3",
+    "crashtest --workload create --jobs 1",
+    "crashtest --workload s --jobs 1",
+  ])("%s warns of one that was never called", async (command) => {
+    writeHostTree({
+      "p.ts": "export const placementPolicy = (runs) => runs[0].start, replacementPolicy = () => 0;",
+      s: "mkdir d",
+    });
+    const { code, stderr } = await binary(`${command} --policy p.ts`);
+    expect([code, stderr]).toEqual([
+      0,
+      expect.stringMatching(/^nachos: p.ts: replacementPolicy was never called, .*\n$/),
+    ]);
+  });
 
   test("prints nothing into the command's result, by whatever means", async () => {
     writeHostTree({
