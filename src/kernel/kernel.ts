@@ -8,8 +8,7 @@ import { Machine } from "../hal/machine.ts";
 import { BlockCache } from "../storage/block-cache.ts";
 import { SynchDisk } from "../storage/synch-disk.ts";
 import { Scheduler } from "../threads/scheduler.ts";
-import { Condition, Lock, Semaphore } from "../threads/synch.ts";
-import { Deadlock, type Op, type Thread } from "../threads/thread.ts";
+import { Deadlock, type Op } from "../threads/thread.ts";
 import { checkFrames } from "../vm/limits.ts";
 import type { PagingOptions } from "../vm/pager.ts";
 import { format, layoutToFormat } from "./format.ts";
@@ -21,13 +20,14 @@ import { type ProgramOptions, type ProgramOutcome, runScripted } from "./program
 import { ReadOnlyFileSystem } from "./read-only.ts";
 import type { SlicedRun } from "./sliced-run.ts";
 import type { Statistics } from "./statistics.ts";
+import { ThreadCalls } from "./thread-calls.ts";
 
 /** Starts a machine on an image, and mounts it, with recovery if it needs any, or formats it. */
 export function boot(image: DiskImage, options: BootOptions = {}): Kernel {
   return new Kernel(image, options);
 }
 
-export class Kernel {
+export class Kernel extends ThreadCalls {
   readonly fileSystem: FileSystem;
   /** @internal What the machine works on: the caller's image, or a copy of it after a read-only boot. */
   readonly image: DiskImage;
@@ -46,6 +46,7 @@ export class Kernel {
 
   /** @internal */
   constructor(image: DiskImage, options: BootOptions) {
+    super();
     const switches = optimisationsOf(options);
     const policies = policiesOf({ ...options, ...switches }, this.guard);
     if (options.frames !== undefined) checkFrames(options.frames);
@@ -117,33 +118,6 @@ export class Kernel {
   /** Runs a NOFF file from the disk, until it and every process that it started have ended. */
   runProgram(path: string, options: ProgramOptions = {}): Op<ProgramOutcome> {
     return runScripted(this, path, options);
-  }
-
-  /** Starts a thread, which inherits the caller's working directory. */
-  fork<T>(name: string, body: Op<T>): Op<Thread<T>> {
-    return this.scheduler.fork(name, body);
-  }
-
-  /** Waits for a thread to finish, and returns its result or throws its error. */
-  join<T>(thread: Thread<T>): Op<T> {
-    return this.scheduler.join(thread);
-  }
-
-  /** Lets the other ready threads run first. */
-  yield(): Op {
-    return this.scheduler.yield();
-  }
-
-  semaphore(name: string, value: number): Semaphore {
-    return new Semaphore(this.scheduler, name, value);
-  }
-
-  lock(name: string): Lock {
-    return new Lock(this.scheduler, name);
-  }
-
-  condition(name: string, lock: Lock): Condition {
-    return new Condition(this.scheduler, name, lock);
   }
 
   /** Puts everything on the disk and stops the machine. Returns the final statistics. */

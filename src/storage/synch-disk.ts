@@ -7,7 +7,7 @@ import { assert } from "../hal/assert.ts";
 import type { Disk } from "../hal/disk.ts";
 import { type DiskOperation, SEEK_TICKS_PER_TRACK, SLOT_TICKS, TURN_TICKS, trackOf } from "../hal/disk-timing.ts";
 import type { Interrupts } from "../hal/interrupts.ts";
-import { type DiskPolicy, shortestPositioningTime } from "./disk-policy.ts";
+import { type DiskPolicy, shortestPositioningTime, type WaitingRequest } from "./disk-policy.ts";
 import { FIRST_TRACK_ONLY, type Geometry, sectorOfBlock, trackOfBlock } from "./geometry.ts";
 
 /** A request that has waited this long is overdue: only older requests are started before it, so none starves. */
@@ -27,6 +27,12 @@ export interface DiskRequest {
   readonly onStart?: () => void;
   /** Called from the interrupt handler. It may submit requests. */
   readonly onDone: () => void;
+}
+
+/** What a disk policy is told of a request that has waited for so many ticks. */
+export function waitingRequest(disk: Disk, op: DiskOperation, sector: number, waited: number): WaitingRequest {
+  const track = trackOf(sector);
+  return { op, sector, track, distance: track - disk.headTrack, waited, latency: disk.estimate(op, sector) };
 }
 
 export class SynchDisk {
@@ -128,19 +134,9 @@ export class SynchDisk {
     const oldest = this.queue[0]?.request;
     if (this.policy === shortestPositioningTime && oldest && this.latencyOf(oldest.op, oldest.block) === SLOT_TICKS)
       return 0;
-    const waiting = this.queue.map(({ request: { op, block }, queuedAt }) => {
-      const sector = this.sectorOf(block);
-      const track = trackOf(sector);
-      const waited = this.interrupts.now - queuedAt;
-      return {
-        op,
-        sector,
-        track,
-        distance: track - this.disk.headTrack,
-        waited,
-        latency: this.disk.estimate(op, sector),
-      };
-    });
+    const waiting = this.queue.map(({ request: { op, block }, queuedAt }) =>
+      waitingRequest(this.disk, op, this.sectorOf(block), this.interrupts.now - queuedAt),
+    );
     return this.policy(waiting);
   }
 }

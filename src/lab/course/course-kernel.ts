@@ -6,9 +6,9 @@ import type { DiskImage } from "../../hal/image.ts";
 import { Machine as Hardware, type MachineOptions } from "../../hal/machine.ts";
 import { PolicyGuard } from "../../kernel/policy-guard.ts";
 import type { Statistics } from "../../kernel/statistics.ts";
+import { ThreadCalls } from "../../kernel/thread-calls.ts";
 import { firstComeFirstServed, type WaitingRequest } from "../../storage/disk-policy.ts";
 import { Scheduler } from "../../threads/scheduler.ts";
-import { Condition, Lock, Semaphore } from "../../threads/synch.ts";
 import type { Op, Thread } from "../../threads/thread.ts";
 import { DiskQueue } from "./disk-queue.ts";
 import { InterfaceError, Stuck } from "./errors.ts";
@@ -26,7 +26,7 @@ export interface CourseOptions extends MachineOptions {
   readonly tickLimit?: number | undefined;
 }
 
-export class CourseKernel implements BootedSystem {
+export class CourseKernel extends ThreadCalls implements BootedSystem {
   readonly fileSystem: FileCalls;
   readonly machine: Hardware;
   readonly scheduler: Scheduler;
@@ -43,6 +43,7 @@ export class CourseKernel implements BootedSystem {
     readonly image: DiskImage,
     options: CourseOptions = {},
   ) {
+    super();
     const { diskPolicy } = submission;
     if (diskPolicy !== undefined && typeof diskPolicy !== "function") {
       throw new InterfaceError(`diskPolicy must be a function, not ${describe(diskPolicy)}`);
@@ -96,34 +97,14 @@ export class CourseKernel implements BootedSystem {
     });
   }
 
-  *fork<T>(name: string, body: Op<T>): Op<Thread<T>> {
+  override *fork<T>(name: string, body: Op<T>): Op<Thread<T>> {
     const thread = yield* this.scheduler.fork(name, body);
     this.callers.push(thread);
     return thread;
   }
 
-  join<T>(thread: Thread<T>): Op<T> {
-    return this.scheduler.join(thread);
-  }
-
-  yield(): Op {
-    return this.scheduler.yield();
-  }
-
   *sleep(ticks: number): Op {
     yield* sleep(this.scheduler, ticks);
-  }
-
-  semaphore(name: string, value: number): Semaphore {
-    return new Semaphore(this.scheduler, name, value);
-  }
-
-  lock(name: string): Lock {
-    return new Lock(this.scheduler, name);
-  }
-
-  condition(name: string, lock: Lock): Condition {
-    return new Condition(this.scheduler, name, lock);
   }
 
   /** After `unmount` no thread runs, but the disk finishes its queue. */

@@ -2,8 +2,9 @@
 // are the student's to add.
 
 import type { Disk } from "../../hal/disk.ts";
-import { type DiskOperation, trackOf } from "../../hal/disk-timing.ts";
-import type { DiskPolicy, WaitingRequest } from "../../storage/disk-policy.ts";
+import type { DiskOperation } from "../../hal/disk-timing.ts";
+import type { DiskPolicy } from "../../storage/disk-policy.ts";
+import { waitingRequest } from "../../storage/synch-disk.ts";
 import type { Scheduler } from "../../threads/scheduler.ts";
 import type { Op } from "../../threads/thread.ts";
 import { WaitQueue } from "../../threads/wait-queue.ts";
@@ -58,19 +59,9 @@ export class DiskQueue {
     if (!this.policy || this.queue.length < 2) return this.queue[0];
     const seen = new Set<number>();
     const choices = this.queue.filter(({ sector }) => !seen.has(sector) && seen.add(sector));
-    return choices[choices.length < 2 ? 0 : this.policy(choices.map((request) => this.factsOf(request)))];
-  }
-
-  private factsOf({ op, sector, queuedAt }: Request): WaitingRequest {
-    const track = trackOf(sector);
-    const waited = this.scheduler.interrupts.now - queuedAt;
-    return {
-      op,
-      sector,
-      track,
-      distance: track - this.disk.headTrack,
-      waited,
-      latency: this.disk.estimate(op, sector),
-    };
+    if (choices.length < 2) return choices[0];
+    const { now } = this.scheduler.interrupts;
+    const waiting = choices.map(({ op, sector, queuedAt }) => waitingRequest(this.disk, op, sector, now - queuedAt));
+    return choices[this.policy(waiting)];
   }
 }

@@ -4,27 +4,23 @@ import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { BlockingCall } from "../../kernel/checked/blocking-call.ts";
 import { COUNT, checkArguments, isCount, type Parameters, rule } from "../../kernel/checked/rules.ts";
 import { CheckedThreads } from "../../kernel/checked/threads.ts";
+import { ThreadCalls } from "../../kernel/thread-calls.ts";
 import type { Scheduler } from "../../threads/scheduler.ts";
-import { Condition, Lock, Semaphore } from "../../threads/synch.ts";
 import type { Op, Thread } from "../../threads/thread.ts";
 import { WaitQueue } from "../../threads/wait-queue.ts";
 import type { DiskQueue, Request } from "./disk-queue.ts";
-import type { DiskTransfer, Machine, MachineDisk, Threads } from "./interface.ts";
+import type { DiskTransfer, Machine, MachineDisk } from "./interface.ts";
 
 const SECTOR_OF_BYTES = rule(
   `a Uint8Array of exactly ${SECTOR_SIZE} bytes`,
   (value) => value instanceof Uint8Array && value.length === SECTOR_SIZE,
 );
 
-export function threadsOf(scheduler: Scheduler): Threads {
-  return {
-    fork: (name, body) => scheduler.fork(name, body),
-    join: (thread) => scheduler.join(thread),
-    yield: () => scheduler.yield(),
-    semaphore: (name, value) => new Semaphore(scheduler, name, value),
-    lock: (name) => new Lock(scheduler, name),
-    condition: (name, lock) => new Condition(scheduler, name, lock),
-  };
+/** Unlike those of CourseKernel's own `fork`, these threads are waited for by nobody. */
+class BackgroundThreads extends ThreadCalls {
+  constructor(readonly scheduler: Scheduler) {
+    super();
+  }
 }
 
 export function sleep(scheduler: Scheduler, ticks: number): Op {
@@ -36,7 +32,7 @@ export function sleep(scheduler: Scheduler, ticks: number): Op {
 
 export function studentMachine(scheduler: Scheduler, queue: DiskQueue, sectors: number, call: BlockingCall): Machine {
   return {
-    ...new CheckedThreads({ ...threadsOf(scheduler), scheduler }, call).members(),
+    ...new CheckedThreads(new BackgroundThreads(scheduler), call).members(),
     disk: studentDisk(queue, sectors, call),
     get now(): number {
       return scheduler.interrupts.now;
