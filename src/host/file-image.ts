@@ -13,6 +13,9 @@ import { type Displacement, type ImageFile, PIECE_BYTES } from "./image-file.ts"
 
 /** Reading this many takes less than a millisecond. */
 const FEW_TRACKS = 256;
+/** A writer can also stay on a few tracks for long, as a script that syncs a counter does. */
+const FEW_WRITES = FEW_TRACKS * SECTORS_PER_TRACK;
+const FEW_SYNCS = 64;
 
 export class FileImage extends DiskImage {
   /** Once it is set, the file is never written again, and the machine goes on in memory alone. */
@@ -28,6 +31,8 @@ export class FileImage extends DiskImage {
   private readonly held = new Map<number, number | bigint>();
   private role: "writer" | "draft" | "reader" = "writer";
   private sync: "never" | "done" | "due" = "never";
+  private writes = 0;
+  private syncs = 0;
   private failure: unknown;
   private whenIdle: ReturnType<typeof setImmediate> | undefined;
 
@@ -81,6 +86,7 @@ export class FileImage extends DiskImage {
 
   override writeSector(sector: number, contents: Uint8Array): void {
     this.throwAnyFailure();
+    if (this.role === "writer" && (++this.writes > FEW_WRITES || this.syncs > FEW_SYNCS)) this.loadAll();
     const bytes = this.sector(sector);
     const track = Math.floor(sector / SECTORS_PER_TRACK);
     if (this.role === "writer" && !this.held.has(track)) {
@@ -98,6 +104,7 @@ export class FileImage extends DiskImage {
       if (this.sync !== "due") return;
       this.file.sync();
       this.sync = "done";
+      this.syncs++;
     });
     this.throwAnyFailure();
   }

@@ -86,6 +86,25 @@ test("a large image is sparse, and is read only where it is used until all of it
   expect(fs.readFileSync("big").equals(original.bytes)).toBe(true);
 });
 
+test.each([
+  ["syncs often", 70, 1],
+  ["writes much", 1, 8200],
+])("a writer that %s on one track of a large image has read it all before cp can overwrite it", (_, syncs, writes) => {
+  const original = formattedImage({ tracks: 400 });
+  withFile("big", "create", (file) => file.replace(original.bytes));
+  original.writeSector(40, SECTOR);
+  using _sync = intercept("fdatasyncSync", () => {});
+  withFile("big", "write", (file) => {
+    const image = FileImage.lazy(file, "writer");
+    for (let sync = 0; sync < syncs; sync++) {
+      for (let write = 0; write < writes; write++) image.writeSector(40, SECTOR);
+      image.flush();
+    }
+    fs.writeFileSync("big", "another");
+    expect([image.check(), Buffer.compare(image.bytes, original.bytes)]).toEqual(["changed", 0]);
+  });
+});
+
 test("ls and a small put read and write only a few tracks of a large image", async () => {
   await succeeds("format --size 64M");
   writeHostTree({ small: "text" });
