@@ -18,6 +18,8 @@ export interface Repair {
   readonly image: DiskImage;
   /** What was saved and what was lost, a line each. There are none if the disk was sound. */
   readonly notes: string[];
+  /** Of the old disk, with what was saved in its tree. */
+  readonly examination: Examination;
 }
 
 /** Converts a classic disk. `options.format` chooses the log and the skew. */
@@ -39,7 +41,7 @@ export function repairImage(
 ): Repair {
   const { survey, isTreeSound } = examination;
   let { layout } = survey.disk;
-  if (survey.problems.length === 0) return { image, notes: [] };
+  if (survey.problems.length === 0) return { image, notes: [], examination };
 
   const claimed = survey.claimed;
   let saved = salvage(examination, "lost+found");
@@ -48,7 +50,7 @@ export function repairImage(
     // What the salvage has claimed only to look into it is not to be kept.
     copyInPlace(survey.claimed === claimed ? survey : examine(image).survey, patched);
     const note = "rebuilt the free map, the commit record and the superblocks; no file has moved";
-    return { image: patched, notes: [note, ...new Set(survey.losses)] };
+    return { image: patched, notes: [note, ...new Set(survey.losses)], examination };
   }
 
   // A rebuilt tree can need a few more sectors than the old one did. No whole file is given up for them.
@@ -71,6 +73,7 @@ export function repairImage(
   return {
     image: writeTree(source, tree.root, layout, { boot: options, owner: { uid, gid }, isPrivate: true, progress }),
     notes,
+    examination: saved.examination,
   };
 }
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
+import { boot } from "../../src/index.ts";
 import { restoreImage } from "../../src/offline/restore/restore-image.ts";
 import { hostTree, inScratchDirectory, isRefused, jsonOf, nachos, script, succeeds } from "../cli/support.ts";
 import { classicImage } from "../support/classic.ts";
@@ -72,6 +73,12 @@ describe("the commands", () => {
     expect([now.slice(0, 10_000), await succeeds("cat small")]).toEqual([FILES.big.slice(0, 10_000), FILES.small]);
   });
 
+  test("say that data was cut off from a file that only the repair finds", async () => {
+    writeFileSync("DISK", Buffer.from(image.subarray(0, 20_000)).fill(0, 4, 4100).fill(image.subarray(4, 132), 4, 132));
+    const { repairs } = await jsonOf("fsck --repair");
+    expect(repairs).toContainEqual(expect.stringMatching(/^\/lost\+found\/.*: \d+ of its sectors were cut off/));
+  });
+
   test.each([132, 400, 600, 4100, 4300, 9000])("make a working disk of its first %d bytes", async (length) => {
     writeFileSync("DISK", image.subarray(0, length));
     await succeeds("fsck --repair");
@@ -101,6 +108,25 @@ test.each([toCrlf, toLf])("a CR and LF in metadata are found from its seal (%#)"
   const files = { first: "a\nb\n", second: "c\n".repeat(1286).concat("d"), third: "e\n" };
   const restored = restoreImage(convert(diskWith(files)));
   expect([restored.doubts, Object.values(contentsOf(restored.image)).sort()]).toEqual([[], Object.values(files)]);
+});
+
+test("sectors that have moved to where a skewed disk has them are not taken to be in their places", () => {
+  const bytes = diskWith({ first: "a".repeat(300), second: "b".repeat(300) });
+  const at = bytes.indexOf("aaaa", 4100) + 10;
+  // The skew turns track 1 by seven sectors.
+  const restored = restoreImage(Buffer.concat([bytes.subarray(0, at), Buffer.alloc(7 * 128), bytes.subarray(at)]));
+  expect(restored.doubts).toEqual([expect.stringMatching(/^\/first: 3 of its sectors may hold wrong bytes/)]);
+  expect(contentsOf(restored.image)["/second"]).toBe("b".repeat(300));
+});
+
+test("bytes lost from the log are not taken for ones lost at the end, though that would leave less to go wrong", () => {
+  const crashed = populatedImage();
+  const kernel = boot(crashed);
+  kernel.run(kernel.fileSystem.mkdir("new"));
+  kernel.run(kernel.fileSystem.sync());
+  const restored = restoreImage(Buffer.concat([crashed.bytes.subarray(0, 700), crashed.bytes.subarray(800)]));
+  expect(restored.problem.message).toContain("100 bytes missing between");
+  expect(Object.values(repaired(restored.image).contents)).toContain(contentsOf(crashed)["/scattered"]);
 });
 
 test.each([{}, { log: false }, { skew: false }])("a disk %j with its first sectors zeroed is still ours", (format) => {

@@ -6,6 +6,7 @@ import { viewOf } from "../../hal/bytes.ts";
 import { SECTOR_SIZE, SECTORS_PER_TRACK, STANDARD_TRACKS } from "../../hal/disk-timing.ts";
 import { DiskImage, hasImageMagic, ImageError, offsetOfSector, TRACK_SIZE } from "../../hal/image.ts";
 import { originOf } from "../../kernel/image-origin.ts";
+import { type Examination, reportOn } from "../check/checker.ts";
 import type { Problem } from "../check/findings.ts";
 import { layoutIn } from "../check/fixed-sectors.ts";
 import { filesUnder } from "../check/tree-walk.ts";
@@ -13,6 +14,7 @@ import { startsAsClassic } from "../classic.ts";
 import { contentsOrReason, type DiskContents } from "../inspect/disk-contents.ts";
 import type { Attempt } from "./attempt.ts";
 import { undoLineEnds, withoutReturns } from "./line-ends.ts";
+import { placeTestOf } from "./place-test.ts";
 import { spliceAtEnd, spliceWithin } from "./splice.ts";
 
 const MAGIC_SIZE = offsetOfSector(0);
@@ -26,6 +28,8 @@ export interface Restored {
   readonly remedies: string[];
   /** A line for each file whose data may have changed. Data has no checksum, so no later check can tell. */
   readonly doubts: string[];
+  /** The same for the tree of a repair, which has files that no directory led to. */
+  doubtsAfter?(repair: Examination): string[];
 }
 
 /** The image shares `bytes` where it can, and a magic number is put back in them. */
@@ -43,7 +47,13 @@ export function restoreImage(bytes: Uint8Array): Restored {
   if (typeof contents === "string") throw new ImageError(`${message}, and ${contents}`);
   const sector = Math.max(0, Math.floor((Math.min(bytes.length, length) - MAGIC_SIZE) / SECTOR_SIZE));
   const problem: Problem = { kind: "beyond the disk", path: undefined, sector, message };
-  return { image, problem, remedies: [attempt.remedy], doubts: doubtfulFiles(attempt, contents) };
+  return {
+    image,
+    problem,
+    remedies: [attempt.remedy],
+    doubts: doubtfulFiles(attempt, contents),
+    doubtsAfter: (repair) => doubtfulFiles(attempt, { sectors: reportOn(repair).sectors, root: repair.tree.root }),
+  };
 }
 
 function withMagic(bytes: Uint8Array): Restored {
@@ -51,14 +61,14 @@ function withMagic(bytes: Uint8Array): Restored {
   if (bytes.length <= MAGIC_SIZE || (bytes.length - MAGIC_SIZE) % TRACK_SIZE !== 0) throw foreign;
   bytes.set(DiskImage.blank(1).bytes.subarray(0, MAGIC_SIZE));
   if (!originOf(new DiskImage(bytes)).startsWith("ours")) throw foreign;
-  const { image, problem, remedies, doubts } = restoreImage(bytes);
+  const { problem, remedies, ...rest } = restoreImage(bytes);
   const lost: Problem = {
     kind: "malformed",
     path: undefined,
     sector: 0,
     message: "the image has lost its magic number",
   };
-  return { image, problem: problem ?? lost, remedies: ["put back the image's magic number", ...remedies], doubts };
+  return { ...rest, problem: problem ?? lost, remedies: ["put back the image's magic number", ...remedies] };
 }
 
 /** A superblock may have moved, so it is looked for at every offset. */
@@ -90,7 +100,9 @@ function bestAttempt(bytes: Uint8Array, length: number, layout: Layout | undefin
     const contents = contentsOrReason(image);
     return { attempt, image, contents, problems: typeof contents === "string" ? Infinity : contents.problems.length };
   };
-  let best = judged(spliceAtEnd(bytes, length));
+  const isInPlace = placeTestOf(length, layout);
+  const atEnd = judged(spliceAtEnd(bytes, length, isInPlace));
+  let best = atEnd;
   const converted = undoLineEnds(bytes, length, layout, best.problems > 0);
   if (converted) {
     // A count of line ends that comes out exactly is evidence too.
@@ -98,9 +110,12 @@ function bestAttempt(bytes: Uint8Array, length: number, layout: Layout | undefin
     const isExact = converted.doubts.length === 0 && !isOnlyAppended(bytes, length);
     if (other.problems < best.problems || (other.problems === best.problems && isExact)) best = other;
   }
-  const spliced = best.problems > 0 && spliceWithin(bytes, length);
+  const spliced = best.problems > 0 && spliceWithin(bytes, length, isInPlace);
   const other = spliced && judged(spliced);
-  return other && other.problems < best.problems ? other : best;
+  // A disk that has lost its root has few problems, so they can mislead. Only a shift by whole sectors needs their
+  // word, since that can also bring a slot of the log to its home's place.
+  const isProved = best === atEnd && (bytes.length - length) % SECTOR_SIZE !== 0;
+  return other && (isProved || other.problems < best.problems) ? other : best;
 }
 
 /** As by an editor that ends each file with a line end. */
@@ -108,7 +123,7 @@ function isOnlyAppended(bytes: Uint8Array, length: number): boolean {
   return bytes.length > length && bytes.subarray(length).every((byte) => byte === 0x0d || byte === 0x0a);
 }
 
-function doubtfulFiles({ doubts }: Attempt, { sectors, root }: DiskContents): string[] {
+function doubtfulFiles({ doubts }: Attempt, { sectors, root }: Pick<DiskContents, "sectors" | "root">): string[] {
   const counts = new Map<string, { count: number; describe(count: number): string }>();
   const sectorAt = (offset: number): number => Math.max(0, Math.floor((offset - MAGIC_SIZE) / SECTOR_SIZE));
   for (const { from, to, describe } of doubts) {

@@ -2,15 +2,15 @@
 // the last one that is still in its place, and before the first that has moved by the stretch's length.
 
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
-import { offsetOfSector, TRACK_SIZE } from "../../hal/image.ts";
-import { placeTestFor } from "../../kernel/image-origin.ts";
+import { offsetOfSector } from "../../hal/image.ts";
+import type { PlaceTest } from "../../kernel/image-origin.ts";
 import type { Attempt, Doubt } from "./attempt.ts";
 
 /** Takes the bytes to have been added or lost at the end, as nearly all are. Data has no checksum to prove it. */
-export function spliceAtEnd(bytes: Uint8Array, length: number): Attempt {
+export function spliceAtEnd(bytes: Uint8Array, length: number, isInPlace: PlaceTest): Attempt {
   const excess = bytes.length - length;
   const unproved: Doubt = {
-    from: endOfLastInPlace(bytes, length),
+    from: endOfLastInPlace(bytes, length, isInPlace),
     to: Math.min(length, bytes.length),
     describe: () => `is unchanged only if the bytes were ${excess > 0 ? "added" : "lost"} at the very end`,
   };
@@ -27,13 +27,12 @@ export function spliceAtEnd(bytes: Uint8Array, length: number): Attempt {
 }
 
 /** Undefined unless a sealed sector has moved. */
-export function spliceWithin(bytes: Uint8Array, length: number): Attempt | undefined {
+export function spliceWithin(bytes: Uint8Array, length: number, isInPlace: PlaceTest): Attempt | undefined {
   const excess = bytes.length - length;
-  const from = endOfLastInPlace(bytes, length);
-  const isSealedAt = sealTestIn(bytes, length);
+  const from = endOfLastInPlace(bytes, length, isInPlace);
   for (let sector = (from - offsetOfSector(0)) / SECTOR_SIZE; offsetOfSector(sector) < length; sector++) {
     const to = offsetOfSector(sector);
-    if (to + excess < from || !isSealedAt(to + excess, sector)) continue;
+    if (to + excess < from || !isInPlace(sectorAt(bytes, to + excess), sector)) continue;
     const spliced = new Uint8Array(length);
     spliced.set(bytes.subarray(0, Math.min(to, to + excess)));
     spliced.set(bytes.subarray(to + excess), to);
@@ -50,16 +49,14 @@ export function spliceWithin(bytes: Uint8Array, length: number): Attempt | undef
   return undefined;
 }
 
-function endOfLastInPlace(bytes: Uint8Array, length: number): number {
-  const isSealedAt = sealTestIn(bytes, length);
+function endOfLastInPlace(bytes: Uint8Array, length: number, isInPlace: PlaceTest): number {
   let sector = Math.floor((Math.min(length, bytes.length) - offsetOfSector(0)) / SECTOR_SIZE) - 1;
-  while (sector >= 0 && !isSealedAt(offsetOfSector(sector), sector)) sector--;
+  while (sector >= 0 && !isInPlace(sectorAt(bytes, offsetOfSector(sector)), sector)) sector--;
   return offsetOfSector(sector + 1);
 }
 
-function sealTestIn(bytes: Uint8Array, length: number): (offset: number, sector: number) => boolean {
-  const isSealedInPlace = placeTestFor(Math.floor(length / TRACK_SIZE));
-  return (offset, sector) => isSealedInPlace(bytes.subarray(offset, offset + SECTOR_SIZE), sector);
+function sectorAt(bytes: Uint8Array, offset: number): Uint8Array {
+  return bytes.subarray(offset, offset + SECTOR_SIZE);
 }
 
 function counted(count: number): string {

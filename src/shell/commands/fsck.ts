@@ -100,11 +100,13 @@ function mend(
   examination: Examination,
   progress: Progress,
 ): { summary: Summary; notes: string[]; original: string | undefined } {
-  const { image, notes } = repairImage(stored.image, session.bootOptions(), progress, examination);
+  const repair = repairImage(stored.image, session.bootOptions(), progress, examination);
+  const { image, notes } = repair;
+  const doubts = stored.doubtsAfter?.(repair.examination) ?? [];
   const summary = summaryOf(examine(image, progress));
   if (summary.problems.length > 0) throw new ImageError("the repair failed its own check; the image is as it was");
   const original = session.replaceKeeping(image, "damaged");
-  return { summary, notes: [...stored.remedies, ...stored.doubts, ...notes], original };
+  return { summary, notes: [...stored.remedies, ...doubts, ...notes], original };
 }
 
 export function describeDisk(
