@@ -72,7 +72,8 @@ export async function runCommandLine(words: readonly string[], host: Host): Prom
     diskPath = settings.disk ?? diskPath;
     refuseUnlessUtf8(diskPath, "$NACHOS_DISK: ");
     UserFiles.refuseAsStandardOutput(diskPath);
-    const session = new FileSession(diskPath, settings, output, clockFor(host.env.SOURCE_DATE_EPOCH));
+    const epoch = host.env.SOURCE_DATE_EPOCH;
+    const session = new FileSession(diskPath, settings, output, clockFor(epoch), Boolean(epoch));
     opened = session;
     const surroundings = { stdin: host.stdin, output, events: PROCESS_EVENTS, hostFiles: hostFilesOf(session.files) };
     await attempt(() => request.run({ ...surroundings, settings, session, runCommandLine }));

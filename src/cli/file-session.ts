@@ -42,6 +42,8 @@ export class FileSession extends Session {
     private readonly settings: Settings,
     private readonly output: Output,
     private readonly clock?: Clock,
+    /** The same commands are to write the same image. */
+    readonly isRepeatable: boolean = false,
   ) {
     super(diskPath);
     this.files.reads(diskPath, "the disk image");

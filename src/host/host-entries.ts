@@ -31,7 +31,10 @@ export function makeFifo(path: string, mode: number): void {
   const libc = dlopen(LIBC, { mkfifo: { args: ["ptr", "u32"], returns: "i32" } });
   const result = libc.symbols.mkfifo(Buffer.from(`${path}\0`), mode);
   libc.close();
-  if (result !== 0) throw hostError("EPERM", "the host will not make a named pipe here");
+  if (result === 0) return;
+  // The call's errno is out of reach, but a cause such as a full disk stops a plain file too, and is then named.
+  fs.writeFileSync(path, "", { flag: "wx" });
+  throw hostError("EPERM", "the host will not make a named pipe here");
 }
 
 /** Gives what has just been made the mode, without set-id bits, and the times; and for root, the owner too. */

@@ -38,6 +38,16 @@ describe("formatting", () => {
     expect(await jsonOf("stat d")).toMatchObject({ mtimeNs: "1900000000000000000", uid: process.getuid() });
     await isRefused("mkdir e", 2, "$SOURCE_DATE_EPOCH must be", bad);
   });
+
+  test("SOURCE_DATE_EPOCH makes put -a repeatable, though reading the tree moves its access times", async () => {
+    writeHostTree({ "t/a": "text" });
+    for (const [accessed, disk] of ["DISK", "other"].entries()) {
+      for (const path of ["t", "t/a"]) fs.utimesSync(path, accessed, 5000);
+      for (const line of ["format --unix", "put -a t"]) await succeeds(`${line} --disk ${disk}`, AT_EPOCH);
+    }
+    expect(fs.readFileSync("DISK").equals(fs.readFileSync("other"))).toBe(true);
+    expect(await jsonOf("stat t/a")).toMatchObject({ atimeNs: "1900000000000000000", mtimeNs: "5000000000000" });
+  });
 });
 
 test.each(["ln a b", "ln -s a b", "chmod 600 a", "chown 1 a", "touch -d @1 b", "put -a DISK"])(
@@ -96,8 +106,9 @@ describe("on a version 2 disk", () => {
     await isRefused(line, code, message);
   });
 
-  test.each(["ls", "stat", "stat -L", "ln", "ln -s"])("%s blames an empty path, and not the image", (command) =>
-    isRefused([...command.split(" "), ""], 1, '"": no such file'),
+  test.each(["ls", "stat", "stat -L", "ln", "ln -s", "mv /", "ln -s x"])(
+    "%s blames an empty path, and not the image",
+    (command) => isRefused([...command.split(" "), ""], 1, '"": no such file'),
   );
 
   test("ln -f replaces a name, but never a file with a link to itself", async () => {

@@ -2,7 +2,7 @@
 // written. A large file is read as the kernel asks for it.
 
 import { closeSync, fstatSync, openSync, readFileSync } from "node:fs";
-import { checkAttributes } from "../../fs/attributes.ts";
+import { type Attributes, checkAttributes } from "../../fs/attributes.ts";
 import { TRACK_SIZE } from "../../hal/image.ts";
 import { bytesOfHostFile, FileSpool } from "../../host/file-spool.ts";
 import { onHostFile } from "../../host/host-error.ts";
@@ -44,7 +44,7 @@ export class CopyIn {
     const descriptor = onHostFile(path, () => openSync(path, "r"));
     try {
       const exact = fstatSync(descriptor, { bigint: true });
-      const kept = exact.isFile() ? keptOf(attributesOf(exact), this.isArchive) : {};
+      const kept = exact.isFile() ? this.keptOf(attributesOf(exact)) : {};
       return { ...(await this.readOpened(path, descriptor, isPutOff)), kept };
     } finally {
       closeSync(descriptor);
@@ -107,7 +107,7 @@ export class CopyIn {
     for (const { hostPath, name, depth, type, identity, attributes, target } of hostEntries) {
       show(entries.length, hostEntries.length);
       session.step();
-      const entry = { name: depth < 0 ? root : name, depth, type, kept: keptOf(attributes, this.isArchive) };
+      const entry = { name: depth < 0 ? root : name, depth, type, kept: this.keptOf(attributes) };
       const sameAs = this.isArchive && type !== "directory" ? positionsByIdentity.get(identity) : undefined;
       if (identity === image) {
         output.error(`${hostPath}: left out, because it is the disk image itself`);
@@ -126,6 +126,14 @@ export class CopyIn {
       entries.push({ ...entry, contents });
     }
     storeTree(this.context, hostRoot, entries);
+  }
+
+  /** Reading a file moves its access time on the host, so a repeatable image cannot keep that. */
+  private keptOf(attributes: Attributes): Kept {
+    const kept = keptOf(attributes, this.isArchive);
+    return kept.times && this.context.session.isRepeatable
+      ? { ...kept, times: { ...kept.times, atimeNs: "now" } }
+      : kept;
   }
 
   /** Times are set last, which would be too late to refuse one that the disk cannot hold. */

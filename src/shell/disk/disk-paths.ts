@@ -65,6 +65,7 @@ export function* draftBeside(fileSystem: FileSystem, path: string): Op<string> {
 
 /** As in cp and mv: a destination that is a directory means a name inside it. */
 export function* destinationOf(fileSystem: FileSystem, path: string, name: string): Op<string> {
+  if (path === "") throw new FsError("ENOENT").about(path);
   return (yield* leadsToDirectory(fileSystem, path)) ? pathIn(path, name) : path;
 }
 
