@@ -138,6 +138,12 @@ describe("on a version 2 disk", () => {
     expect([...modes, fs.statSync("copy").mode & 0o777]).toEqual([0o700, 0o640, 0o700, 0o700]);
   });
 
+  test("-a does not come back to each file for its times", async () => {
+    writeHostTree(Object.fromEntries(Array.from({ length: 200 }, (_, index) => [`t/${index}`, "text"])));
+    const { stderr } = await nachos("put -a t --stats");
+    expect(Number(/Disk I\/O: reads (\d+)/.exec(stderr)[1])).toBeLessThan(100);
+  });
+
   test("-a keeps a tree on its way in, across and out, twice over, but for set-id bits", async () => {
     writeHostTree({ "t/d/a": "text", "t/run": randomBytes(5000) });
     fs.linkSync("t/d/a", "t/also");

@@ -33,11 +33,12 @@ export function storeTree(context: Context, source: string, entries: readonly Tr
   const nodes = nodesOf(entries);
   visit(context.session.mount("write"), withParentOnDisk(nodes), lookUp);
   writeChanges(context, source, entries[0]?.name ?? ".", inOrderOfWriting(nodes));
-  const archived = nodes.filter(({ kept, original }) => kept.times && !original);
+  // Directories get their times last, since adding a name sets them.
+  const archived = nodes.filter(({ kept, type }) => kept.times && type === "directory");
   if (archived.length === 0) return;
-  visit(context.session.mount("write"), archived, (fileSystem, { name, type, kept }) =>
+  visit(context.session.mount("write"), archived, (fileSystem, { name, kept }) =>
     // The top may be reached through a link, and it is the directory that is meant.
-    keepAttributes(fileSystem, type === "directory" ? `${name}/` : name, kept),
+    keepAttributes(fileSystem, `${name}/`, kept),
   );
 }
 

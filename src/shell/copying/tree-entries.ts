@@ -68,15 +68,21 @@ export function nodesOf(entries: readonly TreeEntry[]): Node[] {
 /** `standIn` gives what is written for a file. */
 export function writeNodes(kernel: Kernel, nodes: readonly Node[], standIn: (contents: Contents) => Contents): void {
   visit(kernel, nodes, function* (fileSystem: FileSystem, node: Node): Op {
-    const { name, type, kept, contents, old, original } = node;
-    const attributes = attributesOfCopy(kept, old);
-    if (contents) return yield* writeFile(fileSystem, node, contents, standIn(contents));
-    if (old) yield* fileSystem.remove(name);
-    if (original) yield* fileSystem.link(pathFrom(node, original), name);
-    else if (type === "directory") yield* fileSystem.mkdir(name, attributes);
-    else if (type === "symlink") yield* fileSystem.symlink(node.target ?? "", name, attributes);
-    else if (type !== "file") yield* fileSystem.mknod(name, type, attributes);
+    const { name, type, kept, contents, original } = node;
+    yield* contents ? writeFile(fileSystem, node, contents, standIn(contents)) : makeEntry(fileSystem, node);
+    // The header is still new. After the next commit, changing it would take a slot of the log.
+    if (type !== "directory" && !original) yield* keepAttributes(fileSystem, name, kept);
   });
+}
+
+function* makeEntry(fileSystem: FileSystem, node: Node): Op {
+  const { name, type, kept, old, original } = node;
+  const attributes = attributesOfCopy(kept, old);
+  if (old) yield* fileSystem.remove(name);
+  if (original) yield* fileSystem.link(pathFrom(node, original), name);
+  else if (type === "directory") yield* fileSystem.mkdir(name, attributes);
+  else if (type === "symlink") yield* fileSystem.symlink(node.target ?? "", name, attributes);
+  else if (type !== "file") yield* fileSystem.mknod(name, type, attributes);
 }
 
 function* writeFile(fileSystem: FileSystem, { name, kept, old }: Node, contents: Contents, written: Contents): Op {
@@ -93,7 +99,7 @@ function* writeFile(fileSystem: FileSystem, { name, kept, old }: Node, contents:
   }
 }
 
-/** The last step of an archive copy, since adding a name sets its directory's time. */
+/** The last step of an archive copy of one entry. */
 export function* keepAttributes(fileSystem: FileSystem, path: string, { mode, uid, gid, times }: Kept): Op {
   if (times) yield* fileSystem.setAttributes(path, { mode, uid, gid, ...times }, false);
 }
