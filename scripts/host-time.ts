@@ -4,7 +4,7 @@
 // usage: bun scripts/host-time.ts [BINARY]
 
 import { randomBytes } from "node:crypto";
-import { appendFileSync, copyFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, copyFileSync, mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { EARLIER_VERSION, earlierBinary } from "./earlier-release.ts";
@@ -84,6 +84,26 @@ function compareWithEarlier(earlier: string): void {
   );
 }
 
+function runOnLargeDisk(lines: readonly string[]): void {
+  for (const line of lines) {
+    const { milliseconds, megabytes } = run(`${line} --disk big`);
+    console.log(
+      `  ${line.padEnd(24)} ${milliseconds.toFixed(0).padStart(6)} ms ${megabytes.toFixed(0).padStart(4)} MB`,
+    );
+  }
+}
+
+function measureManyFiles(): void {
+  for (let folder = 0; folder < 100; folder++) {
+    const path = join(scratch, "tree", String(folder));
+    mkdirSync(path, { recursive: true });
+    for (let file = 0; file < 200; file++) writeFileSync(join(path, String(file)), medium.subarray(0, 600));
+  }
+  run("format --size 64M --force --disk big");
+  console.log("20,000 files of 600 bytes on it, once each (the same target)");
+  runOnLargeDisk(["put -a tree", "get -a tree tree-copy", "fsck", "rm -r tree"]);
+}
+
 function measureLargeDisk(): void {
   writeFileSync(join(scratch, "small"), randomBytes(1000));
   // In pieces, since a child's peak of memory starts at this process's.
@@ -94,12 +114,7 @@ function measureLargeDisk(): void {
   console.log(`A fresh image of ${size} bytes takes ${blocks * 512} on the host`);
   const lines = ["put large", "cat large", "get large copy", "-p large", "fsck", "-r large -cp large large"];
   console.log(`60 MB on it, once each (target: at most ${(size / 1e6 + 100).toFixed(0)} MB of memory)`);
-  for (const line of lines) {
-    const { milliseconds, megabytes } = run(`${line} --disk big`);
-    console.log(
-      `  ${line.padEnd(24)} ${milliseconds.toFixed(0).padStart(6)} ms ${megabytes.toFixed(0).padStart(4)} MB`,
-    );
-  }
+  runOnLargeDisk(lines);
   for (const line of ["put small", "ls"]) {
     const on = (disk: string) => (): Cost => run(`${line} --disk ${disk}`);
     compare(`${line}: that disk / the standard one`, "at most 2", 21, on("big"), on("standard"));
@@ -120,6 +135,7 @@ try {
   if (earlier) compareWithEarlier(earlier);
   else console.log(`No comparison with ${EARLIER_VERSION}: the git history does not reach it`);
   measureLargeDisk();
+  measureManyFiles();
 } finally {
   rmSync(scratch, { recursive: true });
 }

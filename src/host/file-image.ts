@@ -127,7 +127,7 @@ export class FileImage extends DiskImage {
     if (!loaded) return memory;
     let first = 0;
     for (const track of [...loaded, this.tracks].sort((a, b) => a - b)) {
-      this.file.readInto(memory.subarray(offsetOfTrack(first), offsetOfTrack(track)), offsetOfTrack(first));
+      this.file.readIntoBlank(memory.subarray(offsetOfTrack(first), offsetOfTrack(track)), offsetOfTrack(first));
       first = track + 1;
     }
     this.checkWhatWasRead();

@@ -1,9 +1,9 @@
 // The runtime lets garbage pile up to twice the size of what is alive before it collects any, and a large image is
 // alive. A long job would then need three times the image's size, so its garbage is collected as it goes.
 
-/** Long enough for some 20 MB of garbage. Nearly all of it dies young. */
-const COLLECTION_INTERVAL_MS = 40;
-const COLLECTIONS_A_FULL_ONE = 8;
+/** Long enough for some 20 MB of garbage on a fast host. Nearly all of it dies young. */
+const COLLECTION_INTERVAL_MS = 20;
+const COLLECTIONS_A_FULL_ONE = 16;
 const STEPS_A_LOOK = 64;
 
 /** Returns what to call at each small step of the job. */

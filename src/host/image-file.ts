@@ -21,6 +21,7 @@ const MAX_IMAGE_BYTES = 2 ** 28;
 export const PIECE_BYTES = 2 ** 20;
 /** The unit in which most hosts keep holes. */
 const PAGE_BYTES = 4096;
+const ZEROS = Buffer.alloc(16 * PAGE_BYTES);
 const PATIENCE_MS = 10_000;
 
 export const DISPLACEMENTS = {
@@ -131,7 +132,9 @@ export class ImageFile {
     if (!this.hasImageMagic && !Number.isInteger(this.tracks)) {
       throw new ImageError("not a Nachos disk image; name another with --disk");
     }
-    return this.readInto(this.blankMemory(), 0);
+    const bytes = this.blankMemory();
+    this.readIntoBlank(bytes, 0);
+    return bytes;
   }
 
   /**
@@ -168,6 +171,15 @@ export class ImageFile {
   /** Returns the part of `bytes` that the file had. */
   readInto(bytes: Uint8Array, position: number): Uint8Array {
     return onHost("read", () => readFully(this.descriptor, bytes, position));
+  }
+
+  /** Fills a part of `blankMemory`. Stretches of zeros are not copied, so they go on costing no memory. */
+  readIntoBlank(bytes: Uint8Array, position: number): void {
+    const buffer = new Uint8Array(Math.min(ZEROS.length, bytes.length));
+    for (let at = 0; at < bytes.length; at += buffer.length) {
+      const piece = this.readInto(buffer.subarray(0, bytes.length - at), position + at);
+      if (!isAllZero(piece)) bytes.set(piece, at);
+    }
   }
 
   writeAt(bytes: Uint8Array, position: number): void {
@@ -300,22 +312,22 @@ export class ImageFile {
 
 /** Pages of zeros become holes. */
 function writeSparsely(descriptor: number, pieces: Iterable<Uint8Array>): void {
-  const zeros = Buffer.alloc(PAGE_BYTES);
   let position = 0;
   fs.ftruncateSync(descriptor);
   for (const piece of pieces) {
-    const isZero = (at: number): boolean => {
-      const end = Math.min(at + PAGE_BYTES, piece.length);
-      return at >= end || zeros.compare(piece, at, end, 0, end - at) === 0;
-    };
     for (let end = 0; end < piece.length; end += PAGE_BYTES) {
       const start = end;
-      while (!isZero(end)) end += PAGE_BYTES;
+      while (!isAllZero(piece.subarray(end, end + PAGE_BYTES))) end += PAGE_BYTES;
       if (end > start) writeFully(descriptor, piece.subarray(start, end), position + start);
     }
     position += piece.length;
   }
   fs.ftruncateSync(descriptor, position);
+}
+
+/** For no more bytes than ZEROS has. */
+function isAllZero(bytes: Uint8Array): boolean {
+  return ZEROS.compare(bytes, 0, bytes.length, 0, bytes.length) === 0;
 }
 
 function openDraft(path: string, image: string): LockedFile {

@@ -96,6 +96,10 @@ export class CopyIn {
 
   /** `hostRoot` need not be a directory. */
   async storeTree(hostRoot: string, root: string): Promise<void> {
+    storeTree(this.context, hostRoot, await this.readTree(hostRoot, root));
+  }
+
+  private async readTree(hostRoot: string, root: string): Promise<TreeEntry[]> {
     const { session, output } = this.context;
     const { totalSectors } = session.change((fileSystem) => fileSystem.usage());
     const hostEntries = listHostTree(hostRoot, this.isArchive);
@@ -125,7 +129,7 @@ export class CopyIn {
       sectors += contents.sectors;
       entries.push({ ...entry, contents });
     }
-    storeTree(this.context, hostRoot, entries);
+    return entries;
   }
 
   /** Reading a file moves its access time on the host, so a repeatable image cannot keep that. */
@@ -136,7 +140,7 @@ export class CopyIn {
       : kept;
   }
 
-  /** Times are set last, which would be too late to refuse one that the disk cannot hold. */
+  /** Times are set after the file is written, which would be too late to refuse one that the disk cannot hold. */
   private checkTimes({ times }: Kept, hostPath: string): void {
     try {
       if (times) checkAttributes(this.context.session.mount("write").volume.layout, times);
