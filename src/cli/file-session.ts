@@ -137,7 +137,7 @@ export class FileSession extends Session {
     this.file?.close();
     this.borrowed?.image.abandon();
     this.borrowed?.file.close();
-    this.trace?.save();
+    if (this.trace && !this.files.isWithheld(this.trace.file)) this.trace.save();
   }
 
   override collectGarbage(): void {

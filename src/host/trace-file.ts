@@ -45,7 +45,7 @@ export class TraceFile {
   private readonly batches: Batch[] = [];
   private readonly watcher = new Watcher({ requested: (request) => this.add(request) });
 
-  constructor(private readonly file: OutputFile) {}
+  constructor(readonly file: OutputFile) {}
 
   get bootOptions(): BootOptions {
     return this.watcher.bootOptions;

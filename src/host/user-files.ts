@@ -28,17 +28,19 @@ export class UserFiles {
   private readonly outputs = new Map<string, string>();
   /** The identities of the files that have been copied to the disk. */
   private readonly copied = new Set<string | undefined>();
+  /** The outputs that turned out to be inputs too, as when a tree that is copied in holds the trace's file. */
+  private readonly withheld = new Set<string>();
 
   /** `role` completes "this is ... itself". No output of this run may be that file. */
   reads(path: string | undefined, role: string): void {
     if (path === undefined) return;
-    this.refuseAmong(this.outputs, path);
+    this.refuseIfOutput(path);
     this.inputs.set(path, role);
   }
 
   /** For a file that is copied to the disk. Only `copyOutput` may replace it: a script may well put and get one file. */
   copies(path: string): void {
-    this.refuseAmong(this.outputs, path);
+    this.refuseIfOutput(path);
     this.copied.add(identityIfAny(path));
   }
 
@@ -56,6 +58,11 @@ export class UserFiles {
     return output;
   }
 
+  /** An output that is written at the end of a run, even of one that failed, must ask this first. */
+  isWithheld(output: OutputFile): boolean {
+    return this.withheld.has(output.path);
+  }
+
   /** For a copy of the user's own data, which can be of any kind. */
   copyOutput(path: string): OutputFile {
     // A tree has many files, and one that is not there yet can be no input.
@@ -64,8 +71,8 @@ export class UserFiles {
   }
 
   refuseIfInUse(path: string): void {
-    this.refuseAmong(this.inputs, path);
-    this.refuseAmong(this.outputs, path);
+    const use = useAmong(this.inputs, path) ?? useAmong(this.outputs, path);
+    if (use) throw isTaken(path, use.role);
     if (isRegularFile(path) && identityOf(path) === identityOfDescriptor(0)) throw isTaken(path, "standard input");
   }
 
@@ -77,13 +84,20 @@ export class UserFiles {
     }
   }
 
-  private refuseAmong(roles: ReadonlyMap<string, string>, path: string): void {
-    if (roles.size === 0) return;
-    const identity = identityIfAny(path);
-    for (const [other, role] of roles) {
-      if (identity !== undefined && identityIfAny(other) === identity) throw isTaken(path, role);
-    }
+  private refuseIfOutput(input: string): void {
+    const output = useAmong(this.outputs, input);
+    if (!output) return;
+    this.withheld.add(output.path);
+    throw isTaken(input, output.role);
   }
+}
+
+/** The entry of `roles` that leads to the same file as `wanted`. */
+function useAmong(roles: ReadonlyMap<string, string>, wanted: string): { path: string; role: string } | undefined {
+  const identity = roles.size > 0 ? identityIfAny(wanted) : undefined;
+  if (identity === undefined) return undefined;
+  for (const [path, role] of roles) if (identityIfAny(path) === identity) return { path, role };
+  return undefined;
 }
 
 function isTaken(path: string, role: string): Failure {
