@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { MAX_TRACKS, MIN_TRACKS } from "../../fs/layout.ts";
 import { describe } from "../../hal/describe.ts";
 import { type DiskImage, hasImageMagic } from "../../hal/image.ts";
-import { readHostFile } from "../../host/host-files.ts";
+import { HOST_FILES } from "../../host/host-files.ts";
 import { checked } from "../../kernel/checked/kernel.ts";
 import { boot, type Kernel } from "../../kernel/kernel.ts";
 import type { BootOptions } from "../../kernel/options.ts";
@@ -149,8 +149,7 @@ async function readWorkloadFile(path: string): Promise<WorkloadFile> {
     workloadOf(file);
     return file;
   }
-  const { bytes: script } = await readHostFile(path);
-  if (!script) throw new Failure(`${path}: is too large to be a script`);
+  const script = await HOST_FILES.read(path);
   if (hasImageMagic(script)) throw new Failure(`${path}: is a disk image; give it to --disk`);
   return { ...file, script };
 }

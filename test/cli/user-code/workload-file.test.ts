@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { boot, DiskImage } from "../../../src/index.ts";
 import { startingImage } from "../../../src/lab/bench/own-workload.ts";
 import { readTree } from "../../../src/lab/model/history.ts";
@@ -150,6 +150,12 @@ describe("crashtest", () => {
     writeHostTree({ "w.ts": RUN + text });
     expect(await binary("crashtest --workload w.ts")).toMatchObject({ code, stderr: expect.stringContaining(message) });
   });
+});
+
+test("a script that is too large is refused with the limit", async () => {
+  writeHostTree({ s: "" });
+  truncateSync("s", 10_000_000);
+  expect(await refusal("crashtest --workload s")).toBe("s: is larger than 8388608 bytes (EFBIG)");
 });
 
 describe("--disk", () => {
