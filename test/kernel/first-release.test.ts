@@ -105,6 +105,14 @@ test("the calls on files ignore what they do not take", () => {
   expect(contents).toEqual(["bc", "abcdef", 2]);
 });
 
+test("writeFile without data makes an empty file", () => {
+  const size = onDisk(function* (fs) {
+    yield* fs.writeFile("f");
+    return (yield* fs.stat("f")).size;
+  });
+  expect(size).toBe(0);
+});
+
 test("a body may be any iterable, and a wrapper may pass a call's waits on one by one", () => {
   const kernel = boot(formattedImage());
   let waits = 0;

@@ -2,6 +2,7 @@
 
 import type { NewAttributes } from "../../fs/attributes.ts";
 import type { FileStatus, FileSystem, SpecialType } from "../../fs/file-system.ts";
+import type { ByteSource } from "../../fs/files/filling.ts";
 import type { OpenFile } from "../../fs/open-file.ts";
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
@@ -75,20 +76,23 @@ export function checkedFileSystem(kernel: Kernel, blockingCall: BlockingCall): F
     if (typeof attributes === "string") throw new FsError("EINVAL", `${call}: ${attributes}`).about(name);
     return attributes;
   }
-  function writeFile(name: string, contents: Uint8Array, ...rest: unknown[]): Op {
+  function writeFile(name: string, contents: Uint8Array | ByteSource, ...rest: unknown[]): Op {
     const options = Object(rest[0]);
     const exclusive = options.exclusive === undefined ? undefined : asSwitch(options.exclusive);
     const fault = faultInOptions({ exclusive: BOOLEAN }, { ...options, exclusive }, "refused if misspelt");
     refuseFor(fault && `writeFile: ${fault}`, name);
     return real.writeFile(name, contents, { exclusive: exclusive === true, ...attributesIn("writeFile", name, rest) });
   }
+  const checkedWriteFile = check.change("writeFile", { path, data: BYTES }, writeFile);
   const owner = { path, uid: ID_OR_KEEP, gid: ID_OR_KEEP };
   const times = { path, "access time": TIME, "modification time": TIME };
   return facadeOf(real, {
     create: check.change("create", { path, size: SIZE }, (name: string, size?: number, ...rest: unknown[]) =>
       real.create(name, size ?? 0, attributesIn("create", name, rest)),
     ),
-    writeFile: check.change("writeFile", { path, data: BYTES }, writeFile),
+    // With the data left out, the first release made an empty file. Data that is given as undefined is a slip.
+    writeFile: (...given) =>
+      given.length > 1 ? checkedWriteFile(...given) : checkedWriteFile(given[0], new Uint8Array(0)),
     mkdir: check.change("mkdir", { path }, (name: string, ...rest: unknown[]) =>
       real.mkdir(name, attributesIn("mkdir", name, rest)),
     ),
