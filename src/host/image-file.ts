@@ -10,6 +10,7 @@ import { type Layout, SUPERBLOCK, SUPERBLOCK_COPY } from "../fs/layout.ts";
 import { SECTOR_SIZE } from "../hal/disk-timing.ts";
 import { hasImageMagic, ImageError, offsetOfSector, TRACK_SIZE } from "../hal/image.ts";
 import { layoutIn } from "../offline/check/fixed-sectors.ts";
+import { excessAtStart } from "../offline/restore/restore-image.ts";
 import { causeOf, descriptionOf, type HostError, isHostError } from "./host-error.ts";
 import { CannotLock, type LockedFile, openLocked } from "./host-lock.ts";
 import { followLinks, hostPathIn, realPathOf, whyUnreachable } from "./host-paths.ts";
@@ -128,8 +129,8 @@ export class ImageFile {
 
   read(): Uint8Array {
     if (this.size === 0) throw new ImageError('the file is empty; run "nachos format"');
-    // One of just the right length may be an image whose start was overwritten. Its sectors will tell.
-    if (!this.hasImageMagic && !Number.isInteger(this.tracks)) {
+    // One of about the right length may be an image whose start is damaged. Its sectors will tell.
+    if (!this.hasImageMagic && excessAtStart(this.size) === undefined) {
       throw new ImageError("not a Nachos disk image; name another with --disk");
     }
     const bytes = this.blankMemory();

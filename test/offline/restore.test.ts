@@ -48,6 +48,8 @@ describe("the commands", () => {
     ["checked out with CRLF", toCrlf(image), "from LF to CRLF", "undid"],
     ["committed with LF", toLf(image), "from CRLF to LF", "undid"],
     ["without its magic number", Buffer.from(image).fill(0, 0, 4), "lost its magic", "put back"],
+    ["with a byte order mark", Buffer.concat([text("\ufeff"), image]), "3 bytes added at its start", "moved"],
+    ["without its first byte", image.subarray(1), "1 byte missing at its start", "moved"],
   ])("read an image %s, name the cause, and repair it", async (_, spoilt, cause, remedy) => {
     writeFileSync("DISK", spoilt);
     for (const line of ["ls", "cat small", "inspect small", "get -r / out"]) {
@@ -101,6 +103,14 @@ test.each([toCrlf, toLf])("a file with both kinds of line end is named, and spoi
   const restored = restoreImage(convert(diskWith(files)));
   expect(restored.doubts).toEqual([expect.stringMatching(/^\/mixed: 1 of its sectors may hold wrong bytes/)]);
   expect(contentsOf(restored.image)).toMatchObject({ "/before": files.before, "/after": files.after, "/last": "z\n" });
+});
+
+test.each([toCrlf, toLf])("a CR that binary data had by chance is not given to the text beside it (%#)", (convert) => {
+  const prose = "a line of text\n".repeat(40);
+  const both = `${prose}${FILES.big.slice(0, 3000)}\r\n${FILES.big.slice(3000, 4000)}`;
+  const restored = restoreImage(convert(diskWith({ both, last: "z" })));
+  expect(restored.doubts).toEqual([expect.stringMatching(/^\/both: \d+ of its sectors may hold wrong bytes/)]);
+  expect(contentsOf(restored.image)["/both"]).toStartWith(prose);
 });
 
 test.each([toCrlf, toLf])("a CR and LF in metadata are found from its seal (%#)", (convert) => {

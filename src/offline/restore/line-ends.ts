@@ -180,12 +180,21 @@ function sealedWithOneReturn(
   return undefined;
 }
 
-/** An LF beside text is likelier to have had a CR than one in other data. */
+/**
+ * An LF beside text is likelier to have had a CR than one in other data. But a text has a CR at all of its line ends or
+ * at none, so a few that are too few for the text go to the binary data, where chance puts one before one LF in 256.
+ */
 function likeliest(bare: Uint8Array, lineFeeds: readonly number[], count: number): number[] {
   const isText = (byte: number): boolean => (byte >= 0x20 && byte < 0x7f) || byte === LF || byte === 0x09;
-  const textIn = (from: number, to: number): number => bare.subarray(Math.max(0, from), to).filter(isText).length;
-  return lineFeeds
-    .map((at) => ({ at, score: Math.max(textIn(at - SECTOR_SIZE, at), textIn(at, at + SECTOR_SIZE)) }))
+  const isBinary = (byte: number): boolean => byte !== 0 && !isText(byte);
+  const onEachSide = (at: number, counts: (byte: number) => boolean): number[] =>
+    [bare.subarray(Math.max(0, at - SECTOR_SIZE), at), bare.subarray(at, at + SECTOR_SIZE)].map(
+      (side) => side.filter(counts).length,
+    );
+  const inBinary = lineFeeds.filter((at) => Math.min(...onEachSide(at, isBinary)) >= SECTOR_SIZE / 8);
+  const isChance = count <= Math.ceil(inBinary.length / 64) && count < lineFeeds.length - inBinary.length;
+  return (isChance ? inBinary : lineFeeds)
+    .map((at) => ({ at, score: Math.max(...onEachSide(at, isText)) }))
     .sort((a, b) => b.score - a.score)
     .slice(0, count)
     .map(({ at }) => at)

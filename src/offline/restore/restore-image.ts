@@ -2,7 +2,7 @@
 // explanation is tried, and the one that leaves the soundest disk is taken.
 
 import type { Layout } from "../../fs/layout.ts";
-import { viewOf } from "../../hal/bytes.ts";
+import { concatBytes, viewOf } from "../../hal/bytes.ts";
 import { SECTOR_SIZE, SECTORS_PER_TRACK, STANDARD_TRACKS } from "../../hal/disk-timing.ts";
 import { DiskImage, hasImageMagic, ImageError, offsetOfSector, TRACK_SIZE } from "../../hal/image.ts";
 import { originOf } from "../../kernel/image-origin.ts";
@@ -15,7 +15,7 @@ import { contentsOrReason, type DiskContents } from "../inspect/disk-contents.ts
 import type { Attempt } from "./attempt.ts";
 import { undoLineEnds, withoutReturns } from "./line-ends.ts";
 import { placeTestOf } from "./place-test.ts";
-import { spliceAtEnd, spliceWithin } from "./splice.ts";
+import { changeOf, spliceAtEnd, spliceWithin } from "./splice.ts";
 
 const MAGIC_SIZE = offsetOfSector(0);
 
@@ -56,19 +56,30 @@ export function restoreImage(bytes: Uint8Array): Restored {
   };
 }
 
-function withMagic(bytes: Uint8Array): Restored {
+/**
+ * For a file that does not start with the magic number: how many bytes it would have gained there, as from an editor's
+ * byte order mark, or lost, if negative. Undefined if it is not within a sector of an image's length.
+ */
+export function excessAtStart(fileLength: number): number | undefined {
+  const tracks = Math.round((fileLength - MAGIC_SIZE) / TRACK_SIZE);
+  const excess = fileLength - offsetOfSector(tracks * SECTORS_PER_TRACK);
+  return tracks > 0 && Math.abs(excess) < SECTOR_SIZE ? excess : undefined;
+}
+
+function withMagic(stored: Uint8Array): Restored {
   const foreign = new ImageError("not a Nachos disk image; name another with --disk");
-  if (bytes.length <= MAGIC_SIZE || (bytes.length - MAGIC_SIZE) % TRACK_SIZE !== 0) throw foreign;
+  const excess = excessAtStart(stored.length);
+  if (excess === undefined) throw foreign;
+  const bytes = excess < 0 ? concatBytes([new Uint8Array(-excess), stored]) : stored.subarray(excess);
   bytes.set(DiskImage.blank(1).bytes.subarray(0, MAGIC_SIZE));
   if (!originOf(new DiskImage(bytes)).startsWith("ours")) throw foreign;
   const { problem, remedies, ...rest } = restoreImage(bytes);
-  const lost: Problem = {
-    kind: "malformed",
-    path: undefined,
-    sector: 0,
-    message: "the image has lost its magic number",
-  };
-  return { ...rest, problem: problem ?? lost, remedies: ["put back the image's magic number", ...remedies] };
+  const [cause, remedy] =
+    excess === 0
+      ? ["has lost its magic number", "put back the image's magic number"]
+      : [`has ${changeOf(excess)} at its start`, "moved the sectors back to their places"];
+  const atStart: Problem = { kind: "malformed", path: undefined, sector: 0, message: `the image ${cause}` };
+  return { ...rest, problem: problem ?? atStart, remedies: [remedy, ...remedies] };
 }
 
 /** A superblock may have moved, so it is looked for at every offset. */

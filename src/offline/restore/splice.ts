@@ -36,7 +36,7 @@ export function spliceWithin(bytes: Uint8Array, length: number, isInPlace: Place
     const spliced = new Uint8Array(length);
     spliced.set(bytes.subarray(0, Math.min(to, to + excess)));
     spliced.set(bytes.subarray(to + excess), to);
-    const change = `${counted(Math.abs(excess))} ${excess > 0 ? "added" : "missing"}`;
+    const change = changeOf(excess);
     return {
       bytes: spliced,
       cause: `has ${change} between offsets ${from} and ${to + excess}`,
@@ -47,6 +47,11 @@ export function spliceWithin(bytes: Uint8Array, length: number, isInPlace: Place
     };
   }
   return undefined;
+}
+
+/** Such as "3 bytes added". */
+export function changeOf(excess: number): string {
+  return `${counted(Math.abs(excess))} ${excess > 0 ? "added" : "missing"}`;
 }
 
 function endOfLastInPlace(bytes: Uint8Array, length: number, isInPlace: PlaceTest): number {
