@@ -63,6 +63,22 @@ describe.each([100, 3000])("a new file of %d bytes in the sectors of a removed o
   });
 });
 
+test("a file whose data was in a damaged slot is named, though the way to it was in another", () => {
+  const start = formattedImage({ tracks: 4 });
+  onImage(start, function* (fileSystem) {
+    yield* fileSystem.mkdir("d");
+    yield* fileSystem.writeFile("d/f", text("old"));
+  });
+  const image = crashedAfter(start, function* (fileSystem) {
+    yield* (yield* fileSystem.open("d/f")).write(text("new"));
+    yield* fileSystem.mkdir("e");
+  });
+  for (const { slot } of committedSlots(image)) image.sector(slot).fill(0);
+  const { contents, notes } = repaired(image);
+  expect(contents["/d/f"]).toBe("\0\0\0");
+  expect(notes).toContain("/d/f: the block at offset 0 was in a damaged log slot, and now reads as zeros");
+});
+
 describe("a counter that was synced 500 times", () => {
   const start = formattedImage({ tracks: 4 });
   onImage(start, (fileSystem) => fileSystem.writeFile("counter", text("count 000")));

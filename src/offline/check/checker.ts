@@ -86,7 +86,7 @@ function examineAs(image: DiskImage, layout: Layout, progress?: Progress): Exami
   );
   tree.walkFromRoot();
   const isTreeSound = unmended() === before && [...survey.disk.lost].every((block) => !survey.claims[block]);
-  reportDamagedSlots(survey, tree, log);
+  reportDamagedSlots(survey, log);
   const marks = checkFreeMap(survey);
   checkFreeCount(survey, log, marks);
   return { survey, tree, marks, log, isTreeSound };

@@ -55,17 +55,23 @@ function withLikeliestBit(stored: Uint8Array, matches: (bytes: Uint8Array) => bo
 }
 
 /** Only the walk shows whose block a slot held. */
-export function reportDamagedSlots(survey: Survey, tree: TreeWalk, { damagedSlots }: LogState): void {
+export function reportDamagedSlots(survey: Survey, { damagedSlots }: LogState): void {
   for (const { block, home, remains } of damagedSlots) {
+    const owner = survey.claims[home]?.owner;
+    survey.report("bad checksum", block, "a committed log slot fails its checksum", owner);
+    if (!remains) survey.noteMended(block, "the log slot", owner);
+  }
+}
+
+/** Call it once the tree has all that can be saved: a file whose directory was in a damaged slot too is found late. */
+export function nameFilesWithLostSlots(survey: Survey, tree: TreeWalk, { damagedSlots }: LogState): void {
+  for (const { home, remains } of damagedSlots) {
     const claim = survey.claims[home];
-    survey.report("bad checksum", block, "a committed log slot fails its checksum", claim?.owner);
-    if (!remains) survey.noteMended(block, "the log slot", claim?.owner);
-    else if (claim?.role === "data") {
-      const file = [...tree.files.values()].find(({ position }) => position === claim.owner);
-      const run = file?.runs.find(({ start, length }) => home >= start && home < start + length);
-      const offset = run ? (run.index + home - run.start) * SECTOR_SIZE : 0;
-      survey.lose(claim.owner, `the block at offset ${offset} was in a damaged log slot, and now reads as zeros`);
-    }
+    if (!remains || claim?.role !== "data") continue;
+    const file = [...tree.files.values()].find(({ position }) => position === claim.owner);
+    const run = file?.runs.find(({ start, length }) => home >= start && home < start + length);
+    const offset = run ? (run.index + home - run.start) * SECTOR_SIZE : 0;
+    survey.lose(claim.owner, `the block at offset ${offset} was in a damaged log slot, and now reads as zeros`);
   }
 }
 

@@ -9,6 +9,7 @@ import type { Examination } from "./checker.ts";
 import { isAllZeros, recordsIn, type Tagged } from "./decode.ts";
 import { type Entry, readEntries } from "./directory-check.ts";
 import { checkExtentList, type FileContents } from "./file-check.ts";
+import { nameFilesWithLostSlots } from "./log-check.ts";
 import { adoptByOlderNames, remainsOfDamagedSlots, type SlotFind, salvageUnlistedSlots } from "./log-salvage.ts";
 import { runsWhere } from "./map-check.ts";
 import { safeName } from "./safe-name.ts";
@@ -51,6 +52,7 @@ export function salvage(examination: Examination, place: "lost+found" | "root"):
   const inSlots = isRecordLost ? salvageUnlistedSlots(examination, home) : remainsOfDamagedSlots(examination);
   const salvager = new Salvager(examination, home);
   salvager.adoptUnreachable();
+  nameFilesWithLostSlots(survey, tree, log);
   if (isRecordLost) {
     survey.losses.push(
       "without the commit record, any change since the disk was last halted may be lost, synced or not",
