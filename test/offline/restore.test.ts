@@ -1,11 +1,12 @@
 import { describe, expect, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
+import { offsetOfSector } from "../../src/hal/image.ts";
 import { boot } from "../../src/index.ts";
 import { restoreImage } from "../../src/offline/restore/restore-image.ts";
 import { hostTree, inScratchDirectory, isRefused, jsonOf, nachos, script, succeeds } from "../cli/support.ts";
 import { classicImage } from "../support/classic.ts";
 import { formattedImage, onImage, randomBytes, text } from "../support/kernel.ts";
-import { contentsOf, latin1, populatedImage, repaired } from "./check/disks.ts";
+import { committedSlots, contentsOf, latin1, populatedImage, repaired } from "./check/disks.ts";
 
 function diskWith(files, format = {}) {
   const image = formattedImage({ skew: false, ...format });
@@ -127,6 +128,39 @@ test("sectors that have moved to where a skewed disk has them are not taken to b
   const restored = restoreImage(Buffer.concat([bytes.subarray(0, at), Buffer.alloc(7 * 128), bytes.subarray(at)]));
   expect(restored.doubts).toEqual([expect.stringMatching(/^\/first: 3 of its sectors may hold wrong bytes/)]);
   expect(contentsOf(restored.image)["/second"]).toBe("b".repeat(300));
+});
+
+test("a byte lost from a file of one line is not taken for its CR in silence", () => {
+  const bytes = diskWith({ first: `${"a".repeat(300)}\n`, second: "b" });
+  const at = bytes.lastIndexOf("aaaa") - 100;
+  const { doubts } = restoreImage(Buffer.concat([bytes.subarray(0, at), bytes.subarray(at + 1)]));
+  expect(doubts).toEqual([expect.stringMatching(/^\/first: /)]);
+});
+
+test("a slot that lies where its home would after a shift does not vouch for the data behind that home", () => {
+  const crashed = formattedImage({ skew: false });
+  onImage(crashed, function* (fileSystem) {
+    for (const name of ["first", "second", "third"]) yield* fileSystem.writeFile(name, text(name[0].repeat(600)));
+  });
+  const kernel = boot(crashed);
+  kernel.run(kernel.run(kernel.fileSystem.open("second")).truncate(640));
+  kernel.run(kernel.fileSystem.sync());
+  const [{ slot, home }] = committedSlots(crashed);
+  const [before, after] = [offsetOfSector(slot + 1), offsetOfSector(home + 1)];
+  const { doubts } = restoreImage(Buffer.concat([crashed.bytes.subarray(0, before), crashed.bytes.subarray(after)]));
+  expect(doubts).toContainEqual(expect.stringMatching(/^\/second: /));
+});
+
+test("the slots of a log that has moved are put in their places by their seals", () => {
+  const crashed = formattedImage({ tracks: 64, unix: true });
+  const kernel = boot(crashed);
+  const { fileSystem } = kernel;
+  kernel.run(fileSystem.writeFile("ballast", new Uint8Array(140_000)));
+  kernel.run(fileSystem.writeFile("dos", text("x\r\n".repeat(8))));
+  kernel.run(fileSystem.writeFile("unix", text("a longer line\n".repeat(8))));
+  kernel.run(fileSystem.sync());
+  expect(committedSlots(crashed)[0].slot).toBeGreaterThanOrEqual(1024);
+  expect(repaired(restoreImage(toCrlf(crashed.bytes)).image).contents).toEqual(contentsOf(crashed));
 });
 
 test("bytes lost from the log are not taken for ones lost at the end, though that would leave less to go wrong", () => {

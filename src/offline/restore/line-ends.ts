@@ -13,6 +13,7 @@ import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
 import { sectorOfBlock } from "../../storage/geometry.ts";
 import { KIND_BYTES } from "../check/offline-disk.ts";
 import type { Attempt, Doubt } from "./attempt.ts";
+import { slotSectorsOf } from "./place-test.ts";
 
 const [CR, LF] = [0x0d, 0x0a];
 
@@ -77,14 +78,16 @@ function anchorsIn(bare: Uint8Array, layout: Layout, missing: number, lineFeeds:
   const anchors: Anchor[] = [];
   let last: Anchor = { at: 0, returns: 0 };
   let [counted, passed, passedAtLast] = [0, 0, 0];
+  const slots = slotSectorsOf(layout);
   for (const { at, block } of sealedWindows(bare, layout.totalBlocks)) {
     if (at < last.at) continue;
     passed += countOf(lineFeedsIn(bare, counted, at));
     counted = at;
-    // A slot of the log is sealed with its home's number, so it shows only where some sector starts.
-    const offset = at + last.returns;
-    const isSlot = offset <= offsetOfSector(layout.slotsOn(0).at(-1) ?? 0);
-    const sector = isSlot ? Math.ceil((offset - offsetOfSector(0)) / SECTOR_SIZE) : sectorOfBlock(block, layout);
+    // A slot of the log is sealed with its home's number, so it shows only where some sector starts. That tells its
+    // place only near the last anchor, where the CRs between them cannot add up to a sector.
+    const nearest = Math.ceil((at + last.returns - offsetOfSector(0)) / SECTOR_SIZE);
+    const isSlot = slots.has(nearest) && at - last.at < TRACK_SIZE;
+    const sector = isSlot ? nearest : sectorOfBlock(block, layout);
     const returns = offsetOfSector(sector) - at;
     const inside = countOf(lineFeedsIn(bare, at, at + SECTOR_SIZE));
     const fitsBefore = returns >= last.returns && returns - last.returns <= passed - passedAtLast;

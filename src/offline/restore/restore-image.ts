@@ -14,7 +14,7 @@ import { startsAsClassic } from "../classic.ts";
 import { contentsOrReason, type DiskContents } from "../inspect/disk-contents.ts";
 import type { Attempt } from "./attempt.ts";
 import { undoLineEnds, withoutReturns } from "./line-ends.ts";
-import { placeTestOf } from "./place-test.ts";
+import { placesIn } from "./place-test.ts";
 import { changeOf, spliceAtEnd, spliceWithin } from "./splice.ts";
 
 const MAGIC_SIZE = offsetOfSector(0);
@@ -111,8 +111,8 @@ function bestAttempt(bytes: Uint8Array, length: number, layout: Layout | undefin
     const contents = contentsOrReason(image);
     return { attempt, image, contents, problems: typeof contents === "string" ? Infinity : contents.problems.length };
   };
-  const isInPlace = placeTestOf(length, layout);
-  const atEnd = judged(spliceAtEnd(bytes, length, isInPlace));
+  const places = placesIn(bytes, length, layout);
+  const atEnd = judged(spliceAtEnd(bytes, length, places));
   let best = atEnd;
   const converted = undoLineEnds(bytes, length, layout, best.problems > 0);
   if (converted) {
@@ -121,12 +121,23 @@ function bestAttempt(bytes: Uint8Array, length: number, layout: Layout | undefin
     const isExact = converted.doubts.length === 0 && !isOnlyAppended(bytes, length);
     if (other.problems < best.problems || (other.problems === best.problems && isExact)) best = other;
   }
-  const spliced = best.problems > 0 && spliceWithin(bytes, length, isInPlace);
+  const hasLostReturns = best !== atEnd && bytes.length < length;
+  const spliced = (best.problems > 0 || hasLostReturns) && spliceWithin(bytes, length, places);
   const other = spliced && judged(spliced);
   // A disk that has lost its root has few problems, so they can mislead. Only a shift by whole sectors needs their
-  // word, since that can also bring a slot of the log to its home's place.
+  // word, since a file can hold a copy of a sealed sector.
   const isProved = best === atEnd && (bytes.length - length) % SECTOR_SIZE !== 0;
-  return other && (isProved || other.problems < best.problems) ? other : best;
+  if (other && (isProved || other.problems < best.problems)) return other;
+  const rival = other || atEnd;
+  return hasLostReturns && rival.problems === best.problems ? withDoubtsOf(rival.attempt, best) : best;
+}
+
+/** A stretch that lacks one byte and has one LF may have lost a CR, or any other byte. */
+function withDoubtsOf(rival: Attempt, converted: Judged): Judged {
+  const { attempt } = converted;
+  const describe = (): string => "is unchanged only if the missing bytes were the CRs of line ends";
+  const doubts = [...attempt.doubts, ...rival.doubts.map((doubt) => ({ ...doubt, describe }))];
+  return { ...converted, attempt: { ...attempt, doubts } };
 }
 
 /** As by an editor that ends each file with a line end. */

@@ -3,14 +3,14 @@
 
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import { offsetOfSector } from "../../hal/image.ts";
-import type { PlaceTest } from "../../kernel/image-origin.ts";
 import type { Attempt, Doubt } from "./attempt.ts";
+import type { Places } from "./place-test.ts";
 
 /** Takes the bytes to have been added or lost at the end, as nearly all are. Data has no checksum to prove it. */
-export function spliceAtEnd(bytes: Uint8Array, length: number, isInPlace: PlaceTest): Attempt {
+export function spliceAtEnd(bytes: Uint8Array, length: number, places: Places): Attempt {
   const excess = bytes.length - length;
   const unproved: Doubt = {
-    from: endOfLastInPlace(bytes, length, isInPlace),
+    from: endOfLastInPlace(bytes, length, places),
     to: Math.min(length, bytes.length),
     describe: () => `is unchanged only if the bytes were ${excess > 0 ? "added" : "lost"} at the very end`,
   };
@@ -27,12 +27,12 @@ export function spliceAtEnd(bytes: Uint8Array, length: number, isInPlace: PlaceT
 }
 
 /** Undefined unless a sealed sector has moved. */
-export function spliceWithin(bytes: Uint8Array, length: number, isInPlace: PlaceTest): Attempt | undefined {
+export function spliceWithin(bytes: Uint8Array, length: number, places: Places): Attempt | undefined {
   const excess = bytes.length - length;
-  const from = endOfLastInPlace(bytes, length, isInPlace);
+  const from = endOfLastInPlace(bytes, length, places);
   for (let sector = (from - offsetOfSector(0)) / SECTOR_SIZE; offsetOfSector(sector) < length; sector++) {
     const to = offsetOfSector(sector);
-    if (to + excess < from || !isInPlace(sectorAt(bytes, to + excess), sector)) continue;
+    if (to + excess < from || !places.hasMoved(sector)) continue;
     const spliced = new Uint8Array(length);
     spliced.set(bytes.subarray(0, Math.min(to, to + excess)));
     spliced.set(bytes.subarray(to + excess), to);
@@ -54,14 +54,10 @@ export function changeOf(excess: number): string {
   return `${counted(Math.abs(excess))} ${excess > 0 ? "added" : "missing"}`;
 }
 
-function endOfLastInPlace(bytes: Uint8Array, length: number, isInPlace: PlaceTest): number {
+function endOfLastInPlace(bytes: Uint8Array, length: number, places: Places): number {
   let sector = Math.floor((Math.min(length, bytes.length) - offsetOfSector(0)) / SECTOR_SIZE) - 1;
-  while (sector >= 0 && !isInPlace(sectorAt(bytes, offsetOfSector(sector)), sector)) sector--;
+  while (sector >= 0 && !places.hasStayed(sector)) sector--;
   return offsetOfSector(sector + 1);
-}
-
-function sectorAt(bytes: Uint8Array, offset: number): Uint8Array {
-  return bytes.subarray(offset, offset + SECTOR_SIZE);
 }
 
 function counted(count: number): string {
