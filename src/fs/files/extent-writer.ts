@@ -21,7 +21,8 @@ export class ExtentWriter {
   constructor(
     private readonly transaction: Transaction,
     private readonly headNode: NodePosition,
-    /** Where new index sectors had best go. */
+    /** New index sectors go in these blocks, and when there are no more, near `goal`. */
+    private readonly reserved: number[],
     private readonly goal: number,
   ) {}
 
@@ -35,7 +36,7 @@ export class ExtentWriter {
     addExtent(this.tail, extent);
     if (this.room >= 0) return;
     const overflow = this.tail.splice(-1);
-    const block = yield* this.transaction.allocateBlock(this.headNode.block, this.goal);
+    const block = this.reserved.shift() ?? (yield* this.transaction.allocateBlock(this.headNode.block, this.goal));
     yield* this.closeTail(block);
     this.tail = overflow;
     this.tailBlock = block;

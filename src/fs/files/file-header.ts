@@ -20,6 +20,7 @@ import {
   partOf,
   visitNode,
 } from "./extent-list.ts";
+import { ExtentWriter } from "./extent-writer.ts";
 import { type PlacedRun, Remapping } from "./remapping.ts";
 
 export class FileHeader implements Target {
@@ -67,14 +68,23 @@ export class FileHeader implements Target {
     return this.volume.layout.field.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
   }
 
-  /** Puts new blocks in the place of holes, or of old blocks, which it frees. The caller must fill each new block. */
-  *remap(transaction: Transaction, runs: readonly PlacedRun[]): Op {
+  /**
+   * Puts new blocks in the place of holes, or of old blocks, which it frees. The caller must fill each new block. A caller
+   * that knows how many index sectors this takes may have reserved them.
+   */
+  *remap(transaction: Transaction, runs: readonly PlacedRun[], indexBlocks: readonly number[] = []): Op {
     const [first] = runs;
     if (!first) return;
     const node = yield* this.cursor.nodeAt(first.index);
     // Index sectors stay together, and out of the way of the blocks that will fill the file's holes.
     const beyondFile = this.block + 1 + Math.ceil((sectorsFor(yield* this.length()) * 9) / 8);
-    yield* new Remapping(transaction, this.cursor, node, runs, node.kind === "index" ? node.block : beyondFile).run();
+    const writer = new ExtentWriter(
+      transaction,
+      node,
+      [...indexBlocks],
+      node.kind === "index" ? node.block : beyondFile,
+    );
+    yield* new Remapping(transaction, this.cursor, node, runs, writer).run();
   }
 
   /** Frees the blocks beyond a new, smaller length. It allocates nothing, so it works on a full disk. */

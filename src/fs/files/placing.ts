@@ -5,7 +5,8 @@ import { SECTORS_PER_TRACK, sectorsFor } from "../../hal/disk-timing.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { BlockRequest } from "../blocks/placement-policy.ts";
 import type { Allocator } from "../blocks/transaction.ts";
-import { isHole } from "./extent-list.ts";
+import type { SectorFormat } from "../sector-format.ts";
+import { extentsPerNode, isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
 import type { BlockRange, PlannedWrite } from "./planned-write.ts";
 import type { PlacedRun } from "./remapping.ts";
@@ -14,6 +15,8 @@ import type { PlacedRun } from "./remapping.ts";
 export interface NewBlocks {
   readonly header: number;
   readonly runs: readonly PlacedRun[];
+  /** For the extents that its header has no room for. */
+  readonly indexBlocks: readonly number[];
 }
 
 export const NO_BLOCKS: BlockRange = { first: 0, end: 0 };
@@ -78,18 +81,30 @@ function addRun(runs: PlacedRun[], run: PlacedRun): void {
   else runs.push(run);
 }
 
-/** A header, with the file's blocks straight after it, so that one visit of the head reads them all. */
-export function* placeNewFile(allocator: Allocator, directory: number, blocks: number): Op<NewBlocks> {
+/**
+ * A header, with the file's blocks straight after it, so that one visit of the head reads them all. On a fragmented disk
+ * the blocks can be spread over thousands of tracks, so each index sector goes beside the first extent that it lists.
+ */
+export function* placeNewFile(
+  allocator: Allocator,
+  format: SectorFormat,
+  directory: number,
+  blocks: number,
+): Op<NewBlocks> {
   const first = yield* allocator.allocate({ goal: directory, wanted: 1 + blocks, precedingBlocks: 0 });
   const header = first.start;
   const runs = first.length > 1 ? [{ index: 0, start: header + 1, length: first.length - 1 }] : [];
+  const indexBlocks: number[] = [];
   for (let index = first.length - 1, goal = header + first.length; index < blocks; ) {
     const request = { goal, wanted: blocks - index, precedingBlocks: index };
     const { start, length } = yield* allocator.allocate(request, header);
     addRun(runs, { index, start, length });
     [index, goal] = [index + length, start + length];
+    const room = extentsPerNode(format, "file") + indexBlocks.length * extentsPerNode(format, "index");
+    if (runs.length > room)
+      indexBlocks.push((yield* allocator.allocate({ goal, wanted: 1, precedingBlocks: 0 }, header)).start);
   }
-  return { header, runs };
+  return { header, runs, indexBlocks };
 }
 
 /**

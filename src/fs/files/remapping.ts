@@ -28,7 +28,6 @@ export interface PlacedRun extends Extent {
 }
 
 export class Remapping {
-  private readonly writer: ExtentWriter;
   /** The index of the first block that has not been copied. */
   private copiedTo: number;
 
@@ -39,9 +38,9 @@ export class Remapping {
     private readonly firstNode: NodePosition,
     /** In file order. */
     private readonly runs: readonly PlacedRun[],
-    indexGoal: number,
+    /** Builds the copy, which begins in that node. */
+    private readonly writer: ExtentWriter,
   ) {
-    this.writer = new ExtentWriter(transaction, firstNode, indexGoal);
     this.copiedTo = firstNode.firstIndex;
   }
 

@@ -43,7 +43,7 @@ export function* create(volume: Volume, walker: Walker, name: string, path: stri
   const directory = yield* walker.run(name, path, (walk) => checkName(walk, path, file));
   // These are the three steps of any large write: see write-strategies.ts.
   yield* volume.largeCall(function* (call: LargeCall): Op {
-    const blocks = yield* placeNewFile(call, directory, blocksOf(file));
+    const blocks = yield* placeNewFile(call, volume.layout, directory, blocksOf(file));
     yield* fillLarge(volume, call, blocks.runs, fillingOf(file));
     yield* enter({ ...blocks, call });
   });
@@ -85,10 +85,11 @@ function* addNameLocked(
   const slots = (yield* parent.directory.slotsToSet(name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
   function* body(transaction: Transaction): Op {
     walk.confirm();
-    const { header, runs } = filled ?? (yield* placeNewFile(transaction, parent.block, blocksOf(file)));
+    const { header, runs, indexBlocks } =
+      filled ?? (yield* placeNewFile(transaction, volume.layout, parent.block, blocksOf(file)));
     const made = yield* addHeader(transaction, file, header, parent.block);
     for (const run of filled ? [] : runs) yield* fillReserved(volume, run, fillingOf(file));
-    yield* new FileHeader(volume, header).remap(transaction, runs);
+    yield* new FileHeader(volume, header).remap(transaction, runs, indexBlocks);
     yield* parent.directory.set(transaction, name, made);
     if (old?.leadsOn) old.moves++;
     if (old) yield* table.dropName(transaction, old);
@@ -97,7 +98,7 @@ function* addNameLocked(
 }
 
 function* addOrphan(transaction: Transaction, table: FileTable): Op<ActiveFile> {
-  const { header } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
+  const { header } = yield* placeNewFile(transaction, table.volume.layout, ROOT_BLOCK, 0);
   const file = table.use(yield* addHeader(transaction, { type: "file", attributes: {} }, header, ROOT_BLOCK));
   yield* table.makeOrphan(transaction, file);
   return file;
