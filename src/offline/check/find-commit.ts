@@ -6,6 +6,7 @@ import { PAYLOAD_SIZE } from "../../storage/checksum.ts";
 import { passesChecksum } from "./decode.ts";
 import { matchesSlot, type RecordSector, recordIn, type Slot } from "./decode-record.ts";
 import type { Ledger } from "./ledger.ts";
+import { mendSealed } from "./mend.ts";
 
 const NAME = "the commit record";
 
@@ -52,6 +53,7 @@ function lastRecord(ledger: Ledger): Placed | undefined {
     const found = pairs.map((pair) => readCopies(ledger, pair, track, ({ isContinuation }) => !isContinuation));
     const record = newestOf(found.flat());
     if (!record || found.some((copies) => copies.length === 0)) return undefined;
+    for (const pair of pairs) warnOfLostCommit(ledger, pair, found.flat(), record);
     if (record.movedTo === 0) return record;
     if (record.movedTo >= layout.logTracks || passed.has(record.movedTo)) {
       ledger.report("malformed", record.block, `${NAME} says that the log has moved where it cannot be`);
@@ -59,6 +61,24 @@ function lastRecord(ledger: Ledger): Placed | undefined {
     }
     track = record.movedTo;
   }
+}
+
+/**
+ * If the power failed between the two copies of a record, recovery goes by the one that was written. Should that one
+ * be damaged, the record before it counts. No sync had returned, but a reader may have seen the newer state.
+ */
+function warnOfLostCommit(ledger: Ledger, pair: readonly number[], sound: readonly Placed[], newest: Placed): void {
+  const { disk } = ledger;
+  const block = pair.find((block) => sound.every((copy) => copy.block !== block));
+  // A record goes to one pair only while the other holds the last.
+  const wasNext = sound.some((copy) => !pair.includes(copy.block) && copy.sequence === newest.sequence);
+  if (block === undefined || !wasNext) return;
+  const mended = mendSealed(disk.read(block), block);
+  const sequence = mended && recordIn(mended, disk.layout)?.sequence;
+  if (sequence !== undefined && sequence <= newest.sequence) return;
+  ledger.losses.push(
+    `if sector ${disk.sectorOf(block)} held a commit that a power failure cut short, the changes since the last sync are lost`,
+  );
 }
 
 /** Those of some copies that can be read. While one is sound, the others are not needed. */

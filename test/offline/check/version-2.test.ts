@@ -170,3 +170,19 @@ test("a record that goes on in further sectors needs one copy of each", () => {
   disk.zero(continuations[1]);
   expect(repaired(disk.image).notes.join("\n")).toContain("/f3: may be older");
 });
+
+test("the repair says so if the only copy of a commit is damaged, and not for a copy of an older one", () => {
+  const kernel = boot(unixImage(8));
+  const before = kernel.image.clone();
+  kernel.run(kernel.fileSystem.mkdir("new"));
+  kernel.run(kernel.fileSystem.sync());
+  const { block } = examine(kernel.image).log;
+  const warningsAfterFlip = (sector) => {
+    const image = kernel.image.clone();
+    image.writeSector(block + 1, before.sector(block + 1));
+    image.sector(sector)[30] ^= 1;
+    return repaired(image).notes.filter((note) => note.includes("cut short"));
+  };
+  expect(warningsAfterFlip(block)).toEqual([expect.stringContaining(`sector ${block} held a commit`)]);
+  expect(warningsAfterFlip(examine(before).log.block)).toEqual([]);
+});
