@@ -1,4 +1,4 @@
-import { readHostFile } from "../../host/host-files.ts";
+import { HOST_FILES } from "../../host/host-files.ts";
 import { TESTS } from "../../lab/grade/catalogue.ts";
 import { type Rubric, RubricError, rubricOf } from "../../lab/grade/rubric.ts";
 import { Failure, UsageError } from "../../shell/errors.ts";
@@ -33,8 +33,7 @@ export async function readRubric({ session }: HostContext, options: RubricOption
 }
 
 async function readJson(path: string): Promise<unknown> {
-  const { bytes } = await readHostFile(path);
-  if (!bytes) throw new Failure(`${path}: is too large to be a rubric`);
+  const bytes = await HOST_FILES.read(path);
   // PowerShell's ">" saves UTF-16. Both decoders drop the mark at the start.
   const text = new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16" : "utf-8").decode(bytes);
   let json: unknown;

@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import { relative } from "node:path";
 import * as z from "zod/mini";
-import { readHostFile } from "../../host/host-files.ts";
+import { HOST_FILES } from "../../host/host-files.ts";
 import { hostPathIn } from "../../host/host-paths.ts";
 import { rounded } from "../../lab/bench/bench.ts";
 import { Failure } from "../../shell/errors.ts";
@@ -31,9 +31,9 @@ type OldRow = z.output<typeof OLD_ROW>;
 
 /** `path` is a file, or the folder of an --out. Returns what adds `oldTicks` and `change` to a row. */
 export async function readBaseline(path: string): Promise<(row: Row) => Row> {
-  const { bytes } = await readHostFile(existsSync(hostPathIn(path, SAVED)) ? hostPathIn(path, SAVED) : path);
+  const bytes = await HOST_FILES.read(existsSync(hostPathIn(path, SAVED)) ? hostPathIn(path, SAVED) : path);
   // As lines, since a shell's ">" may have saved it as UTF-16.
-  const lines = await Array.fromAsync(linesOf(memorySource(bytes ?? ""), path, Number.POSITIVE_INFINITY));
+  const lines = await Array.fromAsync(linesOf(memorySource(bytes), path, Number.POSITIVE_INFINITY));
   const oldRows = z.safeParse(z.array(OLD_ROW), parsed(lines.join("\n"))).data;
   if (!oldRows) throw new Failure(`${path}: not the JSON of "bench --json" or "bench --out"`);
 

@@ -155,7 +155,9 @@ describe("crashtest", () => {
 test("a script that is too large is refused with the limit", async () => {
   writeHostTree({ s: "" });
   truncateSync("s", 10_000_000);
-  expect(await refusal("crashtest --workload s")).toBe("s: is larger than 8388608 bytes (EFBIG)");
+  for (const option of ["crashtest --workload", "bench --compare", "grade . --rubric"]) {
+    expect(await refusal(`${option} s`)).toBe("s: is larger than 8388608 bytes (EFBIG)");
+  }
 });
 
 describe("--disk", () => {
