@@ -484,7 +484,7 @@ function version2(tracks) {
   const dataStart = logTracks * SECTORS_PER_TRACK;
   const mapSectors = regionsIn(tracks, dataStart);
   const summaryBlocks = SUMMARY_BLOCKS.slice(0, logTracks > 1 ? Math.ceil(mapSectors / REGIONS_PER_SUMMARY_SECTOR) : 0);
-  const recordBlocksOn = (logTrack) => RECORD_POSITIONS.map((at) => logTrack * SECTORS_PER_TRACK + at);
+  const recordBlocksOn = (logGroup) => RECORD_POSITIONS.map((at) => logGroup * SECTORS_PER_TRACK + at);
   const isFreeMap = (block) => block < dataStart && (block % SECTORS_PER_TRACK === FREE_MAP_START || summaryBlocks.includes(block));
   const isSlot = (block) => ![SUPERBLOCK, SUPERBLOCK_COPY, ROOT_BLOCK].includes(block) && !RECORD_POSITIONS.includes(block % SECTORS_PER_TRACK) && !isFreeMap(block);
   return {
@@ -499,7 +499,7 @@ function version2(tracks) {
     summaryBlocks,
     record: "mirrored",
     logCapacity: 19,
-    slotsOn: (logTrack) => numbersFrom(logTrack * SECTORS_PER_TRACK, SECTORS_PER_TRACK).filter(isSlot),
+    slotsOn: (logGroup) => numbersFrom(logGroup * SECTORS_PER_TRACK, SECTORS_PER_TRACK).filter(isSlot),
     recordBlocksOn,
     isFreeMap
   };
@@ -521,6 +521,7 @@ function addExtent(extents, extent) {
   else
     extents.push(extent);
 }
+const ROOT = { type: "directory", block: ROOT_BLOCK };
 
 // src/storage/errors.ts
 const DESCRIPTIONS = {
@@ -820,7 +821,7 @@ class TransactionGate {
   turnstile;
   transactionEnded;
   transfersLock;
-  largeCalls = 0;
+  piecesUnderWay = 0;
   ageAlarm;
   constructor(scheduler, cache, journal, options, beforeCommit) {
     this.scheduler = scheduler;
@@ -859,13 +860,13 @@ class TransactionGate {
     return result;
   }
   *movePiece(piece) {
-    this.largeCalls++;
+    this.piecesUnderWay++;
     try {
       if (!this.turnstile.isFree)
         yield* this.turnstile.hold(this.scheduler.preemptionPoint());
       return yield* this.transfersLock.hold("shared", piece);
     } finally {
-      this.largeCalls--;
+      this.piecesUnderWay--;
     }
   }
   get isCommitWanted() {
@@ -950,7 +951,7 @@ class TransactionGate {
     if (!this.options.groupCommit && slots > 0)
       yield* this.sync();
     if (!this.options.writeBehind)
-      yield* this.cache.flush("flush");
+      yield* this.cache.flushAll();
   }
   setAgeAlarm() {
     const handler = () => {
@@ -968,7 +969,7 @@ class TransactionGate {
     return yield* body;
   }
   *makeDurable(transactions) {
-    if (this.largeCalls > 0)
+    if (this.piecesUnderWay > 0)
       return yield* this.transfersLock.hold("exclusive", this.returnAndCommit(transactions));
     const unwritten = this.cache.contents().filter((buffer) => buffer.dirty && buffer.durability !== "never");
     if (unwritten.length > this.cache.capacity / 2 && !this.refusal)
@@ -1034,16 +1035,16 @@ class LogPolicy {
     this.shape = shape;
   }
   get isWorthTidying() {
-    return this.record.hops > 0 && 2 * this.logPosition * SEEK_TICKS_PER_TRACK <= TIDYING_SHARE * this.disk.now;
+    return this.record.hops > 0 && 2 * this.logTrack * SEEK_TICKS_PER_TRACK <= TIDYING_SHARE * this.disk.now;
   }
   allocated(start, length) {
     this.allocationTrack = this.disk.trackOf(start);
     this.blocksAllocated += length;
   }
-  nextLogTrack(slotsInUse, isLast) {
+  nextLogGroup(slotsInUse, isLast) {
     const work = this.allocationTrack ?? this.disk.headTrack;
-    const distance = Math.abs(work - this.logPosition);
-    const isNearLast = Math.abs(work - (this.lastWorkTrack ?? this.logPosition)) <= distance / 2;
+    const distance = Math.abs(work - this.logTrack);
+    const isNearLast = Math.abs(work - (this.lastWorkTrack ?? this.logTrack)) <= distance / 2;
     const hasSettled = isLast ? distance > FAR_TRACKS : isNearLast || this.blocksAllocated > this.cache.capacity;
     this.lastWorkTrack = work;
     this.allocationTrack = undefined;
@@ -1051,7 +1052,7 @@ class LogPolicy {
     const toRead = slotsInUse.filter((slot) => !this.cache.holds(slot)).length;
     const isLight = slotsInUse.length <= this.shape.logCapacity + 1 && toRead * TRACKS_PER_READ <= distance;
     if (distance <= NEAR_TRACKS || !hasSettled || !isLight)
-      return this.record.logTrack;
+      return this.record.logGroup;
     return Math.min(Math.round(work / this.disk.geometry.groupTracks), this.shape.logTracks - 1);
   }
   newBlocksToLog(blocksToCommit, room) {
@@ -1064,14 +1065,14 @@ class LogPolicy {
   }
   homesToCheckpoint(committed, roomWanted, isTidying) {
     const { logCapacity, logTracks } = this.shape;
-    const isFar = (block) => Math.abs(this.disk.trackOf(block) - this.logPosition) > FAR_TRACKS;
+    const isFar = (block) => Math.abs(this.disk.trackOf(block) - this.logTrack) > FAR_TRACKS;
     const far = committed.filter(({ home, slot }) => logTracks > 1 && isFar(home) && !isFar(slot));
     const most = Math.min(MOST_FAR_BLOCKS, logCapacity - roomWanted);
     const latest = far.length <= most ? far : far.filter(({ home }) => !this.shape.isFreeMap(home)).slice(-2);
-    const kept = far.filter((block) => trackOf(block.home) === 0 || !isTidying && latest.includes(block)).slice(0, most);
+    const kept = far.filter((block) => block.home < SECTORS_PER_TRACK || !isTidying && latest.includes(block)).slice(0, most);
     return committed.filter((block) => !kept.includes(block)).map(({ home }) => home);
   }
-  get logPosition() {
+  get logTrack() {
     return this.disk.trackOf(this.record.nextBlock);
   }
 }
@@ -1092,8 +1093,8 @@ class SlotPool {
   }
   take(home) {
     const { logTracks } = this.shape;
-    const first = home !== undefined && this.shape.isFreeMap(home) ? trackOf(home) : this.record.logTrack;
-    let slot = this.bestOn(this.record.logTrack);
+    const first = home !== undefined && this.shape.isFreeMap(home) ? trackOf(home) : this.record.logGroup;
+    let slot = this.bestOn(this.record.logGroup);
     for (let step = 0;slot === undefined && step < logTracks; step++)
       slot = this.bestOn((first + step) % logTracks);
     assert(slot !== undefined, "transactions stay within the slots that they asked for");
@@ -1105,12 +1106,12 @@ class SlotPool {
   }
   canHold({ home, slot }) {
     const { shape } = this;
-    const logTrack = Math.min(trackOf(slot), shape.logTracks - 1);
-    return home < shape.totalBlocks && shape.slotsOn(logTrack).includes(slot);
+    const logGroup = Math.min(trackOf(slot), shape.logTracks - 1);
+    return home < shape.totalBlocks && shape.slotsOn(logGroup).includes(slot);
   }
-  bestOn(logTrack) {
+  bestOn(logGroup) {
     const target = this.record.nextBlock - 2;
-    const free = this.shape.slotsOn(logTrack).filter((slot) => !this.taken.has(slot));
+    const free = this.shape.slotsOn(logGroup).filter((slot) => !this.taken.has(slot));
     const costs = free.map((slot) => {
       const sector = this.disk.sectorOf(slot);
       return trackOf(sector) * SECTORS_PER_TRACK + (target - sector & SECTORS_PER_TRACK - 1);
@@ -1216,8 +1217,8 @@ class Log {
   open() {
     return this.writeRecord("commit");
   }
-  get logTrack() {
-    return this.record.logTrack;
+  get logGroup() {
+    return this.record.logGroup;
   }
   slots() {
     return [
@@ -1273,7 +1274,7 @@ class Log {
     }
   }
   writeNewBlocks() {
-    return this.cache.flush("flush", this.shape.dataStart);
+    return this.cache.flushAll(this.shape.dataStart);
   }
   *approach() {
     const { cache } = this;
@@ -1281,7 +1282,7 @@ class Log {
     if (cache.peek(block)?.dirty)
       return;
     cache.discard(block);
-    cache.readPast(yield* cache.fetch(() => block, "header"));
+    cache.doneWith(yield* cache.fetch(() => block, "header"));
   }
   dropUnchanged() {
     for (const [home, { slot, committedDigest }] of this.pending) {
@@ -1294,10 +1295,10 @@ class Log {
   }
   *followWork(isLast) {
     const homes = [...new Set([...this.pending.keys(), ...this.committed.keys()])];
-    const logTrack = this.policy.nextLogTrack(homes.map((home) => this.locate(home)), isLast);
-    if (logTrack === this.record.logTrack)
+    const logGroup = this.policy.nextLogGroup(homes.map((home) => this.locate(home)), isLast);
+    if (logGroup === this.record.logGroup)
       return;
-    this.record.logTrack = logTrack;
+    this.record.logGroup = logGroup;
     for (const home of homes) {
       const oldSlot = this.pending.get(home)?.slot;
       this.add(yield* this.fetch(home), home, false);
@@ -1369,7 +1370,7 @@ class MirroredRecord {
   cache;
   disk;
   shape;
-  logTrack = 0;
+  logGroup = 0;
   ownSlots = [];
   needsRewriting = false;
   path = [];
@@ -1385,8 +1386,8 @@ class MirroredRecord {
     return this.path.length - 1;
   }
   get nextBlock() {
-    const stop = this.path.find(({ logTrack }) => logTrack === this.logTrack);
-    return this.pairOf(stop ?? { logTrack: this.logTrack, nextPair: 0 })[0] ?? 0;
+    const stop = this.path.find(({ logGroup }) => logGroup === this.logGroup);
+    return this.pairOf(stop ?? { logGroup: this.logGroup, nextPair: 0 })[0] ?? 0;
   }
   checksumOf(slot) {
     return slotChecksum(slot);
@@ -1395,10 +1396,10 @@ class MirroredRecord {
     let sector = yield* this.fetchNewest();
     while (FIELD.movedTo.get(sector) !== 0) {
       const next = FIELD.movedTo.get(sector);
-      if (next >= this.shape.logTracks || this.path.some(({ logTrack }) => logTrack === next)) {
+      if (next >= this.shape.logTracks || this.path.some(({ logGroup }) => logGroup === next)) {
         throw this.damage(sector.block, "the commit record points nowhere");
       }
-      this.logTrack = next;
+      this.logGroup = next;
       if (onTheWay && this.hops === 0)
         yield* onTheWay(this.disk.trackOf(this.nextBlock));
       sector = yield* this.fetchNewest();
@@ -1424,9 +1425,9 @@ class MirroredRecord {
       FIELD.freeBlocks.set(sector, freeBlocks);
       this.fillIn(sector, blocks, 0);
     };
-    const onPath = this.path.findIndex(({ logTrack }) => logTrack === this.logTrack);
-    const stop = this.path[onPath] ?? { logTrack: this.logTrack, nextPair: 0 };
-    yield* this.write(onPath >= 0 ? this.pairOf(stop) : this.shape.recordBlocksOn(this.logTrack), fill, purpose);
+    const onPath = this.path.findIndex(({ logGroup }) => logGroup === this.logGroup);
+    const stop = this.path[onPath] ?? { logGroup: this.logGroup, nextPair: 0 };
+    yield* this.write(onPath >= 0 ? this.pairOf(stop) : this.shape.recordBlocksOn(this.logGroup), fill, purpose);
     stop.nextPair = 1 - stop.nextPair;
     this.path = onPath >= 0 ? this.path.slice(0, onPath + 1) : [...this.path, stop];
     if (this.needsRewriting || this.hops > MOST_HOPS)
@@ -1446,7 +1447,7 @@ class MirroredRecord {
     if (!stop || place === this.hops)
       return;
     this.disk.barrier();
-    yield* this.write(this.pairOf(stop), (sector) => FIELD.movedTo.set(sector, this.logTrack), "commit");
+    yield* this.write(this.pairOf(stop), (sector) => FIELD.movedTo.set(sector, this.logGroup), "commit");
     stop.nextPair = 1 - stop.nextPair;
     this.path.splice(place + 1, this.hops - place - 1);
   }
@@ -1483,7 +1484,7 @@ class MirroredRecord {
     }
   }
   *fetchNewest() {
-    const blocks = this.shape.recordBlocksOn(this.logTrack);
+    const blocks = this.shape.recordBlocksOn(this.logGroup);
     for (const block of blocks)
       this.cache.prefetch(block, false);
     const sequences = [];
@@ -1497,7 +1498,7 @@ class MirroredRecord {
     const newest = sequences.indexOf(Math.max(...sequences));
     this.sequence = Math.max(this.sequence, ...sequences);
     this.needsRewriting ||= sequences[newest ^ 1] !== sequences[newest];
-    this.path.push({ logTrack: this.logTrack, nextPair: newest < 2 ? 1 : 0 });
+    this.path.push({ logGroup: this.logGroup, nextPair: newest < 2 ? 1 : 0 });
     return yield* this.fetch(blocks[newest] ?? 0);
   }
   *fetchContinuation(copies) {
@@ -1515,11 +1516,11 @@ class MirroredRecord {
   }
   *fetch(block) {
     const buffer = yield* this.cache.fetch(() => block, "header");
-    this.cache.readPast(buffer);
+    this.cache.doneWith(buffer);
     return buffer;
   }
-  pairOf({ logTrack, nextPair }) {
-    return this.shape.recordBlocksOn(logTrack).slice(2 * nextPair, 2 * nextPair + 2);
+  pairOf({ logGroup, nextPair }) {
+    return this.shape.recordBlocksOn(logGroup).slice(2 * nextPair, 2 * nextPair + 2);
   }
   damage(block, problem) {
     return damageAt(this.disk.sectorOf(block), problem);
@@ -1546,7 +1547,7 @@ class NoLog {
   record;
   capacity = Number.POSITIVE_INFINITY;
   room = Number.POSITIVE_INFINITY;
-  logTrack = 0;
+  logGroup = 0;
   commits = 0;
   blocksLogged = 0;
   isOpen = false;
@@ -1584,7 +1585,7 @@ class NoLog {
   claimed() {}
   forget() {}
   writeNewBlocks() {
-    return this.cache.flush("flush");
+    return this.cache.flushAll();
   }
   *approach() {}
   *commit() {
@@ -1612,7 +1613,7 @@ const checksumOf2 = (index) => fieldAt(6 + 4 * index, 2);
 class PlainRecord {
   cache;
   firstSlot;
-  logTrack = 0;
+  logGroup = 0;
   nextBlock = COMMIT_RECORD_BLOCK;
   ownSlots = [];
   hops = 0;
@@ -1629,7 +1630,7 @@ class PlainRecord {
     if (!isSealed(buffer, COMMIT_RECORD_BLOCK) || KIND.get(buffer) !== RECORD_KIND) {
       throw damageAt(COMMIT_RECORD_BLOCK, "the commit record fails its checksum");
     }
-    this.cache.readPast(buffer);
+    this.cache.doneWith(buffer);
     const blocks = Array.from({ length: MAX_LOG_SLOTS }, (_, index) => ({
       slot: this.firstSlot + index,
       home: homeOf(index).get(buffer),
@@ -1978,7 +1979,7 @@ class FreeMap {
     if (this.recent)
       return;
     const { cache, journal, layout } = this.store;
-    const here = layout.dataStart + Math.min(journal.logTrack, layout.mapSectors - 1) * BLOCKS_PER_MAP_SECTOR;
+    const here = layout.dataStart + Math.min(journal.logGroup, layout.mapSectors - 1) * BLOCKS_PER_MAP_SECTOR;
     cache.prefetch(journal.locate(this.bitmaps.regionOf(here).mapBlock), false);
     this.recent = this.regionNearLog();
   }
@@ -2055,7 +2056,7 @@ class FreeMap {
   }
   regionNearLog() {
     const { journal, layout } = this.store;
-    return this.bitmaps.regionOf(layout.dataStart + Math.max(journal.logTrack - 1, 0) * BLOCKS_PER_MAP_SECTOR);
+    return this.bitmaps.regionOf(layout.dataStart + Math.max(journal.logGroup - 1, 0) * BLOCKS_PER_MAP_SECTOR);
   }
   take(region, extent, reservation) {
     addExtent(reservation, extent);
@@ -2187,7 +2188,7 @@ class Transaction {
   }
   *update(block, kind, edit) {
     const { volume } = this;
-    const needsSlot = this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const needsSlot = yield* this.needsSlot(block);
     const buffer = volume.cached(block, kind) ?? (yield* volume.read(block, kind));
     const isReserved = this.prepare(buffer, block, needsSlot, !(volume.layout.unix && isHeader(kind)));
     edit(buffer);
@@ -2215,7 +2216,7 @@ class Transaction {
   }
   *dataBuffer(block, keepsOldBytes, isTemporary) {
     const { volume } = this;
-    const needsSlot = !isTemporary && this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const needsSlot = !isTemporary && (yield* this.needsSlot(block));
     const buffer = volume.lookUp(block, "data") ?? (yield* keepsOldBytes ? volume.fetch(block, "data") : volume.cache.blank(volume.journal.locate(block), "data"));
     const isReserved = this.prepare(buffer, block, needsSlot, keepsOldBytes);
     if (isTemporary)
@@ -2226,7 +2227,12 @@ class Transaction {
     return buffer;
   }
   *needsSlot(block) {
-    return this.mayNeedSlot(block) && !(yield* this.freeMap.isNew(block));
+    const { layout, journal, cache } = this.volume;
+    if (!layout.log || journal.isPending(block))
+      return false;
+    if (cache.peek(block)?.dirty || this.freeMap.isReserved(block))
+      return false;
+    return !(yield* this.freeMap.isNew(block));
   }
   *copyData(from, to, mayBeLazy) {
     const { cache, journal, lazyCopies } = this.volume;
@@ -2269,12 +2275,6 @@ class Transaction {
   }
   cancelReserved() {
     this.freeMap.cancel(this.reserved);
-  }
-  mayNeedSlot(block) {
-    const { layout, journal, cache } = this.volume;
-    if (!layout.log || journal.isPending(block))
-      return false;
-    return !cache.peek(block)?.dirty && !this.freeMap.isReserved(block);
   }
   prepare(buffer, block, needsSlot, mayChangeBack) {
     const { journal, cache } = this.volume;
@@ -2335,7 +2335,7 @@ class Volume extends BlockStore {
   largeCall(body) {
     return this.allocating(() => this.withReservation(body), true);
   }
-  *returnFromFilling({ reserved }) {
+  *prepareToPublish({ reserved }) {
     if (this.layout.mapSectors === 1 || blocksIn(reserved) <= this.cache.capacity)
       return;
     yield* this.gate.movePiece(this.journal.writeNewBlocks());
@@ -3120,15 +3120,17 @@ function* freeChain(transaction, first, end, visit) {
 class ExtentWriter {
   transaction;
   headNode;
+  reserved;
   goal;
   static SECTORS_HELD = 2;
   head = [];
   afterHead = NO_BLOCK;
   tail = this.head;
   tailBlock = NO_BLOCK;
-  constructor(transaction, headNode, goal) {
+  constructor(transaction, headNode, reserved, goal) {
     this.transaction = transaction;
     this.headNode = headNode;
+    this.reserved = reserved;
     this.goal = goal;
   }
   get room() {
@@ -3140,7 +3142,7 @@ class ExtentWriter {
     if (this.room >= 0)
       return;
     const overflow = this.tail.splice(-1);
-    const block = yield* this.transaction.allocateBlock(this.headNode.block, this.goal);
+    const block = this.reserved.shift() ?? (yield* this.transaction.allocateBlock(this.headNode.block, this.goal));
     yield* this.closeTail(block);
     this.tail = overflow;
     this.tailBlock = block;
@@ -3168,12 +3170,12 @@ class Remapping {
   runs;
   writer;
   copiedTo;
-  constructor(transaction, oldList, firstNode, runs, indexGoal) {
+  constructor(transaction, oldList, firstNode, runs, writer) {
     this.transaction = transaction;
     this.oldList = oldList;
     this.firstNode = firstNode;
     this.runs = runs;
-    this.writer = new ExtentWriter(transaction, firstNode, indexGoal);
+    this.writer = writer;
     this.copiedTo = firstNode.firstIndex;
   }
   run() {
@@ -3266,13 +3268,14 @@ class FileHeader {
   *hasIndexSectors() {
     return this.volume.layout.field.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
   }
-  *remap(transaction, runs) {
+  *remap(transaction, runs, indexBlocks = []) {
     const [first] = runs;
     if (!first)
       return;
     const node = yield* this.cursor.nodeAt(first.index);
     const beyondFile = this.block + 1 + Math.ceil(sectorsFor(yield* this.length()) * 9 / 8);
-    yield* new Remapping(transaction, this.cursor, node, runs, node.kind === "index" ? node.block : beyondFile).run();
+    const writer = new ExtentWriter(transaction, node, [...indexBlocks], node.kind === "index" ? node.block : beyondFile);
+    yield* new Remapping(transaction, this.cursor, node, runs, writer).run();
   }
   *shrink(transaction, length) {
     const kept = sectorsFor(length);
@@ -3413,7 +3416,7 @@ class HeaderReadAhead {
     const data = this.firstBlocksOf(last).map((block) => cache.peek(journal.locate(block)));
     for (const buffer of [last, ...data])
       if (buffer)
-        cache.readPast(buffer);
+        cache.doneWith(buffer);
   }
   firstBlocksOf(header) {
     const { layout } = this.volume;
@@ -3446,7 +3449,6 @@ class HeaderReadAhead {
 }
 
 // src/fs/orphan-list.ts
-const LIST_HEAD = { type: "directory", block: ROOT_BLOCK };
 function* deallocate(transaction, { type, block }) {
   const { volume } = transaction;
   if (type === "file")
@@ -3473,7 +3475,7 @@ class OrphanList {
   }
   *reclaimAll() {
     this.members.length = 0;
-    for (let block = yield* this.next(LIST_HEAD);block !== NO_BLOCK; block = yield* this.next(LIST_HEAD)) {
+    for (let block = yield* this.next(ROOT);block !== NO_BLOCK; block = yield* this.next(ROOT)) {
       const kind = this.volume.layout.field.kind.get(yield* this.volume.fetch(block, "header"));
       const orphan = { type: FILE_TYPES.find((type) => KIND_BYTE[type] === kind) ?? "file", block };
       this.members.push(orphan);
@@ -3482,12 +3484,12 @@ class OrphanList {
   }
   *pushFront(transaction, orphan) {
     const { nextOrphan, links } = this.volume.layout.field;
-    const next = yield* this.next(LIST_HEAD);
+    const next = yield* this.next(ROOT);
     yield* transaction.touch(orphan, {}, (header) => {
       nextOrphan.set(header, next);
       links.set(header, 0);
     });
-    yield* this.link(transaction, LIST_HEAD, orphan.block);
+    yield* this.link(transaction, ROOT, orphan.block);
     this.members.unshift(orphan);
   }
   *unlinkAndFree(transaction, orphan) {
@@ -3496,7 +3498,7 @@ class OrphanList {
   }
   *unlink(transaction, orphan) {
     const position = this.members.indexOf(orphan);
-    yield* this.link(transaction, this.members[position - 1] ?? LIST_HEAD, yield* this.next(orphan));
+    yield* this.link(transaction, this.members[position - 1] ?? ROOT, yield* this.next(orphan));
     this.members.splice(position, 1);
   }
   *next({ type, block }) {
@@ -3695,7 +3697,8 @@ function* fillInPlace(transaction, write, part) {
       yield* lazyCopies.finish(block);
     const buffer = yield* transaction.dataBuffer(block, keeps, write.isTemporary);
     copyBytes(data, from - position, buffer.bytes, offset, count);
-    if (buffer.block === block)
+    const isInLog = buffer.block !== block;
+    if (!isInLog)
       noteProgress(header.volume, buffer, write, from + count);
   }
 }
@@ -3730,7 +3733,7 @@ function* fillLarge(volume, call, runs, filling) {
       done += length;
     }
   }
-  yield* volume.returnFromFilling(call);
+  yield* volume.prepareToPublish(call);
 }
 function bytesOf(data, offset, count) {
   return "read" in data ? data.read(offset, count) : data.subarray(offset, offset + count);
@@ -3783,17 +3786,21 @@ function addRun(runs, run) {
   else
     runs.push(run);
 }
-function* placeNewFile(allocator, directory, blocks) {
+function* placeNewFile(allocator, format, directory, blocks) {
   const first = yield* allocator.allocate({ goal: directory, wanted: 1 + blocks, precedingBlocks: 0 });
   const header = first.start;
   const runs = first.length > 1 ? [{ index: 0, start: header + 1, length: first.length - 1 }] : [];
+  const indexBlocks = [];
   for (let index = first.length - 1, goal = header + first.length;index < blocks; ) {
     const request = { goal, wanted: blocks - index, precedingBlocks: index };
     const { start, length } = yield* allocator.allocate(request, header);
     addRun(runs, { index, start, length });
     [index, goal] = [index + length, start + length];
+    const room = extentsPerNode(format, "file") + indexBlocks.length * extentsPerNode(format, "index");
+    if (runs.length > room)
+      indexBlocks.push((yield* allocator.allocate({ goal, wanted: 1, precedingBlocks: 0 }, header)).start);
   }
-  return { header, runs };
+  return { header, runs, indexBlocks };
 }
 function* goalOf(header, index, shadowStart) {
   const { freeMap } = header.volume;
@@ -3810,7 +3817,7 @@ function* goalOf(header, index, shadowStart) {
 }
 
 // src/fs/files/write-strategies.ts
-function* logged(write) {
+function logged(write) {
   const { header, range, holes, lock } = write;
   const { volume } = header;
   readAheadOfRewrite(write);
@@ -3821,8 +3828,7 @@ function* logged(write) {
     yield* finishHeader(transaction, write);
   }
   const run = () => volume.transact(slotsInPlace(write), body, { lockToRelease: lock });
-  yield* holes > 0 ? volume.allocating(run) : run();
-  return true;
+  return holes > 0 ? volume.allocating(run) : run();
 }
 function* copyOnWrite(write, reason) {
   const { header, range, lock } = write;
@@ -3855,7 +3861,6 @@ function* largeCopyOnWrite(write) {
 }
 function* largeLogged(write) {
   yield* write.header.volume.largeCall((call) => inThreeSteps(call, write, NO_BLOCKS, "all"));
-  return true;
 }
 function* inPieces(write) {
   const { header, isTemporary } = write;
@@ -3868,7 +3873,6 @@ function* inPieces(write) {
       yield* volume.transact(isTemporary ? 0 : piece.end - at, (transaction) => fillInPlace(transaction, write, piece));
     }
   }
-  return true;
 }
 function* inThreeSteps(call, write, replaced, scope) {
   const { header, range } = write;
@@ -3937,9 +3941,9 @@ function chooseStrategies(write) {
   else if (isLarge && write.holes > 0)
     inPlace = largeLogged;
   if (isProtected && isLarge && write.existing > SMALL_OVERWRITE)
-    return [largeCopyOnWrite, inPlace];
+    return { copy: largeCopyOnWrite, inPlace };
   const reason = isProtected && !isLarge ? reasonToCopy(write) : undefined;
-  return reason ? [() => copyOnWrite(write, reason), inPlace] : [inPlace];
+  return reason ? { copy: () => copyOnWrite(write, reason), inPlace } : { inPlace };
 }
 function reasonToCopy(write) {
   const { header, history, existing, end, oldLength, seriesStart } = write;
@@ -4001,11 +4005,10 @@ class FileWriter {
     const write = yield* planWrite({ header, lock, data, position, seriesStart, history, isTemporary });
     if (seriesStart === position)
       history.scatteredOverwrites += write.existing;
-    for (const strategy of chooseStrategies(write)) {
-      const isDone = yield* strategy(write);
-      if (isDone)
-        return;
-    }
+    const { copy, inPlace } = chooseStrategies(write);
+    const isCopied = copy !== undefined && (yield* copy(write));
+    if (!isCopied)
+      yield* inPlace(write);
   }
   *truncate(length) {
     const { header } = this;
@@ -4072,12 +4075,12 @@ function* fetchLayout(cache, tracks) {
   cache.discard(SUPERBLOCK);
   return layout;
 }
-function* readRootOnTheWay({ cache, disk, layout }, logPosition) {
+function* readRootOnTheWay({ cache, disk, layout }, logTrack) {
   for (const block of layout.summaryBlocks)
     cache.prefetch(block, false);
   const root = NodeView.of(layout, yield* cache.fetch(() => ROOT_BLOCK, "structure"));
   for (const { type, block } of root?.decode().records ?? []) {
-    if (type === "child" && block < layout.totalBlocks && disk.trackOf(block) <= logPosition)
+    if (type === "child" && block < layout.totalBlocks && disk.trackOf(block) <= logTrack)
       cache.prefetch(block, false);
   }
 }
@@ -4164,7 +4167,7 @@ class FileReader {
     if (offset + length < SECTOR_SIZE)
       return;
     if (isKept || this.readAhead.isSequential && sectorsFor(fileLength) > cache.capacity / 2)
-      cache.readPast(buffer);
+      cache.doneWith(buffer);
   }
 }
 
@@ -4286,8 +4289,7 @@ class OpenFile {
   *writeTo(data, position) {
     const at = position === "current" ? this.position : position;
     checkByteCount("position", at);
-    if (!this.file.statusLock.admitsReader)
-      yield* this.waitForStatus();
+    yield* this.waitForRename();
     if (position === "current")
       this.position += data.length;
     try {
@@ -4309,15 +4311,13 @@ class OpenFile {
     checkByteCount("position", position);
     this.position = position;
   }
-  *waitForStatus() {
+  waitForRename() {
     const { statusLock, header } = this.file;
-    if (header.volume.layout.unix)
-      yield* statusLock.hold("shared", header.length());
+    return header.volume.layout.unix && !statusLock.admitsReader ? statusLock.hold("shared", header.length()) : [];
   }
   *resize(length) {
     checkByteCount("length", length);
-    if (!this.file.statusLock.admitsReader)
-      yield* this.waitForStatus();
+    yield* this.waitForRename();
     yield* this.writer.truncate(length);
   }
   *release() {
@@ -4374,71 +4374,60 @@ function isEntryName(name) {
 }
 
 // src/fs/paths/create.ts
-class Creator {
-  volume;
-  table;
-  walker;
-  constructor(volume, table, walker) {
-    this.volume = volume;
-    this.table = table;
-    this.walker = walker;
-  }
-  *create(name, path, file) {
-    const { volume, walker } = this;
-    const addName = (filled) => walker.run(name, path, (walk) => this.addName(walk, path, file, filled));
-    if (blocksOf(file) <= SMALL_WRITE)
-      return yield* volume.allocating(addName);
-    const directory = yield* walker.run(name, path, (walk) => this.checkName(walk, path, file));
-    yield* volume.largeCall(function* (call) {
-      const blocks = yield* placeNewFile(call, directory, blocksOf(file));
-      yield* fillLarge(volume, call, blocks.runs, fillingOf(file));
-      yield* addName({ ...blocks, call });
-    });
-  }
-  createTemporary() {
-    const { volume } = this;
-    return volume.allocating(() => volume.transact(OrphanList.SLOTS_TO_ADD, (transaction) => this.addOrphan(transaction)));
-  }
-  *checkName(walk, path, file) {
-    const entry = yield* entryFor(walk, path, file);
-    checkIsFree(entry, yield* walk.peek(entry), file);
-    return entry.parent.block;
-  }
-  *addName(walk, path, file, filled) {
-    const entry = yield* entryFor(walk, path, file);
-    if (file.replaces)
-      yield* this.table.readAheadOfDrop(yield* walk.peek(entry));
-    yield* walk.lockEntries([entry], ([old]) => this.addNameLocked(walk, entry, old, file, filled));
-  }
-  *addNameLocked(walk, entry, old, file, filled) {
-    const { volume, table } = this;
-    const { parent, name } = entry;
-    checkIsFree(entry, old, file);
-    walk.prepareToMove(old);
+function* create(volume, walker, name, path, file) {
+  const enter = (filled) => walker.run(name, path, (walk) => addName(walk, path, file, filled));
+  if (blocksOf(file) <= SMALL_WRITE)
+    return yield* volume.allocating(enter);
+  const directory = yield* walker.run(name, path, (walk) => checkName(walk, path, file));
+  yield* volume.largeCall(function* (call) {
+    const blocks = yield* placeNewFile(call, volume.layout, directory, blocksOf(file));
+    yield* fillLarge(volume, call, blocks.runs, fillingOf(file));
+    yield* enter({ ...blocks, call });
+  });
+}
+function createTemporary(table) {
+  const { volume } = table;
+  return volume.allocating(() => volume.transact(OrphanList.SLOTS_TO_ADD, (transaction) => addOrphan(transaction, table)));
+}
+function* checkName(walk, path, file) {
+  const entry = yield* entryFor(walk, path, file);
+  checkIsFree(entry, yield* walk.peek(entry), file);
+  return entry.parent.block;
+}
+function* addName(walk, path, file, filled) {
+  const entry = yield* entryFor(walk, path, file);
+  if (file.replaces)
+    yield* walk.table.readAheadOfDrop(yield* walk.peek(entry));
+  yield* walk.lockEntries([entry], ([old]) => addNameLocked(walk, entry, old, file, filled));
+}
+function* addNameLocked(walk, entry, old, file, filled) {
+  const { volume, table } = walk;
+  const { parent, name } = entry;
+  checkIsFree(entry, old, file);
+  walk.prepareToMove(old);
+  if (old)
+    yield* table.prepareToDrop(old);
+  const slots = (yield* parent.directory.slotsToSet(name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
+  function* body(transaction) {
+    walk.confirm();
+    const { header, runs, indexBlocks } = filled ?? (yield* placeNewFile(transaction, volume.layout, parent.block, blocksOf(file)));
+    const made = yield* addHeader(transaction, file, header, parent.block);
+    for (const run of filled ? [] : runs)
+      yield* fillReserved(volume, run, fillingOf(file));
+    yield* new FileHeader(volume, header).remap(transaction, runs, indexBlocks);
+    yield* parent.directory.set(transaction, name, made);
+    if (old?.leadsOn)
+      old.moves++;
     if (old)
-      yield* table.prepareToDrop(old);
-    const slots = (yield* parent.directory.slotsToSet(name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
-    function* body(transaction) {
-      walk.confirm();
-      const { header, runs } = filled ?? (yield* placeNewFile(transaction, parent.block, blocksOf(file)));
-      const made = yield* addHeader(transaction, file, header, parent.block);
-      for (const run of filled ? [] : runs)
-        yield* fillReserved(volume, run, fillingOf(file));
-      yield* new FileHeader(volume, header).remap(transaction, runs);
-      yield* parent.directory.set(transaction, name, made);
-      if (old?.leadsOn)
-        old.moves++;
-      if (old)
-        yield* table.dropName(transaction, old);
-    }
-    yield* volume.transact(slots, body, { reserved: filled?.call.reserved });
+      yield* table.dropName(transaction, old);
   }
-  *addOrphan(transaction) {
-    const { header } = yield* placeNewFile(transaction, ROOT_BLOCK, 0);
-    const file = this.table.use(yield* addHeader(transaction, { type: "file", attributes: {} }, header, ROOT_BLOCK));
-    yield* this.table.makeOrphan(transaction, file);
-    return file;
-  }
+  yield* volume.transact(slots, body, { reserved: filled?.call.reserved });
+}
+function* addOrphan(transaction, table) {
+  const { header } = yield* placeNewFile(transaction, table.volume.layout, ROOT_BLOCK, 0);
+  const file = table.use(yield* addHeader(transaction, { type: "file", attributes: {} }, header, ROOT_BLOCK));
+  yield* table.makeOrphan(transaction, file);
+  return file;
 }
 function* entryFor(walk, path, { type }) {
   const entry = yield* walk.toEntry(path);
@@ -4477,7 +4466,9 @@ function* addHeader(transaction, file, block, parent) {
 }
 
 // src/fs/paths/link.ts
-function* link(volume, walk, existingPath, newPath) {
+function* link(walk, existingPath, newPath) {
+  const { volume } = walk;
+  checkIsUnix(volume.layout);
   let from = yield* walk.toEntry(existingPath);
   if (from.mustBeDirectory)
     from = { ...from, parent: yield* walk.enter(from), name: "." };
@@ -4512,129 +4503,113 @@ function* toNewEntry(walk, from, newPath) {
 }
 
 // src/fs/paths/remove.ts
-class Remover {
-  volume;
-  table;
-  constructor(volume, table) {
-    this.volume = volume;
-    this.table = table;
-  }
-  *removeFile(walk, path) {
-    const entry = yield* walk.toEntry(path);
-    yield* this.table.readAheadOfDrop(yield* walk.peek(entry));
-    yield* walk.lockEntries([entry], ([file]) => {
-      if (!file)
-        throw new FsError("ENOENT");
-      if (file.type === "directory")
-        throw new FsError("EISDIR");
-      if (entry.mustBeDirectory)
-        throw new FsError("ENOTDIR");
-      walk.prepareToMove(file);
-      return this.unlink(walk, entry, file);
-    });
-  }
-  *removeDirectory(walk, path) {
-    const entry = yield* walk.toEntry(path);
-    if (entry.name === "")
-      throw new FsError("EBUSY", "the root cannot be removed");
-    if (entry.name === ".")
-      throw new FsError("EINVAL", 'a directory cannot be removed as "."');
-    if (entry.name === "..")
-      throw new FsError("ENOTEMPTY");
-    yield* walk.lockEntries([entry], ([found]) => {
-      if (!found)
-        throw new FsError("ENOENT");
-      if (found.type !== "directory")
-        throw new FsError("ENOTDIR");
-      return this.unlink(walk, entry, found);
-    });
-  }
-  *unlink(walk, { parent, name }, file) {
-    const { table } = this;
-    if (file.type === "directory" && (yield* file.directory.entryCount()) > 0)
-      throw new FsError("ENOTEMPTY");
-    yield* table.prepareToDrop(file);
-    const slots = (yield* parent.directory.slotsToRemove()) + FileTable.SLOTS_TO_DROP;
-    yield* this.volume.transact(slots, function* (transaction) {
-      walk.confirm();
-      if (file.leadsOn)
-        file.moves++;
-      yield* parent.directory.remove(transaction, name);
-      yield* table.dropName(transaction, file);
-    });
-  }
+function* removeFile(walk, path) {
+  const entry = yield* walk.toEntry(path);
+  yield* walk.table.readAheadOfDrop(yield* walk.peek(entry));
+  yield* walk.lockEntries([entry], ([file]) => {
+    if (!file)
+      throw new FsError("ENOENT");
+    if (file.type === "directory")
+      throw new FsError("EISDIR");
+    if (entry.mustBeDirectory)
+      throw new FsError("ENOTDIR");
+    walk.prepareToMove(file);
+    return unlink(walk, entry, file);
+  });
+}
+function* removeDirectory(walk, path) {
+  const entry = yield* walk.toEntry(path);
+  if (entry.name === "")
+    throw new FsError("EBUSY", "the root cannot be removed");
+  if (entry.name === ".")
+    throw new FsError("EINVAL", 'a directory cannot be removed as "."');
+  if (entry.name === "..")
+    throw new FsError("ENOTEMPTY");
+  yield* walk.lockEntries([entry], ([found]) => {
+    if (!found)
+      throw new FsError("ENOENT");
+    if (found.type !== "directory")
+      throw new FsError("ENOTDIR");
+    return unlink(walk, entry, found);
+  });
+}
+function* unlink(walk, { parent, name }, file) {
+  const { table, volume } = walk;
+  if (file.type === "directory" && (yield* file.directory.entryCount()) > 0)
+    throw new FsError("ENOTEMPTY");
+  yield* table.prepareToDrop(file);
+  const slots = (yield* parent.directory.slotsToRemove()) + FileTable.SLOTS_TO_DROP;
+  yield* volume.transact(slots, function* (transaction) {
+    walk.confirm();
+    if (file.leadsOn)
+      file.moves++;
+    yield* parent.directory.remove(transaction, name);
+    yield* table.dropName(transaction, file);
+  });
 }
 
 // src/fs/paths/rename.ts
-class Renamer {
-  volume;
-  table;
-  constructor(volume, table) {
-    this.volume = volume;
-    this.table = table;
+function* rename(walk, fromPath, toPath) {
+  const from = yield* walk.toEntry(fromPath);
+  const to = yield* walk.toEntry(toPath);
+  if (!isEntryName(from.name) || !isEntryName(to.name)) {
+    throw new FsError("EBUSY", 'the root, "." and ".." cannot be moved or replaced');
   }
-  *rename(walk, fromPath, toPath) {
-    const from = yield* walk.toEntry(fromPath);
-    const to = yield* walk.toEntry(toPath);
-    if (!isEntryName(from.name) || !isEntryName(to.name)) {
-      throw new FsError("EBUSY", 'the root, "." and ".." cannot be moved or replaced');
-    }
-    if (!(yield* walk.peek(from)))
+  if (!(yield* walk.peek(from)))
+    throw new FsError("ENOENT");
+  yield* walk.table.readAheadOfDrop(yield* walk.peek(to));
+  yield* walk.lockEntries([from, to], ([source, replaced]) => {
+    if (!source)
       throw new FsError("ENOENT");
-    yield* this.table.readAheadOfDrop(yield* walk.peek(to));
-    yield* walk.lockEntries([from, to], ([source, replaced]) => {
-      if (!source)
-        throw new FsError("ENOENT");
-      if (source.type !== "directory" && (from.mustBeDirectory || to.mustBeDirectory))
-        throw new FsError("ENOTDIR");
-      return this.renameLocked(walk, { from, to, source, replaced });
-    });
+    if (source.type !== "directory" && (from.mustBeDirectory || to.mustBeDirectory))
+      throw new FsError("ENOTDIR");
+    return renameLocked(walk, { from, to, source, replaced });
+  });
+}
+function* renameLocked(walk, move) {
+  const { table, volume } = walk;
+  const { to, source, replaced } = move;
+  if (source === replaced)
+    return walk.confirm();
+  walk.prepareToMove(source, replaced);
+  if (source.type === "directory" || replaced?.type === "directory")
+    yield* checkDirectories(volume, move);
+  const changesHeader = source.type === "directory" || volume.layout.unix;
+  if (changesHeader)
+    yield* source.status();
+  if (replaced)
+    yield* table.prepareToDrop(replaced);
+  const slots = (yield* to.parent.directory.slotsToSet(to.name)) + (yield* move.from.parent.directory.slotsToRemove()) + (changesHeader ? 1 : 0) + (replaced ? FileTable.SLOTS_TO_DROP : 0);
+  yield* volume.transact(slots, (transaction) => {
+    walk.confirm();
+    return apply(transaction, table, move);
+  });
+}
+function* checkDirectories(volume, { from, to, source, replaced }) {
+  if (yield* isInside(volume, to.parent.block, source.block)) {
+    throw new FsError("EINVAL", "a directory cannot be moved into itself");
   }
-  *renameLocked(walk, move) {
-    const { to, source, replaced } = move;
-    if (source === replaced)
-      return walk.confirm();
-    walk.prepareToMove(source, replaced);
-    if (source.type === "directory" || replaced?.type === "directory")
-      yield* this.checkDirectories(move);
-    const changesHeader = source.type === "directory" || this.volume.layout.unix;
-    if (changesHeader)
-      yield* source.status();
-    if (replaced)
-      yield* this.table.prepareToDrop(replaced);
-    const slots = (yield* to.parent.directory.slotsToSet(to.name)) + (yield* move.from.parent.directory.slotsToRemove()) + (changesHeader ? 1 : 0) + (replaced ? FileTable.SLOTS_TO_DROP : 0);
-    yield* this.volume.transact(slots, (transaction) => {
-      walk.confirm();
-      return this.apply(transaction, move);
-    });
-  }
-  *checkDirectories({ from, to, source, replaced }) {
-    if (yield* isInside(this.volume, to.parent.block, source.block)) {
-      throw new FsError("EINVAL", "a directory cannot be moved into itself");
-    }
-    if (!replaced)
-      return;
-    if (yield* isInside(this.volume, from.parent.block, replaced.block))
-      throw new FsError("ENOTEMPTY");
-    if (replaced.type !== source.type)
-      throw new FsError(replaced.type === "directory" ? "EISDIR" : "ENOTDIR");
-    if ((yield* replaced.directory.entryCount()) > 0)
-      throw new FsError("ENOTEMPTY");
-  }
-  *apply(transaction, { from, to, source, replaced }) {
-    yield* to.parent.directory.set(transaction, to.name, source);
-    for (const file of [source, replaced])
-      if (file?.leadsOn)
-        file.moves++;
-    yield* source.type === "directory" ? source.directory.setParent(transaction, to.parent.block) : transaction.touch(source, {});
-    yield* from.parent.directory.remove(transaction, from.name);
-    if (replaced)
-      yield* this.table.dropName(transaction, replaced);
-  }
+  if (!replaced)
+    return;
+  if (yield* isInside(volume, from.parent.block, replaced.block))
+    throw new FsError("ENOTEMPTY");
+  if (replaced.type !== source.type)
+    throw new FsError(replaced.type === "directory" ? "EISDIR" : "ENOTDIR");
+  if ((yield* replaced.directory.entryCount()) > 0)
+    throw new FsError("ENOTEMPTY");
+}
+function* apply(transaction, table, { from, to, source, replaced }) {
+  yield* to.parent.directory.set(transaction, to.name, source);
+  for (const file of [source, replaced])
+    if (file?.leadsOn)
+      file.moves++;
+  yield* source.type === "directory" ? source.directory.setParent(transaction, to.parent.block) : transaction.touch(source, {});
+  yield* from.parent.directory.remove(transaction, from.name);
+  if (replaced)
+    yield* table.dropName(transaction, replaced);
 }
 
 // src/fs/paths/path-walk.ts
-const ROOT = { type: "directory", block: ROOT_BLOCK };
 const MOST_LINKS = 40;
 
 class StartAgain extends Error {
@@ -4650,6 +4625,9 @@ class PathWalk {
     this.table = table;
     this.workingDirectory = workingDirectory;
     this.hasShapeLocked = hasShapeLocked;
+  }
+  get volume() {
+    return this.table.volume;
   }
   get isSpoiled() {
     for (const [file, moves] of this.visited)
@@ -4850,17 +4828,11 @@ class FileSystem {
   table;
   workingDirectories;
   walker;
-  creator;
-  remover;
-  renamer;
   constructor(volume) {
     this.volume = volume;
     this.table = new FileTable(volume);
     this.workingDirectories = new WorkingDirectories(volume.scheduler, this.table);
     this.walker = new Walker(volume.scheduler, this.table, this.workingDirectories);
-    this.creator = new Creator(volume, this.table, this.walker);
-    this.remover = new Remover(volume, this.table);
-    this.renamer = new Renamer(volume, this.table);
   }
   *recover(mayWrite = true) {
     const { volume } = this;
@@ -4895,10 +4867,8 @@ class FileSystem {
     return this.make("mknod", path, { type, length, attributes });
   }
   link(existingPath, newPath) {
-    return this.volume.allocating(() => this.walker.run("link", `${existingPath} -> ${newPath}`, (walk) => {
-      checkIsUnix(this.volume.layout);
-      return link(this.volume, walk, existingPath, newPath);
-    }));
+    const add = (walk) => link(walk, existingPath, newPath);
+    return this.volume.allocating(() => this.walker.run("link", `${existingPath} -> ${newPath}`, add));
   }
   *open(path) {
     return new OpenFile(this.table, yield* this.startUsing("open", path, "file"), path);
@@ -4907,7 +4877,7 @@ class FileSystem {
     return new OpenFile(this.table, yield* this.startUsing("open", path, undefined), path);
   }
   *openTemporary() {
-    return new OpenFile(this.table, yield* this.creator.createTemporary(), undefined);
+    return new OpenFile(this.table, yield* createTemporary(this.table), undefined);
   }
   *readFile(path) {
     const file = yield* this.open(path);
@@ -4925,13 +4895,13 @@ class FileSystem {
     });
   }
   remove(path) {
-    return this.walker.run("remove", path, (walk) => this.remover.removeFile(walk, path));
+    return this.walker.run("remove", path, (walk) => removeFile(walk, path));
   }
   rmdir(path) {
-    return this.walker.run("rmdir", path, (walk) => this.remover.removeDirectory(walk, path), "shared");
+    return this.walker.run("rmdir", path, (walk) => removeDirectory(walk, path), "shared");
   }
   rename(from, to) {
-    const move = (walk) => this.renamer.rename(walk, from, to);
+    const move = (walk) => rename(walk, from, to);
     return this.volume.allocating(() => this.walker.run("rename", `${from} -> ${to}`, move));
   }
   *chdir(path) {
@@ -5027,7 +4997,7 @@ class FileSystem {
       checkFileSize(layout, size);
       if (file.target !== undefined)
         checkTarget(file.target);
-      yield* this.creator.create(call, path, file);
+      yield* create(this.volume, this.walker, call, path, file);
     } catch (error) {
       throw error instanceof FsError ? error.about(path) : error;
     }
@@ -5239,6 +5209,10 @@ const shortestPositioningTime = (queue) => {
 
 // src/storage/synch-disk.ts
 const OVERDUE_TICKS = 8 * TURN_TICKS;
+function waitingRequest(disk, op, sector, waited) {
+  const track = trackOf(sector);
+  return { op, sector, track, distance: track - disk.headTrack, waited, latency: disk.estimate(op, sector) };
+}
 
 class SynchDisk {
   disk;
@@ -5320,19 +5294,7 @@ class SynchDisk {
     const oldest = this.queue[0]?.request;
     if (this.policy === shortestPositioningTime && oldest && this.latencyOf(oldest.op, oldest.block) === SLOT_TICKS)
       return 0;
-    const waiting = this.queue.map(({ request: { op, block }, queuedAt }) => {
-      const sector = this.sectorOf(block);
-      const track = trackOf(sector);
-      const waited = this.interrupts.now - queuedAt;
-      return {
-        op,
-        sector,
-        track,
-        distance: track - this.disk.headTrack,
-        waited,
-        latency: this.disk.estimate(op, sector)
-      };
-    });
+    const waiting = this.queue.map(({ request: { op, block }, queuedAt }) => waitingRequest(this.disk, op, this.sectorOf(block), this.interrupts.now - queuedAt));
     return this.policy(waiting);
   }
 }
@@ -5460,7 +5422,7 @@ class WriteBehind {
   standInFor(victim, others) {
     const chosen = this.timesPassedOver < this.cache.capacity && this.nearestOf(others) || victim;
     this.timesPassedOver = chosen === victim ? 0 : this.timesPassedOver + 1;
-    this.cache.readPast(chosen);
+    this.cache.doneWith(chosen);
     return chosen;
   }
   nearestOf(buffers) {
@@ -5581,7 +5543,7 @@ class BlockCache {
         buffer.durability = "at commit";
     }
   }
-  readPast(buffer) {
+  doneWith(buffer) {
     buffer.spent = true;
   }
   wrotePast(buffer) {
@@ -5621,13 +5583,11 @@ class BlockCache {
       this.touch(this.addBuffer(block), "data").bytes.set(bytes);
     }
   }
-  *flush(purpose, firstBlock = 0) {
-    const counts = ({ block, durability }) => block >= firstBlock && (purpose === "flush" || durability === "at commit");
-    this.writeBehind.pause();
-    for (let pass = 0;pass < 2; pass++)
-      yield* this.writeOut(this.listed.filter(counts), purpose);
-    this.writeBehind.resume();
-    this.bufferSettled.wakeAll();
+  flush(purpose) {
+    return this.flushWhere(({ durability }) => durability === "at commit", purpose);
+  }
+  flushAll(firstBlock = 0) {
+    return this.flushWhere(({ block }) => block >= firstBlock, "flush");
   }
   startWriting(buffers, purpose) {
     this.disk.submit(buffers.map((buffer) => this.writeRequestFor(buffer, purpose)).sort((a, b) => a.block - b.block));
@@ -5660,6 +5620,13 @@ class BlockCache {
   refund(sectors) {
     this.lastingCharges -= sectors;
     this.returnRoom(sectors);
+  }
+  *flushWhere(counts, purpose) {
+    this.writeBehind.pause();
+    for (let pass = 0;pass < 2; pass++)
+      yield* this.writeOut(this.listed.filter(counts), purpose);
+    this.writeBehind.resume();
+    this.bufferSettled.wakeAll();
   }
   *writeOut(buffers, purpose) {
     const unwritten = buffers.filter((buffer) => buffer.isUnwritten);
@@ -6145,7 +6112,7 @@ function* format({ cache, disk, layout, journal, record, now, defaultOwner }) {
   for (const block of [SUPERBLOCK, SUPERBLOCK_COPY]) {
     yield* writeBlock(cache, block, (sector) => encodeSuperblock(sector, layout));
   }
-  yield* cache.flush("flush");
+  yield* cache.flushAll();
   disk.barrier();
   for (const block of [SUPERBLOCK, SUPERBLOCK_COPY])
     cache.discard(block);
@@ -7904,7 +7871,7 @@ function bindingOf(name, prototypes = []) {
   if (!isEnough(call, places)) {
     return { ...standard, warning: "is declared with parameters that are unknown here, so it takes Nachos' own" };
   }
-  const ignored = unused.filter(({ kind }) => !(call.startsWith("exec") && kind === "number"));
+  const ignored = unused.filter(({ kind }) => kind !== "joinable");
   if (ignored.length === 0)
     return { places };
   return { places, warning: `ignores its parameter ${ignored.map(({ text }) => `"${text}"`).join(" and ")}` };
@@ -8427,8 +8394,30 @@ class ReadOnlyFileSystem extends FileSystem {
   }
 }
 
+// src/kernel/thread-calls.ts
+class ThreadCalls {
+  fork(name, body) {
+    return this.scheduler.fork(name, body);
+  }
+  join(thread) {
+    return this.scheduler.join(thread);
+  }
+  yield() {
+    return this.scheduler.yield();
+  }
+  semaphore(name, value) {
+    return new Semaphore(this.scheduler, name, value);
+  }
+  lock(name) {
+    return new Lock(this.scheduler, name);
+  }
+  condition(name, lock) {
+    return new Condition(this.scheduler, name, lock);
+  }
+}
+
 // src/kernel/kernel.ts
-class Kernel {
+class Kernel extends ThreadCalls {
   fileSystem;
   image;
   machine;
@@ -8440,6 +8429,7 @@ class Kernel {
   guard = new PolicyGuard;
   hasHalted = false;
   constructor(image, options) {
+    super();
     const switches = optimisationsOf(options);
     const policies = policiesOf({ ...options, ...switches }, this.guard);
     if (options.frames !== undefined)
@@ -8498,24 +8488,6 @@ class Kernel {
   }
   runProgram(path, options = {}) {
     return runScripted(this, path, options);
-  }
-  fork(name, body) {
-    return this.scheduler.fork(name, body);
-  }
-  join(thread) {
-    return this.scheduler.join(thread);
-  }
-  yield() {
-    return this.scheduler.yield();
-  }
-  semaphore(name, value) {
-    return new Semaphore(this.scheduler, name, value);
-  }
-  lock(name) {
-    return new Lock(this.scheduler, name);
-  }
-  condition(name, lock) {
-    return new Condition(this.scheduler, name, lock);
   }
   halt() {
     if (this.hasHalted)
@@ -8875,11 +8847,12 @@ function checkedFileSystem(kernel, blockingCall) {
     refuseFor(fault && `writeFile: ${fault}`, name);
     return real.writeFile(name, contents, { exclusive: exclusive === true, ...attributesIn("writeFile", name, rest) });
   }
+  const checkedWriteFile = check.change("writeFile", { path, data: BYTES }, writeFile);
   const owner = { path, uid: ID_OR_KEEP, gid: ID_OR_KEEP };
   const times = { path, "access time": TIME, "modification time": TIME };
   return facadeOf(real, {
     create: check.change("create", { path, size: SIZE }, (name, size, ...rest) => real.create(name, size ?? 0, attributesIn("create", name, rest))),
-    writeFile: check.change("writeFile", { path, data: BYTES }, writeFile),
+    writeFile: (...given) => given.length > 1 ? checkedWriteFile(...given) : checkedWriteFile(given[0], new Uint8Array(0)),
     mkdir: check.change("mkdir", { path }, (name, ...rest) => real.mkdir(name, attributesIn("mkdir", name, rest))),
     symlink: check.change("symlink", { target: path, path }, (target, name, ...rest) => real.symlink(target, name, attributesIn("symlink", name, rest))),
     mknod: check.change("mknod", { path, type: SPECIAL_TYPE }, (name, type, ...rest) => real.mknod(name, type, attributesIn("mknod", name, rest))),
@@ -9415,6 +9388,42 @@ function matchesSlot(bytes, { checksum }, layout) {
   return slotSumOf(bytes) % 2 ** (hasFullChecksums(layout) ? 32 : 16) === checksum;
 }
 
+// src/offline/check/mend.ts
+class Mender {
+  sum;
+  errors;
+  constructor(sum) {
+    this.sum = sum;
+  }
+  mend(bytes, wanted) {
+    this.errors ??= this.tabulate();
+    const error = isAllZeros(bytes) ? undefined : this.errors.get(this.sum(bytes) ^ wanted);
+    return error === undefined ? undefined : bytes.map((byte, at) => at === error >> 8 ? byte ^ error : byte);
+  }
+  tabulate() {
+    const zeros = new Uint8Array(SECTOR_SIZE);
+    const errors = new Map;
+    for (let at = 0;at < SECTOR_SIZE; at++) {
+      const differences = [0];
+      for (let bit = 1;bit < 256; bit *= 2) {
+        const difference = this.sum(zeros.with(at, bit)) ^ this.sum(zeros);
+        differences.push(...differences.map((other) => other ^ difference));
+      }
+      for (let bits = 1;bits < 256; bits++)
+        errors.set(differences[bits] ?? 0, 256 * at + bits);
+    }
+    return errors;
+  }
+}
+const SEALS = new Mender(sealedBlockOf);
+const SLOTS = new Mender(slotSumOf);
+function mendSealed(bytes, block) {
+  return SEALS.mend(bytes, block);
+}
+function mendSlot(bytes, checksum) {
+  return SLOTS.mend(bytes, checksum);
+}
+
 // src/offline/check/find-commit.ts
 const NAME2 = "the commit record";
 function findCommit(ledger) {
@@ -9444,6 +9453,8 @@ function lastRecord(ledger) {
     const record = newestOf(found.flat());
     if (!record || found.some((copies) => copies.length === 0))
       return;
+    for (const pair of pairs)
+      warnOfLostCommit(ledger, pair, found.flat(), record);
     if (record.movedTo === 0)
       return record;
     if (record.movedTo >= layout.logTracks || passed.has(record.movedTo)) {
@@ -9452,6 +9463,18 @@ function lastRecord(ledger) {
     }
     track = record.movedTo;
   }
+}
+function warnOfLostCommit(ledger, pair, sound, newest) {
+  const { disk } = ledger;
+  const block = pair.find((block) => sound.every((copy) => copy.block !== block));
+  const wasNext = sound.some((copy) => !pair.includes(copy.block) && copy.sequence === newest.sequence);
+  if (block === undefined || !wasNext)
+    return;
+  const mended = mendSealed(disk.read(block), block);
+  const sequence = mended && recordIn(mended, disk.layout)?.sequence;
+  if (sequence !== undefined && sequence <= newest.sequence)
+    return;
+  ledger.losses.push(`if sector ${disk.sectorOf(block)} held a commit that a power failure cut short, the changes since the last sync are lost`);
 }
 function readCopies(ledger, blocks, track, isExpected) {
   const { disk } = ledger;
@@ -9531,42 +9554,6 @@ function isEachOnce(slots, continuations) {
   return new Set(blocks).size === blocks.length;
 }
 
-// src/offline/check/mend.ts
-class Mender {
-  sum;
-  errors;
-  constructor(sum) {
-    this.sum = sum;
-  }
-  mend(bytes, wanted) {
-    this.errors ??= this.tabulate();
-    const error = isAllZeros(bytes) ? undefined : this.errors.get(this.sum(bytes) ^ wanted);
-    return error === undefined ? undefined : bytes.map((byte, at) => at === error >> 8 ? byte ^ error : byte);
-  }
-  tabulate() {
-    const zeros = new Uint8Array(SECTOR_SIZE);
-    const errors = new Map;
-    for (let at = 0;at < SECTOR_SIZE; at++) {
-      const differences = [0];
-      for (let bit = 1;bit < 256; bit *= 2) {
-        const difference = this.sum(zeros.with(at, bit)) ^ this.sum(zeros);
-        differences.push(...differences.map((other) => other ^ difference));
-      }
-      for (let bits = 1;bits < 256; bits++)
-        errors.set(differences[bits] ?? 0, 256 * at + bits);
-    }
-    return errors;
-  }
-}
-const SEALS = new Mender(sealedBlockOf);
-const SLOTS = new Mender(slotSumOf);
-function mendSealed(bytes, block) {
-  return SEALS.mend(bytes, block);
-}
-function mendSlot(bytes, checksum) {
-  return SLOTS.mend(bytes, checksum);
-}
-
 // src/offline/check/log-check.ts
 function applyLog(survey) {
   const commit = findCommit(survey);
@@ -9593,18 +9580,12 @@ function withLikeliestBit(stored, matches) {
   const [match, another] = isAllZeros(stored) ? [] : flips.filter(matches);
   return match && !another ? match : stored;
 }
-function reportDamagedSlots(survey, tree, { damagedSlots }) {
+function reportDamagedSlots(survey, { damagedSlots }) {
   for (const { block, home, remains } of damagedSlots) {
-    const claim = survey.claims[home];
-    survey.report("bad checksum", block, "a committed log slot fails its checksum", claim?.owner);
+    const owner = survey.claims[home]?.owner;
+    survey.report("bad checksum", block, "a committed log slot fails its checksum", owner);
     if (!remains)
-      survey.noteMended(block, "the log slot", claim?.owner);
-    else if (claim?.role === "data") {
-      const file = [...tree.files.values()].find(({ position }) => position === claim.owner);
-      const run = file?.runs.find(({ start, length }) => home >= start && home < start + length);
-      const offset = run ? (run.index + home - run.start) * SECTOR_SIZE : 0;
-      survey.lose(claim.owner, `the block at offset ${offset} was in a damaged log slot, and now reads as zeros`);
-    }
+      survey.noteMended(block, "the log slot", owner);
   }
 }
 function checkFreeCount(survey, log, marks) {
@@ -10234,7 +10215,7 @@ function examineAs(image, layout, progress) {
   const tree = new TreeWalk(survey, progress && (() => progress(survey.claimed, layout.totalBlocks - (log.freeBlocks ?? 0))));
   tree.walkFromRoot();
   const isTreeSound = unmended() === before && [...survey.disk.lost].every((block) => !survey.claims[block]);
-  reportDamagedSlots(survey, tree, log);
+  reportDamagedSlots(survey, log);
   const marks = checkFreeMap(survey);
   checkFreeCount(survey, log, marks);
   return { survey, tree, marks, log, isTreeSound };

@@ -21,9 +21,6 @@ export declare class FileSystem {
     private readonly table;
     private readonly workingDirectories;
     private readonly walker;
-    private readonly creator;
-    private readonly remover;
-    private readonly renamer;
     /** Makes a file, which must not exist. It reads as `initialSize` zeros, which take no space. */
     create(path: string, initialSize?: number, attributes?: NewAttributes): Op;
     /**

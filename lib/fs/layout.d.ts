@@ -48,3 +48,4 @@ export interface Target {
     /** Its header. */
     readonly block: number;
 }
+export declare const ROOT: Target;

@@ -13,7 +13,10 @@ export declare class OpenFile {
     read(count: number): Op<Uint8Array>;
     /** Like `read`, from `position`; the handle's own position does not move. */
     readAt(count: number, position: number): Op<Uint8Array>;
-    /** Writes all of `data`, or fails and writes none, and moves the position past it. Returns its length. */
+    /**
+     * Writes all of `data`, or fails and writes none, and moves the position past it. Returns its length. The data is
+     * sure to outlive a crash only after `FileSystem.sync`.
+     */
     write(data: Uint8Array): Op<number>;
     /** Like `write`, at `position`; the handle's own position does not move. Any gap reads as zeros. */
     writeAt(data: Uint8Array, position: number): Op<number>;
@@ -33,7 +36,7 @@ export declare class OpenFile {
     private change;
     private moveTo;
     /** A rename sets the times of two files, one after the other. A change that begins meanwhile goes after both. */
-    private waitForStatus;
+    private waitForRename;
     private resize;
     private release;
 }
