@@ -3,6 +3,7 @@
 import { expect, test } from "bun:test";
 import { inScratchDirectory } from "../cli/support.ts";
 import { runBinary } from "../support/binary.ts";
+import { MISTAKES } from "./mistakes.ts";
 import { DESIGNS, edited, graded, SOLUTION, STARTER } from "./support.ts";
 
 inScratchDirectory({ withDisk: false });
@@ -42,7 +43,7 @@ test.each([
   ["filesys", "rmdir", ["5.6", "5.7", "5.8"]],
   ["filesys", "unmount", ["0.3"]],
   ["openfile", "seek", ["0.4", "3.2"]],
-  ["openfile", "length", ["0.4", "3.2"]],
+  ["openfile", "length", ["0.4", "3.2", "3.3"]],
 ])("without %s's %s, only the tests that need it fail", async (file, call, expected) => {
   const { failed } = await graded(edited(SOLUTION, "lacking", file, `*${call}(`, `*no_${call}(`));
   expect(failed).toEqual(expected);
@@ -53,10 +54,52 @@ test("without sync, only the test that needs it fails", async () => {
   expect((await graded(edited(SOLUTION, "lacking", ...edits))).failed).toEqual(["6.2"]);
 });
 
-test("a sync that returns while its last write is under way loses what was synced", async () => {
-  const edit = ["shadow", "of writes) yield* disk.write(sector, bytes);", "of writes) disk.startWrite(sector, bytes);"];
-  const { failed } = await graded(`${edited(DESIGNS, "lazy", ...edit)}/shadow.ts`, "--test", "6.1,6.2");
-  expect(failed).toEqual(["6.2"]);
+test.each([
+  [
+    "sync returns while its last write is under way",
+    "6.2",
+    "of writes) yield* disk.write(sector, bytes);",
+    "of writes) disk.startWrite(sector, bytes);",
+  ],
+  [
+    "sync only waits for one that began earlier",
+    "6.6",
+    "    sync,",
+    `*sync() {
+      if (this.isSyncing) return yield* flushing.hold(machine.yield());
+      this.isSyncing = true;
+      yield* sync();
+      this.isSyncing = false;
+    },`,
+  ],
+])("shadow paging whose %s fails test %s", async (_, number, ...edit) => {
+  const mistaken = `${edited(DESIGNS, "mistaken", "shadow", ...edit)}/shadow.ts`;
+  const { failed, outputOf } = await graded(mistaken, "--test", `6.1,${number}`);
+  expect(failed).toEqual([number]);
+  expect(outputOf(number)).toMatch(/By what had been synced.*\nIt lacks a call that had returned before a sync began/);
+});
+
+test("one that frees an open file when it is removed pays for that only in part 1", async () => {
+  const [, , ...edits] = MISTAKES.find(([, name]) => name === "remove frees an open file at once");
+  const { failed } = await graded(edited(SOLUTION, "mistaken", ...edits), "--part", "0,2,3,5,6");
+  expect(failed).toEqual([]);
+});
+
+test.each([
+  ["files of more than 3,840 bytes", /^(2|4\.2)/, ["filehdr", "length > MAX_FILE_SIZE", "length > 3840"]],
+  [
+    "files and directories that grow",
+    /^(3|4\.2)/,
+    [
+      ...["file", "checkFileSize(position + data.length);"],
+      "if (position + data.length > (yield* this.header.length())) checkFileSize(Infinity);",
+      ...["directory", "return free ? free.position"],
+      "if (!free && (yield* this.file.header.length()) >= 160) throw new FsError('ENOSPC'); return free ? free.position",
+    ],
+  ],
+])("without %s, the other parts lose nothing", async (_, own, edits) => {
+  const { failed, tests } = await graded(edited(SOLUTION, "lacking", ...edits));
+  expect(failed).toEqual(tests.map(({ number }) => number).filter((number) => own.test(number)));
 });
 
 test("a torn write is shown by its ranges", async () => {

@@ -6,6 +6,8 @@ const FLUSH = "yield* this.cache.flush();";
 const COPIES = "yield* this.writeCopies(writes);";
 const RECORD = "yield* this.writeRecord(writes);";
 const RESERVE = "yield* this.volume.log.reserve(yield* this.sectorsToStore(position, data.length));";
+const STORE = "buffer.bytes.set(data.subarray(at, at + size), offset);";
+const UNLOG = "{ log.logged.delete(sector); buffer.isPinned = false; buffer.isDirty = true; }";
 const FREE_AT_LAST_CLOSE = "if (file.isRemoved) yield* this.free(file.sector);";
 
 /** A table, so that each mistake is one line. */
@@ -51,6 +53,9 @@ export const MISTAKES = [
   [3, "a refused write moves the position", "openfile", "yield* this.file.write(position === CURRENT ? this.position : position, data);\n    if (position === CURRENT) this.position += data.length;", "const at = position === CURRENT ? this.position : position; if (position === CURRENT) this.position += data.length; yield* this.file.write(at, data);"],
   [3, "a full disk is an exception, not ENOSPC", "log", 'throw new FsError("ENOSPC");', "break;"],
   [3, "an empty write makes the file longer", "file", "if (data.length === 0) return;", "if (data.length === 0) return yield* this.volume.log.operation(1, this.store(position, data));"],
+  [3, "length takes no lock", "openfile", "this.file.lock.shared(this.lengthLocked())", "this.lengthLocked()"],
+  [3, "free space is counted, but not reserved", "freemap", "this.available -= count;", "", "freemap", "continue;", "continue; this.available--;"],
+  [3, "remove frees only a file's first 32 runs of sectors", "filehdr", "freeMap.free(sector);", "if (sector !== this.lastFreed + 1) this.runs = (this.runs ?? 0) + Number(levels === 0); if (levels === 0) this.lastFreed = sector; if (this.runs <= 32) freeMap.free(sector);"],
 
   [4, "the cache holds 128 sectors", "filesys", "MEMORY_SECTORS = 64", "MEMORY_SECTORS = 128"],
   [4, "the cache holds 80 sectors", "filesys", "MEMORY_SECTORS = 64", "MEMORY_SECTORS = 80"],
@@ -65,6 +70,8 @@ export const MISTAKES = [
   [5, "a path that starts with / is taken as relative", "path", 'path.startsWith("/") ? ROOT_SECTOR : ', ""],
   [5, "chdir takes a file", "path", 'const next = yield* this.find(path, "directory");', "const place = yield* this.findPlace(path); const next = yield* this.step(place.parent, place.name);"],
   [5, "rmdir takes a directory with files in it", "filesys", 'if (!(yield* new Directory(directory).isEmpty())) throw new FsError("ENOTEMPTY");', ""],
+  [5, "rmdir looks only at the directory's first sector", "directory", "(yield* this.search(isInUse)) === undefined", "((yield* this.search(isInUse))?.position ?? SECTOR_SIZE) >= SECTOR_SIZE"],
+  [5, "rmdir alone does not tell unmount that there is something to write", "filesys", "yield* this.sync();", "if (this.isDirty) yield* this.sync();", "filesys", "const { volume } = this;", "const { volume } = this; this.isDirty = true;", "filesys", "this.removeFile(place));", "this.removeFile(place)); this.isDirty = true;", "filesys", "return new OpenFile(", "this.isDirty = true; return new OpenFile("],
   [5, "remove takes a directory", "filesys", 'if (entry.type === "directory") throw new FsError("EISDIR");', ""],
   [5, "list calls everything a file", "directory", "type: entry.type });", 'type: "file" });'],
   [5, "a file can be made in a removed directory", "filesys", 'if (parent.isRemoved) throw new FsError("ENOENT");', ""],
@@ -79,8 +86,12 @@ export const MISTAKES = [
   [6, "the record is never emptied", "log", "yield* this.writeRecord([]);", ""],
   [6, "recovery empties the record before it installs", "log", "if (writes.length > 0) yield* this.install(writes);", "if (writes.length > 0) { yield* this.writeRecord([]); yield* this.disk.writeAll(writes); }"],
   [6, "sync does nothing", "filesys", "yield* this.volume.log.commit();", "", "filesys", "yield* this.sync();", "yield* this.volume.log.commit();"],
-  [6, "only metadata is logged", "file", "buffer.bytes.set(data.subarray(at, at + size), offset);", "buffer.bytes.set(data.subarray(at, at + size), offset); if (this.type === 'file') { log.logged.delete(sector); buffer.isPinned = false; buffer.isDirty = true; }"],
+  [6, "only metadata is logged", "file", STORE, `${STORE} if (this.type === 'file') ${UNLOG}`],
   [6, "a write is one operation for each sector", "file", "MAX_ATOMIC_WRITE = 1024", "MAX_ATOMIC_WRITE = 128"],
+  [6, "a write of 1,000 bytes is two operations", "file", "MAX_ATOMIC_WRITE = 1024", "MAX_ATOMIC_WRITE = 896"],
+  [6, "only a directory's first sector is logged", "file", STORE, `${STORE} if (this.type === 'directory' && index > 0) ${UNLOG}`],
+  [6, "the disk remembers only one file that was removed while open", "freemap", "this.orphanMap.mark(headerSector);", "if (this.orphans().length === 0) this.orphanMap.mark(headerSector);"],
+  [6, "sync returns at once if another is under way", "filesys", "yield* this.volume.log.commit();", "if (this.isSyncing) return; this.isSyncing = true; yield* this.volume.log.commit(); this.isSyncing = false;"],
   [6, "a freed sector is used again before the commit", "freemap", "this.inUse.clear(sector);", "this.inUse.clear(sector); this.committed.clear(sector);"],
   [6, "mount does not free what was removed while open", "filesys", "yield* table.freeOrphans();", ""],
   [6, "the free map is written after the commit", "log", "const writes = this.freeMap.writes();", "const writes = [];", "log", "this.logged.clear();", "this.logged.clear(); yield* this.disk.writeAll(this.freeMap.writes());"],

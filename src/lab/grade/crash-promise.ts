@@ -18,6 +18,8 @@ export type CrashStep = "usable" | "synced" | "whole";
 type State = "absent" | "a directory" | { readonly id: string; readonly contents: Contents };
 
 const MOST_STATES_SHOWN = 6;
+/** It comes before every call in a history's order. */
+const NO_SYNC = -1;
 
 /** `lastRead` has the bytes behind the tree that was read last, which serve only to say where a file is torn. */
 export function promiseOf(
@@ -30,7 +32,7 @@ export function promiseOf(
   return (tree, writes) => {
     const begun = history.filter(({ started }) => started.writes <= writes);
     const syncs = begun.filter(({ call, returned }) => call.op === "sync" && returned.writes <= writes);
-    const synced = Math.max(-1, ...syncs.map(({ started }) => started.order));
+    const synced = Math.max(NO_SYNC, ...syncs.map(({ started }) => started.order));
     const key = `${begun.length} ${synced}`;
     const possible = known.get(key) ?? possibleStates(initial, begun, synced);
     known.set(key, possible);
@@ -41,13 +43,16 @@ export function promiseOf(
       const states: readonly State[] = possible.get(path) ?? ["absent"];
       const allowed = [...new Set(states.map(inWords))];
       if (allowed.includes(state)) continue;
-      const isLost = allowed.length === 1 || state === "absent";
+      const withoutSyncs = possibleStates(initial, begun, NO_SYNC).get(path) ?? [];
+      const isStale = withoutSyncs.map(inWords).includes(state);
+      const isLost = isStale || allowed.length === 1 || state === "absent";
       if (!steps.includes(isLost ? "synced" : "whole")) continue;
       const shown = [...allowed.slice(0, MOST_STATES_SHOWN), ...(allowed.length > MOST_STATES_SHOWN ? ["..."] : [])];
       const rule = isLost ? "By what had been synced" : "If each call had happened whole or not at all";
       const bytes = lastRead.get(path);
       const ranges = bytes && describeResult(describeBytes(bytes)) === state ? describeRanges(bytes, states) : [];
-      return [`${path} is ${state}.`, `${rule}, it would be ${shown.join(", or ")}.`, ...ranges].join("\n");
+      const cause = isStale ? ["It lacks a call that had returned before a sync began."] : ranges;
+      return [`${path} is ${state}.`, `${rule}, it would be ${shown.join(", or ")}.`, ...cause].join("\n");
     }
     return undefined;
   };

@@ -13,6 +13,7 @@ export const CRASH_FEATURES: readonly Feature[] = [
   "threads",
   "large files",
   "growth",
+  "many names",
   "directories",
   "removal of directories",
 ];
@@ -40,6 +41,15 @@ export function names(trial: Trial): CrashWorkload {
     create("a", 140),
   ];
   return { setup: [...file(trial, "old", 600), ...file(trial, "kept", 300)], scripts: [script] };
+}
+
+/** The directory grows to several sectors in most designs, and then changes at both of its ends. */
+export function crowd(trial: Trial): CrashWorkload {
+  const paths = Array.from({ length: trial.has("many names") ? 17 : 7 }, (_, index) => `crowded${index}`);
+  const [early, late] = [paths.slice(0, 3), paths.slice(3)];
+  const made = late.flatMap((path, index) => [create(path), ...(index % 4 === 3 ? [sync] : [])]);
+  const replaced = [...late.slice(-1).map(remove), sync, create("last", 20), sync, ...early.map(remove)];
+  return { setup: early.flatMap((path) => file(trial, path, 20)), scripts: [[...made, ...replaced]] };
 }
 
 export function overwrites(trial: Trial): CrashWorkload {
@@ -95,6 +105,21 @@ export function together(trial: Trial): CrashWorkload {
   return { setup, scripts: ifThreaded(trial, random.shuffled([...writers, syncer])) };
 }
 
+/** One thread's syncs come in the middle of the longest write that must stay whole, and while another sync is under way. */
+export function duringSync(trial: Trial): CrashWorkload {
+  // The write's last sector holds only six of its bytes. So wherever it is cut in two, the second piece waits for a read.
+  const writer = using("a", (a) => [writeAt(a, trial.bytes(ATOMIC_WRITE), 30), sync], "a");
+  const syncer = using("s", (s) => times(6, (index) => [readAt(s, 1, 700 - 128 * index), sync]), "s");
+  return { setup: [...file(trial, "a", 1200), ...file(trial, "s", 800)], scripts: ifThreaded(trial, [writer, syncer]) };
+}
+
+/** Each thread's change, and its sync, come while the other's sync is on its way to the disk. */
+export function rivalSyncs(trial: Trial): CrashWorkload {
+  const rewriter = (own: string): Call[] =>
+    using(own, () => times(3, () => [writeAt(own, trial.bytes(128), 0), sync]), own);
+  return { setup: threads(2, (own) => file(trial, own, 128)).flat(), scripts: ifThreaded(trial, threads(2, rewriter)) };
+}
+
 /** It leaves no file, and takes and frees space in every way that the submission can. */
 export function comingAndGoing(trial: Trial): Call[] {
   const size = trial.has("large files") ? 5000 : SMALL_FILE - 400;
@@ -104,12 +129,13 @@ export function comingAndGoing(trial: Trial): Call[] {
     writeAt("a", trial.bytes(500), size - 500),
     ...given(trial, "growth", writeAt("a", trial.bytes(300), size)),
     sync,
-    ...given(trial, "removal while open", remove("a"), sync),
+    // Two files are removed and still open at once, which one slot on the disk cannot record.
+    ...given(trial, "removal while open", remove("a"), ...file(trial, "c", 200), open("c"), remove("c"), sync),
     ...given(trial, "removal of directories", mkdir("d"), sync, rmdir("d")),
     ...filled(trial, "b", 200),
     sync,
     close("a"),
-    ...(trial.has("removal while open") ? [] : [remove("a")]),
+    ...(trial.has("removal while open") ? [close("c")] : [remove("a")]),
     remove("b"),
   ];
 }
@@ -138,8 +164,11 @@ export function randomMix(trial: Trial): CrashWorkload {
 
 export const CRASH_WORKLOADS: Readonly<Record<string, (trial: Trial) => CrashWorkload>> = {
   names,
+  crowd,
   overwrites,
   appends,
   pressure,
   threads: together,
+  "cut-write": duringSync,
+  syncs: rivalSyncs,
 };

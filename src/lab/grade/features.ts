@@ -8,6 +8,7 @@ export const FEATURES = {
   threads: ["1.4", "1.6"],
   "large files": ["2.1", "2.2"],
   growth: ["3.1"],
+  "many names": ["3.5"],
   "full disks": ["3.6"],
   directories: ["5.1"],
   "removal of directories": ["5.6"],

@@ -2,7 +2,8 @@
 
 import type { Call } from "../model/calls.ts";
 import { create, mkdir, remove, sync, times } from "../model/scripts.ts";
-import { file, list, randomRead, randomWrite, read, rmdir, using, write } from "./steps.ts";
+import type { Feature } from "./features.ts";
+import { file, list, randomRead, randomWrite, read, rmdir, threads, using, write } from "./steps.ts";
 import type { Trial } from "./trial.ts";
 
 export interface Mix {
@@ -21,6 +22,14 @@ export const TREE_MIX: Mix = { sizes: { "/a/f": 300, "/a/c/f": 300, "/b/f": 300 
 export function setupOf(trial: Trial, { sizes, directories = [] }: Mix): Call[] {
   const files = Object.entries(sizes).filter((_, index) => index % 2 === 0);
   return [...directories.map(mkdir), ...files.flatMap(([path, size]) => file(trial, path, size))];
+}
+
+export const MIX_FEATURES: readonly Feature[] = ["threads", "removal while open"];
+
+/** For a test outside part 1. Threads that run together may remove a file that another of them has open. */
+export function randomThreads(trial: Trial, mix: Mix, moves: number): Call[][] {
+  const scripts = threads(3, (prefix) => randomCalls(trial, mix, prefix, moves));
+  return MIX_FEATURES.every((feature) => trial.has(feature)) ? scripts : [scripts.flat()];
 }
 
 /** `prefix` starts the names of the handles. Each is opened once, so a failed open leaves nothing to call. */

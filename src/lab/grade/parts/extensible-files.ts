@@ -1,12 +1,13 @@
 // Part 3.
 
 import type { Op } from "../../../threads/thread.ts";
+import type { TestedFileSystem } from "../../model/recorded-calls.ts";
 import { close, create, open, remove, times } from "../../model/scripts.ts";
 import { check, checkSchedules, ifThreaded, prepare } from "../check.ts";
 import { describeDifference } from "../diagnosis.ts";
 import { readWhole, succeeds } from "../known-paths.ts";
 import { checkFitsOnDisk, checkNoLeak, fallOfCapacity, fillByGrowing, LEAK_FEATURES, NO_ROOM } from "../leaks.ts";
-import { FLAT_MIX, randomCalls, setupOf } from "../mixes.ts";
+import { FLAT_MIX, MIX_FEATURES, randomThreads, setupOf } from "../mixes.ts";
 import { grouped, Wrong } from "../outcome.ts";
 import {
   file,
@@ -30,6 +31,7 @@ import type { GradedSystem, Trial } from "../trial.ts";
 /** How many names a directory must hold, and how many more are tried in case it takes them. */
 const NAMES = 30;
 const FURTHER_NAMES = 130;
+const [TURNS, BYTES_PER_TURN] = [60, 500];
 
 export const EXTENSIBLE_FILES: readonly Test[] = [
   {
@@ -61,7 +63,7 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
     number: "3.3",
     name: "Every handle sees a file grow",
     weight: 2,
-    uses: ["removal while open"],
+    uses: ["removal while open", "threads", "large files"],
     run(trial): void {
       const script = [
         ...[create("a"), create("b"), open("a", "one"), open("a", "two"), open("b")],
@@ -72,6 +74,15 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
         ...[...file(trial, "c", 700), close("b"), close("two")],
       ];
       check(trial, script);
+      // The write is larger than memory, and each of the reads waits for the disk, so the lengths fall in its middle.
+      const size = trial.has("large files") ? 12_000 : SMALL_FILE;
+      const looks = times(8, (index) => [length("two"), readAt("b", 1, 1400 - 128 * index)]);
+      checkSchedules(trial, [create("a"), ...file(trial, "b", 1500)], 4, () =>
+        ifThreaded(trial, [
+          using("a", (one) => [write(one, trial.bytes(size))], "one"),
+          using("a", () => using("b", () => looks, "b"), "two"),
+        ]),
+      );
     },
   },
   {
@@ -110,7 +121,7 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
     name: "A write that does not fit changes nothing",
     weight: 2,
     after: "3.1",
-    uses: ["large files"],
+    uses: ["large files", "threads"],
     run(trial): void {
       const fall = fallOfCapacity(
         trial,
@@ -118,22 +129,19 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
         (system) => system.run(overfill(trial, system)),
         fillByGrowing,
       );
-      if (fall) throw new Wrong("Files grew until their writes were refused, and were then removed.", fall);
+      const story = "Two files grew in turn, and one was removed. A third filled the gaps and the rest of the disk.";
+      if (fall) throw new Wrong(story, "Its last writes were refused, and then the files were removed.", fall);
+      if (trial.has("threads")) overfillTogether(trial);
     },
   },
   {
     number: "3.7",
     name: "Random calls on files that grow",
     weight: 3,
-    uses: ["threads", "removal while open"],
+    uses: MIX_FEATURES,
     run(trial): void {
       const mix = { ...FLAT_MIX, grows: true, removesOpenFiles: trial.has("removal while open") };
-      checkSchedules(trial, setupOf(trial, mix), 30, () =>
-        ifThreaded(
-          trial,
-          threads(3, (prefix) => randomCalls(trial, mix, prefix, 4)),
-        ),
-      );
+      checkSchedules(trial, setupOf(trial, mix), 30, () => randomThreads(trial, mix, 4));
       const appender = (handle: string, thread: number) => [
         create(handle),
         ...using(thread === 0 ? "a" : trial.random.pick(["a", handle]), () => writes(trial, handle, 900, 300), handle),
@@ -144,16 +152,41 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
   },
 ];
 
-/** Grows a file until the disk, or the file, is full. The refused writes must leave its bytes and its position alone. */
+/**
+ * Two files grow in turn, and one is removed. The other stays, so that the disk is full before the next file is, and
+ * that file has to lie in dozens of pieces. A design that limits the pieces of a file may refuse sooner.
+ */
 function* overfill(trial: Trial, { fileSystem }: GradedSystem): Op {
-  // Another file takes some space first, so that the disk is full before the file is.
-  const other = trial.has("large files") ? 30_000 : 0;
-  for (const path of ["other", "a"]) yield* fileSystem.create(path, 0);
-  const ballast = yield* fileSystem.open("other");
-  for (let size = 0; size < other; size += 1000) yield* ballast.write(trial.bytes(1000));
-  yield* ballast.close();
+  for (const path of ["other", "gaps", "a"]) yield* fileSystem.create(path, 0);
+  const handles = [yield* fileSystem.open("other"), yield* fileSystem.open("gaps")];
+  for (let turn = 0; trial.has("large files") && turn < TURNS; turn++) {
+    for (const handle of handles) yield* succeeds(NO_ROOM, handle.write(trial.bytes(BYTES_PER_TURN)));
+  }
+  for (const handle of handles) yield* handle.close();
+  yield* fileSystem.remove("gaps");
 
-  const handle = yield* fileSystem.open("a");
+  yield* growUntilRefused(trial, fileSystem, "a");
+  for (const path of ["other", "a"]) yield* fileSystem.remove(path);
+}
+
+/** Space that a write has found free may be gone by the time that the write takes it. */
+function overfillTogether(trial: Trial): void {
+  const { fileSystem, fork, run } = trial.boot(trial.newDisk());
+  function* race(): Op {
+    const paths = ["a", "b", "c"];
+    for (const path of paths) yield* fileSystem.create(path, 0);
+    for (const path of paths) yield* fork(`the writer of ${path}`, growUntilRefused(trial, fileSystem, path));
+  }
+  try {
+    run(race());
+  } catch (error) {
+    throw new Wrong("Three threads at once each grew a file, until its writes were refused.", trial.explain(error));
+  }
+}
+
+/** Grows a file until the disk, or the file, is full. The refused writes must leave its bytes and its position alone. */
+function* growUntilRefused(trial: Trial, fileSystem: TestedFileSystem, path: string): Op {
+  const handle = yield* fileSystem.open(path);
   const written: number[] = [];
   for (const chunk of [12_000, 2500, 700, 90]) {
     for (let data = trial.bytes(chunk); yield* succeeds(NO_ROOM, handle.write(data)); data = trial.bytes(chunk)) {
@@ -167,14 +200,13 @@ function* overfill(trial: Trial, { fileSystem }: GradedSystem): Op {
     );
   }
   yield* handle.close();
-  const [expected, found] = [Uint8Array.from(written), yield* readWhole(fileSystem, "a")];
+  const [expected, found] = [Uint8Array.from(written), yield* readWhole(fileSystem, path)];
   const difference = describeDifference(expected, found);
   if (found.length !== expected.length || difference.length > 0) {
     throw new Wrong(
-      'Writes of 12,000 bytes were added to "a" until one was refused, then writes of 2,500, of 700 and of 90.',
+      `Writes of 12,000 bytes were added to "${path}" until one was refused, then writes of 2,500, of 700 and of 90.`,
       `It should hold the ${grouped(expected.length)} bytes of those that succeeded. It has ${grouped(found.length)}.`,
       ...difference,
     );
   }
-  for (const path of ["other", "a"]) yield* fileSystem.remove(path);
 }

@@ -1,12 +1,12 @@
 // Part 5. The working directory may be the machine's or the thread's, so chdir is called only while one thread runs.
-// No directory gets more than eight names, so none of this needs part 3.
+// Without part 3, no directory gets more than eight names.
 
 import type { Op } from "../../../threads/thread.ts";
 import { create, mkdir, open, remove, times } from "../../model/scripts.ts";
 import { check, checkSchedules, prepare } from "../check.ts";
 import { succeeds } from "../known-paths.ts";
 import { checkNoLeak, LEAK_FEATURES } from "../leaks.ts";
-import { randomCalls, setupOf, TREE_MIX } from "../mixes.ts";
+import { MIX_FEATURES, randomThreads, setupOf, TREE_MIX } from "../mixes.ts";
 import { Wrong } from "../outcome.ts";
 import { checkOverlap } from "../overlap.ts";
 import { chdir, file, list, readBack, rmdir, threads } from "../steps.ts";
@@ -93,12 +93,19 @@ export const HIERARCHY: readonly Test[] = [
     number: "5.6",
     name: "Only an empty directory can be removed",
     weight: 2,
+    uses: ["many names"],
     run(trial): void {
       const script = [
         ...[rmdir("b"), rmdir("a/c"), rmdir("f"), rmdir("none"), remove("b/f"), rmdir("b"), open("b/f"), rmdir("b")],
         ...[remove("a/c/d/f"), rmdir("/a/c/d"), rmdir("a/c"), mkdir("a/e"), mkdir("b"), open("b/f"), create("b/g", 9)],
       ];
       check(trial, script, prepare(trial, tree(trial)));
+      // The name that is left for last lies behind free entries.
+      const paths = Array.from({ length: trial.has("many names") ? 20 : 8 }, (_, index) => `a/f${index}`);
+      const emptying = paths.flatMap((path) => [rmdir("a"), remove(path)]);
+      check(trial, [mkdir("a"), ...paths.map((path) => create(path)), ...emptying, rmdir("a")]);
+      // No other call of this boot can put the change on the disk for it.
+      check(trial, [rmdir("a")], prepare(trial, [mkdir("a")]));
     },
   },
   {
@@ -117,6 +124,7 @@ export const HIERARCHY: readonly Test[] = [
     number: "5.8",
     name: "Updates of one directory are atomic",
     weight: 3,
+    uses: MIX_FEATURES,
     run(trial): void {
       const { random } = trial;
       const inOne = () =>
@@ -136,9 +144,7 @@ export const HIERARCHY: readonly Test[] = [
         [...times(random.below(3), () => [list("/a")]), create("/a/c/g", 50), remove("/a/c/g")],
       ];
       checkSchedules(trial, [mkdir("a"), mkdir("a/c")], 50, () => random.shuffled(againstRemoval()));
-      checkSchedules(trial, setupOf(trial, TREE_MIX), 40, () =>
-        threads(3, (prefix) => randomCalls(trial, TREE_MIX, prefix, 5)),
-      );
+      checkSchedules(trial, setupOf(trial, TREE_MIX), 40, () => randomThreads(trial, TREE_MIX, 5));
     },
   },
   {

@@ -11,10 +11,13 @@ import {
   appends,
   CRASH_FEATURES,
   comingAndGoing,
+  crowd,
+  duringSync,
   names,
   overwrites,
   pressure,
   randomMix,
+  rivalSyncs,
   together,
 } from "../crash-workloads.ts";
 import { type CrashWorkload, checkCrashes } from "../crashes.ts";
@@ -74,7 +77,8 @@ export const RECOVERY: readonly Test[] = [
     name: "Calls on names, and random calls, happen whole or not at all",
     weight: 1,
     after: FIRST_STEP,
-    ...crashing(ATOMIC, names, randomMix, randomMix),
+    // Half of a name shows only in a listing, which the first step checks.
+    ...crashing(["usable", ...ATOMIC], names, crowd, randomMix, randomMix),
   },
   {
     number: "6.5",
@@ -88,7 +92,7 @@ export const RECOVERY: readonly Test[] = [
     name: "So do the calls of several threads",
     weight: 1,
     after: FIRST_STEP,
-    ...crashing(ATOMIC, ...Array.from({ length: THREAD_DRAWS }, () => together)),
+    ...crashing(ATOMIC, ...Array.from({ length: THREAD_DRAWS }, () => together), duringSync, rivalSyncs),
   },
 ];
 
