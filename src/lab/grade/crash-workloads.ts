@@ -65,13 +65,14 @@ export function overwrites(trial: Trial): CrashWorkload {
   return { setup: [...file(trial, "a", 1500), ...file(trial, "kept", 300)], scripts: [script] };
 }
 
-/** The second file grows past where the starter's header ends, and past where most others do. */
+/** The first file is left with a gap. The second grows past where the starter's header ends, and past where most others do. */
 export function appends(trial: Trial): CrashWorkload {
   const size = trial.has("large files") ? SMALL_FILE - 300 : 1200;
   const script = [
     create("a", trial.has("growth") ? 0 : 800),
     ...using("a", (a) => [writeAt(a, trial.bytes(200), 0), sync, writeAt(a, trial.bytes(600), 200), sync]),
     ...given(trial, "growth", ...using("b", (b) => [writeAt(b, trial.bytes(ATOMIC_WRITE), size - 100)])),
+    ...given(trial, "growth", ...using("a", (a) => [writeAt(a, trial.bytes(50), 1000)])),
   ];
   return { setup: file(trial, "b", size), scripts: [script] };
 }
