@@ -29,13 +29,18 @@ export function promiseOf(
   lastRead: ReadonlyMap<string, Uint8Array>,
 ): FileJudge {
   const known = new Map<string, Map<string, State[]>>();
+  /** `begun` is always the calls up to some write, so its length tells it from any other. */
+  function statesAfter(begun: History, synced: number): Map<string, State[]> {
+    const key = `${begun.length} ${synced}`;
+    const states = known.get(key) ?? possibleStates(initial, begun, synced);
+    known.set(key, states);
+    return states;
+  }
   return (tree, writes) => {
     const begun = history.filter(({ started }) => started.writes <= writes);
     const syncs = begun.filter(({ call, returned }) => call.op === "sync" && returned.writes <= writes);
     const synced = Math.max(NO_SYNC, ...syncs.map(({ started }) => started.order));
-    const key = `${begun.length} ${synced}`;
-    const possible = known.get(key) ?? possibleStates(initial, begun, synced);
-    known.set(key, possible);
+    const possible = statesAfter(begun, synced);
 
     const found = byPath(tree);
     for (const path of new Set([...possible.keys(), ...found.keys()])) {
@@ -43,7 +48,7 @@ export function promiseOf(
       const states: readonly State[] = possible.get(path) ?? ["absent"];
       const allowed = [...new Set(states.map(inWords))];
       if (allowed.includes(state)) continue;
-      const withoutSyncs = possibleStates(initial, begun, NO_SYNC).get(path) ?? [];
+      const withoutSyncs = statesAfter(begun, NO_SYNC).get(path) ?? [];
       const isStale = withoutSyncs.map(inWords).includes(state);
       const isLost = isStale || allowed.length === 1 || state === "absent";
       if (!steps.includes(isLost ? "synced" : "whole")) continue;
