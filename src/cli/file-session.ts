@@ -18,7 +18,7 @@ import type { Output } from "../shell/io/output.ts";
 import { type Access, type OpenedDisk, ofRightLength, Session } from "../shell/session.ts";
 import type { Settings } from "./common-options.ts";
 import { bootOptionsOf } from "./lab/switches.ts";
-import { idlePoliciesOf, idleWarning, notedIn } from "./user-code/idle-policies.ts";
+import { idlePoliciesOf, idleWarnings, notedIn } from "./user-code/idle-policies.ts";
 
 /** The runtime keeps the garbage of a smaller disk small by itself. */
 const LARGE_TRACKS = 2048;
@@ -114,7 +114,7 @@ export class FileSession extends Session {
     }
     if (statistics && this.settings.stats) this.output.stderr.write(`${formatStatistics(statistics)}\n`);
     const idle = statistics ? idlePoliciesOf(this.boots.splice(0)) : [];
-    for (const option of idle) this.warn(idleWarning(this.settings.policy ?? "", option));
+    for (const warning of idleWarnings(this.settings.policy, [idle])) this.warn(warning);
     return statistics;
   }
 

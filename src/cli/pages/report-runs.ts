@@ -8,7 +8,7 @@ import type { Output } from "../../shell/io/output.ts";
 import { builtInSubject, type Comparison, compare, type Subject } from "../../web/report/comparison.ts";
 import type { Settings } from "../common-options.ts";
 import { bootOptionsOf, givenSwitches } from "../lab/switches.ts";
-import { idlePoliciesOf, idleWarning, notedIn } from "../user-code/idle-policies.ts";
+import { idlePoliciesOf, idleWarnings, notedIn } from "../user-code/idle-policies.ts";
 import { chooseWorkloads, workloadOf } from "../user-code/workload-file.ts";
 
 /** A user's workload starts from a copy of `disk`, if there is one. */
@@ -33,6 +33,6 @@ export async function measureFor(
     flags.length > 0 ? customised(flags.join(" "), () => notedIn(boots, bootOptionsOf(choices))) : undefined;
   const chosen = [...own, ...names.map(builtInSubject)];
   const comparison = await compare({ seed: settings.seed ?? 1, chosen, policies }, (text) => output.progress(text));
-  for (const option of idlePoliciesOf(boots)) output.error(idleWarning(choices.policy ?? "", option));
+  for (const warning of idleWarnings(choices.policy, [idlePoliciesOf(boots)])) output.error(warning);
   return comparison;
 }
