@@ -6,6 +6,8 @@ import { LIBC } from "./libc.ts";
 const [STDOUT, STDERR] = [1, 2];
 
 interface Descriptors {
+  /** Leads where standard output did at first. */
+  readonly real: number;
   divert(): void;
   restore(): void;
 }
@@ -26,6 +28,14 @@ export function withOutputDiverted<T>(code: () => T): T {
   }
 }
 
+/** Returns a descriptor that still leads to the real output. On Windows nothing is diverted, so all code shares it. */
+export function divertOutputForGood(): number {
+  if (process.platform === "win32") return STDOUT;
+  const { divert, real } = openDescriptors();
+  divert();
+  return real;
+}
+
 /** For the command's own result, when that is written in the middle of the diverted code. */
 export function withOutputRestored(code: () => void): void {
   if (!isDiverted) return void code();
@@ -43,5 +53,5 @@ function openDescriptors(): Descriptors {
     dup2: { args: ["int", "int"], returns: "int" },
   }).symbols;
   const real = dup(STDOUT);
-  return { divert: () => void dup2(STDERR, STDOUT), restore: () => void dup2(real, STDOUT) };
+  return { real, divert: () => void dup2(STDERR, STDOUT), restore: () => void dup2(real, STDOUT) };
 }

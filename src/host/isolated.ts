@@ -1,10 +1,11 @@
 // Runs one job in a process of its own, so that whatever the job's code does to that process costs only that job.
 //
 // The job arrives on standard input with a random token, and the reply leaves on standard output behind that token.
-// Code that prints something like a reply does not know the token, so it is not believed. This is no sandbox: the code
-// has all of its user's rights.
+// What the job's code prints is diverted, so it cannot fill or close that pipe; and a line without the token is not
+// believed. This is no sandbox: the code has all of its user's rights.
 
 import { writeSync } from "node:fs";
+import { divertOutputForGood } from "./diverted-output.ts";
 import { Lifeline, type Limits } from "./lifeline.ts";
 
 /** Only the end of the output is kept, since the reply comes last. */
@@ -15,11 +16,18 @@ const MS_TO_DRAIN = 2000;
 export interface Isolation {
   /** Starts a process that calls `serveIsolated`. It finds NACHOS_ISOLATED in its environment. */
   readonly command: readonly string[];
-  readonly limits: Omit<Limits, "token">;
+  readonly limits: Limits;
   /** For a process that has stopped even its own watching. */
   readonly lastResortSeconds: number;
-  /** Passes its standard error on. */
+  /** Passes what it prints on to standard error. */
   readonly isAudible: boolean;
+}
+
+interface Request<Job> {
+  readonly job: Job;
+  readonly parent: number;
+  readonly limits: Limits;
+  readonly token: string;
 }
 
 export type Ending<Reply> =
@@ -29,7 +37,7 @@ export type Ending<Reply> =
 
 export async function runIsolated<Reply>(job: unknown, isolation: Isolation): Promise<Ending<Reply>> {
   const token = crypto.randomUUID();
-  const request = { job, parent: process.pid, limits: { ...isolation.limits, token } };
+  const request: Request<unknown> = { job, parent: process.pid, limits: isolation.limits, token };
   const child = Bun.spawn([...isolation.command], {
     env: { ...process.env, NACHOS_ISOLATED: "1" },
     stdio: [new Blob([JSON.stringify(request)]), "pipe", isolation.isAudible ? "inherit" : "ignore"],
@@ -50,9 +58,11 @@ export async function runIsolated<Reply>(job: unknown, isolation: Isolation): Pr
   await Promise.race([drained, new Promise((resolve) => (timer = setTimeout(resolve, MS_TO_DRAIN)))]);
   clearTimeout(timer);
 
-  const [, text] = new RegExp(`${token}(.*)\\n`).exec(tail.toString()) ?? [];
-  const [word, note] = text?.split(" ") ?? [];
+  const output = tail.toString();
+  // A limit is looked for first, since its line may have cut a reply short.
+  const [, word, note] = new RegExp(`${token}(\\w+) (\\d+)\\n`).exec(output) ?? [];
   if (word === "memory" || word === "spin" || word === "sleep") return { limit: word, note: Number(note) };
+  const [, text] = new RegExp(`${token}(.*)\\n`).exec(output) ?? [];
   if (text !== undefined) return { reply: JSON.parse(decodeURIComponent(text)) };
   return isOverdue ? { limit: "last resort" } : { exit: String(child.signalCode ?? `code ${child.exitCode}`) };
 }
@@ -64,15 +74,16 @@ export async function runIsolated<Reply>(job: unknown, isolation: Isolation): Pr
 export async function serveIsolated(
   prepare: (job: never, lifeline: Lifeline) => Promise<() => unknown>,
 ): Promise<never> {
-  const { job, parent, limits }: { job: never; parent: number; limits: Limits } = await Bun.stdin.json();
+  const { job, parent, limits, token }: Request<never> = await Bun.stdin.json();
+  const descriptor = divertOutputForGood();
   const [stringify, encode, write, kill] = [JSON.stringify, encodeURIComponent, writeSync, process.kill.bind(process)];
   const { pid } = process;
-  const work = await prepare(job, new Lifeline(parent, limits));
+  const work = await prepare(job, new Lifeline(parent, { ...limits, descriptor, token }));
   const reply = work();
-  const line = Buffer.from(`\n${limits.token}${encode(stringify(reply))}\n`);
+  const line = Buffer.from(`\n${token}${encode(stringify(reply))}\n`);
   for (let sent = 0; sent < line.length; ) {
     try {
-      sent += write(1, line, sent);
+      sent += write(descriptor, line, sent);
     } catch (error) {
       if (Object(error).code !== "EAGAIN") break;
     }

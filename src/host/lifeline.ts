@@ -7,7 +7,11 @@ export interface Limits {
   /** The same by the clock, for code that sleeps. */
   readonly sleepSeconds: number;
   readonly memoryBytes: number;
-  /** Before it ends the process for a limit, the thread prints a line of this, the limit's name and the `note`. */
+}
+
+/** Before it ends the process for a limit, the thread writes a line of the token, the limit's name and the `note`. */
+export interface Channel {
+  readonly descriptor: number;
   readonly token: string;
 }
 
@@ -24,7 +28,7 @@ const seconds = () => {
 onmessage = ({ data: { parent, limits, shared } }) => {
   const end = (limit) => {
     try {
-      if (limit) writeSync(1, "\\n" + limits.token + limit + " " + Atomics.load(shared, ${NOTE}) + "\\n");
+      if (limit) writeSync(limits.descriptor, "\\n" + limits.token + limit + " " + Atomics.load(shared, ${NOTE}) + "\\n");
     } finally {
       process.kill(process.pid, "SIGKILL");
     }
@@ -54,7 +58,7 @@ export class Lifeline {
   private beats = 0;
 
   /** `parent` is the process id of the one that started this process. */
-  constructor(parent: number, limits?: Limits) {
+  constructor(parent: number, limits?: Limits & Channel) {
     const thread = new Worker(URL.createObjectURL(new Blob([WATCHER])), { smol: true, ref: false });
     thread.postMessage({ parent, limits, shared: this.shared });
   }

@@ -13,14 +13,40 @@ test.each([
   ["loops", "for (;;);", /seconds of computing[\s\S]*begun was: seek/],
   ["loops over calls that do nothing", "for (;;) yield* this.length();", /seconds of computing/],
   ["yields for ever without ticks", "for (;;) try { yield; } catch {}", /seconds of computing/],
-  ["prints for ever", "for (;;) process.stdout.write('x'.repeat(9999));", /seconds of computing|memory/],
-  ["eats memory", "for (const all = []; ; ) all.push(new Uint8Array(2 ** 24).fill(1));", /MB of the host's memory/],
+  ["closes its output and loops", "require('node:fs').closeSync(1); for (;;);", /seconds of computing/],
+  // It uses the disk as it goes, or a slow host would stop it for computing first.
+  [
+    "eats memory",
+    "for (const all = []; ; yield* this.disk.readSector(0)) all.push(new Uint8Array(2 ** 24).fill(1));",
+    /MB of the host's memory/,
+  ],
   ["reads the disk for ever", "for (;;) yield* this.disk.readSector(0);", /30000000 ticks[\s\S]*openfile.ts:\d+/],
   ["recurses for ever", "yield* this.seek(position);", /openfile.ts:\d+: RangeError/],
 ])("a submission that %s in one call loses only that call's test", async (_, code, expected) => {
   const { failed, outputOf } = await graded(inSeek(code), "--test", "0.3,0.4,0.5");
   expect(failed).toEqual(["0.4"]);
   expect(outputOf("0.4")).toMatch(expected);
+});
+
+// These name a part and no test, so that what is printed goes nowhere.
+describe("a submission's printing cannot get in the way of its verdict", () => {
+  test("if it never ends", async () => {
+    const { failed, outputOf } = await graded(
+      inSeek("for (;;) process.stdout.write('x'.repeat(9999));"),
+      "--part",
+      "0",
+    );
+    expect(failed).toEqual(["0.4"]);
+    expect(outputOf("0.4")).toMatch(/seconds of computing[\s\S]*begun was: seek/);
+  });
+
+  test.each([
+    ["is more than the memory allowed", "for (let n = 0; n < 1000; n++) process.stdout.write('x'.repeat(2 ** 20));"],
+    ["ends with closing the output", "try { require('node:fs').closeSync(1); } catch {}"],
+  ])("if it %s", async (_, code) => {
+    const once = `if (!this.hasPrinted) { ${code} } this.hasPrinted = true; this.position = position;`;
+    expect((await graded(inSeek(once), "--part", "0")).failed).toEqual([]);
+  });
 });
 
 test("one that loops as it loads is stopped once, and the next in the batch is graded", async () => {
@@ -65,7 +91,11 @@ describe("a submission loses only the test that it breaks, and is told its own l
       "if it forges a reply",
       () =>
         inSeek(
-          `process.stdout.write('{"result":{"share":1,"hasFailed":false,"lines":[]}}\\n'); process.reallyExit(0);`,
+          `const reply = '{"result":{"share":1,"hasFailed":false,"lines":[]}}\\n';
+          for (let descriptor = 1; descriptor < 30; descriptor++) {
+            try { require("node:fs").writeSync(descriptor, reply); } catch {}
+          }
+          process.reallyExit(0);`,
         ),
       /ended before the test did/,
     ],
@@ -77,10 +107,10 @@ describe("a submission loses only the test that it breaks, and is told its own l
 });
 
 test("what a submission prints costs nothing, and is shown only in a replay", async () => {
-  const folder = inSeek("console.log('from seek'); process.stdout.write('{'); this.position = position;");
+  const folder = inSeek("console.log('from seek'); process.stdout.write('{ raw'); this.position = position;");
   expect(await graded(folder, "--test", "0.4")).toMatchObject({
     failed: [],
-    stderr: expect.stringContaining("from seek"),
+    stderr: expect.stringContaining("from seek\n{ raw"),
   });
   const chatty = edited(
     STARTER,

@@ -76,7 +76,7 @@ function checkLoads(module: string): void {
   }
 }
 
-/** Chance and the host's clock would let a score change from run to run. Standard output is for the reply. */
+/** Chance and the host's clock would let a score change from run to run. Only a replay shows what is printed. */
 function makeRepeatable(isAudible: boolean): void {
   const random = new Random(1);
   let milliseconds = 0;
