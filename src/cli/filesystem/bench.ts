@@ -11,6 +11,7 @@ import { CourseKernel, type CourseOptions } from "../../lab/course/course-kernel
 import { MissingCall } from "../../lab/course/errors.ts";
 import { type ErrorCode, FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
+import { moduleAt } from "../grade/submissions.ts";
 import type { HostContext } from "../host-command.ts";
 import { diskFlagsOf } from "../lab/bench-disks.ts";
 import type { Selection } from "../lab/bench-plan.ts";
@@ -49,7 +50,7 @@ export function checkBench({ settings, session }: HostContext, paths: string, se
     ...Object.entries(lists).flatMap(([name, value]) => (value === undefined ? [] : `--${name}`)),
     ...diskFlagsOf(selection),
   ]);
-  for (const path of pathsIn(paths)) {
+  for (const path of pathsIn(paths).map(moduleAt)) {
     newGuest(1)(() => loadSubmission(path));
     for (const source of sourcesOf(path)) session.files.reads(source, "the file system");
   }

@@ -17,6 +17,7 @@ import { EXIT, type ExitCode, Failure, messagesOf, UsageError } from "../../shel
 import { FsError } from "../../storage/errors.ts";
 import type { Op } from "../../threads/thread.ts";
 import { tracksToFormat } from "../commands/format.ts";
+import { moduleAt } from "../grade/submissions.ts";
 import type { HostContext } from "../host-command.ts";
 import { newGuest } from "../user-code/guest.ts";
 import { nachosStatistics, STUDENT_FLAGS, type StudentContext } from "./student-flags.ts";
@@ -30,7 +31,7 @@ export interface Step {
 
 export async function runOnSubmission(
   context: HostContext,
-  path: string,
+  fileOrFolder: string,
   steps: readonly Step[],
   tracks: number | undefined,
 ): Promise<ExitCode> {
@@ -41,6 +42,7 @@ export async function runOnSubmission(
   const writes = steps.some((step) => step.writes);
   if (tracks !== undefined && !format) throw new UsageError("--tracks is chosen when formatting; add -f");
 
+  const path = moduleAt(fileOrFolder);
   const guest = newGuest(settings.seed ?? 1);
   const submission = guest(() => loadSubmission(path));
   for (const source of sourcesOf(path)) session.files.reads(source, "the file system");

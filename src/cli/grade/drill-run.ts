@@ -12,6 +12,7 @@ import type { Settings } from "../common-options.ts";
 import { refuseKernelOptions } from "../filesystem/option.ts";
 import { readyToLoad } from "../user-code/modules.ts";
 import { type Task, TestProcesses } from "./processes.ts";
+import { moduleAt } from "./submissions.ts";
 
 export const SUBMISSION_WORKLOADS = [...Object.keys(CRASH_WORKLOADS), "random"];
 
@@ -29,13 +30,14 @@ export class DrillRun {
 
   /** Finds out how far the submission has come, so that it is asked for nothing that it lacks. */
   static async of(
-    module: string,
+    fileOrFolder: string,
     settings: Settings,
     jobs: number | undefined,
     isReplay: boolean,
     refused: readonly string[] = [],
   ): Promise<DrillRun> {
     refuseKernelOptions(settings, [...(settings.realism ? [] : ["--no-realism"]), ...refused]);
+    const module = moduleAt(fileOrFolder);
     readyToLoad(module);
     const processes = new TestProcesses(jobs);
     const grading = new Grading(processes.runnerFor(module));

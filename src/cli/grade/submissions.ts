@@ -50,6 +50,13 @@ export function entryOrProblemAt(path: string): Entry {
   }
 }
 
+/** For --filesystem, which takes whatever `grade` does, but has no use for a folder without a module. */
+export function moduleAt(path: string): string {
+  const { module = path, problem } = entryAt(path);
+  if (problem !== undefined) throw new Failure(problem);
+  return module;
+}
+
 function unusable(name: string, problem: string): Entry {
   return { name, module: name, problem };
 }

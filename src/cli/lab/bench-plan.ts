@@ -12,6 +12,7 @@ import { PROGRAM_WORKLOADS } from "../../lab/bench/program-workloads.ts";
 import type { Workload } from "../../lab/bench/workload.ts";
 import { Failure } from "../../shell/errors.ts";
 import { listOf, oneOf, validated } from "../../shell/syntax/options.ts";
+import { moduleAt } from "../grade/submissions.ts";
 import { choicesReplacedBy } from "../user-code/policies.ts";
 import { chooseWorkloads, pathsIn, type WorkloadFile } from "../user-code/workload-file.ts";
 import { type DiskSelection, diskFlagsOf, disksOf, type ScratchDisk } from "./bench-disks.ts";
@@ -95,7 +96,8 @@ function chosenVariants(
   const wanted = config === undefined ? [] : validated("--config", listOf(oneOf(names)), config);
 
   if (selection.filesystem !== undefined) {
-    const submissions = pathsIn(selection.filesystem).map((name) => ({ name, choices: switches, isSubmission: true }));
+    const modules = pathsIn(selection.filesystem).map(moduleAt);
+    const submissions = [...new Set(modules)].map((name) => ({ name, choices: switches, isSubmission: true }));
     return [...submissions, ...wanted.map((name) => ({ name }))];
   }
 
