@@ -90,6 +90,7 @@ export const MISTAKES = [
   [6, "a write is one operation for each sector", "file", "MAX_ATOMIC_WRITE = 1024", "MAX_ATOMIC_WRITE = 128"],
   [6, "a write of 1,000 bytes is two operations", "file", "MAX_ATOMIC_WRITE = 1024", "MAX_ATOMIC_WRITE = 896"],
   [6, "a gap is committed before the write that leaves it", "file", "checkFileSize(position + data.length);", "checkFileSize(position + data.length); if (position > (yield* this.header.length())) { yield* this.volume.log.operation(1, this.header.setLength(position)); yield* this.volume.log.commit(); }"],
+  [6, "a gap and the write that leaves it are two operations", "file", "checkFileSize(position + data.length);", "checkFileSize(position + data.length); if (position > (yield* this.header.length())) { yield* this.volume.log.operation(1, this.header.setLength(position)); }"],
   [6, "only a directory's first sector is logged", "file", STORE, `${STORE} if (this.type === 'directory' && index > 0) ${UNLOG}`],
   [6, "the disk remembers only one file that was removed while open", "freemap", "this.orphanMap.mark(headerSector);", "if (this.orphans().length === 0) this.orphanMap.mark(headerSector);"],
   [6, "sync returns at once if another is under way", "filesys", "yield* this.volume.log.commit();", "if (this.isSyncing) return; this.isSyncing = true; yield* this.volume.log.commit(); this.isSyncing = false;"],

@@ -77,6 +77,20 @@ export function appends(trial: Trial): CrashWorkload {
   return { setup: file(trial, "b", size), scripts: [script] };
 }
 
+/**
+ * Overwrites fill the log, so that it runs short in the middle of a write that leaves a gap. A gap and its write
+ * together are no longer than a write that must stay whole, since a design may store the zeros.
+ */
+export function gaps(trial: Trial): CrashWorkload {
+  const gap = 130;
+  const rounds = times(3, (round) => [
+    writeAt("a", trial.bytes(ATOMIC_WRITE), 100 + 1280 * round),
+    writeAt("b", trial.bytes(ATOMIC_WRITE - gap), ATOMIC_WRITE * round + gap),
+  ]);
+  const script = given(trial, "growth", open("a"), open("b"), ...rounds, close("a"), close("b"));
+  return { setup: [...file(trial, "a", SMALL_FILE), create("b")], scripts: [script] };
+}
+
 /** More sectors change than memory holds, so a cache must write some of them in the middle of a call. */
 export function pressure(trial: Trial): CrashWorkload {
   const paths = ["a", "b", "c"];
@@ -168,6 +182,7 @@ export const CRASH_WORKLOADS: Readonly<Record<string, (trial: Trial) => CrashWor
   crowd,
   overwrites,
   appends,
+  gaps,
   pressure,
   threads: together,
   "cut-write": duringSync,

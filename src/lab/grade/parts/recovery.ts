@@ -13,6 +13,7 @@ import {
   comingAndGoing,
   crowd,
   duringSync,
+  gaps,
   names,
   overwrites,
   pressure,
@@ -85,7 +86,7 @@ export const RECOVERY: readonly Test[] = [
     name: "Writes happen whole or not at all",
     weight: 2,
     after: FIRST_STEP,
-    ...crashing(ATOMIC, overwrites, appends, pressure),
+    ...crashing(ATOMIC, overwrites, appends, gaps, pressure),
   },
   {
     number: "6.6",
