@@ -7,6 +7,7 @@ import { randomBytes } from "node:crypto";
 import { appendFileSync, copyFileSync, mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { boot, DiskImage } from "../src/index.ts";
 import { EARLIER_VERSION, earlierBinary } from "./earlier-release.ts";
 
 interface Cost {
@@ -121,6 +122,25 @@ function measureLargeDisk(): void {
   }
 }
 
+/** Two files take turns to grow, and one is removed, so that the free space is in runs of three sectors. */
+function measureFragmentedDisk(): void {
+  const image = DiskImage.blank(4096);
+  const kernel = boot(image, { format: true, placement: false });
+  const { fileSystem } = kernel;
+  const files = ["kept", "removed"].map((name) => {
+    kernel.run(fileSystem.create(name));
+    return kernel.run(fileSystem.open(name));
+  });
+  for (let turn = 0; turn < 19_000; turn++) for (const file of files) kernel.run(file.write(medium.subarray(0, 384)));
+  kernel.run(fileSystem.remove("removed"));
+  kernel.halt();
+  writeFileSync(join(scratch, "fragmented"), image.bytes);
+  writeFileSync(join(scratch, "once"), medium);
+  writeFileSync(join(scratch, "fourfold"), Buffer.concat([medium, medium, medium, medium]));
+  const put = (name: string): (() => Cost) => onCopyOf("fragmented", `put ${name}`);
+  compare("put on a fragmented disk: 6 MB / 1.5 MB", "about 4", 3, put("fourfold"), put("once"));
+}
+
 try {
   console.log("Medians of whole processes, and their largest peaks of memory");
   run("-f");
@@ -136,6 +156,7 @@ try {
   else console.log(`No comparison with ${EARLIER_VERSION}: the git history does not reach it`);
   measureLargeDisk();
   measureManyFiles();
+  measureFragmentedDisk();
 } finally {
   rmSync(scratch, { recursive: true });
 }

@@ -21,6 +21,10 @@ export class Shortage extends Error {}
 /** Blocks that are free in the map, but that one call has taken for itself. */
 export type Reservation = Extent[];
 
+interface ReservedRun extends Extent {
+  readonly reservation: Reservation;
+}
+
 /** A request for a long run is only a wish, so it is not worth searching more regions than this for. */
 const REGIONS_FOR_A_WISH = 4;
 
@@ -28,8 +32,11 @@ export class FreeMap {
   /** By header, for each open file that has been given blocks: the block after the last of them. */
   readonly growing = new Map<number, number>();
   private readonly bitmaps: Bitmaps;
-  /** The reservations that are not empty. */
-  private readonly reservations = new Set<Reservation>();
+  /**
+   * Every call's reserved runs, by the number of their region. On a fragmented disk one call can hold 100,000 runs, and
+   * a search must not have to go through them all.
+   */
+  private readonly reservedRuns = new Map<number, ReservedRun[]>();
   /** The numbers of the regions in which a block has been freed since the last commit. */
   private readonly withFrees = new Set<number>();
   /** The region of the latest allocation. */
@@ -53,14 +60,13 @@ export class FreeMap {
   }
 
   hasReservationsBesides(own: Reservation | undefined): boolean {
-    return [...this.reservations].some((reservation) => reservation !== own);
+    return [...this.reservedRuns.values()].some((runs) => runs.some(({ reservation }) => reservation !== own));
   }
 
   isReserved(block: number): boolean {
-    for (const reservation of this.reservations) {
-      if (reservation.some(({ start, length }) => block >= start && block < start + length)) return true;
-    }
-    return false;
+    return this.reservedIn(this.bitmaps.regionOf(block)).some(
+      ({ start, length }) => block >= start && block < start + length,
+    );
   }
 
   /** A mount ends on the log's track, which has a bitmap too. Reading that before the head leaves saves a trip back. */
@@ -100,8 +106,8 @@ export class FreeMap {
 
   /** Gives the blocks back, and drops whatever was put in them. */
   cancel(reservation: Reservation): void {
-    this.reservations.delete(reservation);
-    for (const extent of reservation.splice(0)) this.store.forget(extent);
+    for (const extent of reservation) this.store.forget(extent);
+    this.release(reservation);
   }
 
   /**
@@ -120,8 +126,7 @@ export class FreeMap {
       this.store.journal.claimed(extent.start, extent.length);
       yield* this.mark(extent, true);
     }
-    this.reservations.delete(reservation);
-    reservation.length = 0;
+    this.release(reservation);
   }
 
   *free(extent: Extent): Op {
@@ -160,9 +165,21 @@ export class FreeMap {
 
   private take(region: Region, extent: Extent, reservation: Reservation): Extent {
     addExtent(reservation, extent);
-    this.reservations.add(reservation);
+    this.reservedRuns.set(region.number, [...this.reservedIn(region), { ...extent, reservation }]);
     this.recent = region;
     return extent;
+  }
+
+  private release(reservation: Reservation): void {
+    for (const region of reservation.splice(0).flatMap((extent) => this.bitmaps.regionsOf(extent))) {
+      const others = this.reservedIn(region).filter((run) => run.reservation !== reservation);
+      if (others.length > 0) this.reservedRuns.set(region.number, others);
+      else this.reservedRuns.delete(region.number);
+    }
+  }
+
+  private reservedIn({ number }: Region): readonly ReservedRun[] {
+    return this.reservedRuns.get(number) ?? [];
   }
 
   /** A bit for each block that is in use in either version, or is reserved. It holds until the next `yield*`. */
@@ -170,9 +187,7 @@ export class FreeMap {
     let bits = yield* this.bitmaps.latest(region);
     // Unless a block has been freed here, whatever is free now was free at the last commit too.
     if (this.withFrees.has(region.number)) bits = yield* this.bitmaps.either(region);
-    for (const reservation of this.reservations) {
-      for (const extent of reservation) setBits(bits, ...bitRange(region, extent), true);
-    }
+    for (const run of this.reservedIn(region)) setBits(bits, ...bitRange(region, run), true);
     return bits;
   }
 
