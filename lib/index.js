@@ -1950,7 +1950,7 @@ class FreeMap {
   placement;
   growing = new Map;
   bitmaps;
-  reservations = new Set;
+  reservedRuns = new Map;
   withFrees = new Set;
   recent;
   constructor(store, placement) {
@@ -1966,14 +1966,10 @@ class FreeMap {
     this.withFrees.clear();
   }
   hasReservationsBesides(own) {
-    return [...this.reservations].some((reservation) => reservation !== own);
+    return [...this.reservedRuns.values()].some((runs) => runs.some(({ reservation }) => reservation !== own));
   }
   isReserved(block) {
-    for (const reservation of this.reservations) {
-      if (reservation.some(({ start, length }) => block >= start && block < start + length))
-        return true;
-    }
-    return false;
+    return this.reservedIn(this.bitmaps.regionOf(block)).some(({ start, length }) => block >= start && block < start + length);
   }
   readAheadOnce() {
     if (this.recent)
@@ -2008,9 +2004,9 @@ class FreeMap {
     return !isSet(yield* this.unavailableIn(region), block - region.first);
   }
   cancel(reservation) {
-    this.reservations.delete(reservation);
-    for (const extent of reservation.splice(0))
+    for (const extent of reservation)
       this.store.forget(extent);
+    this.release(reservation);
   }
   *prepareToClaim(reservation) {
     for (const extent of reservation.toReversed()) {
@@ -2024,8 +2020,7 @@ class FreeMap {
       this.store.journal.claimed(extent.start, extent.length);
       yield* this.mark(extent, true);
     }
-    this.reservations.delete(reservation);
-    reservation.length = 0;
+    this.release(reservation);
   }
   *free(extent) {
     this.store.checkExtent(extent);
@@ -2060,18 +2055,28 @@ class FreeMap {
   }
   take(region, extent, reservation) {
     addExtent(reservation, extent);
-    this.reservations.add(reservation);
+    this.reservedRuns.set(region.number, [...this.reservedIn(region), { ...extent, reservation }]);
     this.recent = region;
     return extent;
+  }
+  release(reservation) {
+    for (const region of reservation.splice(0).flatMap((extent) => this.bitmaps.regionsOf(extent))) {
+      const others = this.reservedIn(region).filter((run) => run.reservation !== reservation);
+      if (others.length > 0)
+        this.reservedRuns.set(region.number, others);
+      else
+        this.reservedRuns.delete(region.number);
+    }
+  }
+  reservedIn({ number }) {
+    return this.reservedRuns.get(number) ?? [];
   }
   *unavailableIn(region) {
     let bits = yield* this.bitmaps.latest(region);
     if (this.withFrees.has(region.number))
       bits = yield* this.bitmaps.either(region);
-    for (const reservation of this.reservations) {
-      for (const extent of reservation)
-        setBits(bits, ...bitRange(region, extent), true);
-    }
+    for (const run of this.reservedIn(region))
+      setBits(bits, ...bitRange(region, run), true);
     return bits;
   }
   *mark(extent, isUsed) {
@@ -3148,6 +3153,7 @@ class ExtentWriter {
     this.tailBlock = block;
   }
   *publish(next) {
+    assert(this.reserved.length === 0, "no index sector is reserved in vain");
     yield* this.closeTail(next);
     const { block, kind } = this.headNode;
     const { layout } = this.transaction.volume;
@@ -3268,7 +3274,7 @@ class FileHeader {
   *hasIndexSectors() {
     return this.volume.layout.field.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
   }
-  *remap(transaction, runs, indexBlocks = []) {
+  *remap(transaction, { runs, indexBlocks }) {
     const [first] = runs;
     if (!first)
       return;
@@ -3751,8 +3757,10 @@ const NO_BLOCKS = { first: 0, end: 0 };
 const NEAR_THE_LOG = { goal: 0, wanted: 1, precedingBlocks: 0, shortestRun: SECTORS_PER_TRACK / 2 };
 function* placeBlocks(allocator, write, replaced, reason) {
   const { header, range, history } = write;
-  const { growing } = header.volume.freeMap;
-  const runs = [];
+  const { layout, freeMap } = header.volume;
+  const { growing } = freeMap;
+  const placed = { runs: [], indexBlocks: [] };
+  let runsWithRoom = extentsPerNode(layout, "index");
   for (let index = range.first;index < range.end; ) {
     const old = header.cachedRunAt(index) ?? (yield* header.runAt(index));
     const isReplaced = index >= replaced.first && index < replaced.end;
@@ -3760,9 +3768,10 @@ function* placeBlocks(allocator, write, replaced, reason) {
     const wanted = isReplaced ? replaced.end - index : Math.min(old.length, limit - index);
     if (!isReplaced && !isHole(old)) {
       index += wanted;
+      runsWithRoom++;
       continue;
     }
-    const last = runs.at(-1);
+    const last = placed.runs.at(-1);
     const shadowStart = reason === "scatter" ? history.shadowStart : undefined;
     const goal = last && last.index + last.length === index ? last.start + last.length : yield* goalOf(header, index, shadowStart);
     const isNearLog = reason === "crowd" && (index === range.end - 1 || header.hasSpareExtents());
@@ -3773,10 +3782,12 @@ function* placeBlocks(allocator, write, replaced, reason) {
       growing.set(header.block, start + length);
     if (reason === "scatter")
       history.shadowStart ??= start + Math.ceil(sectorsFor(write.oldLength) / 4);
-    addRun(runs, { index, start, length });
+    addRun(placed.runs, { index, start, length });
+    if (lacksIndexSector(layout, placed, runsWithRoom))
+      yield* addIndexSector(allocator, placed, start + length, header.block);
     index += length;
   }
-  return runs;
+  return placed;
 }
 function addRun(runs, run) {
   const last = runs.at(-1);
@@ -3786,21 +3797,26 @@ function addRun(runs, run) {
   else
     runs.push(run);
 }
+function lacksIndexSector(format, { runs, indexBlocks }, runsWithRoom) {
+  return runs.length > runsWithRoom + indexBlocks.length * extentsPerNode(format, "index");
+}
+function* addIndexSector(allocator, { indexBlocks }, goal, header) {
+  indexBlocks.push((yield* allocator.allocate({ goal, wanted: 1, precedingBlocks: 0 }, header)).start);
+}
 function* placeNewFile(allocator, format, directory, blocks) {
   const first = yield* allocator.allocate({ goal: directory, wanted: 1 + blocks, precedingBlocks: 0 });
   const header = first.start;
   const runs = first.length > 1 ? [{ index: 0, start: header + 1, length: first.length - 1 }] : [];
-  const indexBlocks = [];
+  const placed = { header, runs, indexBlocks: [] };
   for (let index = first.length - 1, goal = header + first.length;index < blocks; ) {
     const request = { goal, wanted: blocks - index, precedingBlocks: index };
     const { start, length } = yield* allocator.allocate(request, header);
     addRun(runs, { index, start, length });
     [index, goal] = [index + length, start + length];
-    const room = extentsPerNode(format, "file") + indexBlocks.length * extentsPerNode(format, "index");
-    if (runs.length > room)
-      indexBlocks.push((yield* allocator.allocate({ goal, wanted: 1, precedingBlocks: 0 }, header)).start);
+    if (lacksIndexSector(format, placed, extentsPerNode(format, "file")))
+      yield* addIndexSector(allocator, placed, goal, header);
   }
-  return { header, runs, indexBlocks };
+  return placed;
 }
 function* goalOf(header, index, shadowStart) {
   const { freeMap } = header.volume;
@@ -3833,9 +3849,9 @@ function logged(write) {
 function* copyOnWrite(write, reason) {
   const { header, range, lock } = write;
   function* body(transaction) {
-    const runs = yield* placeBlocks(transaction, write, yield* committedPartOf(transaction, write), reason);
-    yield* copyKeptBytes(transaction, write, runs);
-    yield* header.remap(transaction, runs);
+    const placed = yield* placeBlocks(transaction, write, yield* committedPartOf(transaction, write), reason);
+    yield* copyKeptBytes(transaction, write, placed.runs);
+    yield* header.remap(transaction, placed);
     yield* fillInPlace(transaction, write, range);
     yield* finishHeader(transaction, write);
   }
@@ -3877,11 +3893,12 @@ function* inPieces(write) {
 function* inThreeSteps(call, write, replaced, scope) {
   const { header, range } = write;
   const { volume } = header;
-  const runs = yield* placeBlocks(call, write, replaced);
+  const placed = yield* placeBlocks(call, write, replaced);
+  const { runs } = placed;
   yield* fillLarge(volume, call, runs, write);
   const others = scope === "all" ? gapsBetween(runs, range) : [];
   function* publish(transaction) {
-    yield* header.remap(transaction, runs);
+    yield* header.remap(transaction, placed);
     for (const part of others)
       yield* fillInPlace(transaction, write, part);
     yield* finishHeader(transaction, write);
@@ -4410,11 +4427,11 @@ function* addNameLocked(walk, entry, old, file, filled) {
   const slots = (yield* parent.directory.slotsToSet(name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
   function* body(transaction) {
     walk.confirm();
-    const { header, runs, indexBlocks } = filled ?? (yield* placeNewFile(transaction, volume.layout, parent.block, blocksOf(file)));
-    const made = yield* addHeader(transaction, file, header, parent.block);
-    for (const run of filled ? [] : runs)
+    const blocks = filled ?? (yield* placeNewFile(transaction, volume.layout, parent.block, blocksOf(file)));
+    const made = yield* addHeader(transaction, file, blocks.header, parent.block);
+    for (const run of filled ? [] : blocks.runs)
       yield* fillReserved(volume, run, fillingOf(file));
-    yield* new FileHeader(volume, header).remap(transaction, runs, indexBlocks);
+    yield* new FileHeader(volume, blocks.header).remap(transaction, blocks);
     yield* parent.directory.set(transaction, name, made);
     if (old?.leadsOn)
       old.moves++;

@@ -1,3 +1,4 @@
+import { assert } from "../../hal/assert.ts";
 import type { Op } from "../../threads/thread.ts";
 import type { Transaction } from "../blocks/transaction.ts";
 import { addExtent, type Extent, NO_BLOCK } from "../layout.ts";
@@ -44,6 +45,7 @@ export class ExtentWriter {
 
   /** Puts the stretch in place of the head node, and has it lead on to `next`. */
   *publish(next: number): Op {
+    assert(this.reserved.length === 0, "no index sector is reserved in vain");
     yield* this.closeTail(next);
     const { block, kind } = this.headNode;
     const { layout } = this.transaction.volume;

@@ -21,7 +21,7 @@ import {
   visitNode,
 } from "./extent-list.ts";
 import { ExtentWriter } from "./extent-writer.ts";
-import { type PlacedRun, Remapping } from "./remapping.ts";
+import { type Placed, Remapping } from "./remapping.ts";
 
 export class FileHeader implements Target {
   readonly type = "file";
@@ -68,11 +68,8 @@ export class FileHeader implements Target {
     return this.volume.layout.field.next.get(yield* this.volume.read(this.block, "file")) !== NO_BLOCK;
   }
 
-  /**
-   * Puts new blocks in the place of holes, or of old blocks, which it frees. The caller must fill each new block. A caller
-   * that knows how many index sectors this takes may have reserved them.
-   */
-  *remap(transaction: Transaction, runs: readonly PlacedRun[], indexBlocks: readonly number[] = []): Op {
+  /** Puts new blocks in the place of holes, or of old blocks, which it frees. The caller must fill each new block. */
+  *remap(transaction: Transaction, { runs, indexBlocks }: Placed): Op {
     const [first] = runs;
     if (!first) return;
     const node = yield* this.cursor.nodeAt(first.index);

@@ -9,14 +9,11 @@ import type { SectorFormat } from "../sector-format.ts";
 import { extentsPerNode, isHole } from "./extent-list.ts";
 import type { FileHeader } from "./file-header.ts";
 import type { BlockRange, PlannedWrite } from "./planned-write.ts";
-import type { PlacedRun } from "./remapping.ts";
+import type { Placed, PlacedRun } from "./remapping.ts";
 
 /** The blocks of a file that does not exist yet. */
-export interface NewBlocks {
+export interface NewBlocks extends Placed {
   readonly header: number;
-  readonly runs: readonly PlacedRun[];
-  /** For the extents that its header has no room for. */
-  readonly indexBlocks: readonly number[];
 }
 
 export const NO_BLOCKS: BlockRange = { first: 0, end: 0 };
@@ -41,10 +38,13 @@ export function* placeBlocks(
   write: PlannedWrite,
   replaced: BlockRange,
   reason?: CopyReason,
-): Op<PlacedRun[]> {
+): Op<Placed> {
   const { header, range, history } = write;
-  const { growing } = header.volume.freeMap;
-  const runs: PlacedRun[] = [];
+  const { layout, freeMap } = header.volume;
+  const { growing } = freeMap;
+  const placed: Placed = { runs: [], indexBlocks: [] };
+  // So many runs may fit in a node that the file has. Each old extent between two runs may also join them into one.
+  let runsWithRoom = extentsPerNode(layout, "index");
   for (let index = range.first; index < range.end; ) {
     const old = header.cachedRunAt(index) ?? (yield* header.runAt(index));
     const isReplaced = index >= replaced.first && index < replaced.end;
@@ -52,9 +52,10 @@ export function* placeBlocks(
     const wanted = isReplaced ? replaced.end - index : Math.min(old.length, limit - index);
     if (!isReplaced && !isHole(old)) {
       index += wanted;
+      runsWithRoom++;
       continue;
     }
-    const last = runs.at(-1);
+    const last = placed.runs.at(-1);
     const shadowStart = reason === "scatter" ? history.shadowStart : undefined;
     const goal =
       last && last.index + last.length === index ? last.start + last.length : yield* goalOf(header, index, shadowStart);
@@ -67,10 +68,12 @@ export function* placeBlocks(
     if (!isNearLog) growing.set(header.block, start + length);
     // The first such block shows where the free space is. The shadow leaves a gap there, for the index sectors.
     if (reason === "scatter") history.shadowStart ??= start + Math.ceil(sectorsFor(write.oldLength) / 4);
-    addRun(runs, { index, start, length });
+    addRun(placed.runs, { index, start, length });
+    if (lacksIndexSector(layout, placed, runsWithRoom))
+      yield* addIndexSector(allocator, placed, start + length, header.block);
     index += length;
   }
-  return runs;
+  return placed;
 }
 
 /** The free map hands out blocks one region at a time, so a run may carry on from the last. */
@@ -81,10 +84,19 @@ function addRun(runs: PlacedRun[], run: PlacedRun): void {
   else runs.push(run);
 }
 
+function lacksIndexSector(format: SectorFormat, { runs, indexBlocks }: Placed, runsWithRoom: number): boolean {
+  return runs.length > runsWithRoom + indexBlocks.length * extentsPerNode(format, "index");
+}
+
 /**
- * A header, with the file's blocks straight after it, so that one visit of the head reads them all. On a fragmented disk
- * the blocks can be spread over thousands of tracks, so each index sector goes beside the first extent that it lists.
+ * On a fragmented disk one write can be spread over thousands of tracks. Its index sectors are reserved along the way,
+ * beside the extents that they list, so that a reader need not go back and forth between the two.
  */
+function* addIndexSector(allocator: Allocator, { indexBlocks }: Placed, goal: number, header: number): Op {
+  indexBlocks.push((yield* allocator.allocate({ goal, wanted: 1, precedingBlocks: 0 }, header)).start);
+}
+
+/** A header, with the file's blocks straight after it, so that one visit of the head reads them all. */
 export function* placeNewFile(
   allocator: Allocator,
   format: SectorFormat,
@@ -94,17 +106,16 @@ export function* placeNewFile(
   const first = yield* allocator.allocate({ goal: directory, wanted: 1 + blocks, precedingBlocks: 0 });
   const header = first.start;
   const runs = first.length > 1 ? [{ index: 0, start: header + 1, length: first.length - 1 }] : [];
-  const indexBlocks: number[] = [];
+  const placed: NewBlocks = { header, runs, indexBlocks: [] };
   for (let index = first.length - 1, goal = header + first.length; index < blocks; ) {
     const request = { goal, wanted: blocks - index, precedingBlocks: index };
     const { start, length } = yield* allocator.allocate(request, header);
     addRun(runs, { index, start, length });
     [index, goal] = [index + length, start + length];
-    const room = extentsPerNode(format, "file") + indexBlocks.length * extentsPerNode(format, "index");
-    if (runs.length > room)
-      indexBlocks.push((yield* allocator.allocate({ goal, wanted: 1, precedingBlocks: 0 }, header)).start);
+    if (lacksIndexSector(format, placed, extentsPerNode(format, "file")))
+      yield* addIndexSector(allocator, placed, goal, header);
   }
-  return { header, runs, indexBlocks };
+  return placed;
 }
 
 /**

@@ -27,6 +27,13 @@ export interface PlacedRun extends Extent {
   readonly index: number;
 }
 
+export interface Placed {
+  /** In file order. */
+  readonly runs: PlacedRun[];
+  /** Index sectors that the runs are certain to need. Any more are allocated as the list is built. */
+  readonly indexBlocks: number[];
+}
+
 export class Remapping {
   /** The index of the first block that has not been copied. */
   private copiedTo: number;

@@ -46,9 +46,9 @@ export function logged(write: PlannedWrite): Op {
 export function* copyOnWrite(write: PlannedWrite, reason: CopyReason): Op<boolean> {
   const { header, range, lock } = write;
   function* body(transaction: Transaction): Op {
-    const runs = yield* placeBlocks(transaction, write, yield* committedPartOf(transaction, write), reason);
-    yield* copyKeptBytes(transaction, write, runs);
-    yield* header.remap(transaction, runs);
+    const placed = yield* placeBlocks(transaction, write, yield* committedPartOf(transaction, write), reason);
+    yield* copyKeptBytes(transaction, write, placed.runs);
+    yield* header.remap(transaction, placed);
     yield* fillInPlace(transaction, write, range);
     yield* finishHeader(transaction, write);
   }
@@ -112,13 +112,14 @@ function* inThreeSteps(
   const { header, range } = write;
   const { volume } = header;
   // 1. Reserve new blocks, for the holes and for the blocks to be replaced.
-  const runs = yield* placeBlocks(call, write, replaced);
+  const placed = yield* placeBlocks(call, write, replaced);
+  const { runs } = placed;
   // 2. Fill them.
   yield* fillLarge(volume, call, runs, write);
   // 3. Point the file at them, free the blocks that they replace, and log whatever else the write changes.
   const others = scope === "all" ? gapsBetween(runs, range) : [];
   function* publish(transaction: Transaction): Op {
-    yield* header.remap(transaction, runs);
+    yield* header.remap(transaction, placed);
     for (const part of others) yield* fillInPlace(transaction, write, part);
     yield* finishHeader(transaction, write);
   }

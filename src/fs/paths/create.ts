@@ -85,11 +85,10 @@ function* addNameLocked(
   const slots = (yield* parent.directory.slotsToSet(name)) + (old ? FileTable.SLOTS_TO_DROP : 0);
   function* body(transaction: Transaction): Op {
     walk.confirm();
-    const { header, runs, indexBlocks } =
-      filled ?? (yield* placeNewFile(transaction, volume.layout, parent.block, blocksOf(file)));
-    const made = yield* addHeader(transaction, file, header, parent.block);
-    for (const run of filled ? [] : runs) yield* fillReserved(volume, run, fillingOf(file));
-    yield* new FileHeader(volume, header).remap(transaction, runs, indexBlocks);
+    const blocks = filled ?? (yield* placeNewFile(transaction, volume.layout, parent.block, blocksOf(file)));
+    const made = yield* addHeader(transaction, file, blocks.header, parent.block);
+    for (const run of filled ? [] : blocks.runs) yield* fillReserved(volume, run, fillingOf(file));
+    yield* new FileHeader(volume, blocks.header).remap(transaction, blocks);
     yield* parent.directory.set(transaction, name, made);
     if (old?.leadsOn) old.moves++;
     if (old) yield* table.dropName(transaction, old);
