@@ -36,6 +36,8 @@ export const MISTAKES = [
   [1, "open becomes a user only after it has let go of the directory", "path", "const file = yield* this.step(parent, name);", "let file = yield* this.step(parent, name); if (file.type === 'file') { yield* this.table.release(file); yield* this.table.machine.yield(); yield* file.header.length(); file = this.table.use(file.sector, 'file'); }"],
   [1, "an error leaves a lock held", "rwlock", "return yield* body;\n    } finally {\n      yield* this.turnstile.release();", "const result = yield* body; yield* this.turnstile.release(); return result;\n    } finally {"],
   [1, "a writer does not wait for readers", "rwlock", "this.isWriterWaiting = this.readers > 0;", ""],
+  [1, "a write lets go of the lock every 4,096 bytes", "openfile", "return yield* this.file.lock.exclusive(this.writeLocked(data, position));", "for (let at = 0; at === 0 || at < data.length; at += 4096) yield* this.file.lock.exclusive(this.writeLocked(data.subarray(at, at + 4096), position + at)); return data.length;"],
+  [1, "a second close gives up another handle's use of the file", "openfile", "this.checkIsOpen();\n    this.isClosed = true;", "if (this.isClosed && this.file.users > 0) yield* this.table.release(this.file); this.checkIsOpen(); this.isClosed = true;"],
 
   [2, "there is no doubly indirect sector", "filehdr", " + POINTERS_PER_SECTOR ** 2) *", ") *"],
   [2, "the length has 16 bits", "filehdr", " + header.word(LENGTH_HIGH) * WORD_VALUES", ""],
@@ -44,6 +46,7 @@ export const MISTAKES = [
   [2, "remove leaks the indirect sectors", "filehdr", "freeMap.free(sector);", "if (levels === 0) freeMap.free(sector);"],
   [2, "remove leaks the doubly indirect sector", "filehdr", "freeMap.free(sector);", "if (levels < 2) freeMap.free(sector);"],
   [2, "the log is too small for one long write", "file", "MAX_ATOMIC_WRITE = 1024", "MAX_ATOMIC_WRITE = 100000", "log", "while (this.logged.size", "if (slots > 40) throw new FsError('ENOSPC'); if (this.logged.size"],
+  [2, "a create that fails keeps its place in a table of 128 headers", "filesys", "checkFileSize(size);", "checkFileSize(size); if (this.lostHeaders >= 128) throw new FsError('ENOSPC'); if (size > 128 * (this.volume.freeMap.available + this.volume.freeMap.freedSinceCommit)) { this.lostHeaders = (this.lostHeaders ?? 0) + 1; throw new FsError('ENOSPC'); }"],
 
   [3, "growth adds the count to the length", "file", "yield* this.header.setLength(end);", "yield* this.header.setLength((yield* this.header.length()) + data.length);"],
   [3, "a gap is refused", "file", "checkFileSize(position + data.length);", "checkFileSize(position > (yield* this.header.length()) ? Infinity : position + data.length);"],
@@ -56,10 +59,13 @@ export const MISTAKES = [
   [3, "length takes no lock", "openfile", "this.file.lock.shared(this.lengthLocked())", "this.lengthLocked()"],
   [3, "free space is counted, but not reserved", "freemap", "this.available -= count;", "", "freemap", "continue;", "continue; this.available--;"],
   [3, "remove frees only a file's first 32 runs of sectors", "filehdr", "freeMap.free(sector);", "if (sector !== this.lastFreed + 1) this.runs = (this.runs ?? 0) + Number(levels === 0); if (levels === 0) this.lastFreed = sector; if (this.runs <= 32) freeMap.free(sector);"],
+  [3, "a refused write leaves the file the sectors that it got", "file", "yield* this.volume.log.reserve(yield* this.sectorsToStore(position, data.length));", "for (let index = indexOf(position); index <= indexOf(position + data.length - 1); index++) { yield* this.volume.log.reserve(yield* this.header.countMissing(index, index)); yield* this.volume.log.operation(5, this.header.allocateAt(index)); }"],
+  [3, "a small file can lie in only 15 pieces", "filehdr", "this.lastAllocated = next;", "if (next !== this.lastAllocated + 1 && index < 30 && (this.pieces = (this.pieces ?? 0) + 1) > 15) throw new FsError('EFBIG'); this.lastAllocated = next;"],
 
   [4, "the cache holds 128 sectors", "filesys", "MEMORY_SECTORS = 64", "MEMORY_SECTORS = 128"],
   [4, "the cache holds 80 sectors", "filesys", "MEMORY_SECTORS = 64", "MEMORY_SECTORS = 80"],
   [4, "written buffers do not count", "cache", "this.buffers.size >= this.capacity", "[...this.buffers.values()].filter((each) => !each.wasDirty).length >= this.capacity", "log", "buffer.isDirty = true;", "buffer.isDirty = buffer.wasDirty = true;"],
+  [4, "writes pile up in the disk's queue, since nobody waits for them", "synchdisk", "return this.device.startWrite(physical(sector), bytes);", "this.device.startWrite(physical(sector), bytes); return { isDone: true, *wait() {} };", "synchdisk", "yield* this.device.write(", "this.device.startWrite("],
   [4, "a hit does not count as a use", "cache", "return this.touch(buffer);", "return buffer;"],
   [4, "close commits", "openfile", "this.isClosed = true;", "this.isClosed = true; yield* this.file.volume.log.commit();"],
   [4, "read-ahead waits for what it asks for", "file", "this.volume.cache.readAhead(sector)", "this.volume.cache.read(sector)"],
@@ -75,6 +81,7 @@ export const MISTAKES = [
   [5, "remove takes a directory", "filesys", 'if (entry.type === "directory") throw new FsError("EISDIR");', ""],
   [5, "list calls everything a file", "directory", "type: entry.type });", 'type: "file" });'],
   [5, "a file can be made in a removed directory", "filesys", 'if (parent.isRemoved) throw new FsError("ENOENT");', ""],
+  [5, "a file can be made in a removed working directory", "filesys", "if (parent.isRemoved) throw", "if (parent.isRemoved && parent !== this.paths.workingDirectory) throw"],
   [5, "rmdir does not lock the directory that it removes", "filesys", "directory.lock.exclusive(this.unlinkIfEmpty(parent, entry, directory))", "this.unlinkIfEmpty(parent, entry, directory)"],
   [5, "the working directory does not count as a user", "path", "yield* this.table.release(previous);", "yield* this.table.release(next); void previous;"],
   [5, "rmdir frees nothing", "filetable", FREE_AT_LAST_CLOSE, "if (file.isRemoved && file.type === 'file') yield* this.free(file.sector);"],

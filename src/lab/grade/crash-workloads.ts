@@ -43,6 +43,21 @@ export function names(trial: Trial): CrashWorkload {
   return { setup: [...file(trial, "old", 600), ...file(trial, "kept", 300)], scripts: [script] };
 }
 
+/** The write follows the removals at once, so it can take a removed file's sectors while the disk still has its name. */
+export function reuse(trial: Trial): CrashWorkload {
+  const doomed = ["x", "y", "z"];
+  const rounds = doomed.flatMap((path, index) => [
+    ...[remove(`${path}empty`), remove(path)],
+    writeAt("b", trial.bytes(ATOMIC_WRITE), index * ATOMIC_WRITE),
+  ]);
+  const setup = [
+    ...doomed.map((path) => create(`${path}empty`)),
+    create("b", trial.has("growth") ? 0 : doomed.length * ATOMIC_WRITE),
+    ...doomed.flatMap((path) => file(trial, path, ATOMIC_WRITE)),
+  ];
+  return { setup, scripts: [using("b", () => rounds, "b")] };
+}
+
 /** The directory grows to several sectors in most designs, and then changes at both of its ends. */
 export function crowd(trial: Trial): CrashWorkload {
   const paths = Array.from({ length: trial.has("many names") ? 17 : 7 }, (_, index) => `crowded${index}`);
@@ -128,10 +143,14 @@ export function duringSync(trial: Trial): CrashWorkload {
   return { setup: [...file(trial, "a", 1200), ...file(trial, "s", 800)], scripts: ifThreaded(trial, [writer, syncer]) };
 }
 
-/** Each thread's change, and its sync, come while the other's sync is on its way to the disk. */
+/**
+ * Each thread's change, and its sync, come while the other's sync is on its way to the disk. If a thread dawdles between
+ * the two, the other's sync takes its change along, and its own sync has to wait for that.
+ */
 export function rivalSyncs(trial: Trial): CrashWorkload {
+  const dawdle = (own: string): Call[] => times(trial.random.pick([0, 12, 30]), () => [readAt(own, 1, 0)]);
   const rewriter = (own: string): Call[] =>
-    using(own, () => times(3, () => [writeAt(own, trial.bytes(128), 0), sync]), own);
+    using(own, () => times(3, () => [writeAt(own, trial.bytes(128), 0), ...dawdle(own), sync]), own);
   return { setup: threads(2, (own) => file(trial, own, 128)).flat(), scripts: ifThreaded(trial, threads(2, rewriter)) };
 }
 
@@ -179,6 +198,7 @@ export function randomMix(trial: Trial): CrashWorkload {
 
 export const CRASH_WORKLOADS: Readonly<Record<string, (trial: Trial) => CrashWorkload>> = {
   names,
+  reuse,
   crowd,
   overwrites,
   appends,

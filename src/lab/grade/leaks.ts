@@ -96,7 +96,7 @@ export function capacityAfterBoot(trial: Trial, image: DiskImage, fill?: Filler)
 }
 
 /** Fills the disk and empties it again. Returns how many bytes it took. */
-function capacityOf(
+export function capacityOf(
   trial: Trial,
   { fileSystem, run }: GradedSystem,
   fill: Filler = trial.has("full disks") ? fillByGrowing : fillByCreating,

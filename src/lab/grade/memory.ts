@@ -1,5 +1,7 @@
 // The limit on memory, judged from outside. Random bytes cannot be compressed, so a file system that returns N sectors
 // of them, and held at most 64 when it began, must have read at least N - 64 different sectors from the disk.
+// Likewise, one that has accepted N such sectors must have written at least N - 64. A write that is still in the disk's
+// queue is in memory.
 
 import type { TraceEntry } from "../../hal/disk.ts";
 import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
@@ -7,7 +9,7 @@ import { MAX_CACHE_SECTORS } from "../../storage/block-cache.ts";
 import type { Op } from "../../threads/thread.ts";
 import { Wrong } from "./outcome.ts";
 import { Shelf, type ShelvedFile } from "./shelf.ts";
-import { SMALL_FILE } from "./steps.ts";
+import { SECTORS_PER_FILE, SMALL_FILE } from "./steps.ts";
 import type { GradedSystem, Trial } from "./trial.ts";
 
 /** Three files are just over the limit. Eight are for a file system that keeps some of a great deal. */
@@ -29,14 +31,28 @@ export class ReadCounter {
   }
 
   check(sectorsReturned: number, story: string): void {
-    const held = sectorsReturned - this.sectors.size;
-    if (held <= MAX_CACHE_SECTORS) return;
-    throw new Wrong(
-      story,
-      `Getting ${sectorsReturned} sectors back took disk reads of only ${this.sectors.size}, so at least ${held} were in memory.`,
-      `The limit is ${MAX_CACHE_SECTORS}, for the cache, the log and every other buffer together.`,
-    );
+    const { size } = this.sectors;
+    checkHeld(sectorsReturned - size, story, `Getting ${sectorsReturned} sectors back took disk reads of only ${size}`);
   }
+}
+
+/** For a boot whose calls have so far written this many different sectors, and have all returned. */
+export function checkWritten({ machine }: GradedSystem, sectors: number, story: string): void {
+  const { writes } = machine.disk;
+  checkHeld(
+    sectors - writes,
+    story,
+    `When the calls for ${sectors} sectors had returned, the disk had begun only ${writes} writes`,
+  );
+}
+
+function checkHeld(held: number, story: string, evidence: string): void {
+  if (held <= MAX_CACHE_SECTORS) return;
+  throw new Wrong(
+    story,
+    `${evidence}, so at least ${held} were in memory.`,
+    `The limit is ${MAX_CACHE_SECTORS}, for the cache, the log, queued writes and every other buffer together.`,
+  );
 }
 
 /** The files stay open, in case each handle has a buffer. Both orders are tried, to suit any policy of eviction. */
@@ -57,6 +73,7 @@ export function checkMemory(trial: Trial): void {
 
       const writer = trial.boot(shelf.image, { trace: reads.trace });
       const written = paths.map((path) => writer.run(shelf.filled(writer, path)));
+      checkWritten(writer, count * SECTORS_PER_FILE, `${count} files of 3,840 random bytes were made.`);
       readAgain(writer, written, "written");
 
       const reader = trial.boot(shelf.image, { trace: reads.trace });
@@ -64,12 +81,29 @@ export function checkMemory(trial: Trial): void {
       for (const file of opened) reader.run(file.read(SMALL_FILE));
       readAgain(reader, opened, "read");
     }
+    overwriteSectors(trial, paths);
   }
 }
 
+function overwriteSectors(trial: Trial, paths: readonly string[]): void {
+  const shelf = new Shelf(trial);
+  shelf.stock(paths.length);
+  const system = trial.boot(shelf.image, { realism: true });
+  const story = `${paths.length} files of 3,840 bytes were overwritten with random bytes, a sector at a time.`;
+  const files = paths.map((path) => system.run(shelf.open(system, path)));
+  for (const [index, { file, at }] of sectorsOf(files).entries()) {
+    system.run(file.writeAt(SECTOR_SIZE, at));
+    checkWritten(system, index + 1, story);
+  }
+}
+
+function sectorsOf(files: readonly ShelvedFile[]): { readonly file: ShelvedFile; readonly at: number }[] {
+  const offsets = Array.from({ length: SECTORS_PER_FILE }, (_, sector) => sector * SECTOR_SIZE);
+  return files.flatMap((file) => offsets.map((at) => ({ file, at })));
+}
+
 function* readSectors(files: readonly ShelvedFile[], isBackwards: boolean, afterEach: (count: number) => void): Op {
-  const offsets = Array.from({ length: SMALL_FILE / SECTOR_SIZE }, (_, sector) => sector * SECTOR_SIZE);
-  const sectors = files.flatMap((file) => offsets.map((at) => ({ file, at })));
+  const sectors = sectorsOf(files);
   for (const [index, { file, at }] of (isBackwards ? sectors.reverse() : sectors).entries()) {
     yield* file.readAt(SECTOR_SIZE, at);
     afterEach(index + 1);

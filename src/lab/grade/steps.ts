@@ -1,5 +1,6 @@
 // Short ways to write the graded scripts, beside those of the testers.
 
+import { SECTOR_SIZE } from "../../hal/disk-timing.ts";
 import type { Random } from "../../hal/random.ts";
 import type { Call } from "../model/calls.ts";
 import { close, create, open, times } from "../model/scripts.ts";
@@ -7,6 +8,7 @@ import type { Trial } from "./trial.ts";
 
 /** The starter's limit, which holds wherever a test is not about large files. */
 export const SMALL_FILE = 3840;
+export const SECTORS_PER_FILE = SMALL_FILE / SECTOR_SIZE;
 /** Part 2's target. */
 export const LARGE_FILE = 120_000;
 /** The most bytes that one write must keep whole across a crash. */

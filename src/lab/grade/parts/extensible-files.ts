@@ -1,12 +1,22 @@
 // Part 3.
 
+import { SECTOR_SIZE } from "../../../hal/disk-timing.ts";
 import type { Op } from "../../../threads/thread.ts";
 import type { TestedFileSystem } from "../../model/recorded-calls.ts";
 import { close, create, open, remove, times } from "../../model/scripts.ts";
 import { check, checkSchedules, ifThreaded, prepare } from "../check.ts";
 import { describeDifference } from "../diagnosis.ts";
 import { readWhole, succeeds } from "../known-paths.ts";
-import { checkFitsOnDisk, checkNoLeak, fallOfCapacity, fillByGrowing, LEAK_FEATURES, NO_ROOM } from "../leaks.ts";
+import {
+  capacityAfterBoot,
+  capacityOf,
+  checkFitsOnDisk,
+  checkNoLeak,
+  fallOfCapacity,
+  fillByGrowing,
+  LEAK_FEATURES,
+  NO_ROOM,
+} from "../leaks.ts";
 import { FLAT_MIX, MIX_FEATURES, randomThreads, setupOf } from "../mixes.ts";
 import { grouped, Wrong } from "../outcome.ts";
 import {
@@ -17,6 +27,7 @@ import {
   read,
   readAt,
   readBack,
+  SECTORS_PER_FILE,
   SMALL_FILE,
   seek,
   threads,
@@ -32,6 +43,7 @@ import type { GradedSystem, Trial } from "../trial.ts";
 const NAMES = 30;
 const FURTHER_NAMES = 130;
 const [TURNS, BYTES_PER_TURN] = [60, 500];
+const OVER_HALF_THE_DISK = 70_000;
 
 export const EXTENSIBLE_FILES: readonly Test[] = [
   {
@@ -95,6 +107,7 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
       const isLarge = trial.has("large files");
       check(trial, grown(isLarge ? LARGE_FILE : SMALL_FILE, trial.random.between(700, 1000)));
       if (isLarge) check(trial, [...grown(30_000, 11_000), ...using("a", (a) => [writeAt(a, trial.bytes(9), 45_000)])]);
+      growSideBySide(trial);
       checkNoLeak(trial, [...(isLarge ? grown(20_000, 333) : grown(140, 70)), remove("a")], 1);
     },
   },
@@ -131,6 +144,7 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
       );
       const story = "Two files grew in turn, and one was removed. A third filled the gaps and the rest of the disk.";
       if (fall) throw new Wrong(story, "Its last writes were refused, and then the files were removed.", fall);
+      if (trial.has("large files")) checkRefusedWriteKeepsNothing(trial);
       if (trial.has("threads")) overfillTogether(trial);
     },
   },
@@ -151,6 +165,42 @@ export const EXTENSIBLE_FILES: readonly Test[] = [
     },
   },
 ];
+
+/** Neither file can lie in one piece. Whatever lists their pieces must still count as in use after the next boot. */
+function growSideBySide(trial: Trial): void {
+  const paths = ["a", "b"];
+  const turns = times(SECTORS_PER_FILE, () => paths.map((path) => write(path, trial.bytes(SECTOR_SIZE))));
+  const start = prepare(trial, [...paths.flatMap((path) => [create(path), open(path)]), ...turns, ...paths.map(close)]);
+  if (!trial.has("large files")) return;
+  try {
+    capacityAfterBoot(trial, start.image);
+    check(
+      trial,
+      paths.flatMap((path) => readBack(path, SMALL_FILE)),
+      { ...start, setup: [] },
+    );
+  } catch (error) {
+    throw new Wrong(
+      'The files "a" and "b" grew in turn to 3,840 bytes. The next boot filled the disk with other files, and removed those.',
+      trial.explain(error),
+    );
+  }
+}
+
+/** Sectors that stay with the file come back when it is removed, so they must be looked for while it is there. */
+function checkRefusedWriteKeepsNothing(trial: Trial): void {
+  const system = trial.boot(prepare(trial, [...file(trial, "a", OVER_HALF_THE_DISK), create("b")]).image);
+  const before = capacityOf(trial, system, fillByGrowing);
+  const handle = system.run(system.fileSystem.open("b"));
+  system.run(succeeds(NO_ROOM, handle.write(trial.bytes(OVER_HALF_THE_DISK))));
+  system.run(handle.close());
+  const after = capacityOf(trial, system, fillByGrowing);
+  if (after >= before / 2) return;
+  throw new Wrong(
+    `Beside a file of ${grouped(OVER_HALF_THE_DISK)} bytes, a write of as many to the empty file "b" cannot fit.`,
+    `Before it, other files could take ${grouped(before)} bytes, and after it only ${grouped(after)}: it kept sectors.`,
+  );
+}
 
 /**
  * Two files grow in turn, and one is removed. The other stays, so that the disk is full before the next file is, and

@@ -4,8 +4,8 @@
 import type { Op } from "../../../threads/thread.ts";
 import { create, mkdir, open, remove, times } from "../../model/scripts.ts";
 import { check, checkSchedules, prepare } from "../check.ts";
-import { succeeds } from "../known-paths.ts";
-import { checkNoLeak, LEAK_FEATURES } from "../leaks.ts";
+import { succeeds, unless } from "../known-paths.ts";
+import { checkNoLeak, fallOfCapacity, LEAK_FEATURES } from "../leaks.ts";
 import { MIX_FEATURES, randomThreads, setupOf, TREE_MIX } from "../mixes.ts";
 import { Wrong } from "../outcome.ts";
 import { checkOverlap } from "../overlap.ts";
@@ -118,6 +118,14 @@ export const HIERARCHY: readonly Test[] = [
       checkNoLeak(trial, [...made, remove("a/b/f"), rmdir("a/b"), rmdir("a")], 35);
       const system = trial.boot(trial.newDisk());
       system.run(removeWorkingDirectory(system));
+      const round = (each: GradedSystem): void => each.run(workInRemovedDirectory(trial, each));
+      const fall = trial.has("large files") && fallOfCapacity(trial, trial.newDisk(), round);
+      if (!fall) return;
+      throw new Wrong(
+        'Each round: mkdir("/a"), chdir("/a"), rmdir("/a"), create("f", 1000) and a write to it, chdir("/").',
+        "Whatever could still be reached was then removed. A file in a removed directory cannot be, so refuse to make it.",
+        fall,
+      );
     },
   },
   {
@@ -155,14 +163,30 @@ export const HIERARCHY: readonly Test[] = [
   },
 ];
 
-/** Refusing the rmdir is right, and so is refusing what follows. A file that turns up in another directory is not. */
-function* removeWorkingDirectory({ fileSystem }: GradedSystem): Op {
-  const anyRefusal = "EBUSY EINVAL ENOENT ENOTDIR ENOTEMPTY";
+const ANY_REFUSAL = "EBUSY EINVAL ENOENT ENOTDIR ENOTEMPTY";
+
+function* workInRemovedDirectory(trial: Trial, { fileSystem }: GradedSystem): Op {
   yield* fileSystem.mkdir("/a");
   yield* fileSystem.chdir("/a");
-  yield* succeeds(anyRefusal, fileSystem.rmdir("/a"));
+  yield* succeeds(ANY_REFUSAL, fileSystem.rmdir("/a"));
+  yield* succeeds(ANY_REFUSAL, fileSystem.create("f", 1000));
+  const handle = yield* unless(ANY_REFUSAL, fileSystem.open("f"));
+  if (handle) {
+    yield* handle.write(trial.bytes(1000));
+    yield* handle.close();
+  }
+  yield* fileSystem.chdir("/");
+  for (const path of ["/a/f", "/f"]) yield* succeeds("ENOENT", fileSystem.remove(path));
+  yield* succeeds("ENOENT", fileSystem.rmdir("/a"));
+}
+
+/** Refusing the rmdir is right, and so is refusing what follows. A file that turns up in another directory is not. */
+function* removeWorkingDirectory({ fileSystem }: GradedSystem): Op {
+  yield* fileSystem.mkdir("/a");
+  yield* fileSystem.chdir("/a");
+  yield* succeeds(ANY_REFUSAL, fileSystem.rmdir("/a"));
   yield* fileSystem.mkdir("/b");
-  yield* succeeds(anyRefusal, fileSystem.create("f", 10));
+  yield* succeeds(ANY_REFUSAL, fileSystem.create("f", 10));
   if (!(yield* succeeds("ENOENT", fileSystem.open("/b/f")))) return;
   throw new Wrong(
     'The calls: mkdir("/a"), chdir("/a"), rmdir("/a"), mkdir("/b"), create("f", 10)',

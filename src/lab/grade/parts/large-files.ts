@@ -10,6 +10,8 @@ import { file, LARGE_FILE, randomRead, randomWrite, read, readBack, SMALL_FILE, 
 import type { Test } from "../test.ts";
 import type { GradedSystem } from "../trial.ts";
 
+const MORE_THAN_A_TABLE_HOLDS = 200;
+
 export const LARGE_FILES: readonly Test[] = [
   {
     number: "2.1",
@@ -77,6 +79,15 @@ export const LARGE_FILES: readonly Test[] = [
         runAll(trial, system, [[sync, ...file(trial, "b", 5000), remove("b")]]);
       });
       if (fall) throw new Wrong("Beside a file of 70,000 bytes, create was asked for 70,000 and 200,000.", fall);
+
+      // A header that leaks from a table of its own takes no space from files. It shows when the table is full.
+      const system = trial.boot(image);
+      for (let count = 0; count < MORE_THAN_A_TABLE_HOLDS; count++) system.run(tooLarge(system, 70_000));
+      if (system.run(succeeds(NO_ROOM, system.fileSystem.create("b", 100)))) return;
+      throw new Wrong(
+        `Beside a file of 70,000 bytes, create("b", 70000) was refused ${MORE_THAN_A_TABLE_HOLDS} times.`,
+        'Then create("b", 100) was refused too, so the failed calls kept something, such as a header.',
+      );
     },
   },
 ];

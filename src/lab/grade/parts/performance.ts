@@ -4,18 +4,17 @@ import { SECTOR_SIZE } from "../../../hal/disk-timing.ts";
 import { Random } from "../../../hal/random.ts";
 import type { Op } from "../../../threads/thread.ts";
 import { classicTest } from "../../performance-test.ts";
-import { checkMemory, ReadCounter } from "../memory.ts";
+import { checkMemory, checkWritten, ReadCounter } from "../memory.ts";
 import { grouped, type Measurement } from "../outcome.ts";
 import { SCALES, type Scale, shareOf } from "../scale.ts";
 import { Shelf } from "../shelf.ts";
-import { SMALL_FILE } from "../steps.ts";
+import { SECTORS_PER_FILE, SMALL_FILE } from "../steps.ts";
 import type { Test } from "../test.ts";
 import type { GradedSystem, Trial } from "../trial.ts";
 
 /** Its ticks go to the leaderboard. */
 export const CLASSIC_TEST = "4.2";
 
-const SECTORS_PER_FILE = SMALL_FILE / SECTOR_SIZE;
 /** Each takes 10 ticks. */
 const YIELDS_PER_THOUGHT = 60;
 
@@ -53,11 +52,13 @@ export const PERFORMANCE: readonly Test[] = [
       yield* shelf.create(system, "TestFile", 0);
       const writer = yield* shelf.open(system, "TestFile");
       for (let at = 0; at < contents.length; at += chunkSize) yield* writer.write(chunkSize);
+      const sectors = Math.floor(contents.length / SECTOR_SIZE);
+      checkWritten(system, sectors, "The file was written, 10 bytes a call.");
       yield* writer.close();
       reads.start(system);
       const reader = yield* shelf.open(system, "TestFile");
       for (let at = 0; at < contents.length; at += chunkSize) yield* reader.read(chunkSize);
-      reads.check(Math.floor(contents.length / SECTOR_SIZE), "The file was written, and then read from its start.");
+      reads.check(sectors, "The file was written, and then read from its start.");
       yield* reader.close();
       yield* shelf.remove(system, "TestFile");
     },

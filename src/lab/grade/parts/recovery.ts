@@ -18,6 +18,7 @@ import {
   overwrites,
   pressure,
   randomMix,
+  reuse,
   rivalSyncs,
   together,
 } from "../crash-workloads.ts";
@@ -33,10 +34,9 @@ const MOST_CRASHES_PER_ROUND = 120;
 /** Without large files the disk cannot be filled, so the crashes go on until a leak would have filled it. */
 const CRASHES_TO_EXHAUST = 1500;
 
-function crashing(
-  steps: readonly CrashStep[],
-  ...workloads: ((trial: Trial) => CrashWorkload)[]
-): Pick<Test, "uses" | "run"> {
+type Draw = (trial: Trial) => CrashWorkload;
+
+function crashing(steps: readonly CrashStep[], ...workloads: Draw[]): Pick<Test, "uses" | "run"> {
   return {
     uses: CRASH_FEATURES,
     run(trial): void {
@@ -47,7 +47,8 @@ function crashing(
 
 /** A disk that cannot be used has no later step to show. */
 const FIRST_STEP = "6.1";
-const THREAD_DRAWS = 6;
+/** Each draw has a schedule of its own. */
+const drawsOf = (workload: Draw): Draw[] => Array.from({ length: 6 }, () => workload);
 const ATOMIC: readonly CrashStep[] = ["synced", "whole"];
 
 export const RECOVERY: readonly Test[] = [
@@ -79,7 +80,7 @@ export const RECOVERY: readonly Test[] = [
     weight: 1,
     after: FIRST_STEP,
     // Half of a name shows only in a listing, which the first step checks.
-    ...crashing(["usable", ...ATOMIC], names, crowd, randomMix, randomMix),
+    ...crashing(["usable", ...ATOMIC], names, crowd, randomMix, randomMix, reuse),
   },
   {
     number: "6.5",
@@ -93,7 +94,7 @@ export const RECOVERY: readonly Test[] = [
     name: "So do the calls of several threads",
     weight: 1,
     after: FIRST_STEP,
-    ...crashing(ATOMIC, ...Array.from({ length: THREAD_DRAWS }, () => together), duringSync, rivalSyncs),
+    ...crashing(ATOMIC, ...drawsOf(together), duringSync, ...drawsOf(rivalSyncs)),
   },
 ];
 

@@ -20,6 +20,13 @@ import {
 } from "../steps.ts";
 import type { Test } from "../test.ts";
 
+/** The last is more than memory holds, so most designs move it in pieces, and must keep the file locked between them. */
+const SIZES_AND_SCHEDULES = [
+  [600, 40],
+  [SMALL_FILE, 16],
+  [10_000, 8],
+] as const;
+
 export const SYNCHRONIZATION: readonly Test[] = [
   {
     number: "1.1",
@@ -62,7 +69,8 @@ export const SYNCHRONIZATION: readonly Test[] = [
     run(trial): void {
       const opened = [create("a", 130), open("a", "one"), open("a", "two"), write("one", trial.bytes(130))];
       const removed = [...opened, remove("a"), close("one")];
-      check(trial, [...removed, ...file(trial, "b", 300), read("two", 130), close("two")]);
+      // A handle that is closed twice must not count as two.
+      check(trial, [...removed, close("one"), sync, ...file(trial, "b", 300), read("two", 130), close("two")]);
       checkNoLeak(trial, [...removed, close("two")], 70);
     },
   },
@@ -70,9 +78,11 @@ export const SYNCHRONIZATION: readonly Test[] = [
     number: "1.4",
     name: "Reads and writes of one file are atomic",
     weight: 4,
+    uses: ["large files"],
     run(trial): void {
       const { random } = trial;
-      for (const size of [600, SMALL_FILE]) {
+      for (const [size, schedules] of SIZES_AND_SCHEDULES) {
+        if (size > SMALL_FILE && !trial.has("large files")) continue;
         const move = (handle: string) =>
           random.pick([
             () => [writeAt(handle, trial.bytes(size), 0)],
@@ -81,7 +91,7 @@ export const SYNCHRONIZATION: readonly Test[] = [
             () => [readAt(handle, size, 0)],
             () => [readAt(handle, size, 0)],
           ])();
-        checkSchedules(trial, file(trial, "a", size), size < SMALL_FILE ? 40 : 16, () =>
+        checkSchedules(trial, file(trial, "a", size), schedules, () =>
           threads(3, (handle) => using("a", () => times(3, () => move(handle)), handle)),
         );
       }
