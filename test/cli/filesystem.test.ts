@@ -53,6 +53,17 @@ test.each([
   await isRefused(`${line} --filesystem empty`, 1, "empty: holds no filesys.ts");
 });
 
+test("a design whose empty file system is all zeros is not called unformatted", async () => {
+  const design = `export function* format() {}
+    export function* mount() { return { *list() { return [{ name: "mounted", type: "file" }]; }, *unmount() {} }; }`;
+  writeHostTree({ "zeros.ts": design });
+  expect((await binary("--filesystem zeros.ts -f")).code).toBe(0);
+  expect(await binary("--filesystem zeros.ts -l")).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^mounted/),
+  });
+});
+
 test("the starter's limits are errors of one flag each, and the other flags still run", async () => {
   startFrom("starter");
   writeFileSync("large", new Uint8Array(3841));

@@ -131,7 +131,7 @@ function studentsDisk({ session }: HostContext, writes: boolean): DiskImage {
     throw new ImageError(error.message.replace('"nachos format"', "-f"));
   }
   const [origin, isSealedInPlace] = [originOf(image), placeTestFor(image.tracks)];
-  if (origin === "blank") throw new ImageError("the disk is not formatted; add -f");
+  // A blank disk is let through, since in some designs an empty file system is all zeros.
   if (origin !== "another Nachos" && [0, 1, 2, 3].some((sector) => isSealedInPlace(image.sector(sector), sector))) {
     throw new ImageError(
       "the disk holds this project's own file system; leave out --filesystem, name another --disk, or erase it with -f",
