@@ -143,12 +143,17 @@ export function duringSync(trial: Trial): CrashWorkload {
   return { setup: [...file(trial, "a", 1200), ...file(trial, "s", 800)], scripts: ifThreaded(trial, [writer, syncer]) };
 }
 
-/**
- * Each thread's change, and its sync, come while the other's sync is on its way to the disk. If a thread dawdles between
- * the two, the other's sync takes its change along, and its own sync has to wait for that.
- */
+/** Each thread's change, and its sync, come while the other's sync is on its way to the disk. */
 export function rivalSyncs(trial: Trial): CrashWorkload {
-  const dawdle = (own: string): Call[] => times(trial.random.pick([0, 12, 30]), () => [readAt(own, 1, 0)]);
+  return rewritesAndSyncs(trial, () => []);
+}
+
+/** A thread dawdles before its sync, so the other's takes its change along. Its own must then wait for those writes. */
+export function lateSyncs(trial: Trial): CrashWorkload {
+  return rewritesAndSyncs(trial, (own) => times(trial.random.pick([0, 12, 30]), () => [readAt(own, 1, 0)]));
+}
+
+function rewritesAndSyncs(trial: Trial, dawdle: (handle: string) => Call[]): CrashWorkload {
   const rewriter = (own: string): Call[] =>
     using(own, () => times(3, () => [writeAt(own, trial.bytes(128), 0), ...dawdle(own), sync]), own);
   return { setup: threads(2, (own) => file(trial, own, 128)).flat(), scripts: ifThreaded(trial, threads(2, rewriter)) };
@@ -207,4 +212,5 @@ export const CRASH_WORKLOADS: Readonly<Record<string, (trial: Trial) => CrashWor
   threads: together,
   "cut-write": duringSync,
   syncs: rivalSyncs,
+  "late-syncs": lateSyncs,
 };

@@ -14,6 +14,7 @@ import {
   crowd,
   duringSync,
   gaps,
+  lateSyncs,
   names,
   overwrites,
   pressure,
@@ -94,7 +95,7 @@ export const RECOVERY: readonly Test[] = [
     name: "So do the calls of several threads",
     weight: 1,
     after: FIRST_STEP,
-    ...crashing(ATOMIC, ...drawsOf(together), duringSync, ...drawsOf(rivalSyncs)),
+    ...crashing(ATOMIC, ...drawsOf(together), duringSync, rivalSyncs, ...drawsOf(lateSyncs)),
   },
 ];
 
