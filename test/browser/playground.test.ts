@@ -270,6 +270,17 @@ test("a disk of 64 MB is drawn a group at a time, where the work is", async () =
   await sees(page, ".sector h3", "track 16383");
 });
 
+test("a lesson's words are not taken to be about what the student typed", async () => {
+  const page = await open(`${url}#crash-recovery/2`);
+  await button(page, "Run without a guess").click();
+  await sees(page, "main[aria-busy=false] #lesson h2", "Power fails before the commit");
+  await type(page, "tree");
+  await sees(page, "#lesson .caveat", "only a preview");
+  await tab(page, "Compare");
+  const axis = page.locator(".compare canvas").evaluate((canvas) => Chart.getChart(canvas).options.scales.x.title.text);
+  expect(await axis).toBe('ticks of "tree"');
+});
+
 test.each([
   [1366, "light"],
   [360, "dark"],

@@ -212,7 +212,8 @@ export class Playground {
   private async rescueWorkInLesson(): Promise<void> {
     if (!this.hasWorkInLesson) return;
     await this.bench.computer.switchOff();
-    this.setAside(this.bench.disk, `from ${this.lesson?.lesson.title}`, "Lessons keep none of your changes.");
+    const { lesson, step = 0 } = this.lesson ?? {};
+    this.setAside(this.bench.disk, `from ${lesson?.title}, step ${step + 1}`, "Lessons keep none of your changes.");
     this.hasWorkInLesson = false;
   }
 

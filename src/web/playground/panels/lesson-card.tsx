@@ -36,7 +36,7 @@ function ignoreSecondClicks(): void {
 
 function Step({ playground, place }: PanelProps & { readonly place: LessonPlace }): VNode {
   const { lesson, step, isAsking, outcome } = place;
-  const { heading, text = "", prediction } = lesson.steps[step] ?? {};
+  const { heading, text = "", prediction, tab } = lesson.steps[step] ?? {};
   const [chosen, setChosen] = useState({ prediction, guess: place.guess });
   const guess = chosen.prediction === prediction ? chosen.guess : [];
   const following = LESSONS[LESSONS.indexOf(lesson) + 1];
@@ -64,6 +64,8 @@ function Step({ playground, place }: PanelProps & { readonly place: LessonPlace 
         {playground.hasStrayed && !isAsking && (
           <p class="caveat">
             The panels now show what you did, and no longer this step.{" "}
+            {tab === "power" &&
+              "Its power cut was only a preview: your commands find the disk as if the power had held. "}
             <button type="button" class="link" onClick={() => playground.goTo(lesson, step)}>
               Show the step again
             </button>

@@ -22,14 +22,15 @@ const CACHE_SIZES = Array.from(
   { length: (MAX_CACHE_SECTORS - MIN_CACHE_SECTORS) / 4 + 1 },
   (_, step) => MAX_CACHE_SECTORS - 4 * step,
 );
+const LONGEST_COMMAND = 24;
 const NO_POLICIES = { diskPolicy: undefined, evictionPolicy: undefined, replacementPolicy: undefined };
 
 export function CompareTab({ playground }: PanelProps): VNode {
-  const { computer, trials } = playground.bench;
+  const { computer, trials, lastLine = "" } = playground.bench;
   const { settings, format } = computer;
   const change = (changes: Partial<Settings>): void => void playground.change(changes);
   const label = describeSettings(settings);
-  const bars = useMemo(() => barsOf(trials, label), [trials, label]);
+  const bars = useMemo(() => barsOf(trials, label, lastLine), [trials, label, lastLine]);
   return (
     <>
       <div class="settings">
@@ -122,7 +123,8 @@ function Choice<T extends string | number | undefined>({ label, values, value, o
   );
 }
 
-function barsOf(trials: readonly Trial[], present: string): Bars {
+/** The axis names the command, or a chart of `ls` could pass for the one that a lesson speaks of. */
+function barsOf(trials: readonly Trial[], present: string, line: string): Bars {
   const base = trials[0]?.ticks ?? 0;
   const bars = trials.map(({ label, ticks }, index) => ({
     value: ticks,
@@ -130,5 +132,6 @@ function barsOf(trials: readonly Trial[], present: string): Bars {
     colour: label === present ? "on" : "partly",
   }));
   const labels = trials.map(({ label }) => `${label === present ? "▸ " : ""}${label}`);
-  return { axis: "ticks of the last command", isLogarithmic: false, labels, series: [{ name: "Ticks", bars }] };
+  const command = line.length > LONGEST_COMMAND ? `${line.slice(0, LONGEST_COMMAND)}…` : line;
+  return { axis: `ticks of "${command}"`, isLogarithmic: false, labels, series: [{ name: "Ticks", bars }] };
 }
