@@ -6142,7 +6142,7 @@ function* writeBlock(cache, block, fill) {
 }
 
 // src/kernel/image-origin.ts
-const STRAY_BYTES = 4;
+const STRAY_BYTES = SECTOR_SIZE;
 function originOf(image) {
   const hasMagic = (sector) => decodeLatin1(image.sector(sector), 0, 8) === "NACHOSFS";
   if ([SUPERBLOCK, SUPERBLOCK_COPY].some(hasMagic))

@@ -1,6 +1,6 @@
 // A tree of the user's own files, as `put` finds it.
 
-import { type BigIntStats, lstatSync, readlinkSync, statSync } from "node:fs";
+import { type BigIntStats, existsSync, lstatSync, readlinkSync, statSync } from "node:fs";
 import type { Attributes } from "../fs/attributes.ts";
 import type { FileType } from "../fs/layout.ts";
 import { Failure } from "../shell/errors.ts";
@@ -28,6 +28,9 @@ export function listHostTree(root: string, isExact: boolean): HostEntry[] {
   const ancestors = new Set<string>();
   function add(hostPath: string, name: string, depth: number): void {
     if (!name.isWellFormed()) throw new Failure(`${hostPath}: the name is not UTF-8; rename it`);
+    if (!isExact && onHostFile(hostPath, () => leadsNowhere(hostPath))) {
+      throw new Failure(`${hostPath}: a symbolic link leads nowhere; -a copies links as they are`);
+    }
     const status = onHostFile(hostPath, () => (isExact ? lstatSync : statSync)(hostPath, { bigint: true }));
     const [type, identity] = [typeOf(status), `${status.dev}:${status.ino}`];
     if (!isExact && type !== "file" && type !== "directory") {
@@ -43,6 +46,10 @@ export function listHostTree(root: string, isExact: boolean): HostEntry[] {
   }
   add(root, "", -1);
   return entries;
+}
+
+function leadsNowhere(path: string): boolean {
+  return !existsSync(path) && lstatSync(path).isSymbolicLink();
 }
 
 export function attributesOf({ mode, uid, gid, nlink, rdev, atimeNs, mtimeNs, ctimeNs }: BigIntStats): Attributes {

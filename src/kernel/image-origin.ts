@@ -2,7 +2,7 @@
 
 import { layoutOf, SUPERBLOCK, SUPERBLOCK_COPY } from "../fs/layout.ts";
 import { crc32, decodeLatin1, viewOf } from "../hal/bytes.ts";
-import { SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
+import { SECTOR_SIZE, SECTORS_PER_TRACK } from "../hal/disk-timing.ts";
 import { type DiskImage, ImageError, offsetOfSector } from "../hal/image.ts";
 import { PAYLOAD_SIZE } from "../storage/checksum.ts";
 import { damageAt } from "../storage/errors.ts";
@@ -10,8 +10,8 @@ import { sectorOfBlock } from "../storage/geometry.ts";
 
 type Origin = "blank" | "ours" | "ours, without superblocks" | "another Nachos";
 
-/** Nachos 4 gives a new image its length by writing one number at the end, and not always 0. */
-const STRAY_BYTES = 4;
+/** Nachos 4 gives a new image its length by writing a few bytes at the end, and not always zeros. */
+const STRAY_BYTES = SECTOR_SIZE;
 
 export function originOf(image: DiskImage): Origin {
   const hasMagic = (sector: number): boolean => decodeLatin1(image.sector(sector), 0, 8) === "NACHOSFS";

@@ -177,7 +177,7 @@ export abstract class Session {
     for (const line of this.classicImage ? warningsOf(readClassic(image)) : [])
       this.warn?.(`${this.diskPath}: ${line}`);
     const readOnly = this.classicImage
-      ? `${this.diskPath} is a classic Nachos disk, which can only be read; convert it with "nachos upgrade"`
+      ? `${this.diskPath} is a classic Nachos disk, which can only be read; convert it with "nachos upgrade", adding --unix for links and modes`
       : refusal;
     return boot(this.classicImage ? upgradeImage(image) : image, { ...this.bootOptions(), readOnly });
   }

@@ -73,6 +73,12 @@ describe("put and get", () => {
     symlinkSync(".", "t/loop");
     await isRefused("put -r t", 1, "t/loop: a symbolic link leads back");
   });
+
+  test("so is a link that leads nowhere", async () => {
+    writeHostTree({ "t/a": "a" });
+    symlinkSync("gone", "t/link");
+    await isRefused("put -r t", 1, "t/link: a symbolic link leads nowhere; -a copies");
+  });
 });
 
 describe("listing", () => {

@@ -24,6 +24,7 @@ describe("an image that cannot be used", () => {
     ["foreign", "Dear diary", "DISK: not a Nachos disk image"],
     ["unformatted", DiskImage.blank().bytes, "DISK: the disk is not formatted"],
     ["foreign, with an image's length", "x".repeat(4100), "DISK: not a Nachos disk image"],
+    ["unformatted, with a stray last sector", DiskImage.blank().bytes.fill(7, -128), "DISK: the disk is not formatted"],
     ["unformatted, with stray last bytes", DiskImage.blank().bytes.fill(7, -4), "DISK: the disk is not formatted"],
   ])("because it is %s gets one line from every kind of command", async (_, contents, message) => {
     if (contents === undefined) rmSync("DISK");

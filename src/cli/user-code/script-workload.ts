@@ -39,7 +39,16 @@ export async function runScript(kernel: Kernel, script: Uint8Array, path: string
     runCommandLine: () => refuse("a workload cannot run nachos"),
   };
   const code = await new Shell(context, COMMANDS).runScript(memorySource(script), path, NO_INPUT);
-  if (code !== EXIT.done) throw new Failure(output.errors.join("; ") || `${path}: stopped with exit code ${code}`);
+  if (code === EXIT.done) return;
+  throw new Failure(withScratchRemedy(output.errors.join("; ")) || `${path}: stopped with exit code ${code}`);
+}
+
+/** A scratch disk cannot be upgraded, but its version can be chosen. */
+export function withScratchRemedy(message: string): string {
+  return message.replace(
+    /; (run|convert this one with) "nachos upgrade --unix"/,
+    "; give bench --unix, crashtest --format-version 2, or either a version 2 --disk",
+  );
 }
 
 function refuse(reason: string): never {

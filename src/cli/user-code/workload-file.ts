@@ -18,7 +18,7 @@ import { blamed } from "./blame.ts";
 import { ForgottenCalls } from "./forgotten-calls.ts";
 import { newGuest } from "./guest.ts";
 import { functionsOf, isModulePath, loadAfresh } from "./modules.ts";
-import { runScript } from "./script-workload.ts";
+import { runScript, withScratchRemedy } from "./script-workload.ts";
 
 /** Plain data, so it can go to a worker. */
 export interface WorkloadFile {
@@ -132,7 +132,9 @@ function runStep(kernel: Kernel, step: string, bodyFor: (kernel: Kernel) => unkn
     if (error instanceof PolicyError) throw error;
     // A call that was left out is often why a later one failed.
     const cause = calls.complaint(path);
-    throw cause === undefined ? blamed(error, path) : new Misuse(`${blamed(error, path).message}; ${cause}`);
+    const failure = blamed(error, path);
+    failure.message = withScratchRemedy(failure.message);
+    throw cause === undefined ? failure : new Misuse(`${failure.message}; ${cause}`);
   }
   const complaint = calls.complaint(path);
   if (complaint !== undefined) throw new Misuse(complaint);

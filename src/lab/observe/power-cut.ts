@@ -85,6 +85,7 @@ function describeFile({ size, runs }: FoundFile, disk: OfflineDisk): string {
       sum ^= Math.imul(hashOfBlock(disk.read(start + at), 0) ^ HASH_OF_ZEROS, 2 * (index + at) + 1);
     }
   }
+  if (sum === 0) return `${words}, all zeros`;
   return `${words}${isText ? "..." : ""}, checksum ${(sum >>> 0).toString(16).padStart(8, "0")}`;
 }
 

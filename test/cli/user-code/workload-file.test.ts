@@ -36,6 +36,7 @@ describe("a script as a workload", () => {
   test.each([
     ["mkdir d\n\nrmdir e", "s, line 3: e: no such file or directory (ENOENT) (while running s under all)"],
     ["touch f\nget f DISK", "s, line 2: a workload runs many times, so it may not write host files"],
+    ["ln -s a b", "s, line 1: b: this disk has no links, modes, owners or times; give bench --unix"],
     ["put - f", "s, line 1: a workload has no standard input"],
   ])("stops at the line that fails: %p", async (script, message) => {
     writeHostTree({ s: script });
@@ -128,6 +129,11 @@ describe("a module as a workload", () => {
 });
 
 describe("crashtest", () => {
+  test("says of a state that holds only zeros that it does", async () => {
+    writeHostTree({ s: "truncate a 10\nsync\nrm a" });
+    expect(await output("crashtest --workload s --states")).toContain("10 bytes, all zeros");
+  });
+
   test("lists the states that a script can be left in, and without that says to look", async () => {
     writeHostTree({ s: "echo 100 > a\nsync\ntruncate a 0\nsync\necho 250 > a" });
     const { workloads } = JSON.parse(await output("crashtest --workload s --states --json"));
