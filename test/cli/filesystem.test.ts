@@ -39,19 +39,17 @@ test("the starter does the assignment's first steps, on a disk in Nachos' own fo
   expect(await succeeds("cat again")).toBe("hello\n");
 });
 
-test.each([
-  "-f -cp small small -p small",
-  "bench --workload small-files --csv",
-  "stress --runs 2",
-  "crashtest --workload overwrites",
-])("%s takes a submission's folder for its module, as grade does", async (line) => {
-  cpSync(join(ASSIGNMENT, "solution"), "mine/inside", { recursive: true });
-  writeHostTree({ small: "hello\n", "empty/notes": "" });
-  const ofModule = await binary(`${line} --filesystem mine/inside/filesys.ts`);
-  expect(ofModule.code).toBe(0);
-  expect(await binary(`${line} --filesystem mine`)).toEqual(ofModule);
-  await isRefused(`${line} --filesystem empty`, 1, "empty: holds no filesys.ts");
-});
+test.each(["-f -cp small small -p small", "bench --workload small-files --csv"])(
+  "%s takes a submission's folder for its module, as grade does",
+  async (line) => {
+    cpSync(join(ASSIGNMENT, "solution"), "mine/inside", { recursive: true });
+    writeHostTree({ small: "hello\n", "empty/notes": "" });
+    const ofModule = await binary(`${line} --filesystem mine/inside/filesys.ts`);
+    expect(ofModule.code).toBe(0);
+    expect(await binary(`${line} --filesystem mine`)).toEqual(ofModule);
+    await isRefused(`${line} --filesystem empty`, 1, "empty: holds no filesys.ts");
+  },
+);
 
 test("a design whose empty file system is all zeros is not called unformatted", async () => {
   const design = `export function* format() {}

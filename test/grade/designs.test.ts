@@ -1,7 +1,7 @@
 // A correct file system loses nothing in the parts that it has, however it is built.
 
 import { expect, test } from "bun:test";
-import { inScratchDirectory } from "../cli/support.ts";
+import { inScratchDirectory, writeHostTree } from "../cli/support.ts";
 import { runBinary } from "../support/binary.ts";
 import { MISTAKES } from "./mistakes.ts";
 import { DESIGNS, edited, graded, SOLUTION, STARTER } from "./support.ts";
@@ -78,6 +78,19 @@ test.each([
   expect(failed).toEqual([number]);
   expect(outputOf(number)).toMatch(/By what had been synced.*\nIt lacks a call that had returned before a sync began/);
 });
+
+test.each(["stress --runs 2", "crashtest --workload overwrites"])(
+  "%s takes a submission's folder for its module, as grade does",
+  async (line) => {
+    edited(SOLUTION, "mine/inside");
+    writeHostTree({ "empty/notes": "" });
+    const on = (path) => runBinary([...line.split(" "), "--filesystem", path]);
+    const ofModule = await on("mine/inside/filesys.ts");
+    expect(ofModule.code).toBe(0);
+    expect(await on("mine")).toEqual(ofModule);
+    expect(await on("empty")).toMatchObject({ code: 1, stderr: expect.stringContaining("empty: holds no filesys.ts") });
+  },
+);
 
 test("one that frees an open file when it is removed pays for that only in part 1", async () => {
   const [, , ...edits] = MISTAKES.find(([, name]) => name === "remove frees an open file at once");
