@@ -1,4 +1,4 @@
-import { expect, test } from "bun:test";
+import { describe, expect, test } from "bun:test";
 import { boot } from "../../../src/index.ts";
 import { codeOf, formattedImage, freeSectors, onDisk, onImage, randomBytes } from "../../support/kernel.ts";
 
@@ -9,6 +9,8 @@ function* fragment(fileSystem) {
   for (let name = 0; name < count; name += 2) yield* fileSystem.remove(`${name}`);
   yield* fileSystem.sync();
 }
+
+const writeAnew = (fileSystem, contents) => fileSystem.writeFile("large", contents);
 
 function* writeInto(fileSystem, contents) {
   yield* codeOf(fileSystem.create("large"));
@@ -21,7 +23,7 @@ function* writeInto(fileSystem, contents) {
 }
 
 test.each([
-  ["made whole", 0, 800, (fileSystem, contents) => fileSystem.writeFile("large", contents)],
+  ["made whole", 0, 800, writeAnew],
   ["appended to", 0, 800, writeInto],
   ["overwritten", 250_000, 1400, writeInto],
 ])(
@@ -44,44 +46,30 @@ test.each([
   },
 );
 
-test.each([false, true])("one file can fill a fragmented disk, and a larger one leaks nothing (unix: %p)", (unix) =>
-  onDisk(
-    function* (fileSystem) {
-      yield* fileSystem.create("large");
-      yield* fragment(fileSystem);
-      const free = yield* freeSectors(fileSystem);
-      let sectors = free;
-      while ((yield* codeOf(fileSystem.writeFile("large", randomBytes(sectors * 128)))) === "ENOSPC") {
-        expect(yield* freeSectors(fileSystem)).toBe(free);
-        sectors--;
-      }
-      expect(sectors).toBeLessThan(free - 1);
-      // One is the header of the file that it replaced. One more is no use if it would need another index sector.
-      expect(yield* freeSectors(fileSystem)).toBeLessThanOrEqual(2);
-      expect(yield* fileSystem.readFile("large")).toEqual(randomBytes(sectors * 128));
-    },
-    { image: formattedImage({ unix }) },
-  ),
-);
-
-test.each([false, true])("so can one write, which reserves no index sector in vain (unix: %p)", (unix) =>
-  onDisk(
-    function* (fileSystem) {
-      yield* fileSystem.create("large");
-      yield* fragment(fileSystem);
-      const free = yield* freeSectors(fileSystem);
-      let sectors = free;
-      while ((yield* codeOf(writeInto(fileSystem, randomBytes(sectors * 128)))) === "ENOSPC") {
-        expect(yield* freeSectors(fileSystem)).toBe(free);
-        sectors--;
-      }
-      expect(sectors).toBeLessThan(free);
-      expect(yield* freeSectors(fileSystem)).toBeLessThanOrEqual(1);
-      expect(yield* fileSystem.readFile("large")).toEqual(randomBytes(sectors * 128));
-    },
-    { image: formattedImage({ unix }) },
-  ),
-);
+// A new file frees the header of the one that it replaces. One more sector is no use if it would need an index sector.
+describe.each([
+  ["a new file", 1, writeAnew],
+  ["one write", 0, writeInto],
+])("%s can fill a fragmented disk, and a larger one leaks nothing", (_, freed, write) => {
+  test.each([false, true])("unix: %p", (unix) =>
+    onDisk(
+      function* (fileSystem) {
+        yield* fileSystem.create("large");
+        yield* fragment(fileSystem);
+        const free = yield* freeSectors(fileSystem);
+        let sectors = free;
+        while ((yield* codeOf(write(fileSystem, randomBytes(sectors * 128)))) === "ENOSPC") {
+          expect(yield* freeSectors(fileSystem)).toBe(free);
+          sectors--;
+        }
+        expect(sectors).toBeLessThan(free - freed);
+        expect(yield* freeSectors(fileSystem)).toBeLessThanOrEqual(freed + 1);
+        expect(yield* fileSystem.readFile("large")).toEqual(randomBytes(sectors * 128));
+      },
+      { image: formattedImage({ unix }) },
+    ),
+  );
+});
 
 test("runs that join the blocks between them into one extent need no index sector", () =>
   onDisk(
