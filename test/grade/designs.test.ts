@@ -92,6 +92,11 @@ test.each(["stress --runs 2", "crashtest --workload overwrites"])(
   },
 );
 
+test("one that lets a handle be closed twice, and does no harm by it, pays for that only in part 0", async () => {
+  const edit = ["openfile", "*closeLocked(): Op {", "*closeLocked(): Op { if (this.isClosed) return;"];
+  expect((await graded(edited(SOLUTION, "mistaken", ...edit), "--part", "0,1")).failed).toEqual(["0.4"]);
+});
+
 test("one that frees an open file when it is removed pays for that only in part 1", async () => {
   const [, , ...edits] = MISTAKES.find(([, name]) => name === "remove frees an open file at once");
   const { failed } = await graded(edited(SOLUTION, "mistaken", ...edits), "--part", "0,2,3,5,6");

@@ -4,6 +4,7 @@
  */
 export const FEATURES = {
   "used disks": ["0.2"],
+  "closed handles": ["0.4"],
   "removal while open": ["1.2"],
   threads: ["1.4", "1.6"],
   "large files": ["2.1", "2.2"],

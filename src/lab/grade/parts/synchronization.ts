@@ -65,12 +65,13 @@ export const SYNCHRONIZATION: readonly Test[] = [
     number: "1.3",
     name: "A removed file is freed at its last close",
     weight: 2,
-    uses: LEAK_FEATURES,
+    uses: [...LEAK_FEATURES, "closed handles"],
     run(trial): void {
       const opened = [create("a", 130), open("a", "one"), open("a", "two"), write("one", trial.bytes(130))];
       const removed = [...opened, remove("a"), close("one")];
       // A handle that is closed twice must not count as two.
-      check(trial, [...removed, close("one"), sync, ...file(trial, "b", 300), read("two", 130), close("two")]);
+      const again = trial.has("closed handles") ? [close("one")] : [];
+      check(trial, [...removed, ...again, sync, ...file(trial, "b", 300), read("two", 130), close("two")]);
       checkNoLeak(trial, [...removed, close("two")], 70);
     },
   },
