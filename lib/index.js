@@ -2055,7 +2055,9 @@ class FreeMap {
   }
   take(region, extent, reservation) {
     addExtent(reservation, extent);
-    this.reservedRuns.set(region.number, [...this.reservedIn(region), { ...extent, reservation }]);
+    const runs = this.reservedIn(region);
+    runs.push({ start: extent.start, length: extent.length, reservation });
+    this.reservedRuns.set(region.number, runs);
     this.recent = region;
     return extent;
   }

@@ -4,14 +4,18 @@
 /** Long enough for some 20 MB of garbage on a fast host. Nearly all of it dies young. */
 const COLLECTION_INTERVAL_MS = 20;
 const COLLECTIONS_A_FULL_ONE = 16;
-const STEPS_A_LOOK = 64;
+/** One step can make a megabyte of garbage, as when a write gathers hundreds of runs from one sector of the free map. */
+const STEPS_A_LOOK = 4;
+/** The clock is far cheaper to read than the processor time. */
+const MS_BETWEEN_LOOKS = 5;
 
 /** Returns what to call at each small step of the job. */
 export function garbagePacer(): () => void {
-  let [steps, collections] = [0, 0];
+  let [steps, collections, nextLook] = [0, 0, 0];
   let last: number | undefined;
   return () => {
-    if (++steps % STEPS_A_LOOK !== 0) return;
+    if (++steps % STEPS_A_LOOK !== 0 || performance.now() < nextLook) return;
+    nextLook = performance.now() + MS_BETWEEN_LOOKS;
     last ??= cpuMilliseconds();
     if (cpuMilliseconds() - last < COLLECTION_INTERVAL_MS) return;
     // Loaded late: most runs never get here.

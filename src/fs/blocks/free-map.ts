@@ -165,7 +165,9 @@ export class FreeMap {
 
   private take(region: Region, extent: Extent, reservation: Reservation): Extent {
     addExtent(reservation, extent);
-    this.reservedRuns.set(region.number, [...this.reservedIn(region), { ...extent, reservation }]);
+    const runs = this.reservedIn(region);
+    runs.push({ start: extent.start, length: extent.length, reservation });
+    this.reservedRuns.set(region.number, runs);
     this.recent = region;
     return extent;
   }
@@ -178,7 +180,7 @@ export class FreeMap {
     }
   }
 
-  private reservedIn({ number }: Region): readonly ReservedRun[] {
+  private reservedIn({ number }: Region): ReservedRun[] {
     return this.reservedRuns.get(number) ?? [];
   }
 
