@@ -7,7 +7,6 @@ import { randomBytes } from "node:crypto";
 import { appendFileSync, copyFileSync, mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { boot, DiskImage } from "../src/index.ts";
 import { EARLIER_VERSION, earlierBinary } from "./earlier-release.ts";
 
 interface Cost {
@@ -124,17 +123,14 @@ function measureLargeDisk(): void {
 
 /** Two files take turns to grow, and one is removed, so that the free space is in runs of three sectors. */
 function measureFragmentedDisk(): void {
-  const image = DiskImage.blank(4096);
-  const kernel = boot(image, { format: true, placement: false });
-  const { fileSystem } = kernel;
-  const files = ["kept", "removed"].map((name) => {
-    kernel.run(fileSystem.create(name));
-    return kernel.run(fileSystem.open(name));
-  });
-  for (let turn = 0; turn < 19_000; turn++) for (const file of files) kernel.run(file.write(medium.subarray(0, 384)));
-  kernel.run(fileSystem.remove("removed"));
-  kernel.halt();
-  writeFileSync(join(scratch, "fragmented"), image.bytes);
+  const script = join(scratch, "fragment.txt");
+  writeFileSync(script, "touch kept removed\nopen a kept\nopen b removed\n");
+  const text = "x".repeat(3 * 128);
+  // These 20,700 turns leave no long run at the end of the disk.
+  for (let lap = 0; lap < 207; lap++) appendFileSync(script, `write a ${text}\nwrite b ${text}\n`.repeat(100));
+  appendFileSync(script, "rm removed\n");
+  run("format --size 16M --disk fragmented");
+  run("shell fragment.txt --no-placement --disk fragmented");
   writeFileSync(join(scratch, "once"), medium);
   writeFileSync(join(scratch, "fourfold"), Buffer.concat([medium, medium, medium, medium]));
   const put = (name: string): (() => Cost) => onCopyOf("fragmented", `put ${name}`);
