@@ -1,6 +1,6 @@
 // A tree of the user's own files, as `put` finds it.
 
-import { type BigIntStats, existsSync, lstatSync, readlinkSync, statSync } from "node:fs";
+import { type BigIntStats, lstatSync, readlinkSync, statSync } from "node:fs";
 import type { Attributes } from "../fs/attributes.ts";
 import type { FileType } from "../fs/layout.ts";
 import { Failure } from "../shell/errors.ts";
@@ -28,10 +28,7 @@ export function listHostTree(root: string, isExact: boolean): HostEntry[] {
   const ancestors = new Set<string>();
   function add(hostPath: string, name: string, depth: number): void {
     if (!name.isWellFormed()) throw new Failure(`${hostPath}: the name is not UTF-8; rename it`);
-    if (!isExact && onHostFile(hostPath, () => leadsNowhere(hostPath))) {
-      throw new Failure(`${hostPath}: a symbolic link leads nowhere; -a copies links as they are`);
-    }
-    const status = onHostFile(hostPath, () => (isExact ? lstatSync : statSync)(hostPath, { bigint: true }));
+    const status = isExact ? ownStatusOf(hostPath) : followedStatusOf(hostPath);
     const [type, identity] = [typeOf(status), `${status.dev}:${status.ino}`];
     if (!isExact && type !== "file" && type !== "directory") {
       throw new Failure(`${hostPath}: only files and directories can be copied, unless you add -a`);
@@ -48,8 +45,17 @@ export function listHostTree(root: string, isExact: boolean): HostEntry[] {
   return entries;
 }
 
-function leadsNowhere(path: string): boolean {
-  return !existsSync(path) && lstatSync(path).isSymbolicLink();
+function ownStatusOf(path: string): BigIntStats {
+  return onHostFile(path, () => lstatSync(path, { bigint: true }));
+}
+
+function followedStatusOf(path: string): BigIntStats {
+  try {
+    return onHostFile(path, () => statSync(path, { bigint: true }));
+  } catch (error) {
+    if (!ownStatusOf(path).isSymbolicLink()) throw error;
+    throw new Failure(`${path}: a symbolic link leads nowhere; -a copies links as they are`);
+  }
 }
 
 export function attributesOf({ mode, uid, gid, nlink, rdev, atimeNs, mtimeNs, ctimeNs }: BigIntStats): Attributes {
