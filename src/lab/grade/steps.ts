@@ -11,6 +11,8 @@ export const SMALL_FILE = 3840;
 export const SECTORS_PER_FILE = SMALL_FILE / SECTOR_SIZE;
 /** Part 2's target. */
 export const LARGE_FILE = 120_000;
+/** Two files of this size cannot both fit. */
+export const OVER_HALF_THE_DISK = 70_000;
 /** The most bytes that one write must keep whole across a crash. */
 export const ATOMIC_WRITE = 1000;
 

@@ -24,6 +24,7 @@ import {
   LARGE_FILE,
   length,
   list,
+  OVER_HALF_THE_DISK,
   read,
   readAt,
   readBack,
@@ -43,7 +44,6 @@ import type { GradedSystem, Trial } from "../trial.ts";
 const NAMES = 30;
 const FURTHER_NAMES = 130;
 const [TURNS, BYTES_PER_TURN] = [60, 500];
-const OVER_HALF_THE_DISK = 70_000;
 
 export const EXTENSIBLE_FILES: readonly Test[] = [
   {

@@ -6,7 +6,18 @@ import { check, prepare, runAll } from "../check.ts";
 import { succeeds } from "../known-paths.ts";
 import { checkNoLeak, fallOfCapacity, LEAK_FEATURES, NO_ROOM } from "../leaks.ts";
 import { grouped, Wrong } from "../outcome.ts";
-import { file, LARGE_FILE, randomRead, randomWrite, read, readBack, SMALL_FILE, using, writeAt } from "../steps.ts";
+import {
+  file,
+  LARGE_FILE,
+  OVER_HALF_THE_DISK,
+  randomRead,
+  randomWrite,
+  read,
+  readBack,
+  SMALL_FILE,
+  using,
+  writeAt,
+} from "../steps.ts";
 import type { Test } from "../test.ts";
 import type { GradedSystem } from "../trial.ts";
 
@@ -64,7 +75,7 @@ export const LARGE_FILES: readonly Test[] = [
     weight: 1,
     uses: LEAK_FEATURES,
     run(trial): void {
-      const { image } = prepare(trial, file(trial, "a", 70_000));
+      const { image } = prepare(trial, file(trial, "a", OVER_HALF_THE_DISK));
 
       // A file system with holes has room for a file of any size, until it is written.
       function* tooLarge({ fileSystem }: GradedSystem, size: number): Op {
@@ -75,14 +86,14 @@ export const LARGE_FILES: readonly Test[] = [
       }
 
       const fall = fallOfCapacity(trial, image, (system) => {
-        for (const size of [70_000, 200_000]) system.run(tooLarge(system, size));
+        for (const size of [OVER_HALF_THE_DISK, 200_000]) system.run(tooLarge(system, size));
         runAll(trial, system, [[sync, ...file(trial, "b", 5000), remove("b")]]);
       });
       if (fall) throw new Wrong("Beside a file of 70,000 bytes, create was asked for 70,000 and 200,000.", fall);
 
       // A header that leaks from a table of its own takes no space from files. It shows when the table is full.
       const system = trial.boot(image);
-      for (let count = 0; count < MORE_THAN_A_TABLE_HOLDS; count++) system.run(tooLarge(system, 70_000));
+      for (let count = 0; count < MORE_THAN_A_TABLE_HOLDS; count++) system.run(tooLarge(system, OVER_HALF_THE_DISK));
       if (system.run(succeeds(NO_ROOM, system.fileSystem.create("b", 100)))) return;
       throw new Wrong(
         `Beside a file of 70,000 bytes, create("b", 70000) was refused ${MORE_THAN_A_TABLE_HOLDS} times.`,
